@@ -1,0 +1,1 @@
+"""Typed settings, the plant file, and sample files."""

@@ -1,0 +1,5 @@
+"""The root of the errors that a user can mend."""
+
+
+class DuelineError(Exception):
+    """A mistake or a fault whose message is shown as it is, without a traceback."""

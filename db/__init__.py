@@ -1,0 +1,1 @@
+"""Tables, migrations, queries, and file import and export. All SQL is here."""

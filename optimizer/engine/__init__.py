@@ -1,0 +1,1 @@
+"""The search kernels of the default method."""

@@ -1,0 +1,95 @@
+"""What the optimizer returns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+Order = Mapping[str, Sequence[str]]
+"""The ids of each machine's jobs, in running order."""
+
+TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """A job on its machine: `setup` working ticks of changeover, and then its processing."""
+
+    job: str
+    start: int
+    end: int
+    setup: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """A usage stop. Modes count from 1."""
+
+    mode: int
+    start: int
+    end: int
+
+
+@dataclass(frozen=True, slots=True)
+class Costs:
+    """The weighted terms of a schedule's cost."""
+
+    earliness: float = 0
+    tardiness: float = 0
+    tardy_jobs: float = 0
+    makespan: float = 0
+    stops: float = 0
+
+    @property
+    def total(self) -> float:
+        return self.earliness + self.tardiness + self.tardy_jobs + self.makespan + self.stops
+
+
+@dataclass(frozen=True, kw_only=True)
+class Schedule:
+    """Each machine's entries in time order, with their cost. `due` is set where the problem has `quote_due`."""
+
+    machines: Mapping[str, tuple[Block | Stop, ...]]
+    costs: Costs
+    lower_bound: float | None = None
+    due: int | None = None
+    seconds: float = 0
+    iterations: int = 0
+
+    @property
+    def cost(self) -> float:
+        return self.costs.total
+
+    @property
+    def is_optimal(self) -> bool:
+        """Whether the lower bound proves that no schedule costs less."""
+        return self.lower_bound is not None and self.cost <= self.lower_bound + TOLERANCE
+
+    @property
+    def order(self) -> dict[str, list[str]]:
+        return {name: [entry.job for entry in row if isinstance(entry, Block)] for name, row in self.machines.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of a schedule file."""
+        return {
+            "cost": self.cost,
+            "lower_bound": self.lower_bound,
+            **({} if self.due is None else {"due": self.due}),
+            "seconds": round(self.seconds, 4),
+            "iterations": self.iterations,
+            "costs": _fields(self.costs),
+            "machines": {name: [_fields(entry) for entry in row] for name, row in self.machines.items()},
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """How far a search has come."""
+
+    seconds: float
+    iterations: int
+    cost: float
+    lower_bound: float | None
+
+
+def _fields(record: Block | Stop | Costs) -> dict[str, Any]:
+    return {name: getattr(record, name) for name in record.__slots__}

@@ -1,0 +1,4 @@
+import os
+
+# Before numba is imported, here and in every process that a test starts.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
