@@ -1,0 +1,62 @@
+"""A named way to solve a problem, whose code is loaded only when it is needed."""
+
+import functools
+import pkgutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import Any
+
+from dueline.optimizer.control import Control, Outcome
+from dueline.optimizer.errors import ProblemError
+from dueline.optimizer.problem import Job, Machine, Objective, Problem
+
+# No schedule of this is free, so that no method stops before it has called each of its kernels.
+_SAMPLE = Problem(
+    machines=(Machine(id="M"),),
+    jobs=tuple(Job(id=str(length), duration=length, due=3) for length in (1, 2, 3)),
+    objective=Objective(earliness=1, tardiness=1, tardy_jobs=1, makespan=1),
+)
+
+
+@dataclass(frozen=True)
+class Method:
+    """`entry` and `kernels` are written "module:function", within this package."""
+
+    summary: str
+    refusal: Callable[[Problem], str | None]
+    entry: str
+    kernels: tuple[str, ...] = ()
+    needs_ortools: bool = False
+
+    def is_installed(self) -> bool:
+        return not self.needs_ortools or find_spec("ortools") is not None
+
+    def is_compiled(self) -> bool:
+        """Whether `warm_up` will be quick."""
+        from dueline.optimizer.jit import is_cached
+
+        return all(is_cached(_load(name)) for name in self.kernels)
+
+    def warm_up(self) -> None:
+        """Loads all that `run` needs, and compiles it if that has never been done."""
+        if not self.is_installed():
+            raise ProblemError(
+                "this method needs OR-Tools, which is not installed: install Dueline's extra `ortools`, "
+                "or run `pip install ortools`"
+            )
+        _rehearse(self)
+
+    def run(self, problem: Problem, control: Control) -> Outcome:
+        """Solves a feasible problem that has jobs and that `refusal` lets pass."""
+        outcome: Outcome = _load(self.entry)(problem, control)
+        return outcome
+
+
+@functools.cache
+def _rehearse(method: Method) -> None:
+    method.run(_SAMPLE, Control(iterations=2))
+
+
+def _load(name: str) -> Any:
+    return pkgutil.resolve_name(f"{__package__}.{name}")

@@ -1,0 +1,147 @@
+"""Which problems each method is for. A scope gives its reason to refuse a problem, or None."""
+
+from collections import Counter
+from collections.abc import Iterator
+from enum import Enum
+
+from dueline.optimizer.problem import Machine, PeriodicMaintenance, Problem, UsageMaintenance
+
+# The largest problem in any of the papers, the largest that one solved as an integer model, and CP-SAT's reach.
+MAX_JOBS = 10_000
+MAX_MIP_JOBS = 500
+MAX_CP_SAT_JOBS = 1_000
+
+
+class Rule(Enum):
+    """What a problem may ask for beyond jobs on one machine."""
+
+    MACHINES = "several machines"
+    EARLINESS = "earliness costs"
+    TARDINESS = "tardiness costs"
+    TARDY_JOBS = "a cost for each tardy job"
+    MAKESPAN = "a makespan cost"
+    QUOTE = "quote_due"
+    USAGE = "usage maintenance"
+    PERIODIC = "periodic maintenance"
+    TOOL_LIFE = "max_jobs between usage stops"
+    STOP_COSTS = "stop costs"
+    MID_CYCLE = "a machine that is part-way to its next stop"
+    LATE_START = "available_from"
+    BREAKS = "breaks"
+    DOWNTIME = "downtime"
+    SETUPS = "setups"
+    PREPARATION = "external preparation (prep)"
+    FIXED = "fixed jobs"
+    RELEASES = "release dates"
+    WINDOWS = "due windows"
+    PREDECESSORS = "predecessors"
+    LAGS = "lags"
+
+
+def everything(problem: Problem) -> str | None:
+    return None
+
+
+def bimodal(problem: Problem) -> str | None:
+    return _beyond(problem, Rule.EARLINESS, Rule.TARDINESS, Rule.USAGE)
+
+
+def tardy_jobs(problem: Problem) -> str | None:
+    if reason := _beyond(problem, Rule.TARDY_JOBS, Rule.USAGE):
+        return reason
+    if len({job.tardy_cost for job in problem.jobs if job.due is not None}) > 1:
+        return "it needs the same tardy_cost for every job"
+    return None
+
+
+def common_due(problem: Problem) -> str | None:
+    if reason := _beyond(problem, Rule.EARLINESS, Rule.TARDINESS, Rule.QUOTE):
+        return reason
+    dues = {job.due for job in problem.jobs}
+    if not problem.quote_due and (len(dues) > 1 or None in dues):
+        return "it needs one due date for all jobs, or quote_due"
+    return None
+
+
+def common_due_and_costs(problem: Problem) -> str | None:
+    if reason := common_due(problem):
+        return reason
+    if len({(job.early_cost, job.late_cost) for job in problem.jobs}) > 1:
+        return "it needs the same early_cost and late_cost for every job"
+    return None
+
+
+def periodic(problem: Problem) -> str | None:
+    if reason := _beyond(problem, Rule.MAKESPAN, Rule.PERIODIC):
+        return reason
+    return None if Rule.PERIODIC in rules_of(problem) else "it needs periodic maintenance"
+
+
+def stages(problem: Problem) -> str | None:
+    if reason := _beyond(problem, Rule.MAKESPAN, Rule.MACHINES, Rule.PREDECESSORS):
+        return reason
+    successors = Counter(name for job in problem.jobs for name in set(job.after))
+    if any(len(set(job.after)) > 1 or successors[job.id] > 1 for job in problem.jobs):
+        return "it needs plain routings, in which a job has at most one predecessor and one successor"
+    return None
+
+
+def mip(problem: Problem) -> str | None:
+    if all(scope(problem) for scope in (bimodal, tardy_jobs, periodic, stages)):
+        return "it has models only for the problems of ga-bimodal, h2, dbf and ga-stages"
+    return _too_many(problem, MAX_MIP_JOBS)
+
+
+def cp_sat(problem: Problem) -> str | None:
+    return _beyond(problem, *(set(Rule) - {Rule.PREPARATION})) or _too_many(problem, MAX_CP_SAT_JOBS)
+
+
+def rules_of(problem: Problem) -> set[Rule]:
+    weights, jobs = problem.objective, problem.jobs
+    families = {job.family for job in jobs} - {None}
+    changeovers = (machine.setups for machine in problem.machines)
+    used = {
+        Rule.MACHINES: len(problem.machines) > 1,
+        Rule.EARLINESS: weights.earliness,
+        Rule.TARDINESS: weights.tardiness,
+        Rule.TARDY_JOBS: weights.tardy_jobs,
+        Rule.MAKESPAN: weights.makespan,
+        Rule.QUOTE: problem.quote_due,
+        Rule.SETUPS: families and any(setups.default or setups.times or setups.tool_change for setups in changeovers),
+        Rule.PREPARATION: any(family.prep for name, family in problem.families.items() if name in families),
+        Rule.RELEASES: any(job.release > 0 for job in jobs),
+        Rule.WINDOWS: weights.earliness and any(job.due_from not in (None, job.due) for job in jobs),
+        Rule.PREDECESSORS: any(job.after for job in jobs),
+        Rule.LAGS: any(job.after and job.lag for job in jobs),
+    }
+    return {rule for rule, value in used.items() if value}.union(*map(_machine_rules, problem.machines))
+
+
+def _machine_rules(machine: Machine) -> Iterator[Rule]:
+    used: dict[Rule, object] = {
+        Rule.LATE_START: machine.available_from,
+        Rule.BREAKS: machine.breaks,
+        Rule.DOWNTIME: machine.downtime,
+        Rule.FIXED: machine.fixed,
+    }
+    match policy := machine.maintenance:
+        case UsageMaintenance():
+            used[Rule.USAGE] = True
+            used[Rule.TOOL_LIFE] = policy.max_jobs
+            used[Rule.STOP_COSTS] = any(mode.cost for mode in policy.modes)
+            used[Rule.MID_CYCLE] = policy.run_so_far
+        case PeriodicMaintenance():
+            used[Rule.PERIODIC] = True
+            used[Rule.MID_CYCLE] = policy.first_stop != policy.every or (policy.max_jobs and policy.jobs_so_far)
+    return (rule for rule, value in used.items() if value)
+
+
+def _beyond(problem: Problem, *allowed: Rule) -> str | None:
+    foreign = rules_of(problem) - set(allowed)
+    if foreign:
+        return "it does not handle " + ", ".join(rule.value for rule in Rule if rule in foreign)
+    return _too_many(problem, MAX_JOBS)
+
+
+def _too_many(problem: Problem, limit: int) -> str | None:
+    return f"it takes at most {limit:,} jobs" if len(problem.jobs) > limit else None
