@@ -8,8 +8,82 @@ from dueline.optimizer.problem import Problem
 
 __all__ = ["METHODS", "Method", "applicable"]
 
+_ORDER_OPERATORS = ("operators:order_crossover", "operators:swap_genes")
+_SPLICE_OPERATORS = ("operators:splice_crossover", "operators:swap_genes")
+_JDET = ("common_due:part_jobs", "common_due:price")
+_UET = (*_JDET, "common_due:fill_from_both_ends")
+
 METHODS: Mapping[str, Method] = {
     "edd": Method("Due-date order, each job as early as possible", scopes.everything, "due_date:edd"),
+    "ga-bimodal": Method(
+        "Esmaeili's genetic algorithm for earliness and tardiness under usage maintenance",
+        scopes.bimodal,
+        "bimodal:ga_bimodal",
+        ("bimodal:decode", *_ORDER_OPERATORS),
+    ),
+    "pso": Method(
+        "A particle swarm for earliness and tardiness under usage maintenance",
+        scopes.bimodal,
+        "bimodal:pso",
+        ("bimodal:decode",),
+    ),
+    "h2": Method(
+        "Mashkani's heuristic for the number of tardy jobs, with the bound H1",
+        scopes.tardy_jobs,
+        "tardy:h2",
+        ("tardy:next_batch",),
+    ),
+    "branch-and-bound": Method(
+        "Mashkani's exact search for the fewest tardy jobs",
+        scopes.tardy_jobs,
+        "branch_and_bound:branch_and_bound",
+        ("tardy:next_batch", "branch_and_bound:explore"),
+    ),
+    "uet": Method(
+        "Bari's rule for a common due date and the same costs for every job",
+        scopes.common_due_and_costs,
+        "common_due:uet",
+        _UET,
+    ),
+    "jdet": Method(
+        "Bari's rule for a common due date and each job's own costs", scopes.common_due, "common_due:jdet", _JDET
+    ),
+    "uet-ga": Method(
+        "Bari's genetic algorithm, started from uet",
+        scopes.common_due_and_costs,
+        "common_due:uet_ga",
+        (*_UET, *_SPLICE_OPERATORS),
+    ),
+    "jdet-ga": Method(
+        "Bari's genetic algorithm, started from jdet",
+        scopes.common_due,
+        "common_due:jdet_ga",
+        (*_JDET, *_SPLICE_OPERATORS),
+    ),
+    "dbf": Method(
+        "Best fit, longest job first, for the makespan under periodic stops",
+        scopes.periodic,
+        "periodic:dbf",
+        ("periodic:best_fit",),
+    ),
+    "bbf": Method(
+        "Best fit, long and short jobs in turn, for the makespan under periodic stops",
+        scopes.periodic,
+        "periodic:bbf",
+        ("periodic:best_fit",),
+    ),
+    "ga-dynamic": Method(
+        "Ebrahimi Zade's genetic algorithm for the makespan under periodic stops",
+        scopes.periodic,
+        "periodic:ga_dynamic",
+        ("periodic:next_fit", *_SPLICE_OPERATORS),
+    ),
+    "ga-stages": Method(
+        "Mozaffariyan's genetic algorithm for the makespan of stages on alternative machines",
+        scopes.stages,
+        "stages:ga_stages",
+        ("stages:dispatch", *_ORDER_OPERATORS),
+    ),
 }
 
 

@@ -3,7 +3,7 @@
 import functools
 import pkgutil
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from typing import Any
 
@@ -14,7 +14,7 @@ from dueline.optimizer.problem import Job, Machine, Objective, Problem
 # No schedule of this is free, so that no method stops before it has called each of its kernels.
 _SAMPLE = Problem(
     machines=(Machine(id="M"),),
-    jobs=tuple(Job(id=str(length), duration=length, due=3) for length in (1, 2, 3)),
+    jobs=tuple(Job(id=str(length), duration=length, due=3) for length in (2, 3, 4)),
     objective=Objective(earliness=1, tardiness=1, tardy_jobs=1, makespan=1),
 )
 
@@ -51,6 +51,11 @@ class Method:
         """Solves a feasible problem that has jobs and that `refusal` lets pass."""
         outcome: Outcome = _load(self.entry)(problem, control)
         return outcome
+
+
+def within_an_hour(control: Control) -> Control:
+    """Where the caller sets no limit, an exact method gets the hour that Mashkani and Moslehi allow theirs."""
+    return replace(control, time_limit=3600) if control.time_limit is None and control.iterations is None else control
 
 
 @functools.cache

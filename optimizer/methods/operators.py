@@ -1,0 +1,127 @@
+"""The papers' selections, crossovers and mutation, each applied to a whole population at once.
+
+A population has the shape (members, rows, genes). Row 0 of a member is a sequence of labels, which may repeat, and
+every operator keeps the count of each label. Further rows hold free choices, such as a mode for each batch.
+A crossover takes its parents in pairs, 0 with 1 and 2 with 3, and each parent is the main one of the child in its place.
+"""
+
+import numpy as np
+from numpy.random import Generator
+
+from dueline.optimizer.jit import kernel
+from dueline.optimizer.methods.arrays import Floats, Ints
+
+
+def shuffled(labels: Ints, members: int, rng: Generator) -> Ints:
+    return rng.permuted(np.tile(labels, (members, 1, 1)), axis=2)
+
+
+def roulette(costs: Floats, count: int, rng: Generator) -> Ints:
+    """Chooses members in proportion to how much less than the worst they cost."""
+    fitness = costs.max() - costs
+    return _spin(fitness if fitness.any() else np.ones(len(costs)), count, rng)
+
+
+def rank_roulette(costs: Floats, count: int, rng: Generator) -> Ints:
+    """Chooses members in proportion to their rank from the worst."""
+    return costs.argsort(kind="stable")[_spin(np.arange(len(costs), 0, -1.0), count, rng)]
+
+
+def _spin(fitness: Floats, count: int, rng: Generator) -> Ints:
+    wheel = fitness.cumsum()
+    return wheel.searchsorted(rng.random(count) * wheel[-1])
+
+
+def one_point_order(parents: Ints, rng: Generator) -> Ints:
+    """Keeps the main parent's head, and adds the rest in the other parent's order."""
+    cuts = _cuts(parents, 1, rng)
+    return order_crossover(parents, 0 * cuts[0], cuts[0], 0 * cuts[0])
+
+
+def two_point_order(parents: Ints, rng: Generator) -> Ints:
+    """Keeps the main parent's middle, and adds the rest in the other parent's order from the second cut on."""
+    low, high = _cuts(parents, 2, rng)
+    return order_crossover(parents, low, high, high)
+
+
+def one_point_splice(parents: Ints, rng: Generator) -> Ints:
+    cuts = _cuts(parents, 1, rng)
+    return splice_crossover(parents, cuts[0], np.full_like(cuts[0], parents.shape[2]), rng.random(parents.shape[::2]))
+
+
+def two_point_splice(parents: Ints, rng: Generator) -> Ints:
+    low, high = _cuts(parents, 2, rng)
+    return splice_crossover(parents, low, high, rng.random(parents.shape[::2]))
+
+
+def _cuts(parents: Ints, count: int, rng: Generator) -> Ints:
+    """Ascending cutting points, the same for both parents of a pair."""
+    cuts = rng.integers(parents.shape[2] + 1, size=(count, len(parents) // 2))
+    return np.sort(cuts, axis=0).repeat(2, axis=1)
+
+
+@kernel
+def order_crossover(parents: Ints, low: Ints, high: Ints, read_from: Ints) -> Ints:
+    members, rows, genes = parents.shape
+    children = parents.copy()
+    kept = np.zeros(genes, np.int64)
+    for member in range(members):
+        child, other = children[member], parents[member ^ 1]
+        for place in range(low[member], high[member]):
+            kept[child[0, place]] += 1
+        place = high[member]
+        for source in range(read_from[member], read_from[member] + genes):
+            label = other[0, source if source < genes else source - genes]
+            if kept[label]:
+                kept[label] -= 1
+                continue
+            if place == genes:
+                place = 0
+            child[0, place] = label
+            for row in range(1, rows):
+                child[row, place] = other[row, place]
+            place += 1
+    return children
+
+
+@kernel
+def splice_crossover(parents: Ints, low: Ints, high: Ints, luck: Floats) -> Ints:
+    """Takes the other parent's genes between the cuts, and replaces each label too many by a random missing one."""
+    members, _, genes = parents.shape
+    children = parents.copy()
+    surplus, missing = np.zeros(genes, np.int64), np.empty(genes, np.int64)
+    for member in range(members):
+        child, other = children[member, 0], parents[member ^ 1, 0]
+        for place in range(low[member], high[member]):
+            surplus[other[place]] += 1
+            surplus[child[place]] -= 1
+        gaps = 0
+        for place in range(low[member], high[member]):
+            if surplus[child[place]] < 0:
+                surplus[child[place]] += 1
+                missing[gaps] = child[place]
+                gaps += 1
+        for place in range(low[member], high[member]):
+            child[place] = other[place]
+            if surplus[other[place]] > 0:
+                surplus[other[place]] -= 1
+                chosen = int(luck[member, place] * gaps)
+                gaps -= 1
+                child[place], missing[chosen] = missing[chosen], missing[gaps]
+    return children
+
+
+def swap(population: Ints, members: Ints, times: int, rng: Generator) -> None:
+    """Exchanges two random genes in each row of these members, so many times."""
+    _, rows, genes = population.shape
+    swap_genes(population, members, rng.integers(genes, size=(len(members), rows, times, 2)))
+
+
+@kernel
+def swap_genes(population: Ints, members: Ints, places: Ints) -> None:
+    for index, member in enumerate(members):
+        for row in range(places.shape[1]):
+            genes = population[member, row]
+            for turn in range(places.shape[2]):
+                one, other = places[index, row, turn, 0], places[index, row, turn, 1]
+                genes[one], genes[other] = genes[other], genes[one]
