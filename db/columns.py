@@ -1,0 +1,25 @@
+"""Shorthands for declaring and querying tables."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sqlalchemy as sa
+from sqlmodel import Field, SQLModel
+
+# Runs and log entries outgrow 32 bits, and SQLite numbers rows by itself only for INTEGER.
+BigId: Any = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+
+
+def defaulted(value: bool | float | str, **options: Any) -> Any:
+    """A column whose default also holds for rows written by plain SQL."""
+    literal = (sa.true() if value else sa.false()) if isinstance(value, bool) else str(value)
+    return Field(default=value, sa_column_kwargs={"server_default": literal}, **options)
+
+
+def one_of(column: str, values: Iterable[str], name: str) -> sa.CheckConstraint:
+    return sa.CheckConstraint(f"{column} IN ({', '.join(map(repr, values))})", name=name)
+
+
+def table_of(model: type[SQLModel]) -> sa.Table:
+    """The Core table behind a model, for queries that need no objects."""
+    return SQLModel.metadata.tables[str(model.__tablename__)]

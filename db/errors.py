@@ -1,0 +1,19 @@
+"""What the database layer raises."""
+
+from dueline.config.errors import DuelineError
+
+
+class DatabaseError(DuelineError):
+    """The database cannot be reached, read or written just now."""
+
+
+class SchemaError(DuelineError):
+    """The database is not set up, or belongs to another version of Dueline."""
+
+
+class EditError(DuelineError):
+    """An edit or a report that is refused. Nothing was changed."""
+
+
+class ConflictError(EditError):
+    """Someone else changed the same thing since the editor read it."""

@@ -1,0 +1,1 @@
+"""The Alembic migrations, which `dueline.db.schema.migrate` runs."""
