@@ -1,0 +1,97 @@
+"""Durations as people, Excel and ISO 8601 write them: 90, 1h 30m, 1,5 Std., 1:30, PT1H30M."""
+
+import math
+import re
+
+from dueline.config.numbers import NUMBER, DecimalMark, parse_number
+
+MAX_MINUTES = 10 * 366 * 24 * 60
+MINUTES_PER_UNIT = {
+    word: minutes
+    for minutes, words in {
+        1 / 60: "s sec secs second seconds sek sekunde sekunden",
+        1.0: "m min mins minute minutes minuten",
+        60.0: "h hr hrs hour hours std stdn stunde stunden",
+        1440.0: "d day days tag tage tagen",
+        10080.0: "w wk week weeks woche wochen",
+    }.items()
+    for word in words.split()
+}
+# A spreadsheet's 0.0416666666666667 days are meant as 60 minutes, and must not round up to 61.
+_ROUNDING_NOISE = 0.005
+_FRACTIONS = {"¼": " 1/4", "½": " 1/2", "¾": " 3/4"}
+_PART = re.compile(
+    rf"(?:(?:(?P<whole>[0-9]{{1,9}}) +)?(?P<above>[1-9])/(?P<below>[1-9])|(?P<number>{NUMBER}))"
+    r" ?(?P<unit>[a-z]+)\.?(?:,? and | und |, |:| )?"
+)
+_CLOCK = re.compile(
+    r"(?:(?P<days>[0-9]{1,4})(?: ?d(?:ays?)?,? |\.(?=.*:.*:)))?(?P<hours>[0-9]{1,6}):(?P<minutes>[0-5][0-9])"
+    r"(?::(?P<seconds>[0-5][0-9](?:[.,][0-9]+)?))?(?: ?(?P<unit>h|hrs?|hours|std)\.?)?"
+)
+_ISO_NUMBER = r"([0-9]{1,9}(?:[.,][0-9]+)?)"
+_ISO = re.compile(
+    rf"p(?=.*[0-9])(?:0y)?(?:0m)?(?:{_ISO_NUMBER}w)?(?:{_ISO_NUMBER}d)?"
+    rf"(?:t(?:{_ISO_NUMBER}h)?(?:{_ISO_NUMBER}m)?(?:{_ISO_NUMBER}s)?)?"
+)
+_NOT_A_DURATION = "is not a duration; write it like 90 min, 1.5 h or 1h 30m"
+
+
+def parse_minutes(text: str) -> int:
+    """Whole minutes, rounded up; a bare number is minutes. Raises a ValueError that quotes the text."""
+    try:
+        return round_up(exact_minutes(text))
+    except ValueError as error:
+        raise ValueError(f"{text!r:.60} {error}") from None
+
+
+def format_minutes(minutes: int) -> str:
+    hours, rest = divmod(minutes, 60)
+    return f"{hours}h {rest}m" if hours and rest else f"{hours}h" if hours else f"{rest}m"
+
+
+def round_up(minutes: float) -> int:
+    if not minutes <= MAX_MINUTES:
+        raise ValueError("is longer than ten years")
+    return max(math.ceil(minutes - _ROUNDING_NOISE), int(minutes > 0))
+
+
+def exact_minutes(text: str, unit: float | None = None, mark: DecimalMark | None = None) -> float:
+    """`unit` is the minutes that a bare 1 stands for, where something says so."""
+    text = " ".join(text.lower().translate(str.maketrans(_FRACTIONS)).split())
+    if len(text) > 100:
+        raise ValueError(_NOT_A_DURATION)
+    if re.match(r"[-−] ?[0-9p]", text):
+        raise ValueError("must not be negative")
+    if re.fullmatch(rf"\+?{NUMBER}(?:e[+-]?[0-9]+)?", text):
+        return parse_number(text, mark) * (unit or 1)
+    if clock := _CLOCK.fullmatch(text):
+        if unit and unit <= 1 and not (clock["seconds"] or clock["unit"]):
+            raise ValueError("could be hours and minutes, or minutes and seconds; write it like 1h 30m")
+        return _total(clock.group("days", "hours", "minutes", "seconds"), "dhms")
+    if iso := _ISO.fullmatch(text):
+        return _total(iso.groups(), "wdhms")
+    return _sum_of_parts(text, mark)
+
+
+def _total(amounts: tuple[str | None, ...], units: str) -> float:
+    pairs = zip(amounts, units, strict=True)
+    return sum(float(amount.replace(",", ".")) * MINUTES_PER_UNIT[unit] for amount, unit in pairs if amount)
+
+
+def _sum_of_parts(text: str, mark: DecimalMark | None) -> float:
+    total, last_unit, position = 0.0, math.inf, 0
+    while part := _PART.match(text, position):
+        unit = MINUTES_PER_UNIT.get(part["unit"], math.inf)
+        if unit >= last_unit:
+            raise ValueError(_NOT_A_DURATION)
+        if part["number"]:
+            total += parse_number(part["number"], mark) * unit
+        else:
+            total += (int(part["whole"] or 0) + int(part["above"]) / int(part["below"])) * unit
+        last_unit, position = unit, part.end()
+    rest = text[position:]
+    if last_unit == 60 and re.fullmatch("[0-5][0-9]", rest):  # 1h30
+        return total + int(rest)
+    if rest or not text:
+        raise ValueError(_NOT_A_DURATION)
+    return total

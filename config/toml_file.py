@@ -1,0 +1,160 @@
+"""Reads a TOML file into a pydantic model, and words its faults for the person who typed it."""
+
+import codecs
+import difflib
+import re
+import tomllib
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from dueline.config.errors import DuelineError
+
+MAX_TOML_BYTES = 20 * 2**20
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_PLAIN_WORDS = {
+    "model_type": "should be a table of keys",
+    "dict_type": "should be a table of keys",
+    "list_type": "should be a list in [square brackets]",
+    "tuple_type": "should be a list in [square brackets]",
+    "string_type": 'should be text in "quotes"',
+}
+ModelT = TypeVar("ModelT", bound=BaseModel)
+
+
+class FileError(DuelineError):
+    """A file that cannot be read, or whose content is faulty."""
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """Reads one byte past the limit at most, so that `check_size` refuses a huge file at once."""
+    try:
+        with path.open("rb") as file:
+            return file.read(limit + 1)
+    except OSError as error:
+        raise FileError(f"{path} cannot be read: {error.strerror}") from None
+
+
+def check_size(content: bytes, name: str, limit: int) -> None:
+    if len(content) > limit:
+        raise FileError(f"{name} is larger than the limit of {limit >> 20} MB")
+
+
+def marked_encoding(content: bytes) -> str | None:
+    """The Unicode encoding that a byte-order mark gives away, or the zero bytes of UTF-16 without one."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    start = content[:200]
+    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if 2 * high_bytes.count(0) > len(high_bytes) and 2 * start.count(0) <= len(start):
+            return encoding
+    return None
+
+
+def suggest(word: str, known: Collection[str]) -> str:
+    """The end of a message that offers the nearest known word, or nothing."""
+    spellings = {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(word.casefold(), spellings, n=1)
+    return f"; did you mean {spellings[close[0]]!r}?" if close else ""
+
+
+def parse_toml(content: bytes, name: str) -> dict[str, Any]:
+    check_size(content, name, MAX_TOML_BYTES)
+    try:
+        text = content.decode(marked_encoding(content) or "utf-8")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise FileError(f"{name}, line {line}: this is not UTF-8 text. Save the file with the encoding UTF-8") from None
+    text = re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise FileError(f"{name} is not valid TOML: {error}{_show_line(text, str(error))}") from None
+
+
+def _show_line(text: str, message: str) -> str:
+    place = re.search(r"at line (\d+)", message)
+    if not place:
+        return ""
+    line = text.split("\n")[int(place[1]) - 1]
+    hints = {
+        "[\u2018-\u201e]": 'Use straight quotes: "like this".',
+        "[\u00a0\u202f\u200b]": "Replace the invisible special spaces with ordinary ones.",
+        r'"[^"]*\\': "Put a Windows path in 'single quotes'.",
+        r"\d,\d": "Write a fraction with a point: 1.5.",
+        "=": 'Text and durations go in "quotes", and dates are written 2026-12-25 or 2026-12-25T08:00:00.',
+    }
+    hint = next((hint for sign, hint in hints.items() if re.search(sign, line)), "")
+    shown = re.sub(r"://\S+", "://…", line.strip())  # An address may hold a password.
+    return f"\n  {shown:.200}\n{hint if 'twice' not in message and 'overwrite' not in message else ''}".rstrip()
+
+
+def parse_model(content: bytes, name: str, model: type[ModelT]) -> ModelT:
+    """Raises a FileError that lists every fault."""
+    try:
+        return model.model_validate(parse_toml(content, name))
+    except ValidationError as error:
+        faults = (f"{'.'.join(place)}: {text}" if place else text for place, text in describe_faults(error, model))
+        raise FileError("\n  ".join([f"{name} cannot be used:", *faults])) from None
+
+
+def read_model(path: Path, model: type[ModelT]) -> ModelT:
+    return parse_model(read_bytes(path, MAX_TOML_BYTES), str(path), model)
+
+
+def describe_faults(error: ValidationError, model: type[BaseModel]) -> Iterator[tuple[list[str], str]]:
+    """Each fault's place, with list items counted from 1, and its message."""
+    for fault in error.errors():
+        path = list(fault["loc"])
+        if fault["type"] == "extra_forbidden":
+            key = str(path.pop())
+            message = f"unknown key {key!r}{_remedy(key, path, model)}"
+        elif fault["type"] == "missing":
+            message = f"the key {path.pop()!r} is missing"
+        else:
+            message = _word(fault)
+        yield [str(step + 1) if isinstance(step, int) else step for step in path], message
+
+
+def _word(fault: ErrorDetails) -> str:
+    if fault["type"] == "value_error":
+        return fault["msg"].removeprefix("Value error, ")
+    message = _PLAIN_WORDS.get(fault["type"]) or fault["msg"].removeprefix("Input ").split(", unable to")[0]
+    given = fault["input"]
+    return (
+        f"{message}, not {given!r:.60}" if isinstance(given, str | int | float) and "://" not in str(given) else message
+    )
+
+
+def _remedy(key: str, path: Sequence[str | int], root: type[BaseModel]) -> str:
+    model = root
+    for step in path:
+        model = _sections(model).get(str(step)) or model
+    if model is not root and key in _sections(root):
+        return "; it belongs at the top of the file, above the first [section]"
+    for section, inner in _sections(model).items():
+        if inner and key in _sections(inner):
+            return f"; it belongs in {section!r}"
+    return suggest(key, _sections(model)) or f"; the keys here are {', '.join(_sections(model))}"
+
+
+def _sections(model: type[BaseModel]) -> dict[str, type[BaseModel] | None]:
+    """A model's keys, each with the model that lies under it, if any."""
+    return {field.alias or name: _model_in(field.annotation) for name, field in model.model_fields.items()}
+
+
+def _model_in(annotation: object) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_in, get_args(annotation))), None)
