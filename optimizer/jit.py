@@ -32,15 +32,22 @@ def kernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Compiles a function that only kernels call. It cannot allocate, and so pays for no reference counting."""
-    return cast(Function, numba.njit(**_INNER)(function))
+    return cast(Function, _once_per_type(numba.njit(**_INNER)(function)))
 
 
 def inline(function: Function) -> Function:
     """A `routine` that is small and hot enough to be copied into its callers."""
-    return cast(Function, numba.njit(forceinline=True, **_INNER)(function))
+    return cast(Function, _once_per_type(numba.njit(forceinline=True, **_INNER)(function)))
 
 
 _INNER = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def _once_per_type(dispatcher: Any) -> Any:
+    """numba compiles a callee again for each constant that it is given, which multiplies the time to compile."""
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(numba.types.unliteral, args)), kws)
+    return dispatcher
 
 
 def is_cached(function: Callable[..., Any]) -> bool:

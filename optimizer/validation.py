@@ -1,0 +1,156 @@
+"""Checks and prices a schedule in plain Python. It shares nothing with the kernels, so each can catch the other."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+from dueline.optimizer.errors import InvalidScheduleError
+from dueline.optimizer.problem import Family, Job, Machine, PeriodicMaintenance, Problem, Span, UsageMaintenance
+from dueline.optimizer.schedule import Block, Costs, Stop
+
+_NO_NEEDS = Family()
+
+
+def validate(problem: Problem, machines: Mapping[str, Sequence[Block | Stop]], due: int | None = None) -> Costs:
+    """The costs of these entries. Raises InvalidScheduleError at the first rule that they break."""
+    jobs = {job.id: job for job in problem.jobs}
+    blocks = [entry for row in machines.values() for entry in row if isinstance(entry, Block)]
+    _require(Counter(block.job for block in blocks) == Counter(list(jobs)), "not every job is placed exactly once")
+    _require(set(machines) <= {machine.id for machine in problem.machines}, "the schedule names an unknown machine")
+    _require(due is not None or not problem.quote_due or not jobs, "the schedule quotes no due date")
+    stop_cost = sum(_Run(problem, machine, machines.get(machine.id, ())).check(jobs) for machine in problem.machines)
+
+    end_of = {block.job: block.end for block in blocks}
+    earliness = tardiness = tardy_jobs = 0.0
+    for block in blocks:
+        job = jobs[block.job]
+        for before in job.after:
+            _require(end_of[before] + job.lag <= block.start, f"job {job.id!r} starts too soon after {before!r}")
+        closes = due if problem.quote_due else job.due
+        if closes is not None:
+            earliness += job.early_cost * max(0, (closes if job.due_from is None else job.due_from) - block.end)
+            tardiness += job.late_cost * max(0, block.end - closes)
+            tardy_jobs += job.tardy_cost * (block.end > closes)
+    weights = problem.objective
+    return Costs(
+        earliness=weights.earliness * earliness,
+        tardiness=weights.tardiness * tardiness,
+        tardy_jobs=weights.tardy_jobs * tardy_jobs,
+        makespan=weights.makespan * max(end_of.values(), default=0),
+        stops=stop_cost,
+    )
+
+
+def _require(holds: bool, message: str) -> None:
+    if not holds:
+        raise InvalidScheduleError(message)
+
+
+class _Cover:
+    """A set of ticks, given as spans that may overlap."""
+
+    def __init__(self, spans: Iterable[Span]) -> None:
+        self._starts: list[int] = []
+        self._ends: list[int] = []
+        self._totals = [0]
+        for start, end in sorted(spans):
+            start = max(start, self._ends[-1]) if self._ends else start
+            if start < end:
+                self._starts.append(start)
+                self._ends.append(end)
+                self._totals.append(self._totals[-1] + end - start)
+
+    def within(self, start: int, end: int) -> int:
+        return self._before(end) - self._before(start) if self._starts else 0
+
+    def _before(self, tick: int) -> int:
+        begun = bisect_right(self._starts, tick)
+        return self._totals[begun] - max(0, self._ends[begun - 1] - tick) if begun else 0
+
+
+class _Run:
+    """Follows one machine through its entries."""
+
+    def __init__(self, problem: Problem, machine: Machine, entries: Sequence[Block | Stop]) -> None:
+        self.families, self.machine, self.entries = problem.families, machine, entries
+        policy = machine.maintenance
+        self.usage = policy if isinstance(policy, UsageMaintenance) else None
+        self.periodic: list[Span] = []
+        if isinstance(policy, PeriodicMaintenance) and entries:
+            starts = range(policy.first_stop, entries[-1].end, policy.every + policy.duration)
+            self.periodic = [(start, start + policy.duration) for start in starts]
+        self.breaks = _Cover(machine.breaks)
+        self.downtime = _Cover([*machine.downtime, *self.periodic])
+        self.closed = _Cover([*machine.breaks, *machine.downtime, *self.periodic])
+        self.free = machine.available_from
+        self.run = self.usage.run_so_far if self.usage else 0
+        self.count, self.period = policy.jobs_so_far if policy else 0, 0
+        self.family, self.mounted = machine.setups.family, dict(machine.setups.tools)
+        self.prepared = machine.setups.prep_so_far
+
+    def check(self, jobs: Mapping[str, Job]) -> float:
+        """Gives the cost of the machine's stops."""
+        name, fixed = self.machine.id, self.machine.fixed
+        order = tuple(entry.job for entry in self.entries if isinstance(entry, Block))
+        _require(order[: len(fixed)] == fixed, f"machine {name!r} does not begin with its fixed jobs")
+        _require(not self.entries or isinstance(self.entries[-1], Block), f"machine {name!r} ends with a stop")
+        cost = 0.0
+        for entry in self.entries:
+            _require(entry.start >= self.free, f"the entry at {entry.start} starts before machine {name!r} is free")
+            self.prepared += entry.start - self.free - self.closed.within(self.free, entry.start)
+            if isinstance(entry, Block):
+                self._check_block(entry, jobs[entry.job])
+            else:
+                cost += self._check_stop(entry)
+            self.free = entry.end
+        return cost
+
+    def _check_stop(self, stop: Stop) -> float:
+        modes = self.usage.modes if self.usage else ()
+        _require(
+            1 <= stop.mode <= len(modes), f"the stop at {stop.start} has no such mode on machine {self.machine.id!r}"
+        )
+        mode = modes[stop.mode - 1]
+        _require(self.run + self.count > 0, f"the stop at {stop.start} comes when nothing has run")
+        _require(
+            self.run <= mode.max_run or stop.mode == len(modes),
+            f"the stop at {stop.start} is too short for a run of {self.run}",
+        )
+        self._check_span(stop, mode.duration, may_pause=True)
+        self.run = self.count = 0
+        return mode.cost
+
+    def _check_block(self, block: Block, job: Job) -> None:
+        duration = job.duration_on(self.machine.id) or 0
+        _require(duration > 0, f"job {job.id!r} may not run on machine {self.machine.id!r}")
+        _require(block.start >= job.release, f"job {job.id!r} starts before its release")
+        setup = self._change_over(job)
+        _require(block.setup == setup, f"job {job.id!r} needs a setup of {setup}")
+        self._check_span(block, setup + duration, job.may_pause)
+        period = bisect_right(self.periodic, (block.start, 0))
+        self.count = self.count + 1 if period == self.period else 1
+        self.period, self.run, self.prepared = period, self.run + duration, self.prepared + duration
+        max_jobs = self.machine.maintenance.max_jobs if self.machine.maintenance else None
+        _require(max_jobs is None or self.count <= max_jobs, f"job {job.id!r} is one too many between stops")
+        _require(not self.usage or self.run <= self.usage.modes[-1].max_run, f"job {job.id!r} overruns max_run")
+
+    def _change_over(self, job: Job) -> int:
+        if job.family is None or job.family == self.family:
+            return 0
+        setups, needs = self.machine.setups, self.families.get(job.family, _NO_NEEDS)
+        _require(self.prepared >= needs.prep, f"job {job.id!r} starts before its family is prepared")
+        row = {} if self.family is None else setups.times.get(self.family, {})
+        swaps = sum(self.mounted.get(slot) != tool for slot, tool in needs.tools.items())
+        self.family, self.prepared = job.family, 0
+        self.mounted.update(needs.tools)
+        return row.get(job.family, setups.default) + swaps * setups.tool_change
+
+    def _check_span(self, entry: Block | Stop, work: int, may_pause: bool) -> None:
+        start, end = entry.start, entry.end
+        paused = self.breaks.within(start, end)
+        if self.downtime.within(start, end):
+            raise InvalidScheduleError(f"{entry} meets downtime")
+        if end - start - paused != work:
+            raise InvalidScheduleError(f"{entry} needs {work} working ticks")
+        if paused and (not may_pause or self.breaks.within(start, start + 1) or self.breaks.within(end - 1, end)):
+            raise InvalidScheduleError(f"{entry} starts, ends or pauses in a break where it may not")

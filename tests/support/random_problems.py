@@ -1,0 +1,113 @@
+"""Small seeded problems that mix the rules of the model."""
+
+import random
+
+from dueline.optimizer.problem import Problem
+
+RULES = frozenset(
+    {"usage", "periodic", "max_jobs", "stop_costs", "breaks", "downtime", "setups", "tools", "prep", "windows"}
+    | {"releases", "fixed", "fractions", "objectives", "quote_due", "routings"}
+)
+OBJECTIVES = [
+    {"earliness": 1, "tardiness": 1},
+    {"tardiness": 1},
+    {"tardy_jobs": 1},
+    {"makespan": 1},
+    {"earliness": 2, "tardiness": 1, "tardy_jobs": 9},
+    {"earliness": 1, "tardiness": 1, "tardy_jobs": 3, "makespan": 2},
+]
+FAMILIES = "ABC"
+
+
+def random_problem(seed, jobs=4, machines=1, rules=RULES - {"quote_due"}, always=()):
+    """A feasible problem that has each of `rules` about half the time, and each of `always`."""
+    rng = random.Random(seed)
+    used = {rule for rule in sorted(rules) if rng.random() < 0.5} | set(always)
+    names = [f"M{number}" for number in range(1, machines + 1)]
+    span = 4 + 5 * jobs // machines
+    data = {
+        "machines": [_machine(rng, name, used, span) for name in names],
+        "jobs": [_job(rng, number, names, used, span) for number in range(jobs)],
+        "families": {family: _family(rng, used) for family in FAMILIES},
+        "quote_due": "quote_due" in used,
+    }
+    if "objectives" in used:
+        data["objective"] = rng.choice(OBJECTIVES)
+    if "fixed" in used:
+        # The first jobs have no predecessor among the rest, so fixing them in order stays feasible.
+        for job in data["jobs"][: rng.randint(1, 2)]:
+            able = list(job["duration"]) if isinstance(job["duration"], dict) else names
+            data["machines"][names.index(rng.choice(able))].setdefault("fixed", []).append(job["id"])
+    rng.shuffle(data["jobs"])
+    return Problem.from_dict(data)
+
+
+def _price(rng, used, most):
+    return rng.randint(0, 4 * most) / 4 if "fractions" in used else rng.randint(0, most)
+
+
+def _spans(rng, span, count):
+    return [(start, start + rng.randint(1, 5)) for start in rng.sample(range(span + 5), count)]
+
+
+def _tools(rng):
+    return {slot: rng.choice("xy") for slot in ("S1", "S2") if rng.random() < 0.7}
+
+
+def _family(rng, used):
+    return {"tools": _tools(rng) if "tools" in used else {}, "prep": rng.randint(0, 7) if "prep" in used else 0}
+
+
+def _maintenance(rng, used):
+    limit = {"max_jobs": rng.randint(1, 3), "jobs_so_far": rng.randint(0, 3)} if "max_jobs" in used else {}
+    if "periodic" in used and ("usage" not in used or rng.random() < 0.4):
+        every = rng.randint(10, 13)  # the longest job with the longest setup fits
+        return {"kind": "periodic", "every": every, "duration": rng.randint(1, 4), "first": rng.randint(0, 15), **limit}
+    if "usage" not in used:
+        return None
+    run, duration, modes = rng.randint(5, 7), rng.randint(1, 3), []
+    for _ in range(rng.randint(1, 3)):
+        modes.append({"max_run": run, "duration": duration, "cost": _price(rng, used, 4) * ("stop_costs" in used)})
+        run, duration = run + rng.randint(1, 4), duration + rng.randint(1, 2)
+    return {"kind": "usage", "modes": modes, "run_so_far": rng.choice([0, rng.randint(0, run)]), **limit}
+
+
+def _machine(rng, name, used, span):
+    times = {a: {b: rng.randint(0, 3) for b in FAMILIES if a != b and rng.random() < 0.7} for a in FAMILIES}
+    return {
+        "id": name,
+        "available_from": rng.choice([0, rng.randint(0, 5)]),
+        "maintenance": _maintenance(rng, used),
+        "breaks": _spans(rng, span, rng.randint(1, 3)) if "breaks" in used else [],
+        "downtime": _spans(rng, span, rng.randint(1, 2)) if "downtime" in used else [],
+        "setups": {
+            "family": rng.choice([None, *FAMILIES]),
+            **({"times": times, "default": rng.randint(0, 2)} if "setups" in used else {}),
+            **({"tools": _tools(rng), "tool_change": 1} if "tools" in used else {}),
+            "prep_so_far": rng.randint(0, 3) * ("prep" in used),
+        },
+    }
+
+
+def _job(rng, number, machines, used, span):
+    job = {
+        "id": f"J{number}",
+        "duration": rng.randint(1, 5),
+        "family": rng.choice([None, *FAMILIES, *FAMILIES]),
+        "early_cost": _price(rng, used, 4),
+        "late_cost": _price(rng, used, 6),
+        "tardy_cost": _price(rng, used, 3),
+        "may_pause": rng.random() < 0.7,
+    }
+    if len(machines) > 1 and rng.random() < 0.7:
+        job["duration"] = {name: rng.randint(1, 5) for name in rng.sample(machines, rng.randint(1, len(machines)))}
+    if "quote_due" not in used and rng.random() < 0.9:
+        job["due"] = rng.randint(-3, span + 5)
+        if "windows" in used:
+            job["due_from"] = job["due"] - rng.randint(0, 5)
+    if "releases" in used and rng.random() < 0.6:
+        job["release"] = rng.randint(0, span // 2)
+    if "routings" in used and number and rng.random() < 0.6:
+        job["after"] = [f"J{before}" for before in rng.sample(range(number), rng.randint(1, min(2, number)))]
+        job["lag"] = rng.choice([0, rng.randint(0, 3)])
+    return job
