@@ -1,0 +1,117 @@
+"""Local accounts with argon2 passwords, and the sign-ins that browsers hold."""
+
+import hashlib
+import secrets
+import unicodedata
+from datetime import datetime, timedelta
+
+from argon2 import PasswordHasher
+from argon2.exceptions import InvalidHashError, VerificationError
+from sqlmodel import Session, col, delete, func, select
+
+from dueline.config.roles import Role
+from dueline.db.errors import EditError
+from dueline.db.tables.accounts import Account, SignIn
+
+NAME_LENGTHS = range(1, 65)
+PASSWORD_LENGTHS = range(8, 257)
+
+_hasher = PasswordHasher()
+
+
+def normal_name(name: str) -> str:
+    """A tablet's keyboard adds capitals and spaces of its own accord, so neither counts."""
+    return unicodedata.normalize("NFKC", name).strip().lower()
+
+
+def add(session: Session, name: str, role: Role, password: str) -> Account:
+    name = normal_name(name)
+    if len(name) not in NAME_LENGTHS or not name.isprintable():
+        raise EditError(f"A name needs {NAME_LENGTHS[0]} to {NAME_LENGTHS[-1]} printable characters.")
+    if _find(session, name):
+        raise EditError(f"There already is an account named {name!r}.")
+    account = Account(name=name, role=role.value, password_hash=_hash(password))
+    session.add(account)
+    return account
+
+
+def set_password(session: Session, name: str, password: str) -> None:
+    _existing(session, name).password_hash = _hash(password)
+    revoke(session, name)
+
+
+def set_role(session: Session, name: str, role: Role) -> None:
+    _existing(session, name).role = role.value
+
+
+def remove(session: Session, name: str) -> None:
+    session.delete(_existing(session, name))
+
+
+def any_exist(session: Session) -> bool:
+    return session.exec(select(Account.name).limit(1)).first() is not None
+
+
+def overview(session: Session, now: datetime) -> list[tuple[str, str, int]]:
+    """Each account's name, role and number of sign-ins."""
+    count = select(func.count()).where(SignIn.account_name == Account.name, SignIn.expires_at > now).scalar_subquery()
+    return list(session.exec(select(Account.name, Account.role, count).order_by(Account.name)))
+
+
+def password_is_right(session: Session, name: str, password: str) -> bool:
+    account = _find(session, name)
+    if account is None:
+        _hasher.hash(password)  # takes as long as a check, so the time does not tell which names exist
+        return False
+    try:
+        return _hasher.verify(account.password_hash, _normal_password(password))
+    except (VerificationError, InvalidHashError):
+        return False
+
+
+def sign_in(session: Session, name: str, now: datetime, lasts: timedelta) -> str:
+    """The token for the browser to keep. The caller has checked the password."""
+    session.exec(delete(SignIn).where(col(SignIn.expires_at) <= now))
+    token = secrets.token_urlsafe(32)
+    session.add(SignIn(token_digest=_digest(token), account_name=_existing(session, name).name, expires_at=now + lasts))
+    return token
+
+
+def signed_in(session: Session, token: str, now: datetime) -> Account | None:
+    query = select(Account).join(SignIn).where(SignIn.token_digest == _digest(token), SignIn.expires_at > now)
+    return session.exec(query).first()
+
+
+def sign_out(session: Session, token: str) -> None:
+    session.exec(delete(SignIn).where(col(SignIn.token_digest) == _digest(token)))
+
+
+def revoke(session: Session, name: str) -> None:
+    """Ends all of an account's sign-ins."""
+    session.exec(delete(SignIn).where(col(SignIn.account_name) == _existing(session, name).name))
+
+
+def _find(session: Session, name: str) -> Account | None:
+    name = normal_name(name)
+    return session.get(Account, name) if name.isprintable() else None
+
+
+def _existing(session: Session, name: str) -> Account:
+    if account := _find(session, name):
+        return account
+    raise EditError(f"There is no account named {name!r}. `dueline user list` shows the accounts.")
+
+
+def _hash(password: str) -> str:
+    if len(password) not in PASSWORD_LENGTHS:
+        raise EditError(f"A password needs {PASSWORD_LENGTHS[0]} to {PASSWORD_LENGTHS[-1]} characters.")
+    return _hasher.hash(_normal_password(password))
+
+
+def _normal_password(password: str) -> bytes:
+    """Keyboards differ in how they spell an accented letter."""
+    return unicodedata.normalize("NFKC", password).encode(errors="replace")
+
+
+def _digest(token: str) -> str:
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
