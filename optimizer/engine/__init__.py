@@ -1,1 +1,0 @@
-"""The search kernels of the default method."""
