@@ -1,3 +1,247 @@
+"""`dueline import`, `export`, `dispatch` and `mapping`: files into the database and out of it."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
 import typer
 
+from dueline.cli.planning import _user as command_line_user
+from dueline.config.errors import DuelineError
+
+if TYPE_CHECKING:
+    from dueline.config.mapping import ColumnMapping
+    from dueline.db.database import Database
+    from dueline.db.files.sheets import OnProgress
+
 commands = typer.Typer()
+importing = typer.Typer(no_args_is_help=True)
+exporting = typer.Typer(no_args_is_help=True)
+mappings = typer.Typer(no_args_is_help=True)
+commands.add_typer(importing, name="import", help="Read a plant file or a job file into the database.")
+commands.add_typer(exporting, name="export", help="Write the database's jobs as a file.")
+commands.add_typer(mappings, name="mapping", help="Keep column mappings for job files.")
+
+# Smaller files are read before a progress bar could be seen.
+_PROGRESS_BYTES = 200_000
+
+File = Annotated[Path, typer.Argument(metavar="FILE", readable=False, show_default=False)]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would be added and changed, and store nothing.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Let the file win over edits made since the last import.")]
+Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write here, not to the screen.")]
+
+
+@importing.command("plant")
+def import_plant_file(file: File, dry_run: DryRun = False, overwrite: Overwrite = False) -> None:
+    """Machines, calendars and policies, from a TOML file. Safe to repeat."""
+    from dueline.config.plant import PlantFile
+    from dueline.config.toml_file import read_model
+    from dueline.db.changes import Author
+    from dueline.db.files.plant_import import import_plant
+
+    plant = read_model(file, PlantFile)
+    with _database() as database:
+        by = Author(command_line_user())
+        report = import_plant(database, plant, file.name, by=by, dry_run=dry_run, overwrite=overwrite)
+    _print_lines(report.lines(full=True))
+
+
+@importing.command("jobs")
+def import_job_file(
+    file: File,
+    dry_run: DryRun = False,
+    skip_bad_rows: Annotated[bool, typer.Option("--skip-bad-rows", help="Import the rows without faults.")] = False,
+    cancel_missing: Annotated[
+        bool, typer.Option("--cancel-missing", help="The file is the whole order book: cancel open jobs that it lacks.")
+    ] = False,
+    force: Annotated[bool, typer.Option("--force", help="Cancel them even if the file looks cut off.")] = False,
+    overwrite: Overwrite = False,
+    mapping: Annotated[
+        str | None, typer.Option(metavar="FILE|NAME", help="A column mapping: a TOML file, or a saved one's name.")
+    ] = None,
+    date_order: Annotated[
+        Literal["day-first", "month-first"] | None, typer.Option(help="How to read a date such as 01/02/2027.")
+    ] = None,
+    decimal_mark: Annotated[Literal[".", ","] | None, typer.Option(help="How to read a number such as 1,200.")] = None,
+    duration_unit: Annotated[
+        Literal["seconds", "minutes", "hours", "days"] | None,
+        typer.Option(help="The unit of durations that state none, if not minutes."),
+    ] = None,
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="A text file's encoding, such as cp850.")] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Read only this sheet of a workbook.")] = None,
+) -> None:
+    """Add and update jobs by id, from a CSV, TSV or xlsx file."""
+    from dueline.config.mapping import ColumnMapping
+    from dueline.config.settings import load_settings
+    from dueline.config.toml_file import read_bytes
+    from dueline.db.changes import Author
+    from dueline.db.checking import checked
+    from dueline.db.files.job_file import with_options
+    from dueline.db.files.job_import import Options, import_jobs, preview_jobs
+    from dueline.db.files.report import RefusedError
+    from dueline.db.files.sheets import MAX_FILE_BYTES
+
+    content = read_bytes(file, MAX_FILE_BYTES)
+    stated = {"date_order": date_order, "decimal_mark": decimal_mark, "duration_unit": duration_unit}
+    flags = checked(ColumnMapping, stated | {"encoding": encoding, "sheet": sheet})
+    with _database() as database, _progress(len(content) > _PROGRESS_BYTES) as on_progress:
+        options = Options(
+            mapping=with_options(_find_mapping(database, mapping), flags) if mapping else flags,
+            default_date_order=load_settings().date_order,
+            skip_bad_rows=skip_bad_rows,
+            cancel_missing=cancel_missing,
+            force=force,
+            overwrite=overwrite,
+        )
+        if dry_run:
+            report = preview_jobs(database, content, file.name, options, on_progress)
+        else:
+            by = Author(command_line_user())
+            report = import_jobs(database, content, file.name, options, by=by, on_progress=on_progress)
+    if report.refusal:
+        raise RefusedError(report)
+    _print_lines(report.lines(full=dry_run))
+
+
+@mappings.command("save")
+def save_column_mapping(name: Annotated[str, typer.Argument(metavar="NAME")], file: File) -> None:
+    """Save a mapping file. From then on it is used for each job file that has all its columns."""
+    from dueline.config.mapping import ColumnMapping
+    from dueline.config.toml_file import read_model
+    from dueline.db.files.mappings import save_mapping
+
+    mapping = read_model(file, ColumnMapping)
+    with _database() as database, database.writing() as session:
+        save_mapping(session, name, mapping)
+    print(f"Saved the mapping {name!r}.")
+
+
+@mappings.command("list")
+def list_column_mappings() -> None:
+    """The saved mappings, each with the columns that it reads."""
+    from dueline.db.files.mappings import read_mappings
+
+    with _database() as database, database.reading() as session:
+        _print_lines(f"{name}: {mapping.columns}" for name, mapping in read_mappings(session).items())
+
+
+@mappings.command("delete")
+def delete_column_mapping(name: Annotated[str, typer.Argument(metavar="NAME")]) -> None:
+    """Forget a saved mapping."""
+    from dueline.db.files.mappings import delete_mapping
+
+    with _database() as database, database.writing() as session:
+        delete_mapping(session, name)
+    print(f"Deleted the mapping {name!r}.")
+
+
+@exporting.command("jobs")
+def export_job_file(
+    format: Annotated[
+        Literal["json", "csv", "xlsx"] | None, typer.Option(help="Without it: as --output ends, or else csv.")
+    ] = None,
+    output: Output = None,
+) -> None:
+    """All jobs, sorted by id, under the table's column names."""
+    from dueline.db.files.export import export_jobs
+
+    chosen = format or _format_of(output) or "csv"
+    with _database() as database, database.reading() as session:
+        content = export_jobs(session, chosen, lambda job: _warn(f"job {job.id!r} lacks values: {job.fault}."))
+    _write(content, chosen, output)
+
+
+@commands.command()
+def dispatch(
+    machine: Annotated[str | None, typer.Option(metavar="ID", help="Only this machine's list.")] = None,
+    format: Annotated[
+        Literal["table", "json", "csv", "xlsx"] | None, typer.Option(help="Without it: as --output ends, or a table.")
+    ] = None,
+    output: Output = None,
+) -> None:
+    """The current dispatch list."""
+    from dueline.db.files.dispatch_table import dispatch_table
+    from dueline.db.files.export import export_dispatch
+    from dueline.db.plans import latest_run, read_set_aside
+
+    chosen = format or _format_of(output) or "table"
+    with _database() as database, database.reading() as session:
+        content = (
+            dispatch_table(session, machine).encode()
+            if chosen == "table"
+            else export_dispatch(session, chosen, machine)
+        )
+        if not latest_run(session, good=True):
+            _warn("there is no plan yet. Run `dueline plan`, or start the daemon.")
+        for job, reason in read_set_aside(session).items():
+            _warn(f"job {job!r} is set aside: {reason}")
+    _write(content, chosen, output)
+
+
+@contextmanager
+def _database() -> Iterator["Database"]:
+    from dueline.config.settings import load_settings
+    from dueline.db.schema import open_database
+
+    with open_database(load_settings().database_url) as database:
+        yield database
+
+
+def _find_mapping(database: "Database", name: str) -> "ColumnMapping":
+    from dueline.config.mapping import ColumnMapping
+    from dueline.config.toml_file import read_model
+    from dueline.db.files.mappings import read_mapping
+
+    if name.lower().endswith(".toml") or Path(name).is_file():
+        return read_model(Path(name), ColumnMapping)
+    with database.reading() as session:
+        return read_mapping(session, name)
+
+
+@contextmanager
+def _progress(wanted: bool) -> Iterator["OnProgress"]:
+    """A bar on a terminal; elsewhere a line for each stage."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console, stages = Console(stderr=True), set[str]()
+    with Progress(console=console, transient=True, disable=not (wanted and console.is_terminal)) as bar:
+        task = bar.add_task("Reading", total=1)
+
+        def show(stage: str, share: float) -> None:
+            bar.update(task, description=stage, completed=share)
+            if wanted and not console.is_terminal and stage not in stages:
+                stages.add(stage)
+                print(f"{stage}...", file=sys.stderr)
+
+        yield show
+
+
+def _format_of(output: Path | None) -> Any:
+    suffix = output.suffix.lower().removeprefix(".") if output else None
+    return suffix if suffix in ("json", "csv", "xlsx") else None
+
+
+def _write(content: bytes, format: str, output: Path | None) -> None:
+    if output:
+        try:
+            output.write_bytes(content)
+        except OSError as error:
+            raise DuelineError(f"{output} cannot be written: {error.strerror}") from None
+    elif format == "xlsx" and sys.stdout.isatty():
+        raise DuelineError("A workbook cannot be shown here. Give it a name: --output FILE.xlsx")
+    else:
+        sys.stdout.buffer.write(content)
+        sys.stdout.flush()
+
+
+def _print_lines(lines: Iterable[str]) -> None:
+    # The import is stored by now, so a console that lacks a character must not make it look failed.
+    encoding = sys.stdout.encoding
+    sys.stdout.writelines(f"{line}\n".encode(encoding, "backslashreplace").decode(encoding) for line in lines)
+
+
+def _warn(text: str) -> None:
+    print(f"Warning: {text}", file=sys.stderr)

@@ -4,6 +4,7 @@ import re
 from typing import Literal
 
 DecimalMark = Literal[".", ","]
+MAX_MONEY = 10**7
 
 NUMBER = r"(?:[0-9]+(?:[.,'’][0-9]+| [0-9]{3}(?![0-9/]))*|[.,][0-9]+)"
 _FORMS: dict[DecimalMark, re.Pattern[str]] = {

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from dueline.config.errors import DuelineError
@@ -34,6 +34,19 @@ ModelT = TypeVar("ModelT", bound=BaseModel)
 
 class FileError(DuelineError):
     """A file that cannot be read, or whose content is faulty."""
+
+
+class Section(BaseModel):
+    """A table of a TOML file. An unknown key is a fault."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True, coerce_numbers_to_str=True
+    )
+
+
+def as_list(value: object) -> object:
+    """Lets a single value stand for a list of one."""
+    return value if value is None or isinstance(value, list | tuple) else [value]
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
