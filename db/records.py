@@ -2,14 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from itertools import pairwise
 from typing import Annotated, Literal, NamedTuple, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    AwareDatetime,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
-from dueline.db.tables.plant import MAX_MINUTES, MAX_MONEY, PlantRules
+from dueline.config.durations import MAX_MINUTES
+from dueline.config.numbers import MAX_MONEY
+from dueline.db.tables.plant import PlantRules
 
 DAY_MINUTES = 24 * 60
 
@@ -17,7 +28,7 @@ DAY_MINUTES = 24 * 60
 def _check_year(time: datetime) -> datetime:
     if not 1970 <= time.year < 2200:
         raise ValueError(f"the year {time.year} is out of range")
-    return time
+    return time.astimezone(UTC)
 
 
 Time = Annotated[AwareDatetime, AfterValidator(_check_year)]
@@ -76,7 +87,7 @@ class Period(Record):
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
-        if self.end_at.timestamp() <= self.start_at.timestamp():
+        if self.end_at <= self.start_at:
             raise ValueError("it must end after it starts")
         return self
 
@@ -166,6 +177,14 @@ class JobRecord(Record):
     after: tuple[str, ...] = ()
     fault: str | None = None
 
+    @field_validator("due_from_at")
+    @classmethod
+    def _check_window(cls, due_from: datetime | None, others: ValidationInfo) -> datetime | None:
+        due = others.data.get("due_at")
+        if due_from and due and due_from > due:
+            raise ValueError("it is after due_at")
+        return due_from
+
     def minutes_on(self, machine_id: str) -> int:
         return self.durations.get(machine_id, self.duration_minutes)
 
@@ -246,3 +265,11 @@ class Snapshot:
     list_states: Mapping[str, ListState] = field(default_factory=dict)
     set_aside: Mapping[str, str] = field(default_factory=dict)
     data_version: int = 0
+
+
+def machine_groups(machines: Mapping[str, MachineRecord]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for machine in machines.values():
+        if machine.machine_group:
+            groups.setdefault(machine.machine_group, []).append(machine.id)
+    return groups

@@ -37,7 +37,7 @@ def open_database(url: str, *, wait_seconds: float = 30, durable: bool = True) -
 
 
 def check_schema(database: Database) -> None:
-    revision = _current_revision(database)
+    revision = current_revision(database)
     if revision is None:
         raise SchemaError(f"The database {database} is not set up. Run `dueline init` first.")
     if revision != REVISIONS[-1]:
@@ -46,7 +46,7 @@ def check_schema(database: Database) -> None:
 
 def migrate(database: Database, target: str = REVISIONS[-1]) -> Migration:
     """Brings the database to the target in one transaction. Safe to repeat, and to run twice at once."""
-    before = _current_revision(database)
+    before = current_revision(database)
     if database.path:
         try:
             database.path.parent.mkdir(parents=True, exist_ok=True)
@@ -69,7 +69,7 @@ def migrate(database: Database, target: str = REVISIONS[-1]) -> Migration:
     return Migration(before, target, backup)
 
 
-def _current_revision(database: Database) -> str | None:
+def current_revision(database: Database) -> str | None:
     if database.path and not database.path.exists():
         return None
     with database.reading() as session:

@@ -5,10 +5,9 @@ from datetime import date, datetime
 import sqlalchemy as sa
 from sqlmodel import Field, SQLModel
 
+from dueline.config.durations import MAX_MINUTES
+from dueline.config.numbers import MAX_MONEY
 from dueline.db.columns import defaulted
-
-MAX_MINUTES = 10 * 366 * 24 * 60
-MAX_MONEY = 10**7
 
 
 class PlantRules(SQLModel):

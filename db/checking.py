@@ -1,0 +1,101 @@
+"""Reads tables that outside programs write, where any column may hold anything, and says what is wrong with a row."""
+
+import json
+import math
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from datetime import UTC, date, datetime
+from functools import cache
+from typing import Any, TypeVar
+
+import sqlalchemy as sa
+from pydantic import BaseModel, ValidationError
+from sqlmodel import Session, SQLModel, UTCDateTime
+
+from dueline.db.columns import table_of
+from dueline.db.errors import EditError
+
+RecordT = TypeVar("RecordT", bound=BaseModel)
+Row = dict[str, Any]
+
+_COMPLAINTS = {
+    "int": "it is not a whole number",
+    "float": "it is not a number",
+    "finite": "it is not a number",
+    "bool": "it is neither true nor false",
+    "datetime": "it is not a time like 2027-01-14T14:00+01:00",
+    "timezone": "it is not a time like 2027-01-14T14:00+01:00",
+    "string": "it is not usable text",
+    "extra": "there is no such field",
+}
+
+
+def checked(record: type[RecordT], values: Mapping[str, Any]) -> RecordT:
+    try:
+        return record.model_validate(values)
+    except ValidationError as error:
+        raise EditError(f"Not saved: {describe(error)}.") from None
+
+
+def describe(error: ValidationError) -> str:
+    """Each fault with its column and value."""
+    faults = []
+    for fault in error.errors():
+        place = ".".join(str(part) for part in fault["loc"] if not isinstance(part, int))
+        message = fault["msg"].removeprefix("Value error, ").replace("Input should", "it must")
+        complaint = _COMPLAINTS.get(fault["type"].partition("_")[0], message)
+        if fault["type"] == "missing" or fault["input"] is None:
+            faults.append(f"{place} is missing")
+        elif isinstance(fault["input"], dict):
+            faults.append(f"{place}: {complaint}" if place else complaint)
+        else:
+            faults.append(f"{place} is {str(fault['input'])[:40]!r}, but {complaint}")
+    return "; ".join(faults)
+
+
+def read_rows(session: Session, model: type[SQLModel], *conditions: Any) -> list[Row]:
+    """The rows in key order, without their empty values. A value that cannot be read stays as it was stored."""
+    query, readers = _reader(model)
+    rows = []
+    for values in session.connection().execute(query.where(*conditions) if conditions else query).all():
+        row = {}
+        for (name, read), value in zip(readers, values, strict=True):
+            if value is not None and value != "":
+                row[name] = read(value) if read else value
+        rows.append(row)
+    return rows
+
+
+@cache
+def _reader(model: type[SQLModel]) -> tuple[sa.Select[Any], list[tuple[str, Callable[[Any], Any] | None]]]:
+    # Fetched as text, since one value that the driver cannot convert would fail the whole query.
+    table = table_of(model)
+    columns = [
+        column if isinstance(column.type, sa.Integer | sa.Float) else sa.cast(column, sa.Text) for column in table.c
+    ]
+    return sa.select(*columns).order_by(*table.primary_key), [(column.name, _read(column)) for column in table.c]
+
+
+def _read(column: sa.Column[Any]) -> Callable[[Any], Any] | None:
+    if isinstance(column.type, UTCDateTime):
+        return _read_time
+    if isinstance(column.type, sa.JSON):
+        return _read_json
+    return _round_up if column.name.endswith("minutes") else None
+
+
+def _read_time(text: str) -> date | str:
+    with suppress(ValueError):
+        time = datetime.fromisoformat(text.strip())
+        return time.date() if len(text.strip()) <= len("2027-01-14") else time.replace(tzinfo=time.tzinfo or UTC)
+    return text
+
+
+def _read_json(text: str) -> Any:
+    with suppress(ValueError):
+        return json.loads(text)
+    return text
+
+
+def _round_up(value: object) -> object:
+    return math.ceil(value) if isinstance(value, float) and math.isfinite(value) else value

@@ -1,0 +1,85 @@
+"""Reads jobs. A bad row comes back with its fault, and spoils no other."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from datetime import date, tzinfo
+from functools import cache
+from typing import Any
+
+import sqlalchemy as sa
+from pydantic import ValidationError
+from sqlmodel import Session, col
+
+from dueline.config.times import last_minute, on_clock
+from dueline.db.checking import Row, describe, read_rows
+from dueline.db.errors import EditError
+from dueline.db.plant import read_plant
+from dueline.db.records import JobRecord
+from dueline.db.tables.jobs import Job, JobDuration, JobPredecessor
+
+_TIME_COLUMNS = [name for name in JobRecord.model_fields if name.endswith("_at")]
+_IDS_PER_QUERY = 10_000
+
+
+def read_jobs(session: Session, *conditions: Any) -> dict[str, JobRecord]:
+    """The jobs that meet the conditions on `Job`'s columns, sorted by id."""
+    rows = read_rows(session, Job, *conditions)
+    if not rows:
+        return {}
+    chosen = sa.select(col(Job.id)).where(*conditions)
+    durations: dict[Any, dict[Any, Any]] = defaultdict(dict)
+    for row in read_rows(session, JobDuration, col(JobDuration.job_id).in_(chosen)):
+        durations[row.get("job_id")][row.get("machine_id")] = row.get("duration_minutes")
+    after = defaultdict(list)
+    for row in read_rows(session, JobPredecessor, col(JobPredecessor.job_id).in_(chosen)):
+        after[row.get("job_id")].append(row.get("predecessor_id"))
+    zone = cache(lambda: read_plant(session).zone)
+    jobs = {}
+    for row in sorted(rows, key=lambda row: row.get("id", "")):
+        name = row.get("id", "")
+        _place_bare_dates(row, zone)
+        jobs[name] = _job_record(
+            row | {"durations": durations.get(name, {}), "after": sorted(after.get(name, ()), key=str)}
+        )
+    return jobs
+
+
+def read_jobs_named(session: Session, job_ids: Iterable[str]) -> dict[str, JobRecord]:
+    """Those of these jobs that exist."""
+    names = sorted(job_ids)
+    jobs: dict[str, JobRecord] = {}
+    for first in range(0, len(names), _IDS_PER_QUERY):
+        jobs |= read_jobs(session, col(Job.id).in_(names[first : first + _IDS_PER_QUERY]))
+    return jobs
+
+
+def read_job(session: Session, job_id: str, *, lock: bool = False) -> JobRecord:
+    """With `lock`, nobody else can change it until the transaction ends."""
+    if lock:
+        session.connection().execute(sa.select(col(Job.id)).where(col(Job.id) == job_id).with_for_update())
+    if job := read_jobs(session, col(Job.id) == job_id).get(job_id):
+        return job
+    raise EditError(f"There is no job {job_id!r}.")
+
+
+def _place_bare_dates(row: Row, zone: Callable[[], tzinfo]) -> None:
+    """A date without a time is that day in the plant, and a job that is due on it may end at any time of it."""
+    for column in _TIME_COLUMNS:
+        if type(day := row.get(column)) is date:
+            try:
+                row[column] = last_minute(day, zone()) if column == "due_at" else on_clock(day, zone())
+            except ValueError:
+                row[column] = f"{day}T00:00Z"
+            else:
+                if column == "due_at":
+                    row.setdefault("due_from_at", on_clock(day, zone()))
+
+
+def _job_record(row: Row) -> JobRecord:
+    try:
+        return JobRecord.model_validate(row)
+    except ValidationError as error:
+        bad = {fault["loc"][0] for fault in error.errors()}
+        usable = {"id": "?", "duration_minutes": 1} | {key: value for key, value in row.items() if key not in bad}
+        job = JobRecord.model_validate(usable)
+        return job.model_copy(update={"id": row.get("id", ""), "fault": describe(error)})
