@@ -1,0 +1,81 @@
+// Draws a Plotly figure in place and in the page's theme, and keeps the reader's zoom when new data comes.
+
+function loadPlotly(address) {
+  window.plotlyLoaded ??= new Promise((resolve, reject) => {
+    const script = Object.assign(document.createElement("script"), { src: address, onload: resolve });
+    script.onerror = () => {
+      delete window.plotlyLoaded;
+      reject(new Error("The chart library could not be loaded."));
+    };
+    document.head.append(script);
+  });
+  return window.plotlyLoaded;
+}
+
+function themeOf(element) {
+  const style = getComputedStyle(element);
+  return {
+    ink: style.getPropertyValue("--st-text-color").trim(),
+    paper: style.getPropertyValue("--st-background-color").trim(),
+  };
+}
+
+class Chart {
+  constructor(root) {
+    this.plot = root.querySelector(".plot");
+    this.reset = root.querySelector("button");
+    this.reset.onclick = () => this.zoomTo(null);
+    new ResizeObserver(() => requestAnimationFrame(() => this.draw())).observe(root);
+  }
+
+  zoomTo(range) {
+    this.zoom = range;
+    this.drawn = null;
+    this.draw();
+  }
+
+  async draw() {
+    const { figure, ink, paper, library } = this.data;
+    await loadPlotly(library);
+    const theme = themeOf(this.plot);
+    const width = this.plot.clientWidth;
+    const wanted = [figure, theme.ink, width].join();
+    if (!width || wanted === this.drawn) return;
+    this.drawn = wanted;
+
+    const colours = { [ink]: theme.ink, [paper]: theme.paper };
+    const { data, layout } = JSON.parse(figure, (key, value) =>
+      key.endsWith("color") && Object.hasOwn(colours, value) ? colours[value] : value,
+    );
+    if (layout.uirevision !== this.revision) this.zoom = null;
+    this.revision = layout.uirevision;
+    if (this.zoom) layout.xaxis = { ...layout.xaxis, range: [...this.zoom], autorange: false };
+    // On a touch screen a drag must scroll the page.
+    if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
+    this.reset.hidden = !this.zoom;
+    const config = { displayModeBar: false, doubleClick: false, showTips: false, showSendToCloud: false };
+    await Plotly.react(this.plot, data, { ...layout, width }, config);
+    this.listen();
+  }
+
+  listen() {
+    if (this.listening) return;
+    this.listening = true;
+    this.plot.on("plotly_click", ({ points }) => {
+      if (typeof points[0].customdata === "string") this.choose(points[0].customdata);
+    });
+    this.plot.on("plotly_relayout", () => {
+      this.zoom = [...this.plot.layout.xaxis.range];
+      this.reset.hidden = false;
+    });
+  }
+}
+
+export default function ({ parentElement, data, setTriggerValue }) {
+  const root = parentElement.querySelector(".chart");
+  root.chart ??= new Chart(root);
+  root.setAttribute("aria-label", data.description);
+  root.style.minHeight = `${data.height}px`;
+  Object.assign(root.chart, { data, choose: (value) => setTriggerValue("chosen", value) });
+  root.chart.draw();
+}

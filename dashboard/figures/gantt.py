@@ -1,0 +1,158 @@
+"""The Gantt chart of a plan, published or not. Each kind of bar is one trace, however many bars there are."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import pairwise
+from typing import Any
+
+import plotly.graph_objects as go
+
+from dueline.dashboard import escape
+from dueline.dashboard.figures.style import DONE, EARLY, INK, LATE, ON_TIME, SETUP, SHADE, STOP, hatched, new_figure
+from dueline.dashboard.figures.timeline import Bar, Kind, Timeline, bars_of
+from dueline.dashboard.words import Words
+
+_BAR = 0.62
+_LABELS_ON_ALL_UP_TO = 300
+_STOP_PATTERNS = ("", "x", "+", ".", "|", "-")
+# In the order of drawing and of the legend: each kind's marker and its share of the row's height.
+_LOOKS: dict[Kind, tuple[dict[str, Any], float]] = {
+    Kind.OFF_SHIFT: ({"color": SHADE, "line": {"width": 0}, "cornerradius": 0}, 1),
+    Kind.DOWNTIME: (hatched("#4b5563", "x"), 0.86),
+    Kind.RAN: (hatched(DONE, ""), _BAR),
+    Kind.ON_TIME: (hatched(ON_TIME, ""), _BAR),
+    Kind.EARLY: (hatched(EARLY, "."), _BAR),
+    Kind.LATE: (hatched(LATE, "/"), _BAR),
+    Kind.UNDATED: (hatched("#5f7d92", "-"), _BAR),
+    Kind.SETUP: (hatched(SETUP, ""), 0.3),
+}
+
+
+def gantt_figure(timeline: Timeline, route: Sequence[str] = ()) -> go.Figure:
+    """A bar's `customdata` is its job's id. The jobs in `route` stand out, and are joined in that order."""
+    words = timeline.words
+    bars = bars_of(timeline)
+    groups: defaultdict[tuple[Kind, int], list[Bar]] = defaultdict(list)
+    for bar in bars:
+        groups[bar.kind, bar.mode or 0].append(bar)
+    # Measuring text is what makes a large chart slow, so there only bars that have room get any.
+    labelled_from = (timeline.end - timeline.start) / 30 * (len(bars) > _LABELS_ON_ALL_UP_TO)
+    traces = [
+        _bar_trace(groups[key], words, route)
+        | {"text": [escape.plotly(bar.label) * (bar.end - bar.start >= labelled_from) for bar in groups[key]]}
+        for key in sorted(groups, key=lambda key: (list(Kind).index(key[0]), key[1]))
+    ]
+    traces += [_due_trace(timeline, route), _route_trace(bars, route, words)]
+    rows = len(timeline.machines)
+    figure = new_figure(
+        [trace for trace in traces if trace["x"]],
+        height=90 + max(rows, 1) * (52 if rows <= 8 else 38 if rows <= 20 else 26),
+        barmode="overlay",
+        showlegend=True,
+        hovermode="closest",
+        uniformtext={"minsize": 11, "mode": "hide"},
+        legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "itemclick": False, "itemdoubleclick": False},
+        xaxis=_time_axis(timeline),
+        yaxis={
+            "range": [rows - 0.5, -0.5],
+            "tickvals": list(range(rows)),
+            "ticktext": [f"<b>{escape.plotly(name)}</b> " for name in timeline.machines],
+            "showgrid": False,
+        },
+    )
+    if timeline.start <= words.now <= timeline.end:
+        now = _stamp(words, words.now)
+        figure.add_shape(x0=now, x1=now, y0=0, y1=1, yref="paper", type="line", line={"color": INK, "width": 2})
+        figure.layout.shapes[0].update(name="Now", showlegend=True)
+    return figure
+
+
+def _bar_trace(bars: list[Bar], words: Words, route: Sequence[str]) -> dict[str, Any]:
+    kind, mode = bars[0].kind, bars[0].mode
+    marker, width = _LOOKS.get(kind) or (hatched(STOP, _STOP_PATTERNS[((mode or 1) - 1) % len(_STOP_PATTERNS)]), _BAR)
+    if route and kind is not Kind.OFF_SHIFT:
+        marker = marker | {"opacity": [1 if bar.job_id in route else 0.35 for bar in bars]}
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": f"{kind} W{mode}" if mode else str(kind),
+        "y": [bar.row for bar in bars],
+        # Plotly knows no zones, so both ends are wall-clock times. In the hour that repeats, a bar may have no length.
+        "base": [_stamp(words, bar.start) for bar in bars],
+        "x": [max(0, (words.wall(bar.end) - words.wall(bar.start)).total_seconds() * 1000) for bar in bars],
+        "width": width,
+        "marker": marker,
+        "customdata": [bar.job_id for bar in bars],
+        "hovertext": [_hover(bar.facts) for bar in bars],
+        "hoverinfo": "skip" if kind is Kind.OFF_SHIFT else "text",
+        "textposition": "inside",
+        "insidetextanchor": "middle",
+        "textangle": 0,
+        "textfont": {"color": "#ffffff", "size": 12, "weight": 600},
+    }
+
+
+def _due_trace(timeline: Timeline, route: Sequence[str]) -> dict[str, Any]:
+    words = timeline.words
+    due = [
+        (row, entry.job_id, entry.due_at)
+        for row, machine_id in enumerate(timeline.machines)
+        for entry in timeline.lists.get(machine_id, ())
+        if entry.due_at and timeline.start <= entry.due_at <= timeline.end and (not route or entry.job_id in route)
+    ]
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": "Due",
+        "x": [_stamp(words, at) for _, _, at in due],
+        "y": [row - 0.39 for row, _, _ in due],
+        "marker": {"symbol": "triangle-down", "size": 13 if route else 7, "color": INK, "opacity": 1 if route else 0.6},
+        "customdata": [job_id for _, job_id, _ in due],
+        "hovertext": [_hover((str(job_id), f"Due {words.time(at)}")) for _, job_id, at in due],
+        "hoverinfo": "text",
+    }
+
+
+def _route_trace(bars: list[Bar], route: Sequence[str], words: Words) -> dict[str, Any]:
+    """An arrow from the end of each step to the start of the next."""
+    steps = [found for job_id in route if (found := [bar for bar in bars if bar.job_id == job_id])]
+    x: list[str | None] = []
+    y: list[int | None] = []
+    for before, after in pairwise(steps):
+        last, first = max(before, key=lambda bar: bar.end), min(after, key=lambda bar: bar.start)
+        x += [_stamp(words, last.end), _stamp(words, first.start), None]
+        y += [last.row, first.row, None]
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": "Next step",
+        "x": x,
+        "y": y,
+        "line": {"color": INK, "width": 1.5, "dash": "dot"},
+        "marker": {"symbol": "arrow", "angleref": "previous", "size": [0, 11, 0] * (len(x) // 3), "opacity": 1},
+        "hoverinfo": "skip",
+    }
+
+
+def _time_axis(timeline: Timeline) -> dict[str, Any]:
+    day = 24 * 3600 * 1000
+    return {
+        "type": "date",
+        "side": "top",
+        "range": [_stamp(timeline.words, timeline.start), _stamp(timeline.words, timeline.end)],
+        "tickangle": 0,
+        "tickformatstops": [
+            {"dtickrange": [None, day - 1], "value": "%H:%M\n%a %-d %b"},
+            {"dtickrange": [day, None], "value": "%a %-d %b"},
+        ],
+    }
+
+
+def _hover(facts: Sequence[str]) -> str:
+    lines = [escape.plotly(fact) for fact in facts if fact]
+    return "<br>".join([f"<b>{line}</b>" for line in lines[:1]] + lines[1:])
+
+
+def _stamp(words: Words, moment: datetime) -> str:
+    return words.wall(moment).isoformat(" ", "minutes")

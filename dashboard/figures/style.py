@@ -1,0 +1,41 @@
+"""What all figures share. The colours read on a light and on a dark page."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+
+# Stand-ins for the text and page colours, which only the browser knows.
+INK = "#000001"
+PAPER = "#fffffe"
+
+ON_TIME = "#2a8577"
+EARLY = "#4a80c9"
+LATE = "#d1453b"
+SETUP = "#e0a63c"
+STOP = "#8464c4"
+DONE = "#8a94a0"
+GRID = "rgba(128,138,150,0.2)"
+SHADE = "rgba(128,138,150,0.14)"
+
+
+def hatched(colour: str, shape: str) -> dict[str, Any]:
+    """A bar's marker, with a pattern so that colour is not its only signal."""
+    pattern = {"shape": shape, "fillmode": "overlay", "fgcolor": "#ffffff", "fgopacity": 0.3, "size": 7}
+    return {"color": colour, "pattern": pattern, "line": {"color": PAPER, "width": 1}}
+
+
+def new_figure(traces: list[Any], height: int, **layout: Any) -> go.Figure:
+    axis = {"gridcolor": GRID, "linecolor": GRID, "zeroline": False, "automargin": True}
+    common = {
+        "template": {"layout": {"xaxis": axis, "yaxis": axis | {"fixedrange": True}}},
+        "height": height,
+        "margin": {"l": 0, "r": 8, "t": 8, "b": 0},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "font": {"family": '"Source Sans", sans-serif', "size": 13, "color": INK},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+        "hoverlabel": {"bgcolor": PAPER, "bordercolor": DONE, "font": {"color": INK, "size": 13}, "align": "left"},
+        "barcornerradius": 3,
+        "uirevision": "kept",
+    }
+    return go.Figure(traces, common | layout)

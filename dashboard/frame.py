@@ -1,0 +1,131 @@
+"""What every page is built in: its visitor, its head, the parts that refresh, and the one way to change data."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+from functools import wraps
+from typing import ParamSpec
+
+import streamlit as st
+from sqlmodel import Session
+
+from dueline.config.errors import DuelineError
+from dueline.config.roles import Role
+from dueline.dashboard import escape
+from dueline.dashboard.access import NotAllowedError, Visitor, identify
+from dueline.dashboard.escape import html
+from dueline.dashboard.site import site
+from dueline.dashboard.words import Words, span
+from dueline.db.changes import Author
+from dueline.db.plant import read_plant
+from dueline.db.status import Status, read_status
+
+REFRESH_SECONDS = 5
+
+Arguments = ParamSpec("Arguments")
+
+
+def visitor() -> Visitor | None:
+    # Streamlit gives no address for loopback. It gives none for a closed connection either, but then no Host header.
+    return identify(st.context.ip_address or "127.0.0.1", st.context.headers, st.context.cookies)
+
+
+def may(role: Role) -> bool:
+    """For deciding what to offer. `require` is what protects."""
+    return (current := visitor()) is not None and current.may(role)
+
+
+def require(role: Role) -> Author:
+    """Looks the visitor up anew, and gives the author for a change."""
+    current = visitor()
+    if current is None or not current.may(role):
+        raise NotAllowedError(f"Nothing was changed: this needs a sign-in as {role}.")
+    return Author(current.name, datetime.now(UTC))
+
+
+def change(role: Role, action: Callable[[Session, Author], object], done: str) -> None:
+    """Checks the role, runs `action` in a write transaction, and starts the page again with the notice `done`.
+
+    After a refusal it shows why, and returns, so that a form keeps what was typed.
+    """
+    try:
+        author = require(role)
+        with site().database.writing() as session:
+            action(session, author)
+    except DuelineError as error:
+        show_error(error)
+    else:
+        start_again(done)
+
+
+def start_again(notice: str) -> None:
+    st.session_state["notice"] = notice
+    st.rerun()
+
+
+def just_changed() -> bool:
+    """Whether this run of the page follows the visitor's own change."""
+    return "notice" in st.session_state
+
+
+def open_page(title: str, **query: str) -> None:
+    st.switch_page(st.session_state["pages"][title], query_params=query)
+
+
+def open_item(name: str) -> None:
+    """Turns from a page's list to one of its items, which the address then names."""
+    st.query_params["open"] = name
+
+
+def opened_item() -> str:
+    return st.query_params.get("open", "")
+
+
+def back_button(label: str) -> None:
+    st.button(label, icon=":material/arrow_back:", type="tertiary", on_click=st.query_params.clear)
+
+
+def show_error(error: Exception) -> None:
+    lines = [line.strip() for line in str(error).splitlines()]
+    st.error("  \n".join(escape.markdown(line[:1].upper() + line[1:]) for line in lines), icon=":material/error:")
+
+
+def current_words() -> Words:
+    with site().database.reading() as session:
+        return Words(read_plant(session), datetime.now(UTC))
+
+
+def live(draw: Callable[Arguments, None]) -> Callable[Arguments, None]:
+    """Makes a part of a page refresh by itself, leaving the rest alone. It outlasts a database that is away."""
+
+    @wraps(draw)
+    def guarded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
+        try:
+            # A refresh passes by the page's own check.
+            if visitor() != st.session_state["visitor"]:
+                st.rerun()
+            draw(*args, **kwargs)
+        except DuelineError as error:
+            show_error(error)
+
+    return st.fragment(guarded, run_every=REFRESH_SECONDS)
+
+
+@live
+def show_head(title: str, current: Visitor) -> None:
+    with site().database.reading() as session:
+        status = read_status(session)
+    if current.signed_in:
+        sign_out = '<form method="post" action="/sign-out">{} · {} <button>Sign out</button></form>'
+        account = html(sign_out, current.name, current.role)
+    else:
+        account = html("" if current.role else '<form action="/sign-in"><button>Sign in</button></form>')
+    head = '<div class="page-head"><h1>{}</h1><span class="tag {}">{}</span>{}</div>'
+    st.html(html(head, title, "good" if status.healthy else "warning", _plan_age(status), account))
+
+
+def _plan_age(status: Status) -> str:
+    if status.plan_age is None:
+        return "No plan yet"
+    minutes = status.plan_age // timedelta(minutes=1)
+    age = f"{span(timedelta(minutes=minutes))} ago" if minutes > 0 else "just now"
+    return f"Plan updated {age}" + ("" if status.daemon_alive else " · planner not running")

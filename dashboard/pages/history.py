@@ -1,0 +1,121 @@
+"""Each run with what it changed, and who changed what."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime
+from functools import partial
+
+import streamlit as st
+from markupsafe import Markup
+from sqlmodel import Session
+
+from dueline.dashboard import frame
+from dueline.dashboard.escape import html, html_join
+from dueline.dashboard.paging import paged
+from dueline.dashboard.pieces import empty, link, notice, show_html, table, tag
+from dueline.dashboard.site import site
+from dueline.dashboard.words import Words, count, field_name
+from dueline.db import history
+from dueline.db.plans import read_problem
+from dueline.db.tables.floor import Change
+from dueline.db.tables.plans import PlanningRun, RunMachine
+
+_FIGURES = ("Jobs", "Late", "Earliness cost", "Tardiness cost")
+_LINES_IN_LIST = 2
+_MOST_FIELDS = 8
+
+
+def show() -> None:
+    words = frame.current_words()
+    with site().database.reading() as session:
+        if (run_id := frame.opened_item()).isdecimal():
+            frame.back_button("All plans")
+            _show_run(session, int(run_id[:18]), words)
+            return
+        plans, changes = st.tabs(["Plans", "Who changed what"])
+        with plans:
+            paged("run-page", partial(history.runs, session), partial(_show_runs, session, words))
+        with changes:
+            text = st.text_input("Search", placeholder="A person, job or machine", width=360).strip()
+            paged(f"change-page-{text}", partial(history.changes, session, text), partial(_show_changes, words))
+
+
+def _show_runs(session: Session, words: Words, runs: Sequence[PlanningRun]) -> None:
+    lines: defaultdict[int, list[str]] = defaultdict(list)
+    for machine in history.run_machines(session, [run.id for run in runs]):
+        lines[machine.run_id].extend(f"{machine.machine_id}: {line}" for line in _lines(machine))
+
+    def what_changed(run: PlanningRun) -> Markup:
+        if run.failed:
+            return html("{} {}", tag("failed", "bad"), run.error)
+        found = lines[run.id or 0]
+        more = len(found) - _LINES_IN_LIST
+        rest = html('<span class="muted">{}</span>', f" ({count(more, 'more change')})" if more > 0 else "")
+        return html_join(found[:_LINES_IN_LIST], "\n") + rest
+
+    rows = [
+        (
+            link(run.id, words.time(run.planned_at)),
+            *([""] * 4 if run.failed else _figures(run, words)),
+            what_changed(run),
+        )
+        for run in runs
+    ]
+    content = table(["Planned", *_FIGURES, "What changed"], rows) if rows else empty("No plan has been made yet")
+    show_html(content, "runs", frame.open_item)
+
+
+def _figures(plan: PlanningRun | RunMachine, words: Words) -> list[str]:
+    return [
+        f"{plan.jobs:,}",
+        f"{plan.tardy_jobs:,}",
+        words.money(plan.earliness_cost),
+        words.money(plan.tardiness_cost),
+    ]
+
+
+def _lines(machine: RunMachine) -> list[str]:
+    return [*filter(None, [machine.error]), *(machine.changes or "").splitlines()]
+
+
+def _show_run(session: Session, run_id: int, words: Words) -> None:
+    run = session.get(PlanningRun, run_id)
+    if run is None:
+        st.html(empty("This plan is no longer kept"))
+        return
+    st.subheader(f"The plan of {words.time(run.planned_at)}")
+    if run.error:
+        st.html(notice(run.error, "bad"))
+    machines = history.run_machines(session, [run_id])
+    rows = [(machine.machine_id, *_figures(machine, words), "\n".join(_lines(machine))) for machine in machines]
+    if rows:
+        st.html(table(["Machine", *_FIGURES, "What changed"], rows))
+    if problem := read_problem(session, run_id):
+        name = f"problem-{run_id}.json"
+        st.download_button("Download its problem", problem, name, "application/json", icon=":material/download:")
+        st.caption(f"To solve it again elsewhere: dueline solve {name}")
+    elif not run.failed:
+        st.caption("Its problem is no longer kept.")
+
+
+def _show_changes(words: Words, changes: Sequence[Change]) -> None:
+    rows = [(words.time(change.at), change.who, change.summary, _fields(change, words)) for change in changes]
+    st.html(table(["When", "Who", "What", "Details"], rows) if rows else empty("No changes here"))
+
+
+def _fields(change: Change, words: Words) -> Markup:
+    """Only plain values: the summary tells of the others."""
+    lines = [
+        f"{field_name(name)}: {_value(name, pair[0], words)} → {_value(name, pair[1], words)}"
+        for name, pair in change.fields.items()
+        if isinstance(pair, list) and len(pair) == 2 and not any(isinstance(side, list | dict) for side in pair)
+    ]
+    return html('<span class="muted">{}</span>', "\n".join(lines[:_MOST_FIELDS]) if change.undo is None else "")
+
+
+def _value(name: str, value: object, words: Words) -> str:
+    if name.endswith("_at") and isinstance(value, str):
+        with suppress(ValueError):
+            return words.time(datetime.fromisoformat(value))
+    return "none" if value is None else str(value)

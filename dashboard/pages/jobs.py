@@ -1,0 +1,97 @@
+"""The order book: finding, adding, uploading and editing jobs."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from dueline.config.roles import Role
+from dueline.dashboard import frame
+from dueline.dashboard.downloads import download_buttons
+from dueline.dashboard.job_actions import show_job_actions
+from dueline.dashboard.job_card import Standing, job_card
+from dueline.dashboard.job_form import show_add_form, show_edit_form
+from dueline.dashboard.paging import paged
+from dueline.dashboard.pieces import empty, link, show_html, table
+from dueline.dashboard.site import site
+from dueline.dashboard.upload import show_upload
+from dueline.db import board
+from dueline.db.files.export import export_jobs
+from dueline.db.jobs import read_jobs_named
+from dueline.db.plant import read_machines
+from dueline.db.records import JobRecord
+
+
+def show() -> None:
+    if job_id := frame.opened_item():
+        _show_job(job_id)
+    elif frame.may(Role.SUPERVISOR):
+        listed, add, upload = st.tabs(["All jobs", "Add a job", "Upload a file"])
+        with listed:
+            _show_list()
+        with add, st.container(width=820), site().database.reading() as session:
+            show_add_form(read_machines(session), frame.current_words())
+        with upload:
+            show_upload()
+    else:
+        _show_list()
+
+
+@frame.live
+def _show_list() -> None:
+    if frame.opened_item():  # a click in here reruns this part alone
+        st.rerun()
+    words = frame.current_words()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        view = st.segmented_control(
+            "Show", board.JOB_VIEWS, default=board.JOB_VIEWS[0], required=True, key="show", bind="query-params"
+        )
+        text = st.text_input("Search", key="search", bind="query-params", placeholder="Job, order, family or machine")
+        download_buttons("jobs", export_jobs)
+
+    def show_rows(jobs: Sequence[JobRecord]) -> None:
+        standing = Standing.read(session, jobs, words)
+        headers = ["Job", "Machine", "Family", "Takes", "Starts", "Ends", "Due", "State"]
+        rows = [_row(job, standing) for job in jobs]
+        show_html(table(headers, rows) if rows else empty("No jobs here"), "jobs", frame.open_item)
+
+    with site().database.reading() as session:
+        paged(f"page-{view}-{text}", lambda rows: board.find_jobs(session, view, text.strip(), rows), show_rows)
+
+
+def _row(job: JobRecord, standing: Standing) -> list[object]:
+    entry = standing.entries.get(job.id)
+    times = (entry.start_at, entry.end_at, entry.due_at) if entry else (job.started_at, job.finished_at, job.due_at)
+    facts = [standing.machine(job), job.family or "", standing.length(job)]
+    return [link(job.id), *facts, *map(standing.words.time, times), standing.tags(job)]
+
+
+def _show_job(job_id: str) -> None:
+    frame.back_button("All jobs")
+    with site().database.reading() as session:
+        job = read_jobs_named(session, [job_id]).get(job_id)
+        machines = read_machines(session)
+    if job is None:
+        st.html(empty(f"There is no job {job_id}"))
+        return
+    left, right = st.columns([2, 3], gap="large")
+    with left:
+        _show_card(job_id)
+    if frame.may(Role.SUPERVISOR):
+        with right:
+            show_edit_form(job, machines, frame.current_words())
+
+
+@frame.live
+def _show_card(job_id: str) -> None:
+    with site().database.reading() as session:
+        route = board.route_of(session, job_id)
+        standing = Standing.read(session, route, frame.current_words())
+    job = next((step for step in route if step.id == job_id), None)
+    if job is None or frame.opened_item() != job_id:
+        st.rerun()
+    show_html(job_card(job, route, standing), "job-card", frame.open_item)
+    with st.container(horizontal=True, gap="xsmall"):
+        if frame.may(Role.SUPERVISOR):
+            show_job_actions(job)
+        if st.button("On the chart", icon=":material/view_timeline:"):
+            frame.open_page("Overview", job=job_id)

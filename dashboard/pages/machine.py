@@ -1,0 +1,166 @@
+"""One machine's list for a tablet or a wall screen, with the buttons that report from the floor."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from functools import partial
+
+import streamlit as st
+from sqlmodel import Session
+
+from dueline.config.roles import Role
+from dueline.dashboard import escape, fields, frame
+from dueline.dashboard.downloads import download_buttons
+from dueline.dashboard.escape import html
+from dueline.dashboard.pieces import empty, notice, show_html
+from dueline.dashboard.site import site
+from dueline.dashboard.station import Station, dispatch_table, station_cards
+from dueline.dashboard.words import machine_name
+from dueline.db import reports
+from dueline.db.changes import Author
+from dueline.db.errors import EditError
+from dueline.db.files.export import export_dispatch
+from dueline.db.plant import read_machines
+from dueline.db.status import read_status
+from dueline.db.tables.floor import Change
+from dueline.db.undo import last_report, undo_report
+
+_MOST_LINES = 300
+_UNDO_OFFERED_FOR = timedelta(hours=8)
+_SUPERVISORS_REPORTS = ("hold", "release", "cancel")
+
+
+@frame.live
+def show() -> None:
+    words = frame.current_words()
+    with site().database.reading() as session:
+        machines = read_machines(session)
+    if not machines:
+        st.html(empty("No machines yet", "The Overview shows how to add them."))
+        return
+    bar = st.container(horizontal=True, vertical_alignment="center", key="screen-only-bar")
+    # No default and no labels but the ids, so that a tablet's bookmark always names its own machine.
+    chosen = bar.selectbox(
+        "Machine",
+        list(machines),
+        None if len(machines) > 1 else 0,
+        key="machine",
+        bind="query-params",
+        placeholder="Choose a machine",
+        label_visibility="collapsed",
+        width=260,
+    )
+    if chosen is None:
+        _show_choice(list(machines))
+        return
+    with site().database.reading() as session:
+        station = Station.read(session, machines[chosen], words)
+        latest = last_report(session, machine_id=chosen)
+        problem = read_status(session).problem or station.error
+    with bar:
+        st.text(station.machine.name or "", width="stretch")
+        with st.container(width="content"):
+            show_html(html('<button class="print">Print</button>'), "print")
+        download_buttons("dispatch-list", partial(export_dispatch, machine_id=chosen))
+    st.html((notice(problem, "bad") if problem else html("")) + station_cards(station))
+    with st.container(key="screen-only-reports"):
+        if frame.may(Role.OPERATOR):
+            _show_buttons(station)
+            _show_further_reports(station, latest)
+    heading = f"{machine_name(station.machine)}, as of {words.wall(words.now):%a %Y-%m-%d %H:%M}"
+    st.html(html('<h2 class="print-only">{}</h2>{}', heading, dispatch_table(station, station.entries[:_MOST_LINES])))
+    if len(station.entries) > _MOST_LINES:
+        st.caption(f"These are the first {_MOST_LINES} lines. The download has all {len(station.entries):,}.")
+
+
+def _show_choice(machine_ids: list[str]) -> None:
+    with st.grid(min_column_width=220, key="floor-buttons"):
+        for machine_id in machine_ids:
+            choose = partial(st.session_state.__setitem__, "machine", machine_id)
+            st.button(escape.markdown(machine_id), key=f"choose-{machine_id}", on_click=choose, width="stretch")
+
+
+def _show_buttons(station: Station) -> None:
+    """A button's key names its job, so that a tap never lands on a job that took its place meanwhile."""
+
+    def offer(label: str, icon: str, report: Callable[..., Change], subject: str | None, *, due: bool = False) -> None:
+        if st.button(
+            label,
+            key=f"{label}-{subject}",
+            icon=f":material/{icon}:",
+            type="primary" if due and subject else "secondary",
+            disabled=subject is None,
+            width="stretch",
+        ):
+            _report(lambda session, by: report(session, subject, by=by), f"{label}: {subject}")
+
+    here, running, down = station.machine.id, station.running, "down" in station.under_way
+    stop_is_due = "stop" in station.under_way or bool(station.waiting and station.waiting[0].mode)
+    start = partial(reports.start_job, machine_id=here)
+    with st.grid(4, min_column_width=150, key="floor-buttons"):
+        offer("Start", "play_arrow", start, None if running or down else station.next_job, due=not stop_is_due)
+        offer("Done", "check", reports.finish_job, running.id if running else None, due=not down)
+        offer(
+            "Stop done",
+            "build",
+            reports.finish_stop,
+            here if station.machine.modes and not running else None,
+            due=stop_is_due,
+        )
+        if down:
+            offer("Up again", "power", reports.machine_up, here, due=True)
+        else:
+            offer("Down", "warning", reports.machine_down, here)
+
+
+def _show_further_reports(station: Station, latest: Change | None) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if "down" in station.under_way:
+            with st.popover("Say when it will be back…"):
+                _outlook_form(station)
+        if station.running:
+            with st.popover("Report progress…"):
+                _progress_form(station.running.id)
+        elif station.next_job:
+            with st.popover("Start another job…"):
+                _other_job_form(station)
+        if latest and latest.id and station.words.now - latest.at < _UNDO_OFFERED_FOR:
+            role = Role.SUPERVISOR if latest.action in _SUPERVISORS_REPORTS else Role.OPERATOR
+            label = f"Undo: {escape.markdown(latest.summary)}"
+            if st.button(label, key=f"undo-{latest.id}", icon=":material/undo:", type="tertiary"):
+                undo = partial(undo_report, change_id=latest.id)
+                frame.change(role, lambda session, by: undo(session, by=by), "The report is taken back.")
+
+
+def _outlook_form(station: Station) -> None:
+    def report(session: Session, by: Author) -> None:
+        until = by.at + timedelta(minutes=minutes) if (minutes := wait()) else None
+        reports.machine_down(session, station.machine.id, by=by, until=until, reason=reason())
+
+    with st.form("outlook", border=False):
+        wait = fields.duration_field("Back in about")
+        reason = fields.text_field("What is wrong")
+        if st.form_submit_button("Report"):
+            _report(report, "The plan will allow for it.")
+
+
+def _progress_form(job_id: str) -> None:
+    with st.form(f"progress-{job_id}", border=False):
+        done = fields.duration_field("Work done so far", required=True)
+        if st.form_submit_button("Report"):
+            _report(lambda session, by: reports.report_progress(session, job_id, done() or 0, by=by), "Progress noted.")
+
+
+def _other_job_form(station: Station) -> None:
+    def report(session: Session, by: Author) -> None:
+        if job_id is None:
+            raise EditError("Choose a job.")
+        reports.start_job(session, job_id, by=by, machine_id=station.machine.id)
+
+    with st.form("other-job", border=False):
+        job_id = st.selectbox("Job", [entry.job_id for entry in station.waiting if entry.job_id], None, key="other")
+        if st.form_submit_button("Start this job"):
+            _report(report, f"Start: {job_id}")
+
+
+def _report(action: Callable[[Session, Author], object], done: str) -> None:
+    frame.change(Role.OPERATOR, action, done)

@@ -1,0 +1,150 @@
+"""What needs attention, the plan's figures, and the Gantt chart."""
+
+import math
+from collections.abc import Mapping, Sequence
+from datetime import UTC, date, datetime, time, timedelta
+
+import streamlit as st
+from markupsafe import Markup
+
+from dueline.config.roles import Role
+from dueline.dashboard import escape, frame
+from dueline.dashboard.attention import attention
+from dueline.dashboard.chart import show_chart
+from dueline.dashboard.fields import machine_filter
+from dueline.dashboard.figures.gantt import gantt_figure
+from dueline.dashboard.figures.timeline import Timeline
+from dueline.dashboard.job_actions import show_job_actions
+from dueline.dashboard.job_card import Standing, job_card
+from dueline.dashboard.pieces import facts, show_html, tile, tiles
+from dueline.dashboard.replan import replan_button
+from dueline.dashboard.site import site
+from dueline.dashboard.welcome import next_step, show_welcome
+from dueline.dashboard.words import Words, count, on_time_share
+from dueline.db import board
+from dueline.db.plans import latest_run, read_lists
+from dueline.db.plant import read_machines
+from dueline.db.records import Entry, JobRecord
+from dueline.db.tables.plans import Figures, PlanningRun
+
+_WINDOW_HOURS = {"8 hours": 8, "1 day": 24, "3 days": 72, "1 week": 168, "4 weeks": 672}
+
+
+def show() -> None:
+    if (step := next_step()) is None:
+        _show_plan()
+    else:
+        show_welcome(step)
+
+
+@frame.live
+def _show_plan() -> None:
+    words = frame.current_words()
+    # The chart moves by the minute, so that most refreshes find nothing to redraw.
+    words = Words(words.plant, words.now.replace(second=0, microsecond=0))
+    with site().database.reading() as session:
+        machines, lists, run = read_machines(session), read_lists(session), latest_run(session, good=True)
+        notices = attention(session, lists, words)
+    show_html(notices, "attention", _choose)
+    if run:
+        st.html(figure_tiles(run, words))
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        window = st.segmented_control(
+            "Time window", list(_WINDOW_HOURS), default="1 day", required=True, key="window", bind="query-params"
+        )
+        day = st.date_input("From", None, key="from", bind="query-params", format="YYYY-MM-DD", width=150)
+        chosen = machine_filter(machines)
+        name = st.text_input("Job or order", key="job", bind="query-params", icon=":material/search:", width=190)
+        replan_button()
+
+    with site().database.reading() as session:
+        route = board.route_of(session, name) or board.route_of(session, name.strip()) if name else []
+        standing = Standing.read(session, route, words)
+        traced = list(standing.entries.values())
+        if chosen:
+            machines = {id_: machines[id_] for id_ in machines if id_ in chosen | {e.machine_id for e in traced}}
+        start, end = time_window(timedelta(hours=_WINDOW_HOURS[window]), day, lists, traced, words)
+        activities = board.activities_between(session, start, end)
+    timeline = Timeline(words=words, start=start, end=end, machines=machines, lists=lists, activities=activities)
+    figure = gantt_figure(timeline, [job.id for job in route])
+    figure.layout.uirevision = f"{window} {day}"
+    with st.container(horizontal=True, wrap=False):
+        with st.container():
+            show_chart(figure, "gantt", "The plan: one row of jobs and stops for each machine", _choose)
+        if name:
+            _show_job(name, route, standing)
+    if run:
+        with st.expander("Details of this plan"):
+            st.html(_details(run, words))
+
+
+def time_window(
+    length: timedelta, day: date | None, lists: Mapping[str, Sequence[Entry]], traced: Sequence[Entry], words: Words
+) -> tuple[datetime, datetime]:
+    """From a day's start, or else around now, reaching past a weekend to the next work and to all that is traced."""
+    if day:
+        start = datetime.combine(day, time(), words.plant.zone).astimezone(UTC)
+        return start, start + length
+    work_begins = min((entries[0].start_at for entries in lists.values() if entries), default=words.now)
+    ends = [max(words.now, work_begins) + length * 5 / 6, *(entry.end_at + length / 12 for entry in traced)]
+    return words.now - length / 6, max(ends)
+
+
+def figure_tiles(plan: Figures, words: Words) -> Markup:
+    saving = plan.due_order_cost - plan.cost
+    share = f"{saving / plan.due_order_cost:.0%} less than" if saving > 0 else "against"
+    parts = [
+        tile("Earliness cost", words.money(plan.earliness_cost), "for finishing early"),
+        tile("Tardiness cost", words.money(plan.tardiness_cost), "for finishing late"),
+        tile(
+            "Late jobs", f"{plan.tardy_jobs:,}", f"of {plan.due_jobs:,} with a due time", "bad" * bool(plan.tardy_jobs)
+        ),
+        tile("On time", on_time_share(plan.tardy_jobs, plan.due_jobs), "finish by their due time"),
+        tile("Saving", words.money(saving), f"{share} due-date order"),
+    ]
+    if plan.jobs and plan.lower_bound is not None:
+        given = "given frozen jobs and safety margin"
+        excess = plan.search_cost - plan.lower_bound
+        if excess < 1e-6:
+            parts.append(tile("This plan is the", "Best possible", given))
+        elif excess < plan.lower_bound:  # a looser proof says nothing of use
+            percent = math.ceil(100 * excess / plan.lower_bound)
+            parts.append(tile("Of the best possible", f"Within {percent}%", given))
+    return tiles(parts)
+
+
+def _choose(job_id: str) -> None:
+    st.session_state["job"] = job_id
+
+
+def _show_job(name: str, route: list[JobRecord], standing: Standing) -> None:
+    with st.container(key="job-panel", border=True, width=390):
+        st.button("Close", key="close-job", type="tertiary", on_click=_choose, args=("",))
+        if not route:
+            st.markdown(f"There is no job or order {escape.markdown(name)}.", width=270)
+            return
+        job = next((step for step in route if step.id == name), route[-1])
+        show_html(job_card(job, route, standing), "job-card", _choose)
+        if frame.may(Role.SUPERVISOR):
+            with st.container(horizontal=True, gap="xsmall"):
+                show_job_actions(job)
+                if st.button("Edit", icon=":material/edit:"):
+                    frame.open_page("Jobs", open=job.id)
+
+
+def _details(run: PlanningRun, words: Words) -> Markup:
+    bound = "none proven" if run.lower_bound is None else words.money(run.lower_bound)
+    return facts(
+        [
+            ("Run", f"{run.id}, made {words.time(run.planned_at)}, confirmed {words.time(run.confirmed_at)}"),
+            ("Size", f"{count(run.jobs, 'job')} planned, {run.set_aside_jobs:,} set aside"),
+            ("Time taken", f"{run.seconds:.1f} s, of which the search took {run.search_seconds:.1f} s"),
+            ("Objective", f"{words.money(run.cost)}, against {words.money(run.due_order_cost)} in due-date order"),
+            ("Search cost", f"{words.money(run.search_cost)}, with due times moved up by the safety margin"),
+            ("Lower bound", bound),
+            ("Safety margin", f"{words.plant.safety_margin_minutes} minutes"),
+            ("Frozen horizon", f"{words.plant.frozen_horizon_minutes} minutes"),
+            ("Time zone", words.plant.timezone),
+        ]
+    )

@@ -1,0 +1,152 @@
+"""Uploading a job file: the columns that were found, what would change, and then the import."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from dueline.config.errors import DuelineError
+from dueline.config.mapping import ColumnMapping, Columns
+from dueline.config.roles import Role
+from dueline.config.samples import read_sample
+from dueline.dashboard import escape, frame
+from dueline.dashboard.pieces import table, tile, tiles
+from dueline.dashboard.site import site
+from dueline.dashboard.words import count, field_name
+from dueline.db.checking import checked
+from dueline.db.files.job_import import Options, import_jobs, preview_jobs
+from dueline.db.files.mappings import save_mapping
+from dueline.db.files.report import Difference, JobReport
+
+_MOST_ROWS = 100
+_USUAL_FIELDS = ("id", "machine", "duration", "due")
+_DATE_ORDERS = {"day-first": "Day first (31/12)", "month-first": "Month first (12/31)"}
+
+
+def show_upload() -> None:
+    key = f"job-file-{st.session_state.get('imports', 0)}"
+    file = st.file_uploader("A job file: CSV, TSV or Excel", ["csv", "tsv", "txt", "xlsx", "xlsm"], key=key)
+    if file is None:
+        st.caption(
+            "It needs a column each for the job, its machine and its duration, and usually one for the due date."
+        )
+        sample = "jobs.csv"
+        st.download_button(
+            "Download a sample", read_sample(sample), sample, type="tertiary", icon=":material/download:"
+        )
+        return
+    try:
+        frame.require(Role.SUPERVISOR)
+        _show_file(file)
+    except DuelineError as error:
+        frame.show_error(error)
+
+
+def _show_file(file: UploadedFile) -> None:
+    default_order = site().settings.date_order
+    found = _preview(file, Options(default_date_order=default_order))
+    title = f"Columns, by the saved mapping {escape.markdown(found.mapping_name)}" if found.mapping_name else "Columns"
+    with st.expander(title, expanded=bool(found.refusal)):
+        st.html(table(found.headers, found.first_rows[:3]))
+        mapping = _mapping_fields(found, file.file_id)
+        name = st.text_input("Remember these columns as", placeholder="A name, for the next file like this one").strip()
+    with st.container(horizontal=True, gap="medium"):
+        options = Options(
+            mapping=mapping,
+            default_date_order=default_order,
+            skip_bad_rows=st.checkbox("Skip rows with faults", key=f"skip-{file.file_id}"),
+            cancel_missing=st.checkbox("Cancel open jobs that are not in the file", key=f"cancel-{file.file_id}"),
+        )
+    report = _preview(file, options)
+    _show_report(report)
+    if st.button("Import", type="primary", disabled=bool(report.refusal)):
+        st.session_state.pop("previews")  # whatever happens, the next preview is made anew
+        by = frame.require(Role.SUPERVISOR)
+        with st.spinner("Importing…"):
+            stored = import_jobs(site().database, file.getvalue(), file.name, options, by=by, expect=report.fingerprint)
+        st.session_state["imports"] = st.session_state.get("imports", 0) + 1
+        if name:
+            frame.change(Role.SUPERVISOR, lambda s, _: save_mapping(s, name, stored.mapping), stored.summary())
+        else:
+            frame.start_again(stored.summary())
+
+
+def _preview(file: UploadedFile, options: Options) -> JobReport:
+    """Kept, so that Import is held to the very preview that was on the screen."""
+    kept: dict[tuple[str, str], JobReport] = st.session_state.get("previews", {})
+    key = file.file_id, repr(options)
+    if key not in kept:
+        with st.spinner("Reading the file…"):
+            report = preview_jobs(site().database, file.getvalue(), file.name, options)
+        first = [(other, old) for other, old in kept.items() if other[0] == file.file_id][:1]
+        kept = st.session_state["previews"] = dict([*first, (key, report)])
+    return kept[key]
+
+
+def _mapping_fields(found: JobReport, key: str) -> ColumnMapping | None:
+    """The mapping as the supervisor has changed it, or None while it is as found."""
+    used = found.mapping.columns.named()
+    labels = {name: str(field.description) for name, field in Columns.model_fields.items()}
+    shown = [name for name in labels if used.get(name) or name in _USUAL_FIELDS]
+    cells = st.grid(4, min_column_width=190)
+    others = [name for name in labels if name not in shown]
+    shown += st.multiselect("Read more fields", others, format_func=labels.__getitem__, key=f"fields-{key}")
+    headers = [header for header in dict.fromkeys(found.headers) if header]
+    with cells:
+        columns = {
+            name: tuple(st.multiselect(labels[name], headers, used.get(name), key=f"{name}-{key}", select_all=False))
+            for name in shown
+        }
+        unit = _choice("Durations are in", ["seconds", "minutes", "hours", "days"], found.mapping.duration_unit, key)
+        order = _choice("Dates have the", list(_DATE_ORDERS), found.mapping.date_order, key)
+    changed = {name: chosen for name, chosen in columns.items() if chosen != used.get(name, ())}
+    values = {"columns": used | changed, "duration_unit": unit, "date_order": order}
+    mapping = checked(ColumnMapping, found.mapping.model_dump() | values)
+    return None if mapping == found.mapping else mapping
+
+
+def _choice(label: str, options: list[str], current: str | None, key: str) -> str | None:
+    index = options.index(current) if current else None
+    return st.selectbox(
+        label, options, index, lambda x: _DATE_ORDERS.get(x, x), key=f"{label}-{key}", placeholder="As the file shows"
+    )
+
+
+def _show_report(report: JobReport) -> None:
+    if report.refusal:
+        st.error(escape.markdown(report.summary()), icon=":material/error:")
+    else:
+        st.html(tiles(tile(f"To be {what}", f"{number:,}") for what, number in report.counts().items()))
+    for note in report.notes:
+        st.info(escape.markdown(note))
+    faults = [(fault.row, fault.column, fault.value[:80], fault.message) for fault in report.faults]
+    _section("Faults", ["Row", "Column", "Value", "What is wrong"], faults, expanded=True)
+    if not report.refusal:
+        added = list(report.added.items())
+        given = list(dict.fromkeys(name for _, job in added[:_MOST_ROWS] for name, value in job.items() if value))
+        rows = [[id_, *(report.show(job.get(name)) for name in given)] for id_, job in added[:_MOST_ROWS]]
+        _section("New jobs", ["Job", *map(field_name, given)], rows, len(added), expanded=True)
+        _differences("Changes", report, report.changed)
+        _differences("Kept as they are here", report, report.kept)
+    _section("Ignored rows", ["Row", "Why"], [(row.row, f"{row.value} {row.message}") for row in report.ignored_rows])
+    if report.ignored_columns:
+        st.caption("Ignored columns: " + ", ".join(map(escape.markdown, report.ignored_columns)))
+
+
+def _differences(title: str, report: JobReport, differences: Iterable[Difference]) -> None:
+    rows = [(d.subject, field_name(d.field), report.show(d.old), report.show(d.new), d.remark) for d in differences]
+    _section(title, ["Job", "Field", "Here", "In the file", ""], rows, expanded=True)
+
+
+def _section(
+    title: str, headers: Sequence[str], rows: Sequence[Sequence[Any]], total: int = 0, *, expanded: bool = False
+) -> None:
+    if total := total or len(rows):
+        with (
+            st.expander(f"{title} ({total:,})", expanded),
+            st.container(height=330 if total > 7 else "content", border=False),
+        ):
+            st.html(table(headers, rows[:_MOST_ROWS]))
+            if total > _MOST_ROWS:
+                st.caption(f"And {count(total - _MOST_ROWS, 'more row')}.")

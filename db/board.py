@@ -1,0 +1,92 @@
+"""What the dashboard reads about the present, in a few indexed queries."""
+
+from collections.abc import Collection
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+from sqlmodel import Session, col, func, or_, select
+
+from dueline.db.columns import table_of
+from dueline.db.jobs import read_jobs, read_jobs_named
+from dueline.db.records import ActivityRecord, Entry, JobRecord
+from dueline.db.tables.floor import Activity
+from dueline.db.tables.jobs import Job
+from dueline.db.tables.plans import DispatchEntry, MachinePlan, SetAside
+from dueline.db.tables.plant import Machine
+
+
+def activities_between(session: Session, start: datetime, end: datetime) -> list[ActivityRecord]:
+    ended = _activities(session, col(Activity.end_at) >= start, col(Activity.start_at) <= end)
+    return ended + activities_under_way(session)
+
+
+def activities_under_way(session: Session) -> list[ActivityRecord]:
+    return _activities(session, col(Activity.end_at).is_(None))
+
+
+def uncounted_activities(session: Session, machine_id: str) -> list[ActivityRecord]:
+    """Those that the machine's stored counters do not hold yet, with all that are under way."""
+    return _activities(session, Activity.machine_id == machine_id, col(Activity.settled) == sa.false())
+
+
+def machine_plans(session: Session) -> dict[str, MachinePlan]:
+    return {plan.machine_id: plan for plan in session.exec(select(MachinePlan))}
+
+
+def has_machines(session: Session) -> bool:
+    return session.exec(select(Machine.id).limit(1)).first() is not None
+
+
+def has_jobs(session: Session) -> bool:
+    return session.exec(select(Job.id).limit(1)).first() is not None
+
+
+def entries_of(session: Session, job_ids: Collection[str]) -> dict[str, Entry]:
+    columns = (table_of(DispatchEntry).c[name] for name in Entry._fields)
+    rows = session.connection().execute(sa.select(*columns).where(col(DispatchEntry.job_id).in_(job_ids)))
+    return {row.job_id: Entry(*row) for row in rows}
+
+
+def route_of(session: Session, name: str) -> list[JobRecord]:
+    """The steps of the order that has this name or holds this job, or else the job after its own predecessors."""
+    jobs = read_jobs(session, col(Job.id) == name)
+    job = jobs.get(name)
+    if job and job.order_id is None:
+        return [*read_jobs_named(session, job.after).values(), job]
+    steps = read_jobs(session, col(Job.order_id) == (job.order_id if job else name))
+    return sorted(steps.values(), key=lambda step: (step.step or 0, step.id))
+
+
+_VIEWS: dict[str, sa.ColumnElement[bool]] = {
+    "To do": col(Job.status).in_(("open", "running", "held")),
+    "Late": col(DispatchEntry.end_at) > col(DispatchEntry.due_at),
+    "Set aside": col(SetAside.job_id).is_not(None),
+    "Held": col(Job.status) == "held",
+    "Done": col(Job.status) == "done",
+    "Cancelled": col(Job.status) == "cancelled",
+}
+JOB_VIEWS = tuple(_VIEWS)
+
+
+def find_jobs(session: Session, view: str, text: str, rows: slice) -> tuple[list[JobRecord], int]:
+    """Some of the jobs in one of JOB_VIEWS that mention `text`, in the order of the plan, and how many there are."""
+    query = (
+        select(Job.id)
+        .outerjoin(DispatchEntry, col(DispatchEntry.job_id) == Job.id)
+        .outerjoin(SetAside, col(SetAside.job_id) == Job.id)
+        .where(_VIEWS[view])
+    )
+    if text:
+        named = (Job.id, Job.order_id, Job.family, Job.machine_id, Job.machine_group, DispatchEntry.machine_id)
+        query = query.where(or_(*(col(column).icontains(text, autoescape=True) for column in named)))
+    total = session.exec(select(func.count()).select_from(query.subquery())).one()
+    order = col(DispatchEntry.start_at).nulls_first(), col(Job.finished_at).desc(), col(Job.id)
+    ids = list(session.exec(query.order_by(*order).slice(rows.start, rows.stop)))
+    jobs = read_jobs_named(session, ids)
+    return [jobs[job_id] for job_id in ids if job_id in jobs], total
+
+
+def _activities(session: Session, *conditions: Any) -> list[ActivityRecord]:
+    columns = (table_of(Activity).c[name] for name in ActivityRecord._fields)
+    return [ActivityRecord(*row) for row in session.connection().execute(sa.select(*columns).where(*conditions))]

@@ -1,0 +1,60 @@
+"""What the dashboard reads about the past: runs, changes, and how jobs turned out."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import pairwise
+from typing import NamedTuple
+
+import sqlalchemy as sa
+from sqlmodel import Session, col, func, or_, select
+
+from dueline.db.jobs import read_jobs
+from dueline.db.records import JobRecord
+from dueline.db.tables.floor import Activity, Change
+from dueline.db.tables.jobs import Job
+from dueline.db.tables.plans import PlanningRun, RunMachine
+
+
+class Finish(NamedTuple):
+    job_id: str
+    machine_id: str
+    at: datetime
+
+
+def runs(session: Session, rows: slice) -> tuple[list[PlanningRun], int]:
+    """Some of the runs, the latest first, and how many there are."""
+    query = select(PlanningRun).order_by(col(PlanningRun.id).desc()).slice(rows.start, rows.stop)
+    return list(session.exec(query)), session.exec(select(func.count()).select_from(PlanningRun)).one()
+
+
+def run_machines(session: Session, run_ids: Sequence[int | None]) -> list[RunMachine]:
+    query = select(RunMachine).where(col(RunMachine.run_id).in_(run_ids))
+    return list(session.exec(query.order_by(RunMachine.machine_id)))
+
+
+def last_run_in_each(session: Session, bounds: Sequence[datetime]) -> list[int | None]:
+    """For each period between two bounds, the last good run that stood in it. Thinning keeps each day's last."""
+    latest = select(PlanningRun.id, PlanningRun.confirmed_at).where(~col(PlanningRun.failed))
+    latest = latest.order_by(col(PlanningRun.planned_at).desc()).limit(1)
+    found = [
+        (start, session.exec(latest.where(PlanningRun.planned_at < end)).first()) for start, end in pairwise(bounds)
+    ]
+    return [run[0] if run and run[1] >= start else None for start, run in found]
+
+
+def changes(session: Session, text: str, rows: slice) -> tuple[list[Change], int]:
+    """Some of the changes that mention `text`, the latest first, and how many there are."""
+    named = (Change.who, Change.summary, Change.job_id, Change.machine_id)
+    wanted = or_(*(col(column).icontains(text, autoescape=True) for column in named)) if text else sa.true()
+    query = select(Change).where(wanted).order_by(col(Change.id).desc()).slice(rows.start, rows.stop)
+    return list(session.exec(query)), session.exec(select(func.count()).select_from(Change).where(wanted)).one()
+
+
+def finishes_since(session: Session, start: datetime) -> tuple[list[Finish], dict[str, JobRecord]]:
+    """The jobs finished since then, and their records with those of all other steps of their orders."""
+    finished = col(Activity.completed), col(Activity.end_at) >= start
+    ids = select(Activity.job_id).where(*finished)
+    orders = select(Job.order_id).where(col(Job.id).in_(ids)).correlate(None)
+    jobs = read_jobs(session, or_(col(Job.id).in_(ids), col(Job.order_id).in_(orders)))
+    rows = session.exec(select(Activity.job_id, Activity.machine_id, Activity.end_at).where(*finished))
+    return [Finish(job_id, machine_id, at) for job_id, machine_id, at in rows if job_id and at], jobs

@@ -1,0 +1,107 @@
+from datetime import UTC, datetime, timedelta
+
+from dueline.dashboard.figures.gantt import gantt_figure
+from dueline.dashboard.figures.timeline import Timeline
+from dueline.dashboard.pages.overview import time_window
+from dueline.dashboard.words import Words
+from dueline.db.records import (
+    ActivityRecord,
+    CalendarRecord,
+    DowntimeRecord,
+    Entry,
+    MachineRecord,
+    PlantRecord,
+    ShiftRecord,
+)
+from support.plants import at
+
+WORDS = Words(PlantRecord(safety_margin_minutes=0), at("mon 09:00"))
+DAYS = CalendarRecord(id="days", shifts=[ShiftRecord(weekday=d, start_minute=480, end_minute=960) for d in range(5)])
+
+
+def job(name, start, end, due=None, machine="M1", **more):
+    return Entry(machine, 1, "job", name, at(start), at(end), due and at(due), **more)
+
+
+def figure(entries, route=(), machines=None, **options):
+    machines = machines or [MachineRecord(id=name) for name in sorted({entry.machine_id for entry in entries})]
+    lists = {machine.id: [entry for entry in entries if entry.machine_id == machine.id] for machine in machines}
+    options = {"words": WORDS, "start": at("mon 08:00"), "end": at("tue 16:00")} | options
+    return gantt_figure(Timeline(machines={m.id: m for m in machines}, lists=lists, **options), route)
+
+
+def bars(figure):
+    """By legend entry: each bar's clock time and minutes."""
+    return {
+        trace.name: [(base[-5:], length / 60_000) for base, length in zip(trace.base, trace.x, strict=True)]
+        for trace in figure.select_traces({"type": "bar"})
+    }
+
+
+def test_every_kind_of_time_has_its_own_trace_and_look():
+    cut = DowntimeRecord(start_at=at("tue 12:00"), end_at=at("tue 13:00"))
+    entries = [
+        job("early", "mon 09:00", "mon 10:00", "tue 10:00"),
+        job("on time", "mon 10:00", "mon 11:00", "mon 11:00", setup_end_at=at("mon 10:15")),
+        Entry("M1", 3, "maintenance", None, at("mon 11:00"), at("mon 11:30"), mode=1),
+        job("late", "mon 15:00", "tue 09:00", "mon 16:00"),
+        Entry("M1", 5, "maintenance", None, at("tue 09:00"), at("tue 09:50"), mode=2),
+    ]
+    ran = ActivityRecord("M1", "job", at("mon 07:00"), at("mon 08:40"), "yesterday's", completed=True)
+    chart = figure(entries, machines=[MachineRecord(id="M1", calendar=DAYS, downtime=[cut])], activities=[ran])
+    assert bars(chart) == {
+        "Off shift": [("16:00", 16 * 60)],
+        "Down": [("12:00", 60)],
+        "Ran": [("08:00", 40)],
+        "On time": [("10:15", 45)],
+        "Early": [("09:00", 60)],
+        "Late": [("15:00", 60), ("08:00", 60)],
+        "Setup": [("10:00", 15)],
+        "Stop W1": [("11:00", 30)],
+        "Stop W2": [("09:00", 50)],
+    }
+    patterns = {trace.name: trace.marker.pattern.shape for trace in chart.select_traces({"type": "bar"})}
+    assert len({patterns[name] for name in ("Early", "On time", "Late")}) == 3
+    assert next(chart.select_traces({"name": "Due"})).customdata == ("early", "on time", "late")
+    assert chart.layout.shapes[0].x0 == "2026-03-02 09:00"
+
+
+def test_a_bar_across_a_clock_change_ends_at_the_right_wall_time():
+    start = datetime(2026, 3, 28, 21, tzinfo=UTC)  # 22:00 in Berlin, and seven hours until 06:00
+    night = Entry("M1", 1, "job", "night", start, start + timedelta(hours=7))
+    words = Words(PlantRecord(timezone="Europe/Berlin"), start)
+    assert bars(figure([night], words=words, start=start, end=start + timedelta(days=1))) == {
+        "No due time": [("22:00", 8 * 60)]
+    }
+
+
+def test_an_order_is_traced_across_machines():
+    entries = [
+        job("cut", "mon 09:00", "mon 10:00"),
+        job("other", "mon 10:00", "mon 11:00"),
+        job("paint", "mon 12:00", "mon 13:00", machine="M2"),
+    ]
+    chart = figure(entries, route=["cut", "paint"])
+    arrow = next(chart.select_traces({"name": "Next step"}))
+    assert (arrow.x[:2], arrow.y[:2]) == (("2026-03-02 10:00", "2026-03-02 12:00"), (0, 1))
+    assert [opacity == 1 for opacity in chart.data[0].marker.opacity] == [True, False, True]
+
+
+def test_the_traces_do_not_grow_with_the_jobs():
+    entries = [job(f"J{n}", "mon 09:00", "mon 10:00", "mon 09:30", machine=f"M{n % 50}") for n in range(500)]
+    assert [trace.name for trace in figure(entries).data] == ["Late", "Due"]
+
+
+def test_names_cannot_become_tags():
+    chart = figure([job("<b>%{x}", "mon 09:00", "mon 10:00", machine="<i>")])
+    assert chart.data[0].text == ("&lt;b&gt;&#37;{x}",)
+    assert chart.data[0].customdata == ("<b>%{x}",)
+    assert "<i>" not in chart.layout.yaxis.ticktext[0]
+
+
+def test_the_window_reaches_the_next_work_and_a_traced_job():
+    day, tomorrow, far = timedelta(days=1), job("A", "tue 09:00", "tue 10:00"), job("B", "fri 09:00", "fri 10:00")
+    assert time_window(day, None, {}, [], WORDS) == (at("mon 05:00"), at("tue 05:00"))
+    assert time_window(day, None, {"M1": [tomorrow]}, [], WORDS)[1] == at("wed 05:00")
+    assert time_window(day, None, {}, [far], WORDS)[1] == at("fri 12:00")
+    assert time_window(day, at("thu 00:00").date(), {}, [], WORDS) == (at("thu 00:00"), at("fri 00:00"))
