@@ -1,5 +1,6 @@
 """`dueline import`, `export`, `dispatch` and `mapping`: files into the database and out of it."""
 
+import codecs
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from dueline.cli.planning import _user as command_line_user
+from dueline.cli.planning import command_line_user
 from dueline.config.errors import DuelineError
 
 if TYPE_CHECKING:
@@ -233,7 +234,7 @@ def _write(content: bytes, format: str, output: Path | None) -> None:
     elif format == "xlsx" and sys.stdout.isatty():
         raise DuelineError("A workbook cannot be shown here. Give it a name: --output FILE.xlsx")
     else:
-        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.write(content.removeprefix(codecs.BOM_UTF8))  # The mark is for Excel, not for a pipe.
         sys.stdout.flush()
 
 

@@ -7,12 +7,13 @@ DecimalMark = Literal[".", ","]
 MAX_MONEY = 10**7
 
 NUMBER = r"(?:[0-9]+(?:[.,'’][0-9]+| [0-9]{3}(?![0-9/]))*|[.,][0-9]+)"
-_FORMS: dict[DecimalMark, re.Pattern[str]] = {
+_OTHER_MARK: dict[DecimalMark, str] = {".": ",", ",": "."}
+_FORMS = {
     mark: re.compile(
         rf"(?P<whole>[0-9]*|[1-9][0-9]{{0,2}}(?P<gap>[{other} '’])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*)"
         rf"(?:[{mark}](?P<fraction>[0-9]*))?(?P<exponent>[eE][+-]?[0-9]{{1,2}})?"
     )
-    for mark, other in ((".", ","), (",", "."))
+    for mark, other in _OTHER_MARK.items()
 }
 
 

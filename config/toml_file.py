@@ -1,7 +1,7 @@
 """Reads a TOML file into a pydantic model, and words its faults for the person who typed it."""
 
-import codecs
 import difflib
+import logging
 import re
 import tomllib
 from collections.abc import Collection, Iterator, Sequence
@@ -11,17 +11,12 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
-from dueline.config.errors import DuelineError
+from dueline.config.decoding import decode, tidy
+from dueline.config.errors import FileError
+
+log = logging.getLogger(__name__)
 
 MAX_TOML_BYTES = 20 * 2**20
-# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _PLAIN_WORDS = {
     "model_type": "should be a table of keys",
     "dict_type": "should be a table of keys",
@@ -30,10 +25,6 @@ _PLAIN_WORDS = {
     "string_type": 'should be text in "quotes"',
 }
 ModelT = TypeVar("ModelT", bound=BaseModel)
-
-
-class FileError(DuelineError):
-    """A file that cannot be read, or whose content is faulty."""
 
 
 class Section(BaseModel):
@@ -63,18 +54,6 @@ def check_size(content: bytes, name: str, limit: int) -> None:
         raise FileError(f"{name} is larger than the limit of {limit >> 20} MB")
 
 
-def marked_encoding(content: bytes) -> str | None:
-    """The Unicode encoding that a byte-order mark gives away, or the zero bytes of UTF-16 without one."""
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    start = content[:200]
-    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if 2 * high_bytes.count(0) > len(high_bytes) and 2 * start.count(0) <= len(start):
-            return encoding
-    return None
-
-
 def suggest(word: str, known: Collection[str]) -> str:
     """The end of a message that offers the nearest known word, or nothing."""
     spellings = {name.casefold(): name for name in known}
@@ -84,12 +63,10 @@ def suggest(word: str, known: Collection[str]) -> str:
 
 def parse_toml(content: bytes, name: str) -> dict[str, Any]:
     check_size(content, name, MAX_TOML_BYTES)
-    try:
-        text = content.decode(marked_encoding(content) or "utf-8")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise FileError(f"{name}, line {line}: this is not UTF-8 text. Save the file with the encoding UTF-8") from None
-    text = re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    text, note = decode(content, name, None, "save the file as UTF-8")
+    if note:
+        log.warning("%s: %s", name, note)
+    text = tidy(text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -103,7 +80,7 @@ def _show_line(text: str, message: str) -> str:
     line = text.split("\n")[int(place[1]) - 1]
     hints = {
         "[\u2018-\u201e]": 'Use straight quotes: "like this".',
-        "[\u00a0\u202f\u200b]": "Replace the invisible special spaces with ordinary ones.",
+        "```": "Remove the lines with ``` from around the text.",
         r'"[^"]*\\': "Put a Windows path in 'single quotes'.",
         r"\d,\d": "Write a fraction with a point: 1.5.",
         "=": 'Text and durations go in "quotes", and dates are written 2026-12-25 or 2026-12-25T08:00:00.',

@@ -7,8 +7,9 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
+from dueline.config.errors import DuelineError, FileError
 from dueline.config.imports import ImportSettings
-from dueline.config.toml_file import FileError, read_bytes
+from dueline.config.toml_file import read_bytes
 from dueline.db.changes import Author
 from dueline.db.database import Database
 from dueline.db.files.job_import import Options, import_jobs
@@ -95,6 +96,11 @@ class Inbox:
         except (FileError, RefusedError) as error:
             log.error("Inbox: %s", str(error).partition("\n")[0])
             return "failed", str(error)
+        except DuelineError:
+            raise
+        except Exception as error:  # One file must not hold up those after it for ever.
+            log.exception("Inbox: %s could not be imported", name)
+            return "failed", f"{name} is not imported, because of a fault in Dueline: {error!r}"
         needs_a_look = report.faults or any(change.remark for change in report.changed)
         log.log(logging.WARNING if needs_a_look else logging.INFO, "Inbox: %s", report.summary())
         return "done", "\n".join(report.lines())

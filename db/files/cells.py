@@ -13,7 +13,7 @@ from dueline.config.mapping import ColumnMapping
 from dueline.config.numbers import MAX_MONEY, NUMBER, DecimalMark, parse_number, readings
 from dueline.config.times import UnsettledOrderError, last_minute, on_clock, order_shown, read_time
 from dueline.config.toml_file import suggest
-from dueline.db.files.sheets import Number
+from dueline.db.files.sheets import Number, trim
 from dueline.db.files.words import STATUS_OF, TRUTH_OF, Header, fold
 
 MAX_NAME_LENGTH = 200
@@ -46,6 +46,8 @@ class CellReader:
         self._mark: DecimalMark | None = None
         # Dates with dots prove nothing about those with slashes in the same file, nor the reverse.
         self._orders_shown: dict[bool, dict[DateOrder, str]] = {False: {}, True: {}}
+        # Ids that another program stored with spaces around them, say, are still those jobs.
+        self._untidy_ids = {tidied: job for job in self.known.jobs if job and (tidied := trim(job)) != job}
         self._suggestions: dict[str, str] = {}
         self._statuses = STATUS_OF | {fold(word) or word: status for word, status in self.mapping.statuses.items()}
         self._aliases = {alias.casefold(): machine for alias, machine in self.mapping.machines.items()}
@@ -57,7 +59,7 @@ class CellReader:
         ):
             places: dict[str, set[tuple[str, str]]] = {}
             for spelling, name in spellings:
-                places.setdefault(spelling.strip().casefold(), set()).add((kind, name))
+                places.setdefault(trim(spelling).casefold(), set()).add((kind, name))
             self._places |= places
 
     def learn(self, numbers: Iterable[str], times: Iterable[str]) -> None:
@@ -78,6 +80,7 @@ class CellReader:
         return str(cell)
 
     def job_id(self, cell: str) -> str:
+        cell = cell if cell in self.known.jobs else self._untidy_ids.get(cell, cell)
         if cell not in self.known.jobs:
             if re.fullmatch(r"[0-9][.,][0-9]+[eE]\+[0-9]+", cell):
                 raise ValueError("is a long number that a spreadsheet has cut short; export the column as text")

@@ -74,7 +74,8 @@ def _write(
     writer = csv.writer(text)
     writer.writerow(columns)
     writer.writerows([_csv_cell(_flatten(value), zone) for value in row.values()] for row in rows)
-    return text.getvalue().encode()
+    # Without a byte-order mark, Excel takes the file for a legacy code page.
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
 def _flatten(value: object) -> object:

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 from functools import cache, partial
 from itertools import islice
 
+from dueline.config.errors import FileError
 from dueline.config.imports import DateOrder
 from dueline.config.mapping import ColumnMapping
-from dueline.config.toml_file import FileError, check_size, suggest
+from dueline.config.toml_file import check_size, suggest
 from dueline.db.files.cells import CellReader, Known
 from dueline.db.files.job_rows import JobRow, RowReader
 from dueline.db.files.layout import Layout, find_header, find_layout, header_score, mapped_titles
@@ -141,7 +142,7 @@ def _job_row_numbers(layout: Layout, cells: CellReader, report: JobReport) -> li
     for number, row in layout.sheet.rows.items():
         if number == layout.header_row:
             continue
-        if reason := "stands above the header" if number < layout.header_row else why_no_job(row, layout, cells):
+        if reason := why_no_job(number, layout, cells):
             report.ignored_rows.append(Fault(layout.sheet.name, number, "", next(filter(None, row)), reason))
         else:
             numbers.append(number)

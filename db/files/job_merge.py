@@ -9,6 +9,7 @@ from datetime import datetime
 from typing import Any
 
 from dueline.db.files.report import EDITED_SINCE, REPLACES_EDIT, Difference
+from dueline.db.files.sheets import trim
 from dueline.db.records import JobRecord
 
 _PLACE = ("machine_id", "machine_group")
@@ -38,11 +39,13 @@ class Merge:
 
 
 def comparable(value: Any) -> Any:
-    """As JSON holds it, and no finer than a workbook does."""
+    """As JSON holds it, and no finer than a job file does."""
     if isinstance(value, datetime):
         return int(value.timestamp())
     if isinstance(value, float):
         return float(f"{value:.12g}")
+    if isinstance(value, str):
+        return trim(value)
     return list(value) if isinstance(value, tuple) else value
 
 

@@ -15,6 +15,7 @@ from dueline.db.files.words import Header
 
 # What exports and typists put where there is no date or number.
 _NO_VALUE = {"-", "–", "—", "n/a", "N/A", "NULL", "null", "None", "none", "NaN", "nan", "NaT"}
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~") + 1)}
 _CACHED_CELLS = 10_000
 
 
@@ -88,7 +89,7 @@ class RowReader:
         columns = self._layout.columns.get(name)
         if not columns:
             return empty
-        is_name = name in ("id", "order", "family", "machine", "group", "predecessors")
+        is_name = name in ("id", "order", "family", "machine", "group", "predecessors", "machine_durations")
         cell = columns[0].cell(row)
         if len(columns) > 1:
             cells = [cell for column in columns if (cell := column.cell(row))]
@@ -96,7 +97,7 @@ class RowReader:
         if not cell or (cell in _NO_VALUE and not is_name):
             return empty
         try:
-            return read(_computed(cell))
+            return read(_as_value(cell, is_name))
         except ValueError as error:
             job.add_fault(name, _with_remedy(error))
             return empty
@@ -154,7 +155,7 @@ class RowReader:
         try:
             if "unit" in self._layout.columns and not has_unit and not any(self._layout.cells(row, "unit")):
                 raise ValueError(f"has no unit in column {self._layout.columns['unit'][0].title!r}; fill it in")
-            minutes: float = self._minutes(_computed(cell), column.header, None if column.header.unit else unit)
+            minutes: float = self._minutes(_as_value(cell), column.header, None if column.header.unit else unit)
         except ValueError as error:
             job.faults.append(Fault(self._layout.sheet.name, job.number, column.title, cell, _with_remedy(error)))
             return 0
@@ -177,10 +178,10 @@ def _cached(read: Callable[..., Any]) -> Callable[..., Any]:
     return lru_cache(_CACHED_CELLS, typed=True)(read)
 
 
-def _computed(cell: str) -> str:
+def _as_value(cell: str, is_name: bool = False) -> str:
     if isinstance(cell, Uncomputed):
         raise ValueError("is a formula without a result; open the workbook in a spreadsheet program and save it")
-    return cell
+    return cell if is_name or cell.isascii() else cell.translate(_FULL_WIDTH)
 
 
 def _join_date_and_clock(cells: list[str]) -> str:

@@ -51,8 +51,9 @@ def store(session: Session, writes: Writes, on_progress: OnProgress) -> None:
     _update_jobs(session, writes.changed)
     on_progress("Storing", 0.6)
     everything = writes.added | writes.changed
+    # New jobs too, since a program that deletes jobs with SQLite's foreign keys off leaves their other rows behind.
     for table, key in ((JobDuration, "durations"), (JobPredecessor, "after")):
-        _delete(session, table, [name for name, values in writes.changed.items() if key in values])
+        _delete(session, table, [*writes.added, *(name for name, values in writes.changed.items() if key in values)])
     _insert(
         session,
         JobDuration,
@@ -64,7 +65,6 @@ def store(session: Session, writes: Writes, on_progress: OnProgress) -> None:
     )
     links = ((name, other) for name, values in everything.items() for other in values.get("after", ()))
     _insert(session, JobPredecessor, ({"job_id": name, "predecessor_id": other} for name, other in links))
-    # A program that deletes jobs with SQLite's foreign keys off leaves their rows here.
     _delete(session, ImportedJob, list(writes.last_set))
     _insert(session, ImportedJob, ({"job_id": name, "last_set": values} for name, values in writes.last_set.items()))
     on_progress("Storing", 1)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from dueline.config.durations import MINUTES_PER_UNIT
@@ -11,7 +11,7 @@ from dueline.config.mapping import ColumnMapping, Columns
 from dueline.config.toml_file import suggest
 from dueline.db.files.report import Fault
 from dueline.db.files.sheets import Sheet
-from dueline.db.files.words import Header, fold, read_header
+from dueline.db.files.words import Header, fold, is_unit, read_header
 
 PLACE_FIELDS = ("machine", "group", "machine_durations")
 _SEARCHED_ROWS = 100
@@ -38,6 +38,7 @@ class Layout:
     sheet: Sheet
     header_row: int
     titles: list[str]
+    units_row: int | None = None
     columns: dict[str, list[Column]] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -88,7 +89,11 @@ def find_header(sheet: Sheet, mapped: Collection[str]) -> int:
 def find_layout(sheet: Sheet, mapping: ColumnMapping) -> Layout:
     header_row = find_header(sheet, mapped_titles(mapping))
     layout = Layout(sheet, header_row, sheet.rows[header_row])
-    everything = [Column(position, title, read_header(title)) for position, title in enumerate(layout.titles)]
+    units = _units_below(layout)
+    everything = [
+        Column(position, title, read_header(f"{title} ({unit})" if unit else title))
+        for position, (title, unit) in enumerate(zip_longest(layout.titles, units, fillvalue=""))
+    ]
     named = mapping.columns.named()
     for name, titles in named.items():
         if columns := [column for title in titles for column in _find(title, everything, layout)]:
@@ -97,6 +102,15 @@ def find_layout(sheet: Sheet, mapping: ColumnMapping) -> Layout:
     _detect([column for column in everything if column.position not in taken], named, layout)
     _check_needs(layout)
     return layout
+
+
+def _units_below(layout: Layout) -> list[str]:
+    """The units of time in a row of units under the header, if there is one."""
+    row = layout.sheet.rows.get(layout.header_row + 1, [])
+    if not row or not all(is_unit(cell) for cell in row if cell):
+        return []
+    layout.units_row = layout.header_row + 1
+    return [cell.strip("()[]") if read_header(f"x ({cell.strip('()[]')})").unit else "" for cell in row]
 
 
 def _find(title: str, columns: list[Column], layout: Layout) -> list[Column]:
@@ -143,6 +157,9 @@ def _holds_its_field(column: Column, rows: list[list[str]]) -> bool:
 
 
 def _derive_id(columns: dict[str, list[Column]], named: Collection[str]) -> None:
+    # Beside an order, a "Job name" or a "Task" is more likely a description.
+    if "id" in columns and "order" in columns and fold(columns["id"][0].title).endswith(("name", "task")):
+        del columns["id"]
     # Beside a step and no order, a job number is the order: Job 4711, Operation 10.
     is_job_number = "id" in columns and fold(columns["id"][0].title) not in ("id", "jobid")
     if is_job_number and "step" in columns and "order" not in columns and "order" not in named:

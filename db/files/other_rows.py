@@ -11,24 +11,31 @@ from dueline.db.files.layout import PLACE_FIELDS, Layout
 _TOTAL_WORD = (
     r"(?:(?:sub|grand)[- ]?)?totals?|sum|(?:zwischen|gesamt|end)?summen?|(?:ins)?gesamt|(?:gesamt|teil)?ergebnis"
 )
-_BARE_TOTAL = re.compile(rf"(?:{_TOTAL_WORD}):?", re.IGNORECASE)
 _TOTAL = re.compile(rf"(?:^|\s)(?:{_TOTAL_WORD})(?:$|[\s:(])", re.IGNORECASE)
 _FOOTER = re.compile(
     r"#(?:\s|$)|(?:page|seite|printed|gedruckt|exported|exportiert|generated|created|erstellt|stand)[\s:]"
     r"|\(?[0-9]+ (?:rows?|records?|jobs|zeilen|aufträge)\b",
     re.IGNORECASE,
 )
-_COUNTED_GROUP = re.compile(r".* \([0-9]+\)")
+_COUNT = re.compile(r" \([0-9]+\)$")
 _LIKE_AN_ID = re.compile(r"[^\s:]*[0-9][^\s:]*")
 
 
-def why_no_job(row: list[str], layout: Layout, reader: CellReader) -> str | None:
+def why_no_job(number: int, layout: Layout, reader: CellReader) -> str | None:
+    if number < layout.header_row:
+        return "stands above the header"
+    if number == layout.units_row:
+        return "gives the header's units"
+    row = layout.sheet.rows[number]
     job = "-".join(filter(None, layout.cells(row, "id")))
     place = next(filter(None, layout.cells(row, *PLACE_FIELDS)), "")
     if job in reader.known.jobs:
         return None
     if job and reader.knows_place(place):
-        return "is a total" if _BARE_TOTAL.fullmatch(job) and not any(layout.cells(row, "due")) else None
+        # "Total", "MILL-1 total" or "MILL-1 (2)", beside the machine that it sums up.
+        rest = _COUNT.sub("", _TOTAL.sub("", job)).strip()
+        sums_up = rest != job and rest.casefold() in ("", place.casefold())
+        return "is a total" if sums_up and not any(layout.cells(row, "due")) else None
     columns = [column for columns in layout.columns.values() for column in columns]
     if all(column.cell(row) == column.title for column in columns):
         return "repeats the header"
@@ -39,7 +46,7 @@ def why_no_job(row: list[str], layout: Layout, reader: CellReader) -> str | None
         return "is a heading or a footer"
     if not any(column.cell(row) for column in columns):
         return "has nothing in the columns that are read"
-    names_group = _COUNTED_GROUP.fullmatch(label) or reader.knows_place(label.rpartition(":")[2].strip())
+    names_group = _COUNT.search(label) or reader.knows_place(label.rpartition(":")[2].strip())
     if names_group and not (others and place and (job or reader.knows_place(place))):
         return "is a group's heading"
     if not others and not _LIKE_AN_ID.fullmatch(label) and not any(layout.cells(row, "duration", "due")):

@@ -7,9 +7,9 @@ from typing import Any
 from sqlmodel import Session, select
 
 from dueline.config.durations import format_minutes
+from dueline.config.errors import FileError
 from dueline.config.plant import WEEKDAYS, Calendar, Machine, PlantFile, Span, format_shift
 from dueline.config.times import on_clock
-from dueline.config.toml_file import FileError
 from dueline.db.changes import Author, log_change
 from dueline.db.database import Database, lock_floor
 from dueline.db.files.plant_merge import Part
@@ -112,8 +112,8 @@ class _PlantImport:
             part.rows("setups.times", tables.SetupTime, owner, times, _show_setup)
             self._spans(part, "downtime", tables.Downtime, owner, machine.downtime)
             self._spans(part, "extra_shifts", tables.ExtraShift, owner, machine.extra_shifts)
-            state = {"run_minutes": policy.run_so_far, "jobs_run": policy.jobs_so_far, "family": setups.family}
-            state |= {"tools": setups.tools, "prep_minutes": setups.prep_so_far}
+            state: dict[str, Any] = {"run_minutes": policy.run_so_far, "jobs_run": policy.jobs_so_far}
+            state |= {"family": setups.family, "tools": setups.tools, "prep_minutes": setups.prep_so_far}
             part.once("starting state", MachineState(machine_id=name, as_of=self._now, **state), state)
 
     def _spans(self, part: Part, key: str, table: Any, owner: dict[str, str], spans: Sequence[Span]) -> None:

@@ -23,7 +23,7 @@ class Part:
         self._report = report
         self._overwrite = overwrite
         self._defaults = table(id=key)
-        self._row = session.get(table, key)
+        self._row: Any = session.get(table, key)
         memory = session.get(ImportedPlantPart, subject)
         self._is_new = self._row is None
         self._last_set: Values = dict(memory.last_set) if memory and not self._is_new else {}

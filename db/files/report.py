@@ -64,7 +64,7 @@ class Report:
         yield from self.notes
         for subject, values in self.added.items() if full else ():
             given = (f"{name} = {self.show(value)}" for name, value in values.items() if not _is_empty(value))
-            yield f"add {self.show(subject)}: {', '.join(given)}"
+            yield f"add {self.show(subject)}: {', '.join(given)}".removesuffix(": ")
         for subject, name, old, new, remark in self.changed:
             if full or remark:
                 change = f"change {self.show(subject)}: {name} {self.show(old)} -> {self.show(new)}"

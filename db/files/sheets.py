@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from dueline.config.toml_file import FileError
+from dueline.config.decoding import tidy
+from dueline.config.errors import FileError
 
 MAX_FILE_BYTES = 50 * 2**20
 MAX_ROWS = 200_000
@@ -60,7 +61,7 @@ class Tally:
 
 def trim(text: str) -> str:
     """Without the spaces and invisible characters that typing and pasting leave around a value."""
-    return text.strip() if text.isascii() else re.sub("[\u200b\u200e\u200f\u202a-\u202e\ufeff]", "", text).strip()
+    return tidy(text).strip()
 
 
 def no_progress(stage: str, share: float) -> None:

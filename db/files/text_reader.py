@@ -2,13 +2,12 @@
 
 import csv
 import io
-import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
 
-from dueline.config.toml_file import FileError
-from dueline.db.files.decoding import decode
+from dueline.config.decoding import decode
+from dueline.config.errors import FileError
 from dueline.db.files.sheets import FORMULA_START, PROGRESS_ROWS, OnProgress, Sheet, Tally, trim
 
 _SEPARATORS = ",;\t|"
@@ -24,10 +23,10 @@ def read_text(
     on_progress: OnProgress,
 ) -> Sheet:
     """`header_score` tells how many known headers a row holds: the right separator brings out the most."""
-    text, note = decode(content, file_name, encoding)
-    text = re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    text, note = decode(content, file_name, encoding, "save it as UTF-8 or xlsx, or name its encoding (--encoding)")
     if "\x00" in text:
-        raise FileError(f"{file_name} is not a text file or an xlsx workbook, or it is damaged: it holds zero bytes")
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise FileError(f"{file_name} has zero bytes in line {line}: it is damaged, or neither text nor xlsx")
     separator = max(_SEPARATORS, key=lambda candidate: _fitness(text, candidate, header_score))
     sheet = Sheet(notes=[note] if note else [], ends_in_mid_line=not text.endswith("\n"))
     tally, lines = Tally(file_name), text.count("\n") + 1

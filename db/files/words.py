@@ -9,11 +9,11 @@ from dueline.config.imports import DateOrder
 
 # For each field, tiers of headers parted by "|": where a file has two of them, the earlier tier wins.
 _HEADERS = {
-    "id": "id | job id, job, work order, wo, job card, ticket, task, arbeitsauftrag | kennung",
+    "id": "id | job id, job, work order, wo, job card, ticket, arbeitsauftrag | task, kennung",
     "order": "order | production order, prod order, manufacturing order, mo, shop order, auftrag, auftrags, "
     "fertigungsauftrag, fertigungsauftrags, fa, produktionsauftrag, betriebsauftrag, werkauftrag",
     "step": "step | operation, op, opr, oper, operation sequence, op seq, opr seq, routing step, schritt, vorgang, "
-    "vorgangs, vrg, arbeitsgang, arbeitsschritt, ag, afo, avo | sequence, seq",
+    "vorgangs, vrg, arbeitsgang, arbeitsschritt, ag, afo, avo",
     "machine": "machine | maschine, maschinen, machine center | work center, work centre, wc, workstation, resource, "
     "arbeitsplatz, arbpl, ressource | equipment, anlage, station, line, linie",
     "group": "machine group | resource group, work center group, maschinengruppe, arbeitsplatzgruppe",
@@ -21,7 +21,8 @@ _HEADERS = {
     "total duration, job duration, total time, plandauer, solldauer, erwartete dauer, gesamtzeit, auftragszeit | "
     "processing time, process time, processing, operation time, machining time, machine time, planned time, "
     "estimated time, est time, work time, bearbeitungszeit, bearbeitungsdauer, fertigungszeit, sollzeit, planzeit, "
-    "vorgabezeit, maschinenzeit, belegungszeit | run time, run, laufzeit | planned, estimated, est, work, aufwand",
+    "vorgabezeit, maschinenzeit, belegungszeit | run time, run, laufzeit | "
+    "planned, estimated, est, work, prod, production, aufwand",
     "due": "due | deadline, due by, due date time, termin, fällig, fällig am, fällig bis, fälligkeit, fälligkeits, "
     "fälligkeitstermin, frist | required, required by, need by, needed by, need, finish by, endtermin, solltermin, "
     "fertigstellungstermin, fertigtermin, fertig bis, eckendtermin, bedarfstermin | delivery, promise, promised, "
@@ -71,6 +72,23 @@ _DATE_ENDING = re.compile(r"(?:date|datum|datetime|at|on)$")
 _BRACKET = re.compile(r"[(\[]([^)\]]*)[)\]]?")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _UNITS = MINUTES_PER_UNIT | {"hhmm": 60.0, "hmm": 60.0, "hhmmss": 60.0, "mmss": 1.0}
+_OTHER_UNITS = {
+    "in",
+    "per",
+    "pro",
+    "hh",
+    "mm",
+    "eur",
+    "usd",
+    "gbp",
+    "chf",
+    "pcs",
+    "stk",
+    "stück",
+    "kg",
+    "date",
+    "datum",
+}
 
 
 class Header(NamedTuple):
@@ -102,6 +120,7 @@ def read_header(text: str) -> Header:
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _BRACKET.sub(" ", text[:200])).casefold())
     remark = " ".join(_BRACKET.findall(text[:200])).casefold()
     unit = _UNITS.get(fold(remark)) or next(filter(None, map(_UNITS.get, re.findall(r"\w+", remark))), None)
+    unit = None if re.search("yy|jj", remark) else unit  # The d and m of a date's pattern are no units.
     if len(words) > 1 and words[-1] == "utc":
         remark = words.pop()
     elif words and words[-1] in _UNITS:
@@ -110,10 +129,13 @@ def read_header(text: str) -> Header:
     order: DateOrder | None = (
         "day-first" if re.match(r"(dd?|tt)\W+m", remark) else "month-first" if re.match(r"mm?\W+d", remark) else None
     )
-    field, rank = _look_up(fold("".join(words))) if words or not unit else ("duration", 30)
+    field, rank = (
+        ("duration", 30) if unit in (1, 60) and words in ([], ["time"], ["zeit"]) else _look_up(fold("".join(words)))
+    )
     if not field and "/" in text:  # Odoo names a related record first: Manufacturing Order/Deadline.
         related = read_header(text.rpartition("/")[2][:200])
         field, rank = (related.field, related.rank + 1) if related.field == "due" else (None, 0)
+    understood: object
     if field in DURATION_FIELDS:
         # Without a unit, "Done" is more likely a tick or a count of pieces.
         understood = (not remark and (unit or field != "progress")) or (
@@ -122,8 +144,14 @@ def read_header(text: str) -> Header:
     elif field in TIME_FIELDS:
         understood = not unit and (not remark or order or re.match("utc|yy|jj|local|iso|date", remark))
     else:
-        understood = field in COST_FIELDS or not unit
+        understood = field in (*COST_FIELDS, "setup") or not unit
     return Header(field if understood else None, rank, unit, order, UTC if remark == "utc" else None)
+
+
+def is_unit(text: str) -> bool:
+    """Such as min, (h), EUR/h, pcs or a dash."""
+    words = re.findall(r"\w+", text.casefold())
+    return all(word in _UNITS or word in _OTHER_UNITS for word in words)
 
 
 def _look_up(name: str) -> tuple[str | None, int]:

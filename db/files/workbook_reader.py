@@ -18,7 +18,7 @@ from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from dueline.config.durations import MINUTES_PER_UNIT
-from dueline.config.toml_file import FileError
+from dueline.config.errors import FileError
 from dueline.db.files.sheets import PROGRESS_ROWS, Number, OnProgress, Sheet, Tally, Uncomputed, trim
 
 MAX_UNPACKED_BYTES = 400 * 2**20
