@@ -172,7 +172,7 @@ def _report(action: Callable[..., "Change"], *arguments: Any, times: dict[str, s
 
     moments: dict[str, datetime] = {}
     with open_database(load_settings().database_url) as database, database.writing() as session:
-        by = Author(_user())
+        by = Author(command_line_user())
         for name, text in times.items():
             try:
                 moments |= {} if text is None else {name: parse_time(text, read_plant(session).zone)}
@@ -193,7 +193,7 @@ def _minutes(text: str) -> int:
         raise DuelineError(f"{error}.") from None
 
 
-def _user() -> str:
+def command_line_user() -> str:
     try:
         return f"{getpass.getuser()} (command line)"
     except (KeyError, OSError):

@@ -79,7 +79,8 @@ def follow_feedback(session: Session, now: datetime) -> None:
                 is_history = job is not None and inserted[name] and job.status == "done"
                 if job and is_history and not job.finished_at:
                     continue
-                added = follow_job(session, job, stretches[name], job and likely_machine(session, job, machines), now)
+                machine_id = likely_machine(session, job, machines) if job else None
+                added = follow_job(session, job, stretches[name], machine_id, now)
                 if added and added.end_at and is_history:
                     added.settled = added.end_at < _counted_since(machines.get(added.machine_id), now)
         session.flush()

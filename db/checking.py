@@ -73,10 +73,11 @@ def _reader(model: type[SQLModel]) -> tuple[sa.Select[Any], list[tuple[str, Call
     columns = [
         column if isinstance(column.type, sa.Integer | sa.Float) else sa.cast(column, sa.Text) for column in table.c
     ]
-    return sa.select(*columns).order_by(*table.primary_key), [(column.name, _read(column)) for column in table.c]
+    return sa.select(*columns).order_by(*table.primary_key), [(column.name, value_reader(column)) for column in table.c]
 
 
-def _read(column: sa.Column[Any]) -> Callable[[Any], Any] | None:
+def value_reader(column: sa.Column[Any]) -> Callable[[Any], Any] | None:
+    """What turns the column's stored value into ours, if it needs anything."""
     if isinstance(column.type, UTCDateTime):
         return _read_time
     if isinstance(column.type, sa.JSON):

@@ -37,7 +37,7 @@ def read_jobs(session: Session, *conditions: Any) -> dict[str, JobRecord]:
     jobs = {}
     for row in sorted(rows, key=lambda row: row.get("id", "")):
         name = row.get("id", "")
-        _place_bare_dates(row, zone)
+        place_bare_dates(row, zone)
         jobs[name] = _job_record(
             row | {"durations": durations.get(name, {}), "after": sorted(after.get(name, ()), key=str)}
         )
@@ -62,7 +62,7 @@ def read_job(session: Session, job_id: str, *, lock: bool = False) -> JobRecord:
     raise EditError(f"There is no job {job_id!r}.")
 
 
-def _place_bare_dates(row: Row, zone: Callable[[], tzinfo]) -> None:
+def place_bare_dates(row: Row, zone: Callable[[], tzinfo]) -> None:
     """A date without a time is that day in the plant, and a job that is due on it may end at any time of it."""
     for column in _TIME_COLUMNS:
         if type(day := row.get(column)) is date:

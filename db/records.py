@@ -249,6 +249,9 @@ class ListState(NamedTuple):
     search_cost: float
     lower_bound: float | None
 
+    def holds_at(self, now: datetime) -> bool:
+        return self.planned_at <= now and (self.valid_until is None or now <= self.valid_until)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Snapshot:

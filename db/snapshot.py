@@ -1,6 +1,7 @@
 """Takes one consistent view of everything that a plan is made from."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from datetime import datetime
 
 import sqlalchemy as sa
@@ -39,15 +40,26 @@ def take_snapshot(database: Database, now: datetime, guard: Guard | None = None)
         return _read(session, now)
 
 
-def _read(session: Session, now: datetime) -> Snapshot:
+def read_floor(session: Session, now: datetime) -> Snapshot:
+    """A quick snapshot of the machines and what has run on them, without open jobs and lists."""
+    return _read_machines(session, now, read_jobs(session, col(Job.status) == "running"))
+
+
+def _read_machines(session: Session, now: datetime, jobs: Mapping[str, JobRecord]) -> Snapshot:
     return Snapshot(
         now=now,
-        data_version=data_version(session),
         plant=read_plant(session),
         machines=read_machines(session),
         families=read_families(session),
-        jobs=_read_jobs(session),
+        jobs=jobs,
         activities=read_activities(session),
+    )
+
+
+def _read(session: Session, now: datetime) -> Snapshot:
+    return replace(
+        _read_machines(session, now, _read_jobs(session)),
+        data_version=data_version(session),
         lists=read_lists(session),
         list_states=read_list_states(session),
         set_aside=read_set_aside(session),

@@ -1,5 +1,6 @@
 """What the planning cycle publishes."""
 
+from collections.abc import Iterable
 from datetime import datetime
 
 import sqlalchemy as sa
@@ -30,6 +31,12 @@ class Figures(SQLModel):
     # Machines that share jobs have one of each: it stands with the first of them, and the others have 0.
     search_cost: float = 0
     lower_bound: float | None = 0
+
+    @staticmethod
+    def add_up(parts: "Iterable[Figures]") -> "Figures":
+        parts = list(parts)
+        columns = {name: [getattr(part, name) for part in parts] for name in Figures.model_fields}
+        return Figures.model_validate({name: None if None in row else sum(row) for name, row in columns.items()})
 
 
 class PlanningRun(Figures, table=True):

@@ -77,3 +77,18 @@ def sqlite_database(sqlite_url):
     """For tests in which the kind of database does not matter."""
     with _opened(sqlite_url) as database:
         yield database
+
+
+@pytest.fixture
+def shop(sqlite_database):
+    from support.cycles import Shop
+
+    return Shop(sqlite_database)
+
+
+@pytest.fixture
+def any_shop(database):
+    """A shop on each kind of database."""
+    from support.cycles import Shop
+
+    return Shop(database)

@@ -1,0 +1,141 @@
+"""The pure planning call: a snapshot in, a plan out, and nothing published."""
+
+import logging
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from dueline.config.errors import DuelineError
+from dueline.daemon.planning.calendar import to_minute
+from dueline.daemon.planning.cells import Cell, prepare
+from dueline.daemon.planning.executor import LocalExecutor, search_all
+from dueline.daemon.planning.explaining import explain
+from dueline.daemon.planning.late_steps import time_steps_late
+from dueline.daemon.planning.listing import figures_of, list_entries
+from dueline.daemon.planning.search import Effort, SearchResult, SearchTask
+from dueline.daemon.planning.steadiness import Steadiness
+from dueline.daemon.planning.translation import Translation, translate
+from dueline.db.records import Entry, Snapshot
+from dueline.db.tables.plans import Figures
+from dueline.optimizer import ProblemError
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass
+class Plan:
+    """All by machine, but `set_aside`, which is by job. A machine with an error has no list."""
+
+    lists: dict[str, tuple[Entry, ...]] = field(default_factory=dict)
+    figures: dict[str, Figures] = field(default_factory=dict)
+    set_aside: dict[str, str] = field(default_factory=dict)
+    errors: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def totals(self) -> Figures:
+        return Figures.add_up(self.figures.values())
+
+    def include(self, part: "Plan") -> None:
+        self.lists |= part.lists
+        self.figures |= part.figures
+        self.set_aside |= part.set_aside
+        self.errors |= part.errors
+
+
+def make_plan(
+    snapshot: Snapshot,
+    effort: Effort,
+    *,
+    steady: bool = True,
+    on_progress: Callable[[float], None] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> Plan:
+    """Searches every cell. Without `steady`, the best order wins even by a trifle, though frozen jobs still stay.
+
+    Progress runs from 0 to 1, and may be reported from other threads. When cancelled, it gives the best so far.
+    """
+    preparation = prepare(snapshot)
+    plan = Plan(set_aside=preparation.set_aside)
+    translations = []
+    for cell in preparation.cells:
+        try:
+            translations.append(translate(cell))
+        except Exception as error:
+            plan.include(failed_plan(cell, error))
+    tasks = [task_for(translation, effort, steady=steady) for translation in translations]
+    needs = [len(task.problem.jobs) + 1 for task in tasks]
+    done: dict[str, float] = dict.fromkeys((task.problem.machines[0].id for task in tasks), 0)
+
+    def report(task: SearchTask, fraction: float) -> None:
+        done[task.problem.machines[0].id] = fraction * (len(task.problem.jobs) + 1)
+        if on_progress:
+            on_progress(sum(done.values()) / sum(needs))
+
+    executor = LocalExecutor(effort.threads, report)
+    for index, outcome in search_all(executor, tasks, needs, effort.seconds, cancelled or (lambda: False)):
+        plan.include(cell_plan(translations[index], outcome))
+        report(tasks[index], 1)
+    plan.lists = dict(sorted(plan.lists.items()))
+    return plan
+
+
+def task_for(
+    translation: Translation,
+    effort: Effort,
+    *,
+    steady: bool = True,
+    lists: Mapping[str, tuple[Entry, ...]] | None = None,
+) -> SearchTask:
+    """It starts from these lists, or else from the snapshot's."""
+    snapshot, jobs = translation.cell.snapshot, translation.jobs
+    listed = {
+        entry.job_id: (machine, to_minute(entry.start_at) - translation.origin)
+        for machine in translation.floors
+        for entry in (lists or snapshot.lists).get(machine, ())
+        if entry.job_id in jobs and machine in jobs[entry.job_id].minutes
+    }
+    plant = snapshot.plant
+    steadiness = Steadiness(translation.problem, listed, plant.min_saving, plant.min_saving_percent / 100)
+    if steady:
+        return SearchTask(steadiness=steadiness, effort=effort)
+    warm_start = steadiness.last_order if listed else None
+    return SearchTask(steadiness=Steadiness(translation.problem, {}), effort=effort, warm_start=warm_start)
+
+
+def cell_plan(translation: Translation, outcome: SearchResult | Exception) -> Plan:
+    if isinstance(outcome, Exception):
+        return failed_plan(translation.cell, outcome)
+    try:
+        return _cell_plan(translation, outcome)
+    except Exception as error:
+        return failed_plan(translation.cell, error)
+
+
+def failed_plan(cell: Cell, error: Exception) -> Plan:
+    reason = reason_for(error)
+    logger.error("Planning failed for %r: %r", cell.machines, reason, exc_info=None if _is_expected(error) else error)
+    return Plan(errors=dict.fromkeys(cell.machines, reason))
+
+
+def reason_for(error: Exception) -> str:
+    return str(error) if _is_expected(error) else f"{type(error).__name__}: {error}"
+
+
+def _is_expected(error: Exception) -> bool:
+    return isinstance(error, DuelineError | ProblemError)
+
+
+def _cell_plan(translation: Translation, result: SearchResult) -> Plan:
+    snapshot = translation.cell.snapshot
+    rows = time_steps_late(translation, result.schedule)
+    for machine, row in rows.items():
+        if row and translation.origin + row[-1].end > translation.floors[machine].horizon:
+            raise DuelineError(f"The list of {machine} would end beyond all working time that was looked at.")
+    lists = explain(translation, list_entries(translation, rows))
+    figures = figures_of(snapshot, lists)
+    by_due_date = figures_of(snapshot, list_entries(translation, translation.by_due_date.machines))
+    for machine, each in figures.items():
+        each.due_order_cost = by_due_date[machine].cost
+    first = figures[translation.cell.machines[0]]
+    first.search_cost = result.schedule.cost
+    first.lower_bound = result.lower_bound if result.schedule.cost else 0
+    return Plan(lists, figures, dict(translation.set_aside))

@@ -1,0 +1,111 @@
+"""Weighs a new order against the one that the floor already has. Each kind of upset must pay for itself."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from dueline.daemon.planning.orders import arrange
+from dueline.optimizer import Block, Problem, Schedule
+from dueline.optimizer.schedule import Order
+
+# The jobs that an operator looks at, and gets ready for.
+NEXT_JOBS = 3
+# How many margins it costs to change them, on top of the one for any new order.
+_NEXT_JOBS_MARGINS = 1
+
+
+@dataclass(frozen=True)
+class Steadiness:
+    """`listed` holds the machine and the start of each job of the problem that is on the last list."""
+
+    problem: Problem
+    listed: Mapping[str, tuple[str, int]]
+    min_saving: float = 0
+    min_saving_share: float = 0
+
+    @cached_property
+    def last_order(self) -> dict[str, list[str]]:
+        """The listed jobs as before, except where a pin or a new predecessor forbids it."""
+        return self._only_listed(self.with_new_jobs({}))
+
+    def margin(self, cost: float) -> float:
+        return max(self.min_saving, self.min_saving_share * cost)
+
+    def price(self, schedule: Schedule) -> float:
+        """Its cost, and what it must save for the changes that it brings."""
+        order = schedule.order
+        margins = (self._only_listed(order) != self.last_order) + _NEXT_JOBS_MARGINS * self.changes_next_jobs(order)
+        return schedule.cost + margins * self.margin(schedule.cost) + self.min_saving * len(self.hops(order))
+
+    def changes_next_jobs(self, order: Order) -> bool:
+        return any(tuple(order.get(name, ())[: len(jobs)]) != jobs for name, jobs in self._next_jobs.items())
+
+    def hops(self, order: Order) -> list[str]:
+        """The jobs that it moves to another machine."""
+        return [
+            name for machine, row in order.items() for name in row if self.listed.get(name, (machine,))[0] != machine
+        ]
+
+    def with_new_jobs(self, places: Mapping[str, tuple[str, float]]) -> dict[str, list[str]]:
+        """The last order, with the new jobs at these machines and starts, or else in time for their due times."""
+        places = {**places, **self.listed}
+        rank = {
+            job.id: places[job.id][1] if job.id in places else float("inf") if job.due is None else job.due
+            for job in self.problem.jobs
+        }
+        return arrange(self.problem, rank, {name: machine for name, (machine, _) in places.items()})
+
+    def insertions(self, best: Schedule) -> Iterator[dict[str, list[str]]]:
+        """The last order with the new jobs where the best schedule has them: at that time, or behind that job."""
+        places = places_in(best)
+        yield self.with_new_jobs(places)
+        behind: dict[str, tuple[str, float]] = {}
+        for machine, row in best.order.items():
+            start = -1e15
+            for name in row:
+                is_anchor = self.listed.get(name, ("",))[0] == machine
+                start = self.listed[name][1] if is_anchor else start + max(1e-5, abs(start) * 1e-12)
+                behind[name] = (machine, start)
+        yield self.with_new_jobs(behind)
+
+    def without_hop(self, schedule: Schedule, name: str) -> dict[str, list[str]]:
+        places = places_in(schedule)
+        machines = {job: machine for job, (machine, _) in places.items()} | {name: self.listed[name][0]}
+        return arrange(self.problem, {job: start for job, (_, start) in places.items()}, machines)
+
+    def calm_problem(self) -> Problem:
+        """The problem in which each machine's next jobs stay as they are, and no job changes its machine."""
+        machines = [
+            machine.model_copy(update={"fixed": self._next_jobs[machine.id]}) for machine in self.problem.machines
+        ]
+        jobs = [
+            job.model_copy(update={"duration": {machine: job.duration_on(machine)}})
+            if (machine := self.listed.get(job.id, ("",))[0])
+            else job
+            for job in self.problem.jobs
+        ]
+        return self.problem.model_copy(update={"machines": tuple(machines), "jobs": tuple(jobs)})
+
+    @cached_property
+    def _next_jobs(self) -> dict[str, tuple[str, ...]]:
+        next_jobs = {}
+        for machine in self.problem.machines:
+            others = [name for name in self.last_order[machine.id] if name not in machine.fixed]
+            next_jobs[machine.id] = (*machine.fixed, *others)[: max(NEXT_JOBS, len(machine.fixed))]
+        return next_jobs
+
+    def _only_listed(self, order: Order) -> dict[str, list[str]]:
+        return {
+            machine.id: [name for name in order.get(machine.id, ()) if name in self.listed]
+            for machine in self.problem.machines
+        }
+
+
+def places_in(schedule: Schedule) -> dict[str, tuple[str, int]]:
+    """Each job's machine and start."""
+    return {
+        entry.job: (machine, entry.start)
+        for machine, row in schedule.machines.items()
+        for entry in row
+        if isinstance(entry, Block)
+    }

@@ -1,0 +1,96 @@
+from datetime import date
+
+import pytest
+
+from dueline.db import plant_edits
+from dueline.db.errors import ConflictError, EditError
+from dueline.db.job_edits import add_job, edit_job
+from dueline.db.jobs import read_job
+from dueline.db.plant import read_machine, read_plant
+from dueline.db.records import CalendarRecord, DowntimeRecord, ModeRecord, Period, ShiftRecord
+from support.plants import at
+
+NOW = "mon 08:00"
+
+
+def test_a_job_is_stored_as_it_was_added_and_the_log_says_by_whom(any_shop):
+    shop = any_shop
+    shop.machine()
+    shop.job("first")
+    values = {"id": "A", "durations": {"M1": 50}, "duration_minutes": 60, "due_at": at("tue 12:00"), "after": ["first"]}
+    assert shop.do(NOW, add_job, values) == shop.read(read_job, "A")
+    assert shop.sql("SELECT who, action, job_id FROM change_log") == [("tester", "add", "A")]
+    with pytest.raises(EditError, match="There is a job 'A' already"):
+        shop.do(NOW, add_job, values)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"duration_minutes": 0}, "duration_minutes is '0', but it must be greater than or equal to 1"),
+        ({"colour": "red"}, "there is no such field"),
+        ({"machine_id": "M9"}, "There is no machine 'M9'"),
+        ({"machine_id": None}, "A needs a machine"),
+        ({"after": ["Z"]}, "there is no such job"),
+        ({"after": ["C"]}, "A would wait for itself: A after C after B after A"),
+    ],
+)
+def test_a_bad_edit_is_refused_and_changes_nothing(shop, changes, message):
+    shop.machine()
+    shop.job("A", order_id="O", step=1)
+    shop.job("B", order_id="O", step=2)
+    shop.job("C", after=["B"])
+    before = shop.read(read_job, "A")
+    with pytest.raises(EditError, match=message):
+        shop.do(NOW, edit_job, "A", changes)
+    assert shop.read(read_job, "A") == before
+
+
+def test_an_edit_keeps_what_plain_sql_changed_meanwhile_and_refuses_to_overwrite_it(any_shop):
+    shop = any_shop
+    shop.machine()
+    shop.job("A")
+    seen = shop.read(read_job, "A")
+    shop.sql("UPDATE job SET duration_minutes = 90")
+    with pytest.raises(ConflictError, match="changed the duration_minutes of A"):
+        shop.do(NOW, edit_job, "A", {"duration_minutes": 70}, seen=seen)
+    saved = shop.do(NOW, edit_job, "A", {"duration_minutes": 60, "late_cost": 3}, seen=seen)
+    assert (saved.duration_minutes, saved.late_cost) == (90, 3)
+
+
+def test_an_edit_mends_a_row_that_could_not_be_read(shop):
+    shop.machine()
+    shop.job("A")
+    shop.sql("UPDATE job SET duration_minutes = 'long', due_at = 'soon'")
+    with pytest.raises(EditError, match="duration_minutes is 'long'"):
+        shop.do(NOW, edit_job, "A", {"late_cost": 3})
+    shop.do(NOW, edit_job, "A", {"duration_minutes": 30})
+    assert shop.read(read_job, "A").fault is None
+
+
+def test_a_plant_can_be_built_by_edits(any_shop):
+    shop = any_shop
+    shift = ShiftRecord(weekday=0, start_minute=22 * 60, end_minute=30 * 60)
+    night = CalendarRecord(id="night", shifts=(shift,), holidays=(date(2026, 3, 9),))
+    modes = (ModeRecord(max_run_minutes=240, duration_minutes=30), ModeRecord(max_run_minutes=300, duration_minutes=45))
+    span = {"start_at": at("tue 08:00"), "end_at": at("tue 09:00")}
+    shop.do(NOW, plant_edits.edit_plant, {"currency": "THB"})
+    shop.do(NOW, plant_edits.save_calendar, night)
+    shop.do(NOW, plant_edits.save_machine, "M1", {"name": "Mill"})
+    shop.do(NOW, plant_edits.save_machine, "M1", {"calendar_id": "night"})
+    shop.do(NOW, plant_edits.set_modes, "M1", modes, seen=())
+    shop.do(NOW, plant_edits.add_downtime, "M1", DowntimeRecord(**span, reason="power cut"))
+    shop.do(NOW, plant_edits.add_extra_shift, "M1", Period(**span))
+    machine = shop.read(read_machine, "M1")
+    assert (machine.name, machine.calendar, machine.modes) == ("Mill", night, modes)
+    assert shop.read(read_plant).currency == "THB"
+    shop.do(NOW, plant_edits.remove_downtime, machine.downtime[0].id)
+    shop.do(NOW, plant_edits.remove_extra_shift, machine.extra_shifts[0].id)
+    assert shop.read(read_machine, "M1") == machine.model_copy(update={"downtime": (), "extra_shifts": ()})
+    assert shop.sql("SELECT count(*) FROM change_log") == [(9,)]
+    with pytest.raises(ConflictError, match="the maintenance of M1"):
+        shop.do(NOW, plant_edits.set_modes, "M1", modes[:1], seen=())
+    with pytest.raises(EditError, match="a longer run than the one before"):
+        shop.do(NOW, plant_edits.set_modes, "M1", modes[::-1])
+    with pytest.raises(EditError, match="no such time zone"):
+        shop.do(NOW, plant_edits.edit_plant, {"timezone": "Berlin"})

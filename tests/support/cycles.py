@@ -1,0 +1,86 @@
+"""A plant that is driven through the real cycle, with times written like "tue 10:30"."""
+
+from dueline.daemon.planning.cycle import run_cycle
+from dueline.daemon.planning.search import Effort
+from dueline.db.changes import Author
+from dueline.db.plans import latest_run, read_lists, read_set_aside
+from support import plants
+from support.plants import DAYS, at
+
+EFFORT = Effort(iterations=10)
+
+
+def moment(time):
+    return at(time) if isinstance(time, str) else time
+
+
+def clock(time):
+    """The reverse of `at`, for any week."""
+    return f"{DAYS[time.weekday()]} {time:%H:%M}"
+
+
+class Shop:
+    """No earliness cost, safety margin or frozen horizon, unless a test sets them."""
+
+    def __init__(self, database):
+        self.database = database
+        self.rules(early_cost=0, safety_margin_minutes=0, frozen_horizon_minutes=0, min_saving=2, min_saving_percent=2)
+        plants.add_calendar(database)
+
+    def rules(self, **rules):
+        plants.set_plant(self.database, **rules)
+
+    def calendar(self, name, shifts=("08:00-16:00",), **options):
+        plants.add_calendar(self.database, name, shifts, **options)
+
+    def machine(self, name="M1", calendar="days", **options):
+        """On weekdays from 08:00 to 16:00, unless it is given another calendar or none."""
+        plants.add_machine(self.database, name, calendar_id=calendar, **options)
+
+    def job(self, name, minutes=60, **columns):
+        columns = {key: moment(value) if key.endswith("_at") else value for key, value in columns.items()}
+        plants.add_job(self.database, name, minutes, **columns)
+
+    def sql(self, statement, **values):
+        return plants.sql(self.database, statement, **values)
+
+    def do(self, time, action, *arguments, **options):
+        """Makes a report or an edit at that time."""
+        with self.database.writing() as session:
+            return action(session, *arguments, by=Author("tester", moment(time)), **options)
+
+    def cycle(self, time="mon 08:00", effort=EFFORT, **options):
+        return run_cycle(self.database, effort, clock=lambda: moment(time), **options)
+
+    def plan(self, time="mon 08:00", machine="M1", **options):
+        """Runs a cycle that must succeed, and gives `spans`."""
+        result = self.cycle(time, **options)
+        assert result.error is None
+        return self.spans(machine)
+
+    def read(self, reader, *arguments, **options):
+        with self.database.reading() as session:
+            return reader(session, *arguments, **options)
+
+    def entries(self, machine="M1"):
+        return self.read(read_lists).get(machine, ())
+
+    def entry(self, job):
+        [entry] = [entry for entries in self.read(read_lists).values() for entry in entries if entry.job_id == job]
+        return entry
+
+    def spans(self, machine="M1"):
+        return [(entry.job_id or "stop", clock(entry.start_at), clock(entry.end_at)) for entry in self.entries(machine)]
+
+    def order(self, machine="M1"):
+        return [name for name, _, _ in self.spans(machine)]
+
+    def set_aside(self):
+        return self.read(read_set_aside)
+
+    def run(self):
+        return self.read(latest_run)
+
+    def changes(self, machine="M1"):
+        statement = "SELECT changes FROM run_machine WHERE run_id = :run AND machine_id = :machine"
+        return self.sql(statement, run=self.run().id, machine=machine)[0][0]
