@@ -47,7 +47,7 @@ def _done_by(station: Station, lengths: Ints) -> Ints:
 
 
 def _own_load(station: Station, length: Ints, start: Ints, tail: Ints) -> int:
-    """Any set of jobs takes its first start, its work, and its shortest tail. Tries the sets that are high in either."""
+    """Any set of jobs takes its first start, its work, and its shortest tail. Tries those that are high in either."""
     least = 0
     for jobs in ((-start).argsort(), (-tail).argsort()):
         ends = station.time.end_of(np.minimum.accumulate(start[jobs]) + length[jobs].cumsum())

@@ -1,6 +1,7 @@
 """Rounds a bound up to the next cost that a schedule can have."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Self
@@ -41,8 +42,17 @@ class Grain:
         value = max(0.0, value * (1 - 1e-14) - error)
         return math.ceil(value / self.size) * self.size if self.size else value
 
-    def enough_for(self, cost: float) -> float:
-        """Any value above this one proves that nothing is cheaper than `cost`."""
-        if not self.size or math.isinf(cost):
-            return cost
-        return (math.ceil(cost * (1 - 1e-14) / self.size) - 1) * self.size * (1 + 2e-14)
+
+@dataclass(frozen=True)
+class Goal:
+    """What a proof has to reach."""
+
+    grain: Grain
+    best_cost: Callable[[], float]
+
+    def now(self) -> tuple[float, float]:
+        """The best known cost, and the value above which a bound rounds up to it."""
+        cost, size = float(self.best_cost()), self.grain.size
+        if not size or math.isinf(cost):
+            return cost, cost
+        return cost, (math.ceil(cost * (1 - 1e-14) / size) - 1) * size * (1 + 2e-14)

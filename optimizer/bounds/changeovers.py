@@ -1,0 +1,55 @@
+"""A machine's setups as a table over the states that it can reach: its family, and the tools in its slots."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dueline.optimizer.bounds.worktime import Ints
+from dueline.optimizer.problem import Family, Problem, Setups
+
+_MOST_STATES = 512  # best_first.py packs a state into 9 bits
+_MOST_ENTRIES = 2000
+
+Tools = frozenset[tuple[str, str | None]]
+
+
+class Changeovers(NamedTuple):
+    """Each is indexed by state and job, in ticks. State 0 is the one at first."""
+
+    setup: Ints
+    prep: Ints  # -1 where the job needs no changeover
+    following: Ints
+
+
+def tabulate(problem: Problem, setups: Setups) -> Changeovers:
+    """Where there would be too many states, a slot that the current family does not use is taken to need no change."""
+    names = [None, *dict.fromkeys(job.family for job in problem.jobs if job.family is not None)]
+    families = {name: problem.families.get(name) or Family() for name in names if name is not None}
+    rows = _explore(families, setups, remembers=True) or _explore(families, setups, remembers=False)
+    columns = [names.index(job.family) for job in problem.jobs]
+    return Changeovers(*(np.ascontiguousarray(table) for table in np.array(rows)[:, columns].transpose(2, 0, 1)))
+
+
+def _explore(families: dict[str, Family], setups: Setups, remembers: bool) -> list[list[tuple[int, int, int]]]:
+    slots = {slot for family in families.values() for slot in family.tools} if setups.tool_change else set()
+    wanted = {
+        name: {slot: family.tools[slot] for slot in slots & family.tools.keys()} for name, family in families.items()
+    }
+    states: list[tuple[str | None, Tools]] = [(setups.family, frozenset((s, setups.tools.get(s)) for s in slots))]
+    numbers, rows = {states[0]: 0}, []
+    for number, (current, tools) in enumerate(states):
+        if remembers and (len(states) > _MOST_STATES or len(states) * len(families) > _MOST_ENTRIES):
+            return []
+        mounted, times = dict(tools), {} if current is None else setups.times.get(current, {})
+        row = [(0, -1, number)]
+        for name, family in families.items():
+            if name == current:
+                row.append(row[0])
+                continue
+            swaps = sum(mounted.get(slot, tool) != tool for slot, tool in wanted[name].items())
+            state = name, frozenset(({**mounted, **wanted[name]} if remembers else wanted[name]).items())
+            if numbers.setdefault(state, len(states)) == len(states):
+                states.append(state)
+            row.append((times.get(name, setups.default) + swaps * setups.tool_change, family.prep, numbers[state]))
+        rows.append(row)
+    return rows
