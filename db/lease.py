@@ -53,9 +53,12 @@ class Lease:
 
     def hold(self) -> bool:
         """Renews the lease, or takes it if it is free."""
+        return self.renew() or self._take()
+
+    def renew(self) -> bool:
         if self._term and not self._update(ready=self.ready):
             self._term = None
-        return self.is_held or self._take()
+        return self.is_held
 
     def release(self) -> None:
         if self._term:
@@ -65,9 +68,7 @@ class Lease:
     def guard(self) -> Callable[[Session], None]:
         """A check for the present term. Once it has passed, nobody takes over until its transaction ends."""
         # FOR KEY SHARE holds up a successor's DELETE, but not the holder's own renewals.
-        query = (
-            select(LeaseRow.id).where(LeaseRow.term == (self._term or "")).with_for_update(read=True, key_share=True)
-        )
+        query = select(LeaseRow.id).where(self._is_ours()).with_for_update(read=True, key_share=True)
 
         def check(session: Session) -> None:
             if session.exec(query).first() is None:
@@ -77,8 +78,11 @@ class Lease:
 
     def _update(self, **values: object) -> bool:
         with self.database.writing() as session:
-            values["renewed_at"] = _shared_now(session)
-            return session.exec(sa.update(LeaseRow).where(col(LeaseRow.term) == self._term).values(values)).rowcount > 0
+            update = sa.update(LeaseRow).where(self._is_ours()).values(renewed_at=_shared_now(session), **values)
+            return session.exec(update).rowcount > 0
+
+    def _is_ours(self) -> sa.ColumnElement[bool]:
+        return col(LeaseRow.term) == (self._term or "")
 
     def _take(self) -> bool:
         with self.database.reading() as session:

@@ -1,0 +1,135 @@
+"""Alerts through Apprise, once for each cause: a job that turns late, or planning that fails."""
+
+import hashlib
+import logging
+import re
+import threading
+import time
+from datetime import timedelta, tzinfo
+
+from dueline.config.durations import format_minutes
+from dueline.config.errors import DuelineError
+from dueline.config.settings import Settings
+from dueline.daemon.service.logs import Redactor
+from dueline.db.alerts import late_entries, read_sent_alerts, save_sent_alerts
+from dueline.db.database import Database
+from dueline.db.errors import DatabaseError
+from dueline.db.plant import read_plant
+from dueline.db.tables.plans import DispatchEntry
+
+# A job on the edge of its due time would otherwise be told again with each retiming.
+_FORGET_LATE_SECONDS = 3600
+_JOBS_PER_MESSAGE = 20
+_SEND_SECONDS = 20
+
+log = logging.getLogger(__name__)
+
+
+class Alerts:
+    """What was told is kept in memory, since the database may be what fails, and copied there when it can be."""
+
+    def __init__(self, database: Database, settings: Settings) -> None:
+        self._database = database
+        self._channel = _Channel(settings)
+        self._lock = threading.Lock()
+        self._is_noted = False
+        self._failure: Exception | None = None
+        self._told: set[str] = set()
+        self._saved: set[str] | None = None
+        self._on_time_since: dict[str, float] = {}
+
+    def note(self, failure: Exception | None) -> None:
+        """How planning went last. Nothing is told before the first of these."""
+        self._failure, self._is_noted = failure, True
+
+    def start_afresh(self) -> None:
+        """For a change of leader: this daemon knows of no outcome, and another may have told things meanwhile."""
+        self._is_noted, self._saved = False, None
+
+    def tell(self) -> None:
+        """Sends what is new. A message that cannot be sent is tried again the next time."""
+        if not self._is_noted:
+            return
+        with self._lock:
+            try:
+                self._recall()
+            finally:
+                self._tell_failure(self._failure)
+            self._tell_late_jobs()
+            self._save()
+
+    def _recall(self) -> None:
+        if self._saved is None:
+            with self._database.reading() as session:
+                self._saved = read_sent_alerts(session)
+            self._told |= self._saved
+
+    def _save(self) -> None:
+        if self._told != self._saved:
+            with self._database.writing() as session:
+                save_sent_alerts(session, self._told)
+            self._saved = set(self._told)
+
+    def _tell_failure(self, failure: Exception | None) -> None:
+        if failure:
+            # One outage has many wordings, and the numbers in a message change from cycle to cycle.
+            cause = _cause("failure", "" if isinstance(failure, DatabaseError) else re.sub(r"\d+", "", str(failure)))
+            if cause not in self._told and self._channel.send("Planning fails", str(failure), "failure"):
+                self._told.add(cause)
+        elif (over := self._told_of("failure")) and self._channel.send("Planning works again", "", "success"):
+            self._told -= over
+
+    def _tell_late_jobs(self) -> None:
+        with self._database.reading() as session:
+            late = {_cause("late", f"{entry.job_id} {entry.due_at}"): entry for entry in late_entries(session)}
+            zone = read_plant(session).zone
+        new = [entry for cause, entry in late.items() if cause not in self._told]
+        if new and self._channel.send(*_late_message(new, zone), "warning"):
+            self._told |= late.keys()
+        now = time.monotonic()
+        self._on_time_since = {cause: self._on_time_since.get(cause, now) for cause in self._told_of("late") - {*late}}
+        self._told -= {cause for cause, since in self._on_time_since.items() if now - since >= _FORGET_LATE_SECONDS}
+
+    def _told_of(self, kind: str) -> set[str]:
+        return {cause for cause in self._told if cause.startswith(kind)}
+
+
+def _cause(kind: str, detail: str) -> str:
+    return f"{kind} {hashlib.sha256(detail.encode(errors='replace')).hexdigest()[:20]}"
+
+
+def _late_message(entries: list[DispatchEntry], zone: tzinfo) -> tuple[str, str]:
+    lines = [
+        f"{entry.job_id} on {entry.machine_id} is due {entry.due_at.astimezone(zone):%a %d %b %H:%M} and ends "
+        f"{format_minutes(-((entry.due_at - entry.end_at) // timedelta(minutes=1)))} later. {entry.why_late or ''}"
+        for entry in entries[:_JOBS_PER_MESSAGE]
+        if entry.due_at
+    ]
+    if len(entries) > len(lines):
+        lines.append(f"And {len(entries) - len(lines)} more.")
+    title = "A job will be late" if len(entries) == 1 else f"{len(entries)} jobs will be late"
+    return title, "\n".join(line.strip() for line in lines)
+
+
+class _Channel:
+    def __init__(self, settings: Settings) -> None:
+        try:
+            from apprise import Apprise, AppriseAsset
+        except ImportError:
+            raise DuelineError("alert_urls needs Apprise. Install Dueline with its `alerts` extra.") from None
+        # Apprise would add links to its logo, which the receiver would fetch from the internet.
+        asset = AppriseAsset(app_id="Dueline", app_desc="Dueline", app_url="", image_url_mask="", image_url_logo="")
+        self._apprise = Apprise(asset=asset)
+        self._redact = Redactor(settings)
+        for number, url in enumerate(settings.alert_urls, start=1):
+            if not self._apprise.add(url.get_secret_value()):
+                raise DuelineError(f"URL {number} of alert_urls is not one that Apprise can use.")
+
+    def send(self, title: str, body: str, kind: str) -> bool:
+        """Whether anyone got it. Trying again for the others would repeat it to those who did."""
+        result = self._apprise.notify(
+            self._redact(body or title), f"Dueline: {title}", kind, body_format="text", timeout=_SEND_SECONDS
+        )
+        if failed := [service.name for service in result if not service]:
+            log.warning("An alert could not be sent", extra={"title": title, "services": ", ".join(failed)})
+        return result.success_count > 0

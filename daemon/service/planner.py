@@ -1,0 +1,62 @@
+"""Runs cycles under the lease, answers the requests for them, and sees when the next is needed."""
+
+import threading
+from collections.abc import Set
+
+from dueline.config.settings import Settings
+from dueline.daemon.planning.cycle import CycleResult, run_cycle
+from dueline.daemon.planning.executor import Executor
+from dueline.daemon.planning.search import Effort
+from dueline.db.changes import data_version, utc_now
+from dueline.db.database import lock_floor
+from dueline.db.lease import Lease
+from dueline.db.publishing import record_failure
+from dueline.db.requests import answer_requests, open_requests
+
+
+class Planner:
+    """Set `interrupted` to cut the running search short, and `stopping` to end it at once."""
+
+    def __init__(self, lease: Lease, settings: Settings, executor: Executor | None) -> None:
+        self._lease, self._executor = lease, executor
+        self._effort = Effort(seconds=settings.time_limit_seconds, threads=settings.threads)
+        self._version: int | None = None
+        self._answering: Set[int] = set()
+        self.interrupted = threading.Event()
+        self.stopping = threading.Event()
+
+    def has_news(self) -> bool:
+        """Whether the data has changed, or a cycle was asked for, since the latest one began."""
+        with self._lease.database.reading() as session:
+            return data_version(session) != self._version or not open_requests(session).keys() <= self._answering
+
+    def cycle(self) -> CycleResult:
+        database, guard = self._lease.database, self._lease.guard()
+        with database.reading() as session:
+            self._version, requests = data_version(session), open_requests(session)
+        now = next(iter(requests.values()), None)
+        self._answering = {number for number, wanted in requests.items() if wanted == now}
+        self.interrupted.clear()
+        result = run_cycle(
+            database,
+            self._effort,
+            clock=lambda: now or utc_now(),
+            executor=self._executor,
+            guard=guard,
+            interrupted=self.interrupted.is_set,
+            stopping=self.stopping.is_set,
+        )
+        # A daemon that is stopping leaves the requests to whoever comes next.
+        if self._answering and not self.stopping.is_set():
+            with database.writing() as session:
+                guard(session)
+                answer_requests(session, self._answering, result.error if result.failed else None)
+        return result
+
+    def give_up(self, reason: str) -> None:
+        """Records a cycle that will never end as failed."""
+        with self._lease.database.writing() as session:
+            self._lease.guard()(session)
+            lock_floor(session)
+            record_failure(session, utc_now(), reason)
+            answer_requests(session, self._answering, reason)

@@ -1,0 +1,111 @@
+"""APScheduler, made safe against a stepped clock, a task that hangs, and a wake-up that comes while a task runs."""
+
+import logging
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+from apscheduler.events import EVENT_JOB_ERROR, EVENT_JOB_EXECUTED, JobExecutionEvent
+from apscheduler.schedulers.background import BackgroundScheduler
+from apscheduler.triggers.base import BaseTrigger
+
+from dueline.config.errors import DuelineError
+
+Work = Callable[[], None]
+
+_CLOCK_STEP_SECONDS = 1.0
+
+log = logging.getLogger(__name__)
+
+
+class _Every(BaseTrigger):  # type: ignore[misc]
+    """Counts from now. The stock trigger lists every missed time: billions, when a clock is set years ahead."""
+
+    def __init__(self, seconds: float) -> None:
+        self._period = timedelta(seconds=seconds)
+
+    def get_next_fire_time(self, previous_fire_time: datetime | None, now: datetime) -> datetime:
+        return now if previous_fire_time is None else now + self._period
+
+
+@dataclass
+class _Task:
+    work: Work
+    woken: bool = False
+    running_since: float | None = None
+    thread: int = 0
+    fault: str | None = None
+
+    def run(self) -> None:
+        self.woken, self.running_since, self.thread = False, time.monotonic(), threading.get_ident()
+        try:
+            self.work()
+        finally:
+            self.running_since = None
+
+
+class Timetable:
+    """Runs each task at once and then periodically, never twice at a time. A task goes by its function's name."""
+
+    def __init__(self) -> None:
+        self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
+        self._scheduler.add_listener(self._on_finished, EVENT_JOB_EXECUTED | EVENT_JOB_ERROR)
+        self._tasks: dict[str, _Task] = {}
+        self._clock_offset = _clock_offset()
+
+    def add(self, work: Work, every_seconds: float) -> None:
+        task = self._tasks[work.__name__] = _Task(work)
+        self._scheduler.add_job(task.run, _Every(every_seconds), id=work.__name__)
+
+    def start(self) -> None:
+        self._scheduler.start()
+
+    def stop(self) -> None:
+        """Starts nothing more, and does not wait for what runs."""
+        self._scheduler.pause()
+
+    def wake(self, *works: Work) -> None:
+        """Runs each task now, or again as soon as its current run ends."""
+        for work in works:
+            self._tasks[work.__name__].woken = True
+            self._run_now(work.__name__)
+
+    def follow_clock(self) -> None:
+        """After a step of the clock every task is due: a step back would stall them all."""
+        offset = _clock_offset()
+        step, self._clock_offset = offset - self._clock_offset, offset
+        if abs(step) > _CLOCK_STEP_SECONDS:
+            log.warning("The clock was stepped", extra={"seconds": round(step)})
+            self.wake(*(task.work for task in self._tasks.values()))
+
+    def overdue(self, seconds: float) -> str | None:
+        """The name of a task that has been running for longer."""
+        now = time.monotonic()
+        return next((name for name, task in self._tasks.items() if now - (task.running_since or now) > seconds), None)
+
+    def stack_of(self, name: str) -> str:
+        return "".join(traceback.format_stack(sys._current_frames().get(self._tasks[name].thread)))
+
+    def _run_now(self, name: str) -> None:
+        self._scheduler.modify_job(name, next_run_time=datetime.now(UTC))
+
+    def _on_finished(self, event: JobExecutionEvent) -> None:
+        """Logs a fault when it begins and when it ends, not at each run in between."""
+        name, error, task = event.job_id, event.exception, self._tasks[event.job_id]
+        fault = repr(error) if error else None
+        if error and fault != task.fault:
+            unforeseen = None if isinstance(error, DuelineError) else event.traceback
+            log.error("A task failed", extra={"task": name, "error": error, "traceback": unforeseen})
+        elif task.fault and not error:
+            log.info("A task works again", extra={"task": name})
+        task.fault = fault
+        if task.woken:
+            self._run_now(name)
+
+
+def _clock_offset() -> float:
+    return time.time() - time.monotonic()

@@ -1,0 +1,101 @@
+"""`python faulty.py FAULT daemon` runs the real command, with a fault that cannot be caused from outside."""
+
+import itertools
+import logging
+import os
+import random
+import signal
+import sys
+import threading
+import time
+from dataclasses import replace
+from pathlib import Path
+
+
+def stepped_clock():
+    """At each SIGUSR1, this process's clock jumps by the seconds that the file `step` holds."""
+    import time_machine
+
+    clock = time_machine.travel(time.time()).start()
+    signal.signal(signal.SIGUSR1, lambda *_: clock.shift(float(Path("step").read_text())))
+
+
+def cycle_trap():
+    """The next cycle hangs for ever, or fails, if it finds a file `hang` or `fail`. It removes the first."""
+    from dueline.daemon.planning import cycle
+
+    real = cycle.take_snapshot
+
+    def trapped(*arguments):
+        if Path("hang").exists():
+            Path("hang").unlink()
+            threading.Event().wait()
+        if Path("fail").exists():
+            raise RuntimeError("a planted fault")
+        return real(*arguments)
+
+    cycle.take_snapshot = trapped
+
+
+def endless_search():
+    """A long search goes on, holding its result, until it is cancelled: as on a problem that always improves."""
+    from dueline.daemon.planning import executor
+
+    real = executor.search_cell
+
+    def endless(task, cancelled, *rest):
+        is_long = task.effort.seconds > 10
+        result = real(replace(task, effort=replace(task.effort, seconds=0.05)), cancelled, *rest)
+        if is_long:
+            logging.getLogger("dueline").info("searching")
+            while not cancelled():
+                time.sleep(0.02)
+        return replace(result, searched_out=not task.problem.jobs)
+
+    executor.search_cell = endless
+
+
+def kills():
+    """Forks a daemon for each seed on standard input, so that the start-up is paid once. Says when it was killed."""
+    import dueline.cli.main
+    import dueline.daemon.service.daemon  # noqa: F401
+    from dueline.optimizer import warm_up
+
+    warm_up()
+    for line in sys.stdin:
+        if not (child := os.fork()):
+            _arrange_kill(int(line))
+            return
+        print("ended", os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+    sys.exit()
+
+
+def _arrange_kill(seed):
+    """An odd seed kills at a random time, and an even one just after a random statement that writes."""
+    import sqlalchemy as sa
+
+    chance, writes, touched = random.Random(seed), itertools.count(), set()
+    last_write = chance.randrange(20)
+
+    def kill():
+        print("publishing" if touched else "elsewhere", end=" ", flush=True)
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    @sa.event.listens_for(sa.Engine, "after_cursor_execute")
+    def count(connection, _cursor, statement, *_):
+        if statement.startswith(("INSERT", "UPDATE", "DELETE")):
+            if "dispatch_entry" in statement:
+                touched.add(connection)
+            if seed % 2 == 0 and next(writes) == last_write:
+                kill()
+
+    sa.event.listen(sa.Engine, "commit", touched.discard)
+    if seed % 2:
+        threading.Timer(chance.uniform(0, 1), kill).start()
+
+
+if __name__ == "__main__":
+    from dueline.cli.main import main
+
+    globals()[sys.argv.pop(1)]()
+    main()
