@@ -106,7 +106,7 @@ def explore(grid: Grid, prices: Prices, rules: Rules, guide: Guide, tree: Tree, 
     """Expands nodes until `work` is spent or the queue is empty. Gives the optimal node once it is found, else 0."""
     jobs = len(guide.rewards)
     if tree.sizes[_NODES] == 0:
-        place = _pack(0, grid.run[0, 0], rules.prepared, rules.count, 0)
+        place = _pack(0, grid.run[0, 0], rules.prepared, rules.counted, 0)
         _offer(grid, prices, rules, guide, tree, _Child(0, _NONE, 0, place, 0.0, guide.rewards.sum()))
     while work > 0 and tree.sizes[_QUEUED] and tree.sizes[_NODES] < _MOST_NODES:
         if tree.estimate[1] > guide.enough:

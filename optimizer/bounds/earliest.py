@@ -50,4 +50,4 @@ def _starts(station: Station, ready: Ints) -> Ints:
     waited = np.maximum.accumulate(np.append(0, start[fixed] - ahead[:-1]))[rank]
     if station.wear:
         waited = np.maximum(waited, station.wear.stop_time(ahead[rank] + station.length, rank + 1))
-    return np.maximum(start, ahead[rank] + waited)
+    return np.asarray(np.maximum(start, ahead[rank] + waited))

@@ -16,9 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dueline.optimizer.bounds.earliest import Earliest
+from dueline.optimizer.bounds.instance import Instance, Station
 from dueline.optimizer.bounds.quick import stop_cost
 from dueline.optimizer.bounds.scales import Scale, count_runs
-from dueline.optimizer.bounds.instance import Instance, Station
 from dueline.optimizer.bounds.worktime import UNLIMITED, Floats, Ints
 
 

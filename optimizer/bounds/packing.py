@@ -15,7 +15,7 @@ import numpy as np
 from dueline.optimizer.bounds.finding import Finding
 from dueline.optimizer.bounds.instance import Instance
 from dueline.optimizer.bounds.rounding import Goal
-from dueline.optimizer.bounds.worktime import UNLIMITED, Floats, Ints
+from dueline.optimizer.bounds.worktime import UNLIMITED, Floats, Ints, WorkTime
 from dueline.optimizer.jit import kernel, routine
 
 _STEP_WORK = 1_500_000
@@ -48,7 +48,8 @@ class Packing(NamedTuple):
 
 
 def pack(instance: Instance, goal: Goal) -> Iterator[Finding]:
-    time, lengths = instance.stations[0].time, instance.shortest
+    time, by_length = instance.stations[0].time, instance.shortest.argsort()
+    lengths = instance.shortest[by_length]
     grain, rate = goal.grain, instance.makespan
 
     def finding(deadline: int, starts: Floats | None = None) -> Finding:
@@ -58,7 +59,7 @@ def pack(instance: Instance, goal: Goal) -> Iterator[Finding]:
     # Every deadline below `proven` is refuted; those below `low` are refuted or given up; `high` is met.
     work = int(lengths.sum())
     deadlines = range(work, int(time.walls[-1]) + 2 * work)
-    proven = low = work + bisect_left(deadlines, True, key=lambda end: _may_hold(_bins(instance, end), lengths))
+    proven = low = work + bisect_left(deadlines, True, key=lambda end: _may_hold(_bins(time, lengths, end), lengths))
     yield finding(proven)
     high, stride, steps = UNLIMITED, 0, 0
     while steps < _MOST_STEPS:
@@ -67,7 +68,7 @@ def pack(instance: Instance, goal: Goal) -> Iterator[Finding]:
         if low >= high:
             return
         deadline = min(low + stride, (low + high) // 2)
-        bins = _bins(instance, deadline)
+        bins = _bins(time, lengths, deadline)
         packing, outcome = _start(bins, lengths), _OPEN
         if packing is None:
             return
@@ -78,15 +79,14 @@ def pack(instance: Instance, goal: Goal) -> Iterator[Finding]:
             yield finding(proven)
         if outcome == _PACKED:
             high = deadline
-            yield finding(proven, _starts(bins, packing, lengths))
+            yield finding(proven, _starts(bins, packing, by_length))
         else:
-            low, stride = deadline + 1, 2 * stride + 1
+            low, stride = deadline + 1, (2 if outcome == _REFUTED else 8) * stride + 1
             proven = low if outcome == _REFUTED else proven
             yield finding(proven)
 
 
-def _bins(instance: Instance, deadline: int) -> Bins:
-    time, ascending = instance.stations[0].time, np.sort(instance.shortest)
+def _bins(time: WorkTime, ascending: Ints, deadline: int) -> Bins:
     start = np.unique(time.walls[time.walls < deadline])
     room = np.diff(start, append=deadline)
     room -= room % np.gcd.reduce(ascending)
@@ -98,7 +98,12 @@ def _bins(instance: Instance, deadline: int) -> Bins:
 
 
 def _may_hold(bins: Bins, lengths: Ints) -> bool:
-    return bool(bins.room.sum() >= lengths.sum() and bins.slots.sum() >= len(lengths))
+    """The bins with the least room to a slot must have room for the jobs that the others have no slots for."""
+    if bins.room.sum() < lengths.sum() or bins.slots.sum() < len(lengths):
+        return False
+    tight = (bins.room / bins.slots).argsort()
+    jobs = len(lengths) - bins.slots.sum() + bins.slots[tight].cumsum()
+    return bool((np.append(0, lengths.cumsum())[jobs.clip(0)] <= bins.room[tight].cumsum()).all())
 
 
 def _start(bins: Bins, lengths: Ints) -> Packing | None:
@@ -122,10 +127,10 @@ def _start(bins: Bins, lengths: Ints) -> Packing | None:
     )
 
 
-def _starts(bins: Bins, packing: Packing, lengths: Ints) -> Floats:
+def _starts(bins: Bins, packing: Packing, by_length: Ints) -> Floats:
     """For each job, the start of its bin."""
-    starts = np.empty(len(lengths))
-    starts[(-lengths).argsort()] = np.tile(bins.start, len(packing.length)).repeat(packing.taken.T.ravel())
+    starts = np.empty(len(by_length))
+    starts[by_length[::-1]] = np.tile(bins.start, len(packing.length)).repeat(packing.taken.T.ravel())
     return starts
 
 
@@ -135,7 +140,7 @@ def fill(packing: Packing, work: int) -> int:
     bins, kinds = packing.taken.shape
     depth = packing.depth[0]
     while work > 0 and 0 <= depth < bins * kinds:
-        work -= 10 + 2 * kinds
+        work -= 10 + 3 * kinds
         box, kind = depth // kinds, depth % kinds
         _put(packing, box, kind, 0)
         fewest, most = _choices(packing, box, kind)
@@ -202,7 +207,16 @@ def _can_go_on(packing: Packing, box: int, kind: int) -> bool:
     for shorter in range(kind + 1, kinds):
         number = min(slots, packing.left[shorter]) if packing.length[shorter] <= room else 0
         slots, work = slots - number, work - number * packing.length[shorter]
-    for shorter in range(kinds - 1, kind, -1):
-        number = max(0, min(jobs, packing.left[shorter]))
-        jobs, room = jobs - number, room - number * packing.length[shorter]
-    return work <= 0 and jobs <= 0 and room >= 0
+    if work > 0 or not _shortest_fit(packing, kind + 1, jobs, room):
+        return False
+    # The next bin may need the same short jobs.
+    is_last = box + 1 == len(packing.room)
+    return is_last or _shortest_fit(packing, 0, jobs + packing.slots[box + 1], room + packing.room[box + 1])
+
+
+@routine
+def _shortest_fit(packing: Packing, from_kind: int, jobs: int, room: int) -> bool:
+    for kind in range(len(packing.length) - 1, from_kind - 1, -1):
+        number = max(0, min(jobs, packing.left[kind]))
+        jobs, room = jobs - number, room - number * packing.length[kind]
+    return jobs <= 0 and room >= 0

@@ -160,7 +160,7 @@ def _follow(grid: Grid, prices: Prices, rewards: Floats, machine: int, crowding:
 def _occupant(
     grid: Grid, prices: Prices, rewards: Floats, machine: int, kind: int, end: int, crowding: float, visits: Floats
 ) -> int:
-    """The best job of a kind to end here, if each of its visits so far counts against it. This steers; it proves nothing."""
+    """The best job of a kind to end here, if each of its visits so far counts against it. This only steers."""
     best, least = 0, np.inf
     for job in range(len(rewards)):
         length = grid.length[machine, job]

@@ -19,9 +19,8 @@ from dueline.optimizer.problem import Job, Machine, Objective, Problem
 from dueline.optimizer.schedule import TOLERANCE
 
 _MOST_FOR_QUICK = 3_000_000
-_MOST_FOR_PROOF = 10_000
+_MOST_FOR_PROOF = 11_000
 _MOST_ROUNDS, _COARSE_ROUNDS = 3000, 200
-_KERNELS = (volume.ascend, best_first.explore, packing.fill)
 
 
 def quick_bound(problem: Problem) -> float:
@@ -54,13 +53,16 @@ def warm_up() -> None:
 
 
 def is_compiled() -> bool:
-    return all(map(jit.is_cached, _KERNELS))
+    return jit.is_cached(volume.ascend) and jit.is_cached(best_first.explore) and jit.is_cached(packing.fill)
 
 
 def _size(problem: Problem) -> int:
-    """About how many microseconds it takes to read the problem."""
-    spans = sum(len(machine.breaks) + len(machine.downtime) for machine in problem.machines)
-    return (len(problem.jobs) + 20) * len(problem.machines) + spans // 4
+    """The work of reading the problem, counted in jobs."""
+    size = sum(4 + len(job.after) for job in problem.jobs if job.after)
+    for machine in problem.machines:
+        setups = sum(map(len, machine.setups.times.values()))
+        size += 100 + len(problem.jobs) + (len(machine.breaks) + len(machine.downtime)) // 4 + setups // 20
+    return size
 
 
 def _findings(instance: Instance, goal: Goal) -> Iterator[Finding]:

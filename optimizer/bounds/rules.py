@@ -22,7 +22,7 @@ class Rules(NamedTuple):
     wait_to: Ints  # [cell] the next cell that is worth waiting for
     period: Ints  # [cell] the count of jobs starts again where this changes
     slots: Ints  # [cell] the limit on that count
-    count: int  # so far
+    counted: int  # so far
     changeovers: Changeovers  # in cells
     prepared: int  # so far
     most_prep: int
@@ -41,7 +41,7 @@ def make_rules(instance: Instance, grid: Grid, scale: Scale) -> Rules:
         setup, prep, following = (np.zeros_like(setup) for _ in range(3))
     most_prep = max(0, int(prep.max()))
     before = _before(instance)
-    may_go_last = ~before.any(axis=0) & (not (has_changeovers or instance.makespan or grid.stop_cost.any()))
+    may_go_last = (before.sum(axis=0) == 0) & (not (has_changeovers or instance.makespan or grid.stop_cost.any()))
     return Rules(
         _masks(before),
         _lapsed(instance, grid, scale, may_go_last),
@@ -82,7 +82,7 @@ def _wait_to(instance: Instance, grid: Grid, scale: Scale) -> Ints:
     worth = grid.latest[0, :-2] < instance.due_from.max(where=instance.early > 0, initial=0)
     worth |= grid.room[0, 1, 2:] == 1
     cells = np.unique(np.concatenate([np.flatnonzero(worth) + 1, grid.first[0].clip(0, scale.cells), [scale.cells]]))
-    return cells[cells.searchsorted(np.arange(scale.cells + 1), "right").clip(0, len(cells) - 1)]
+    return cells.take(cells.searchsorted(np.arange(scale.cells + 1), "right"), mode="clip")
 
 
 def _job_limits(instance: Instance, scale: Scale) -> tuple[Ints, Ints, int]:

@@ -46,13 +46,13 @@ class WorkTime:
     def work_by(self, clock: Ints) -> Ints:
         """The working time that has passed at each clock time."""
         stretch = (self.opens.searchsorted(clock, "right") - 1).clip(0)
-        passed: Ints = self.gaps[stretch] + (clock - self.opens[stretch]).clip(0)
-        return np.minimum(passed, np.append(self.gaps[1:], UNLIMITED)[stretch])
+        passed = self.gaps[stretch] + (clock - self.opens[stretch]).clip(0)
+        return np.asarray(np.minimum(passed, np.append(self.gaps[1:], UNLIMITED)[stretch]))
 
     def end_of(self, work: Ints) -> Ints:
         """The clock time at which each amount of working time is complete."""
         stretch = (self.gaps.searchsorted(work) - 1).clip(0)
-        return self.opens[stretch] + work - self.gaps[stretch]
+        return np.asarray(self.opens[stretch] + work - self.gaps[stretch])
 
 
 def _spans(spans: tuple[tuple[int, int], ...]) -> Ints:
