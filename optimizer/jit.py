@@ -15,7 +15,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching
+from llvmlite import binding
+from numba.core import caching, codegen
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -60,7 +61,11 @@ def is_cached(function: Callable[..., Any]) -> bool:
 
 @functools.cache
 def _cache_folder(sources: Path) -> Path:
-    digest = hashlib.sha256(f"{numba.__version__} {sys.version_info[:2]} {numba.config.BOUNDSCHECK}".encode())
+    config = numba.config
+    processor = (config.CPU_NAME or binding.get_host_cpu_name(), config.CPU_FEATURES)
+    if config.CPU_FEATURES is None:
+        processor = (processor[0], codegen.get_host_cpu_features())
+    digest = hashlib.sha256(f"{numba.__version__} {sys.version_info[:2]} {config.BOUNDSCHECK} {processor}".encode())
     for path in [Path(__file__), *sorted(sources.glob("*.py"))]:
         digest.update(path.read_bytes())
     name = f"{sources.name}-{digest.hexdigest()[:16]}"

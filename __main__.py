@@ -1,0 +1,3 @@
+from dueline.cli.main import main
+
+main()

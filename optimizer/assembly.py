@@ -1,0 +1,34 @@
+"""Takes a problem apart, and puts the outcomes of its parts together as one validated schedule."""
+
+import time
+from collections.abc import Sequence
+
+from dueline.optimizer.cells import split_cells
+from dueline.optimizer.control import Outcome
+from dueline.optimizer.errors import InvalidScheduleError
+from dueline.optimizer.problem import Problem
+from dueline.optimizer.schedule import TOLERANCE, Schedule
+from dueline.optimizer.validation import validate
+
+
+def independent_parts(problem: Problem) -> list[Problem]:
+    """Problems with at least one job each, whose costs add up to that of the whole."""
+    if problem.jobs and (problem.objective.makespan or problem.quote_due):
+        return [problem]
+    return split_cells(problem)
+
+
+def assemble(problem: Problem, outcomes: Sequence[Outcome], began: float) -> Schedule:
+    entries = {name: row for outcome in outcomes for name, row in outcome.machines.items()}
+    machines = {machine.id: entries.get(machine.id, ()) for machine in problem.machines}
+    due = (outcomes[0].due if outcomes else 0) if problem.quote_due else None
+    costs = validate(problem, machines, due)
+    bounds = [outcome.lower_bound for outcome in outcomes if outcome.lower_bound is not None]
+    bound = sum(bounds) if len(bounds) == len(outcomes) else None
+    if bound is not None and bound >= costs.total - (slip := TOLERANCE + 1e-12 * costs.total):
+        if bound > costs.total + 1e3 * slip:
+            raise InvalidScheduleError(f"the lower bound {bound} is above the cost {costs.total}")
+        bound = costs.total
+    iterations = sum(outcome.iterations for outcome in outcomes)
+    seconds = time.monotonic() - began
+    return Schedule(machines=machines, costs=costs, lower_bound=bound, due=due, seconds=seconds, iterations=iterations)

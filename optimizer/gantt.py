@@ -1,0 +1,116 @@
+"""A schedule as one HTML file that needs no script and no network."""
+
+from collections.abc import Iterator
+from html import escape
+from pathlib import Path
+
+from dueline.optimizer.problem import Job, Machine, PeriodicMaintenance, Problem
+from dueline.optimizer.schedule import Block, Schedule, Stop
+
+_STYLE = """
+body { font: 14px system-ui, sans-serif; margin: 24px; color: #1c2530; background: #fff }
+h1 { font-size: 20px; margin: 0 0 4px } p { margin: 0 0 16px }
+.chart { overflow-x: auto; padding: 0 24px 8px 0 } .rows { display: grid; grid-template-columns: auto 1fr; gap: 10px 12px }
+.name { position: sticky; left: 0; z-index: 2; background: #fff; align-content: center; font-weight: 600; padding-right: 6px }
+.lane { position: relative; height: 44px; background: #f3f5f8 } .axis { position: relative; height: 20px; color: #5b6673 }
+.lane div, .axis div { position: absolute; box-sizing: border-box; white-space: nowrap }
+.lane div { top: 6px; bottom: 6px; overflow: hidden; align-content: center; text-align: center; font-size: 12px;
+  box-shadow: inset -1px 0 #fff }
+.axis div { border-left: 1px solid #aab2bd; padding-left: 3px; font-size: 12px }
+.key span { padding: 3px 8px; margin-right: 6px; white-space: nowrap }
+.on-time { background: #1b7f5c; color: #fff } .early { background: #a9cdf0 } .late { background: #c4402b; color: #fff }
+.stop { background: #4a5462; color: #fff } .setup { background: #f0c866 }
+.closed { background: repeating-linear-gradient(135deg, #8d97a455 0 2px, #ffffffaa 2px 6px) }
+.lane .closed { top: 0; bottom: 0; box-shadow: none; pointer-events: none }
+"""
+_KEY = {
+    "early": "◂ early",
+    "on-time": "on time",
+    "late": "late ▸",
+    "setup": "setup",
+    "stop": "stop",
+    "closed": "closed",
+}
+_PIXELS_PER_ENTRY = 44
+
+
+def write_html(problem: Problem, schedule: Schedule, path: Path, title: str) -> None:
+    rows = schedule.machines
+    span = max((entry.end for row in rows.values() for entry in row), default=1)
+    width = min(_PIXELS_PER_ENTRY * max(map(len, rows.values()), default=0), 200_000)
+    jobs = {job.id: job for job in problem.jobs}
+    lanes = [
+        f'<div class="name">{escape(machine.id)}</div>'
+        f'<div class="lane">{"".join(_lane(machine, rows[machine.id], jobs, schedule.due, span))}</div>'
+        for machine in problem.machines
+    ]
+    step = _round_step(span / max(10, width // 120))
+    axis = "".join(f'<div style="left:{tick / span:.4%}">{tick}</div>' for tick in range(0, span, step))
+    key = "".join(f'<span class="{kind}">{label}</span>' for kind, label in _KEY.items())
+    path.write_text(
+        f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{escape(title)}</title><style>{_STYLE}</style>'
+        f'<h1>{escape(title)}</h1><p>{summary(schedule)}</p><p class="key">{key}</p>'
+        f'<div class="chart"><div class="rows" style="min-width:{width}px">{"".join(lanes)}'
+        f'<div></div><div class="axis">{axis}</div></div></div></html>\n',
+        encoding="utf-8",
+    )
+
+
+def summary(schedule: Schedule) -> str:
+    text = f"Cost {schedule.cost:,.10g}"
+    if schedule.is_optimal:
+        text += ", proven optimal"
+    elif schedule.lower_bound:
+        text += f", at most {schedule.cost / schedule.lower_bound - 1:.2%} above the optimum"
+    return text + ("" if schedule.due is None else f", for the common due date {schedule.due}")
+
+
+def deviation(job: Job, end: int, common_due: int | None) -> int:
+    """The ticks by which a job is late, or minus those by which it is early."""
+    due = job.due if common_due is None else common_due
+    if due is None:
+        return 0
+    return end - due if end > due else min(0, end - (due if job.due_from is None else job.due_from))
+
+
+def _lane(
+    machine: Machine, entries: tuple[Block | Stop, ...], jobs: dict[str, Job], due: int | None, span: int
+) -> Iterator[str]:
+    def bar(kind: str, start: int, end: int, label: str = "", note: str = "") -> str:
+        place = f"left:{max(start, 0) / span:.4%};width:{(min(end, span) - max(start, 0)) / span:.4%}"
+        return f'<div class="{kind}" style="{place}" title="{escape(note)}">{escape(label)}</div>'
+
+    for entry in entries:
+        times = f"{entry.start}–{entry.end}"
+        if isinstance(entry, Stop):
+            yield bar("stop", entry.start, entry.end, f"W{entry.mode}", f"Stop of mode {entry.mode}, {times}")
+            continue
+        off = deviation(jobs[entry.job], entry.end, due)
+        kind, label = (
+            ("late", f"{entry.job} ▸") if off > 0 else ("early", f"◂ {entry.job}") if off else ("on-time", entry.job)
+        )
+        note = f"{entry.job}, {times}, " + (f"{abs(off)} {kind}" if off else "on time")
+        processing = _after_setup(machine, entry)
+        if entry.setup:
+            yield bar("setup", entry.start, processing, note=f"Setup of {entry.setup} for {entry.job}")
+        yield bar(kind, processing, entry.end, label, note)
+    policy = machine.maintenance
+    if isinstance(policy, PeriodicMaintenance):
+        for start in range(policy.first_stop, span, policy.every + policy.duration):
+            yield bar("stop", start, start + policy.duration, note=f"Periodic stop, {start}–{start + policy.duration}")
+    for start, end in [(0, machine.available_from), *machine.breaks, *machine.downtime]:
+        if max(start, 0) < min(end, span):
+            yield bar("closed", start, end)
+
+
+def _after_setup(machine: Machine, block: Block) -> int:
+    tick, counted = block.start + block.setup, block.start
+    for start, end in sorted(machine.breaks) if block.setup else ():
+        if start < tick and end > counted:
+            tick, counted = tick + end - max(start, counted), end
+    return tick
+
+
+def _round_step(least: float) -> int:
+    power = 10 ** (len(str(int(least))) - 1)
+    return next(int(power * factor) for factor in (1, 2, 5, 10) if power * factor >= least)

@@ -1,0 +1,183 @@
+"""The local search: simulated annealing in which only the moves with a promising estimate are made and timed."""
+
+import math
+
+from dueline.optimizer.jit import inline, kernel, routine
+from dueline.optimizer.kernels.chance import below, exponential, fraction
+from dueline.optimizer.kernels.estimating import aim, chain_length, estimate, hold_in, is_deep
+from dueline.optimizer.kernels.leaning import refresh, refresh_near
+from dueline.optimizer.kernels.loading import copy_genes
+from dueline.optimizer.kernels.moves import OWN_HOLDS, SHIFT_HOLDS, propose
+from dueline.optimizer.kernels.records import NONE, Array, Plan, Shop
+from dueline.optimizer.kernels.trial import conclude, forget, queue, settle, touch
+from dueline.optimizer.kernels.waiting import rethink_holds
+
+_PROPOSAL_EFFORT = 6
+_TRIAL_EFFORT = 20
+_RETHOUGHT_JOBS = 12
+_HOPELESS = 12.0  # temperatures
+# The margin by which an estimate may miss grows when a move inside it is kept, and shrinks when one is not.
+_MARGIN_GROWTH = 1.04
+_MARGIN_DECAY = 0.997
+
+
+@kernel
+def anneal(
+    shop: Shop, plan: Plan, best: Array, menu: Array, yields: Array, focus: Array, hot: float, cold: float, effort: int
+) -> None:
+    """Cools from `hot` to `cold` in about `effort`, and copies each new best plan to `best`.
+
+    A move starts from a job in `focus`. Its kind and the bit length of its distance are a random row of `menu`, and
+    `yields` sums the effort and the gain of each such pair.
+    """
+    tally, random = plan.tally[0], plan.random
+    began = cooled_at = tally.effort
+    temperature = hot
+    while tally.effort - began < effort:
+        if tally.effort >= cooled_at:
+            temperature, cooled_at = (
+                hot * (cold / hot) ** ((tally.effort - began) / effort),
+                tally.effort + effort // 32,
+            )
+            tally.margin = max(tally.margin, 0.01 * temperature)
+        spent = tally.effort
+        choice = below(random, len(menu))
+        kind, level = menu[choice, 0], menu[choice, 1]
+        distance = ((1 << level) + below(random, 1 << level)) * (1 - 2 * below(random, 2))
+        job = _choose_job(shop, plan, focus)
+        tally.effort += _PROPOSAL_EFFORT
+        change = _attempt(shop, plan, kind, job, distance, temperature)
+        yields[kind, level, 0] += tally.effort - spent
+        if change < math.inf:
+            yields[kind, level, 1] += min(abs(change) / temperature, 3.0) + 0.05
+            if tally.cost < tally.best_cost - shop.tolerance and tally.effort - tally.since_best > shop.job_count:
+                _keep_best(plan, best)
+    if shop.has_waiting and tally.effort - tally.since_retiming > 100 * shop.job_count:
+        _retime(shop, plan)
+    if tally.cost < tally.best_cost - shop.tolerance:
+        _keep_best(plan, best)
+
+
+@inline
+def _attempt(shop: Shop, plan: Plan, kind: int, job: int, distance: int, temperature: float) -> float:
+    """Proposes one move and makes it if it looks promising. Gives the rise in cost if it is kept, or infinity."""
+    tally = plan.tally[0]
+    if kind == SHIFT_HOLDS:
+        _shift_holds(shop, plan, job, distance)
+        return _make(shop, plan, 0, temperature * exponential(plan.random))
+    size = propose(shop, plan, kind, job, distance)
+    if size == 0:
+        return math.inf
+    if shop.has_waiting:
+        aim(shop, plan, size)
+    expected = estimate(shop, plan, size)
+    if expected > _HOPELESS * temperature + tally.margin:
+        return math.inf
+    allowance = temperature * exponential(plan.random)
+    if expected > allowance + tally.margin:
+        return math.inf
+    change = _make(shop, plan, size, allowance)
+    if expected > allowance:
+        tally.margin *= _MARGIN_DECAY if change == math.inf else _MARGIN_GROWTH
+    return change
+
+
+@inline
+def _keep_best(plan: Plan, best: Array) -> None:
+    tally = plan.tally[0]
+    tally.best_cost, tally.since_best = tally.cost, tally.effort
+    copy_genes(plan.slots, best)
+
+
+@inline
+def _choose_job(shop: Shop, plan: Plan, focus: Array) -> int:
+    job: int = focus[below(plan.random, len(focus))]
+    if shop.is_routed:
+        # Only a job without slack can bring a successor forward.
+        for _ in range(12):
+            if plan.leans[job].slack == 0:
+                break
+            job = focus[below(plan.random, len(focus))]
+    return job
+
+
+@inline
+def _shift_holds(shop: Shop, plan: Plan, job: int, distance: int) -> None:
+    """Moves the ends of some neighbours in time together: to where `job` starts or stops being free, or at random."""
+    slot, rank = plan.slots[job], plan.leans[job].rank
+    fit, choice = shop.fits[job, slot.machine], below(plan.random, 4)
+    shift = int((4.0 * slot.length) ** fraction(plan.random)) * (1 - 2 * below(plan.random, 2))
+    if choice < 2 and shop.jobs[job].early > 0:
+        shift = (fit.closes if choice else fit.opens) - slot.end
+    for place in range(max(0, min(rank, rank + distance + 1)), min(shop.job_count, max(rank + 1, rank + distance))):
+        number = plan.by_time[place]
+        if shop.jobs[number].early > 0:
+            touch(plan, number)
+            plan.slots[number].hold = plan.slots[number].end + shift
+            queue(plan, number)
+
+
+@inline
+def _relink(shop: Shop, plan: Plan, size: int) -> None:
+    slots, length = plan.slots, chain_length(size)
+    for head in range(0, size, length):
+        previous = plan.pieces[head].last
+        machine = slots[previous].machine
+        for index in range(head + 1, head + length):
+            piece = plan.pieces[index]
+            job = piece.first
+            if job == NONE:
+                continue
+            touch(plan, previous)
+            touch(plan, job)
+            slots[previous].next, slots[job].previous, previous = job, previous, piece.last
+            if job >= shop.job_count:
+                continue
+            slots[job].wish = piece.wish
+            queue(plan, job)
+            while piece.is_moved or piece.room != OWN_HOLDS:
+                touch(plan, job)
+                slots[job].hold, slots[job].machine = hold_in(shop, plan, piece, job, machine), machine
+                plan.marks[job].dirty = 1
+                if job == piece.last:
+                    break
+                job = slots[job].next
+
+
+@routine
+def _make(shop: Shop, plan: Plan, size: int, allowance: float) -> float:
+    """Makes the move in `plan.pieces`, or just the queued changes, and undoes it if it costs more than `allowance`."""
+    tally, pieces = plan.tally[0], plan.pieces
+    tally.effort += _TRIAL_EFFORT
+    if size:
+        _relink(shop, plan, size)
+    is_valid = settle(shop, plan)
+    if size and is_valid and shop.has_waiting and (shop.is_convex or below(plan.random, 4) > 0):
+        for index in range(size - 1, -1, -1):
+            job = pieces[index].first
+            if job != NONE and job < shop.job_count and not plan.marks[job].dirty and not is_deep(shop, plan, job):
+                rethink_holds(shop, plan, job, _RETHOUGHT_JOBS)
+        if tally.pending:
+            is_valid = settle(shop, plan)
+
+    change = conclude(shop, plan, is_valid, allowance)
+    if change < math.inf:
+        tally.stale += 1
+        if shop.is_routed or size == 0 or 8 * tally.stale > shop.job_count:
+            refresh(shop, plan)
+        else:
+            for index in range(size - 1, -1, -1):
+                if pieces[index].first != NONE and plan.marks[pieces[index].first].touched:
+                    refresh_near(shop, plan, pieces[index].first)
+    forget(plan)
+    return change
+
+
+@inline
+def _retime(shop: Shop, plan: Plan) -> None:
+    """Rethinks every hold, which moves long blocks of jobs as no single move does."""
+    for head in range(shop.job_count, len(plan.slots)):
+        if plan.slots[head].previous < shop.job_count:
+            rethink_holds(shop, plan, plan.slots[head].previous, shop.job_count)
+    _make(shop, plan, 0, shop.tolerance)
+    plan.tally[0].since_retiming = plan.tally[0].effort

@@ -1,0 +1,66 @@
+"""Anneals the set of early jobs around one common due date.
+
+On a plain machine the early jobs end at the due date in falling order of duration over early cost, and the late ones
+follow in rising order of duration over late cost. The cost is then a sum over pairs of jobs on the same side.
+"""
+
+from typing import NamedTuple
+
+from dueline.optimizer.jit import inline, kernel
+from dueline.optimizer.kernels.chance import below, exponential
+from dueline.optimizer.kernels.records import Array
+
+
+class Sides(NamedTuple):
+    durations: Array
+    early_costs: Array
+    late_costs: Array
+    is_early: Array
+    to_early: Array  # by job: its cost among the other early jobs, less its cost among the other late ones
+    best: Array  # `is_early` at the least cost so far
+    totals: Array  # the cost, the least cost, and the room left before the due date
+
+
+@inline
+def _pair_cost(sides: Sides, one: int, other: int) -> float:
+    """What two jobs cost each other if both are early, plus the same if both are late."""
+    durations, early, late = sides.durations, sides.early_costs, sides.late_costs
+    both_early = min(early[one] * durations[other], early[other] * durations[one])
+    return both_early + min(late[one] * durations[other], late[other] * durations[one])  # type: ignore[no-any-return]
+
+
+@inline
+def _flip(sides: Sides, job: int) -> None:
+    sign, own = -1.0 if sides.is_early[job] else 1.0, sides.to_early[job]
+    for other in range(len(sides.durations)):
+        sides.to_early[other] += sign * _pair_cost(sides, job, other)
+    sides.to_early[job], sides.is_early[job] = own, not sides.is_early[job]
+    sides.totals[0] += sign * own
+    sides.totals[2] -= sign * sides.durations[job]
+
+
+@kernel
+def anneal_sides(sides: Sides, random: Array, hot: float, cold: float, effort: int) -> None:
+    count, totals = len(sides.durations), sides.totals
+    spent = cooled_at = 0
+    temperature = hot
+    while spent < effort:
+        if spent >= cooled_at:
+            temperature, cooled_at = hot * (cold / hot) ** (spent / effort), spent + effort // 32
+        spent += 2
+        one, other = below(random, count), below(random, count)
+        sign = -1.0 if sides.is_early[one] else 1.0
+        change, needed = sign * sides.to_early[one], sign * sides.durations[one]
+        is_swap = sides.is_early[one] != sides.is_early[other]
+        if is_swap:
+            change -= sign * sides.to_early[other] + _pair_cost(sides, one, other)
+            needed -= sign * sides.durations[other]
+        if needed <= totals[2] and change < 12 * temperature and change < temperature * exponential(random):
+            _flip(sides, one)
+            if is_swap:
+                _flip(sides, other)
+            spent += 4 + count // 8
+            if totals[0] < totals[1]:
+                totals[1] = totals[0]
+                for job in range(count):
+                    sides.best[job] = sides.is_early[job]

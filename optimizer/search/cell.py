@@ -1,0 +1,121 @@
+"""The search of one cell.
+
+Dispatching rules, the warm start and the orders that the bounds suggest found a small population. Each thread's breeder
+then crosses two members, gives the child its best stops and idle times, anneals it, and offers it to the population.
+The first breeder shares its time with the proof of a lower bound, and the search is over when the two meet.
+"""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from dueline.optimizer.bounds import Finding, prove
+from dueline.optimizer.control import Control, Outcome
+from dueline.optimizer.problem import Problem
+from dueline.optimizer.schedule import TOLERANCE
+from dueline.optimizer.search.breeder import Breeder
+from dueline.optimizer.search.decoding import decode
+from dueline.optimizer.search.encoding import encode
+from dueline.optimizer.search.population import Population
+from dueline.optimizer.search.rules import by_due_date, due_dates, following, other_rules, shortest_durations
+from dueline.optimizer.search.workbench import EFFORT_PER_ITERATION, QUICK, THOROUGH, Workbench
+
+_ITERATIONS_PER_PROOF_STEP = 4
+_QUOTING_PATIENCE = 200  # iterations; a bound says nothing of whether an earlier due date would do
+
+
+class CellSearch:
+    def __init__(self, problem: Problem, control: Control, number: int) -> None:
+        self.problem, self.bound = problem, 0.0
+        self._shop = shop = encode(problem)
+        self._seed, self._proof_share = [control.seed % 2**64, number], min(control.threads, 2) / 3
+        self._bench, self._dues = Workbench(shop, 0), due_dates(problem, shop)
+        self._population = Population()
+        self._breeders: list[Breeder] = []
+        self._proof: Iterator[Finding] | None = prove(problem, lambda: self.best.cost)
+        self._proof_iterations = self._improved_at = 0
+        self._findings: list[Finding] = []
+
+        self._starts = [by_due_date(self._dues)]
+        if control.warm_start:
+            self._starts.insert(0, following(problem, shop, self._dues, control.warm_start))
+        middle = int(shop.segments["offset"].min() + shortest_durations(shop).sum() // (2 * len(shop.machines)))
+        timed = (
+            self._bench.load(order, genes, middle if problem.quote_due else None, rethink=True)
+            for order, genes, _ in self._starts
+        )
+        self.best = min(map(self._bench.split, timed))
+        self._has_all_rules = False
+
+    @property
+    def iterations(self) -> int:
+        return self._proof_iterations + sum(breeder.bench.effort for breeder in self._breeders) // EFFORT_PER_ITERATION
+
+    @property
+    def is_proven(self) -> bool:
+        is_settled = not self.problem.quote_due or self.iterations - self._improved_at > _QUOTING_PATIENCE
+        return self.best.cost <= self.bound + max(TOLERANCE, self.best.tolerance) and is_settled
+
+    def prepare(self, threads: int) -> None:
+        """Readies this many breeders for a round, and deals out the orders that wait to be tried."""
+        while len(self._breeders) < threads:
+            seed = np.random.SeedSequence([*self._seed, len(self._breeders)])
+            self._breeders.append(Breeder(self._shop, self._population, seed, self.best))
+        if not self._has_all_rules:
+            self._starts[-1:-1], self._has_all_rules = other_rules(self._shop, self._dues), True
+        for start in self._starts:
+            min(self._breeders[:threads][::-1], key=lambda breeder: len(breeder.starts)).starts.append(start)
+        self._starts = []
+
+    def work(self, thread: int, iterations: float, deadline: float) -> None:
+        """One thread's part of a round. It ends after so many iterations, at the deadline, or with a finding."""
+        bench = self._breeders[thread].bench
+        began, proven_before = bench.effort, self._proof_iterations
+        while True:
+            own = bench.effort / EFFORT_PER_ITERATION
+            if (
+                thread == 0
+                and self._proof
+                and self._proof_iterations <= self._proof_share * (own + self._proof_iterations)
+            ):
+                self._advance_proof(self._proof)
+            else:
+                next(self._breeders[thread].steps)
+            done = (bench.effort - began) / EFFORT_PER_ITERATION + (thread == 0) * (
+                self._proof_iterations - proven_before
+            )
+            if done >= iterations or time.monotonic() >= deadline:
+                return
+
+    def _advance_proof(self, proof: Iterator[Finding]) -> None:
+        finding = next(proof, None)
+        if finding is None:
+            self._proof = None
+        else:
+            self._findings.append(finding)
+            self._proof_iterations += _ITERATIONS_PER_PROOF_STEP
+
+    def gather(self) -> None:
+        """Takes in what the threads found in a round."""
+        before = self.best
+        for breeder in self._breeders:
+            for child in breeder.children:
+                self._population.add(child)
+            breeder.children.clear()
+            self.best = min(self.best, breeder.bench.best or self.best)
+        self.bound = max([self.bound, *(finding.bound for finding in self._findings)])
+        for order in [finding.order for finding in self._findings if finding.order][-1:]:
+            start = following(self.problem, self._shop, self._dues, order)
+            self._starts.append(start)
+            self.best = min(
+                self.best, self._bench.split(self._bench.load(start.order, start.genes, self.best.due, rethink=True))
+            )
+        self._findings.clear()
+        if self.best is not before:
+            self._improved_at = self.iterations
+
+    def outcome(self, *, in_haste: bool) -> Outcome:
+        best = self._bench.split(self._bench.restore(self.best), QUICK if in_haste else THOROUGH)
+        return replace(decode(self.problem, self._bench, best), lower_bound=self.bound, iterations=self.iterations)
