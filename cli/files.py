@@ -1,6 +1,7 @@
 """`dueline import`, `export`, `dispatch` and `mapping`: files into the database and out of it."""
 
 import codecs
+import gc
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -87,7 +88,7 @@ def import_job_file(
     content = read_bytes(file, MAX_FILE_BYTES)
     stated = {"date_order": date_order, "decimal_mark": decimal_mark, "duration_unit": duration_unit}
     flags = checked(ColumnMapping, stated | {"encoding": encoding, "sheet": sheet})
-    with _database() as database, _progress(len(content) > _PROGRESS_BYTES) as on_progress:
+    with _database() as database, _progress(len(content) > _PROGRESS_BYTES) as on_progress, _collector_off():
         options = Options(
             mapping=with_options(_find_mapping(database, mapping), flags) if mapping else flags,
             default_date_order=load_settings().date_order,
@@ -218,6 +219,16 @@ def _progress(wanted: bool) -> Iterator["OnProgress"]:
                 print(f"{stage}...", file=sys.stderr)
 
         yield show
+
+
+@contextmanager
+def _collector_off() -> Iterator[None]:
+    """An import makes millions of objects and no cycles, so looking for garbage would only cost time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def _format_of(output: Path | None) -> Any:

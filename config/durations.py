@@ -19,7 +19,8 @@ MINUTES_PER_UNIT = {
 }
 # A spreadsheet's 0.0416666666666667 days are meant as 60 minutes, and must not round up to 61.
 _ROUNDING_NOISE = 0.005
-_FRACTIONS = {"¼": " 1/4", "½": " 1/2", "¾": " 3/4"}
+_FRACTIONS = str.maketrans({"¼": " 1/4", "½": " 1/2", "¾": " 3/4"})
+_BARE_NUMBER = re.compile(rf"\+?{NUMBER}(?:e[+-]?[0-9]+)?")
 _PART = re.compile(
     rf"(?:(?:(?P<whole>[0-9]{{1,9}}) +)?(?P<above>[1-9])/(?P<below>[1-9])|(?P<number>{NUMBER}))"
     r" ?(?P<unit>[a-z]+)\.?(?:,? and | und |, |:| )?"
@@ -57,12 +58,12 @@ def round_up(minutes: float) -> int:
 
 def exact_minutes(text: str, unit: float | None = None, mark: DecimalMark | None = None) -> float:
     """`unit` is the minutes that a bare 1 stands for, where something says so."""
-    text = " ".join(text.lower().translate(str.maketrans(_FRACTIONS)).split())
+    text = " ".join(text.lower().translate(_FRACTIONS).split())
     if len(text) > 100:
         raise ValueError(_NOT_A_DURATION)
     if re.match(r"[-−] ?[0-9p]", text):
         raise ValueError("must not be negative")
-    if re.fullmatch(rf"\+?{NUMBER}(?:e[+-]?[0-9]+)?", text):
+    if _BARE_NUMBER.fullmatch(text):
         return parse_number(text, mark) * (unit or 1)
     if clock := _CLOCK.fullmatch(text):
         if unit and unit <= 1 and not (clock["seconds"] or clock["unit"]):

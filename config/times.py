@@ -1,6 +1,7 @@
 """Dates and times as people, Excel and ISO 8601 write them, and their place on the plant's clock."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
 from dueline.config.imports import DateOrder
@@ -37,6 +38,7 @@ _WEEKDAY = re.compile(
 _MONTH = r"(?P<month>[a-zä]{3,9})\.?"
 _DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|\.)?"
 _YEAR = r"(?P<year>[0-9]{4}|[0-9]{2}(?![0-9:]))"
+_ISO = re.compile(r"20\d\d-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:[+-]\d\d:\d\d)?)?)?")
 _NUMERIC_DATE = re.compile(rf"(?P<first>[0-9]{{1,2}})(?P<gap>[-./]) ?(?P<second>[0-9]{{1,2}})(?P=gap) ?{_YEAR}")
 _PLAIN_DATES = [
     re.compile(pattern)
@@ -78,13 +80,14 @@ def on_clock(written: date, zone: tzinfo) -> datetime:
         return datetime.combine(written, time(), zone).astimezone(UTC)
     if written.tzinfo:
         return written.astimezone(UTC)
-    first, second = (written.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
+    first = datetime.combine(written, written.time(), zone)
+    second = first.replace(fold=1)
+    if first.utcoffset() == second.utcoffset():
+        return first.astimezone(UTC)
     if first.timestamp() > second.timestamp():
         raise ValueError(f"does not exist in {zone}, because the clocks go forward then; give another time")
-    if first.timestamp() < second.timestamp():
-        choices = " or ".join(moment.isoformat(timespec="seconds") for moment in (first, second))
-        raise ValueError(f"occurs twice in {zone}, because the clocks go back then; write {choices}")
-    return first.astimezone(UTC)
+    choices = " or ".join(moment.isoformat(timespec="seconds") for moment in (first, second))
+    raise ValueError(f"occurs twice in {zone}, because the clocks go back then; write {choices}")
 
 
 def last_minute(day: date, zone: tzinfo) -> datetime:
@@ -93,6 +96,9 @@ def last_minute(day: date, zone: tzinfo) -> datetime:
 
 def read_time(text: str, order: DateOrder | None = None) -> date:
     """A date, or a datetime where the text has a time of day. Without `order`, dots mean that the day is first."""
+    if _ISO.fullmatch(text):
+        with suppress(ValueError):  # The common case, at ten times the speed. A fault is worded below.
+            return datetime.fromisoformat(text) if len(text) > len("2027-01-14") else date.fromisoformat(text)
     text = _tidy(text)
     if re.fullmatch(r"[0-9]{5}(?:[.,][0-9]+)?", text):
         return from_serial(float(text.replace(",", ".")))
@@ -117,7 +123,7 @@ def from_serial(days: float) -> date:
 
 def order_shown(text: str) -> DateOrder | None:
     """The order that a date such as 14/01/2027 proves for the others of its file."""
-    numeric = _NUMERIC_DATE.match(_tidy(text))
+    numeric = None if text[:4].isdigit() else _NUMERIC_DATE.match(_tidy(text))
     if not numeric or _may_begin_with_year(numeric):
         return None
     first, second = int(numeric["first"]), int(numeric["second"])

@@ -182,14 +182,15 @@ class CellReader:
             return read_time(cell, stated)
         dotted = _is_dotted(cell)
         shown = self._orders_shown[dotted]
-        orders = {*shown, *filter(None, [self.default_order])}
-        if len(orders) == 1 and not order_shown(cell):
+        orders = {*shown, self.default_order} if self.default_order else shown.keys()
+        if len(orders) == 1:
             (order,) = orders
             written = read_time(cell, order)
             if shown and not (dotted and order == "day-first") and not self.notes:
                 self.notes.append(f"Dates are read {order}, as {shown[order]!r} shows.")
             return written
         try:
+            # Where the signs conflict, dots no longer vouch for the day coming first.
             return read_time(cell.replace(".", "/", 2) if dotted and orders and cell[:1].isdigit() else cell)
         except UnsettledOrderError as error:
             conflict = f" (the file also has {' and '.join(map(repr, shown.values()))})" if shown else ""
@@ -213,4 +214,4 @@ def _split(cell: str, separators: str) -> list[str]:
 
 
 def _is_dotted(cell: str) -> bool:
-    return bool(_DOTTED_DATE.search(cell))
+    return "." in cell and bool(_DOTTED_DATE.search(cell))

@@ -15,6 +15,7 @@ from dueline.db.files.words import Header
 
 # What exports and typists put where there is no date or number.
 _NO_VALUE = {"-", "–", "—", "n/a", "N/A", "NULL", "null", "None", "none", "NaN", "nan", "NaT"}
+_NAME_FIELDS = {"id", "order", "family", "machine", "group", "predecessors", "machine_durations"}
 _FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~") + 1)}
 _CACHED_CELLS = 10_000
 
@@ -41,7 +42,8 @@ class RowReader:
         self._layout = layout
         self._cells = cells
         self._minutes = _cached(cells.minutes)
-        self._span = _cached(cells.span)
+        self._due = _cached(partial(cells.span, header=self._header("due")))
+        self._place = _cached(cells.place)
         # For each field that makes one value: its name in the record, its reader, and what an empty cell means.
         plain: dict[str, tuple[str, Callable[[str], Any], Any]] = {
             "group": ("machine_group", lambda cell: cells.place(cell, "group")[1], None),
@@ -83,13 +85,13 @@ class RowReader:
         return self._layout.columns[name][0].header if name in self._layout.columns else Header()
 
     def _start(self, cell: str, header: Header) -> Any:
-        return self._span(cell, header)[0]
+        return self._cells.span(cell, header)[0]
 
     def _field(self, job: JobRow, row: list[str], name: str, read: Callable[[str], Any], empty: Any = None) -> Any:
         columns = self._layout.columns.get(name)
         if not columns:
             return empty
-        is_name = name in ("id", "order", "family", "machine", "group", "predecessors", "machine_durations")
+        is_name = name in _NAME_FIELDS
         cell = columns[0].cell(row)
         if len(columns) > 1:
             cells = [cell for column in columns if (cell := column.cell(row))]
@@ -117,7 +119,7 @@ class RowReader:
         if not any(self._layout.cells(row, *PLACE_FIELDS)):
             name = next(name for name in PLACE_FIELDS if name in self._layout.columns)
             job.add_fault(name, "the machine is missing; give a machine or a group of machines")
-        kind, place = self._field(job, row, "machine", self._cells.place, ("machine", None))
+        kind, place = self._field(job, row, "machine", self._place, ("machine", None))
         job.values["machine_id"] = place if kind == "machine" else None
         if kind == "group" or not place:
             job.values["machine_group"] = place or job.values.get("machine_group")
@@ -125,7 +127,7 @@ class RowReader:
     def _read_due(self, job: JobRow, row: list[str]) -> None:
         values, faults = job.values, len(job.faults)
         if "due" in self._layout.columns:
-            first, last = self._field(job, row, "due", partial(self._span, header=self._header("due")), (None, None))
+            first, last = self._field(job, row, "due", self._due, (None, None))
             values["due_at"] = last
             if first != last and not values.get("due_from_at"):
                 values["due_from_at"] = first
@@ -151,9 +153,11 @@ class RowReader:
         cell = column.cell(row)
         if not cell or cell in _NO_VALUE:
             return 0
-        has_unit = unit or column.header.unit or self._cells.mapping.duration_unit or any(map(str.isalpha, cell))
+        lacks_unit = "unit" in self._layout.columns and not any(self._layout.cells(row, "unit"))
         try:
-            if "unit" in self._layout.columns and not has_unit and not any(self._layout.cells(row, "unit")):
+            if lacks_unit and not (
+                column.header.unit or self._cells.mapping.duration_unit or any(map(str.isalpha, cell))
+            ):
                 raise ValueError(f"has no unit in column {self._layout.columns['unit'][0].title!r}; fill it in")
             minutes: float = self._minutes(_as_value(cell), column.header, None if column.header.unit else unit)
         except ValueError as error:

@@ -16,7 +16,6 @@ from dueline.db.tables.files import ImportedJob
 from dueline.db.tables.jobs import Job, JobDuration, JobPredecessor
 
 _BATCH_ROWS = 5000
-_DEFAULTS = {name: field.default for name, field in Job.model_fields.items() if not field.is_required()}
 
 
 @dataclass
@@ -46,9 +45,10 @@ def read_last_set(session: Session) -> dict[str, dict[str, Any]]:
 
 def store(session: Session, writes: Writes, on_progress: OnProgress) -> None:
     on_progress("Storing", 0)
-    _insert(session, Job, ({"id": name} | _DEFAULTS | _columns(values) for name, values in writes.added.items()))
-    on_progress("Storing", 0.4)
-    _update_jobs(session, writes.changed)
+    for rows in _with_same_columns(writes.added, "id"):
+        _insert(session, Job, rows)
+    for rows in _with_same_columns(writes.changed, "job"):
+        session.connection().execute(sa.update(table_of(Job)).where(col(Job.id) == sa.bindparam("job")), rows)
     on_progress("Storing", 0.6)
     everything = writes.added | writes.changed
     # New jobs too, since a program that deletes jobs with SQLite's foreign keys off leaves their other rows behind.
@@ -70,17 +70,13 @@ def store(session: Session, writes: Writes, on_progress: OnProgress) -> None:
     on_progress("Storing", 1)
 
 
-def _columns(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if name not in ("durations", "after")}
-
-
-def _update_jobs(session: Session, changed: Mapping[str, Mapping[str, Any]]) -> None:
+def _with_same_columns(jobs: Mapping[str, Mapping[str, Any]], id_key: str) -> Iterable[list[dict[str, Any]]]:
+    """The rows for `job`, in lists that one statement each can write."""
     alike = defaultdict(list)
-    for name, values in changed.items():
-        if columns := _columns(values):
-            alike[frozenset(columns)].append(columns | {"job": name})
-    for rows in alike.values():
-        session.connection().execute(sa.update(table_of(Job)).where(col(Job.id) == sa.bindparam("job")), rows)
+    for name, values in jobs.items():
+        if columns := {column: value for column, value in values.items() if column not in ("durations", "after")}:
+            alike[tuple(columns)].append(columns | {id_key: name})
+    return alike.values()
 
 
 def _insert(session: Session, model: type[SQLModel], rows: Iterable[dict[str, Any]]) -> None:

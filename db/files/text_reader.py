@@ -31,7 +31,7 @@ def read_text(
     sheet = Sheet(notes=[note] if note else [], ends_in_mid_line=not text.endswith("\n"))
     tally, lines = Tally(file_name), text.count("\n") + 1
     for number, cells in enumerate(_records(text, separator, file_name), start=1):
-        row = [_unguard(trim(cell)) for cell in cells]
+        row = [_unguard(cell) if cell.startswith(("'", "=")) else cell for cell in map(trim, cells)]
         if any(row):
             tally.add_row(len(row))
             sheet.rows[number] = row

@@ -1,53 +1,48 @@
-"""Reads an xlsx workbook into the text that its cells show, so that the rest treats it like a CSV file."""
+"""Reads an xlsx workbook into the text that its cells show, so that the rest treats it like a CSV file.
+
+openpyxl finds the sheets, but the cells are read here: its streaming reader takes several times as long, and tells
+nothing of merged cells, hidden rows or formulas that lack a result.
+"""
 
 import io
-import re
 import warnings
 import zipfile
-from collections.abc import Callable
-from datetime import datetime, timedelta
-from functools import cache, partial
-from typing import Any
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import IO, Any
+from xml.etree.ElementTree import Element, fromstring, iterparse
 
-from openpyxl import load_workbook
-from openpyxl.cell.read_only import ReadOnlyCell
-from openpyxl.styles.numbers import is_date_format
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import BUILTIN_FORMATS
+from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.escape import unescape
+from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS, SHEET_MAIN_NS
 
-# The public reader pads rows to the width that a sheet claims, and hides merged cells and uncomputed formulas.
-from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
-
-from dueline.config.durations import MINUTES_PER_UNIT
 from dueline.config.errors import FileError
-from dueline.db.files.sheets import PROGRESS_ROWS, Number, OnProgress, Sheet, Tally, Uncomputed, trim
+from dueline.db.files.number_formats import shown_as
+from dueline.db.files.sheets import PROGRESS_ROWS, OnProgress, Sheet, Tally, Uncomputed, trim
 
 MAX_UNPACKED_BYTES = 400 * 2**20
 MAX_UNPACKED_RATIO = 100
 _HARMLESS_UNPACKED_BYTES = 10 * 2**20
-_LAST_DURATION_DAY = 3660
-_LAST_DATE_SERIAL = 2_900_000
+_CACHED_NUMBERS = 10_000
 _NO_WORKBOOK = "is not an xlsx workbook, or it is damaged or cut off. Save it again as xlsx or CSV."
-
-
-class _Parser(WorkSheetParser):  # type: ignore[misc]
-    def parse_cell(self, element: Any) -> Any:
-        cell = super().parse_cell(element)
-        if cell["value"] is None and cell["data_type"] == "n" and (formula := element.find(FORMULA_TAG)) is not None:
-            cell["value"] = Uncomputed(f"={formula.text or ''}")
-        return cell
+_NS = f"{{{SHEET_MAIN_NS}}}"
+_ROW, _CELL, _VALUE, _FORMULA, _TEXT, _MERGED = (_NS + name for name in ("row", "c", "v", "f", "t", "mergeCell"))
 
 
 def read_workbook(content: bytes, file_name: str, on_progress: OnProgress) -> list[Sheet]:
     warnings.filterwarnings("ignore", module=r"openpyxl\.")  # It warns of each feature that it would not save.
     try:
         _check_unpacked_size(content, file_name)
-        workbook = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-        tally = Tally(file_name)
-        return [_read_sheet(worksheet, tally, on_progress) for worksheet in workbook.worksheets]
+        sheets = list(_Workbook(content, Tally(file_name), on_progress).sheets())
     except FileError:
         raise
     except Exception as error:  # A damaged workbook fails anywhere in openpyxl, zipfile, zlib or the XML parser.
         raise FileError(f"{file_name} {_NO_WORKBOOK}") from error
+    if not sheets:
+        raise FileError(f"{file_name} {_NO_WORKBOOK}")
+    return sheets
 
 
 def _check_unpacked_size(content: bytes, file_name: str) -> None:
@@ -61,27 +56,95 @@ def _check_unpacked_size(content: bytes, file_name: str) -> None:
         )
 
 
-def _read_sheet(worksheet: Any, tally: Tally, on_progress: OnProgress) -> Sheet:
-    sheet = Sheet(worksheet.title, hidden=worksheet.sheet_state != "visible")
-    size = worksheet.parent._archive.getinfo(worksheet._worksheet_path).file_size
-    formatter = cache(partial(_formatter, worksheet))
-    hidden_rows = 0
-    with worksheet._get_source() as source:
-        parser = _Parser(source, worksheet._shared_strings, data_only=True)
-        for number, cells in parser.parse():
-            texts = {cell["column"]: text for cell in cells if (text := _text(cell, formatter))}
-            dimensions = parser.row_dimensions.pop(str(number), {})
-            if texts:
-                tally.add_row(max(texts))
-                sheet.rows[number] = [texts.get(column, "") for column in range(1, max(texts) + 1)]
-                hidden_rows += dimensions.get("hidden") in ("1", "true")
-            if number % PROGRESS_ROWS == 0:
-                on_progress("Reading", source.tell() / size)
-    for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
-        _fill_down(sheet, merged.min_col - 1, merged.min_row, merged.max_row)
-    if hidden_rows:
-        sheet.notes.append(f"Hidden or filtered rows are read like the others: {hidden_rows} in sheet {sheet.name!r}.")
-    return sheet
+class _Workbook:
+    def __init__(self, content: bytes, tally: Tally, on_progress: OnProgress) -> None:
+        self._tally = tally
+        self._on_progress = on_progress
+        self._reader: Any = ExcelReader(io.BytesIO(content), keep_links=False)
+        self._reader.read_manifest()
+        self._reader.read_workbook()
+        self._archive: zipfile.ZipFile = self._reader.archive
+        self._strings = self._read_strings()
+        self._formats = [shown_as(code, self._reader.wb.epoch) for code in self._read_format_codes() or ["General"]]
+        self._number = lru_cache(_CACHED_NUMBERS)(self._show_number)
+
+    def sheets(self) -> Iterator[Sheet]:
+        for entry, part in self._reader.parser.find_sheets():
+            sheet = Sheet(entry.name, hidden=entry.state != "visible")
+            with self._archive.open(part.target) as source:
+                self._read_sheet(sheet, source, self._archive.getinfo(part.target).file_size)
+            yield sheet
+
+    def _read_strings(self) -> list[str]:
+        strings = []
+        if part := self._reader.package.find(SHARED_STRINGS):
+            with self._archive.open(part.PartName.removeprefix("/")) as source:
+                for _, element in iterparse(source):
+                    if element.tag == f"{_NS}si":
+                        strings.append(_string(element))
+                        element.clear()
+        return strings
+
+    def _read_format_codes(self) -> list[str]:
+        """The number format of each style."""
+        if ARC_STYLE not in self._archive.namelist():
+            return []
+        styles = fromstring(self._archive.read(ARC_STYLE))
+        custom = styles.iterfind(f"{_NS}numFmts/{_NS}numFmt")
+        codes = BUILTIN_FORMATS | {int(entry.attrib["numFmtId"]): entry.attrib["formatCode"] for entry in custom}
+        return [codes.get(int(style.get("numFmtId", 0)), "General") for style in styles.iterfind(f"{_NS}cellXfs/*")]
+
+    def _read_sheet(self, sheet: Sheet, source: IO[bytes], size: int) -> None:
+        number = hidden_rows = 0
+        for _, element in iterparse(source):
+            if element.tag == _ROW:
+                number = int(element.get("r", number + 1))
+                if row := self._read_row(element):
+                    self._tally.add_row(len(row))
+                    sheet.rows[number] = row
+                    hidden_rows += element.get("hidden") in ("1", "true")
+                element.clear()
+                if number % PROGRESS_ROWS == 0:
+                    self._on_progress("Reading", source.tell() / size)
+            elif element.tag == _MERGED:
+                column, first, _, last = range_boundaries(element.attrib["ref"])
+                _fill_down(sheet, column - 1, first, min(last, number))
+        if hidden_rows:
+            sheet.notes.append(f"Hidden or filtered rows are read too: {hidden_rows} in sheet {sheet.name!r}.")
+
+    def _read_row(self, element: Element) -> list[str]:
+        row: list[str] = []
+        column = 0
+        for cell in element.findall(_CELL):
+            place = cell.get("r")
+            column = column_index_from_string(place.rstrip("0123456789")) if place else column + 1
+            if text := self._read_cell(cell):
+                row += [""] * (column - len(row))
+                row[column - 1] = text
+        return row
+
+    def _read_cell(self, cell: Element) -> str:
+        kind, value = cell.get("t", "n"), cell.findtext(_VALUE)
+        if kind == "inlineStr":
+            return "".join(map(_string, cell.findall(f"{_NS}is")))
+        if not value:
+            formula = cell.find(_FORMULA) if kind == "n" else None
+            return "" if formula is None else Uncomputed(f"={formula.text or ''}")
+        if kind == "n":
+            return self._number(value, cell.get("s", "0"))
+        if kind == "s":
+            return self._strings[int(value)]
+        return str(value == "1") if kind == "b" else trim(unescape(value))
+
+    def _show_number(self, value: str, style: str) -> str:
+        # A long id would lose digits as a float.
+        return self._formats[int(style)](int(value) if value.isdigit() else float(value))
+
+
+def _string(element: Element) -> str:
+    """Plain text, or the runs of formatted text, without a phonetic guide."""
+    text = element.findtext(_TEXT) or "".join(run.findtext(_TEXT, "") for run in element.findall(f"{_NS}r"))
+    return trim(unescape(text) if "_x" in text else text)
 
 
 def _fill_down(sheet: Sheet, column: int, first: int, last: int) -> None:
@@ -91,46 +154,3 @@ def _fill_down(sheet: Sheet, column: int, first: int, last: int) -> None:
         if column < len(top) and (row := sheet.rows.get(number)):
             row.extend([""] * (column + 1 - len(row)))
             row[column] = top[column]
-
-
-def _text(cell: dict[str, Any], formatter: Callable[[int], Callable[[float], str]]) -> str:
-    value = cell["value"]
-    if value is None or isinstance(value, Uncomputed):
-        return value or ""
-    if isinstance(value, str):
-        return trim(unescape(value))
-    if isinstance(value, bool):
-        return str(value)
-    if isinstance(value, int | float):
-        return formatter(cell["style_id"])(value)
-    return _clock(value.total_seconds() / 86_400) if isinstance(value, timedelta) else str(value.isoformat())
-
-
-def _formatter(worksheet: Any, style_id: int) -> Callable[[float], str]:
-    """What a number means depends on its cell's format: a date, a span of time, an id with leading zeros."""
-    code = ReadOnlyCell(worksheet, 1, 1, None, style_id=style_id).number_format.split(";")[0]
-    if literal := re.fullmatch(r'(?:[#0,.]+|General)\\? ?(" ?[a-zA-Z]+\.?"|(?:\\[a-zA-Z])+)', code):
-        minutes = MINUTES_PER_UNIT.get(re.sub(r"\W", "", literal[1]).lower())
-        return (lambda value: _clock(value * minutes / 1440)) if minutes else _plain
-    if is_date_format(code):
-        signs = re.sub(r'"[^"]*"|\[\$[^\]]*\]|\[[a-z]{3,}\]|\\.', "", code.lower())
-        return partial(_moment, epoch=worksheet.parent.epoch, shows_clock="h" in signs or "ss" in signs)
-    if re.fullmatch("00+", code):
-        return lambda value: Number(_plain(value).zfill(len(code)))
-    return _plain
-
-
-def _plain(value: float) -> str:
-    return Number(value if isinstance(value, int) else f"{value:.15g}")
-
-
-def _clock(days: float) -> str:
-    minutes, seconds = divmod(round(abs(days) * 86_400), 60)
-    return f"{'-' if days < 0 else ''}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-
-
-def _moment(days: float, epoch: datetime, shows_clock: bool) -> str:
-    if days < _LAST_DURATION_DAY and shows_clock:
-        return _clock(days)
-    moment = epoch + timedelta(seconds=round(min(max(days, 0), _LAST_DATE_SERIAL) * 86_400))
-    return moment.isoformat(" ") if shows_clock or days % 1 else moment.date().isoformat()
