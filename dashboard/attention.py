@@ -13,7 +13,8 @@ from dueline.db.plans import read_set_aside
 from dueline.db.records import ActivityRecord, Entry
 from dueline.db.status import read_status
 
-_MOST_LINES = 30
+_FIRST_LINES = 3
+_MOST_LINES = 50
 
 
 def attention(session: Session, lists: Mapping[str, Sequence[Entry]], words: Words) -> Markup:
@@ -40,8 +41,12 @@ def attention(session: Session, lists: Mapping[str, Sequence[Entry]], words: Wor
 def _list(headline: str, noun: str, tone: str, lines: list[Markup]) -> Markup | None:
     if not lines:
         return None
-    rest = html('<li class="muted">and {} more</li>', len(lines) - _MOST_LINES) * (len(lines) > _MOST_LINES)
-    body = html('<ul tabindex="0">{}{}</ul>', html_join(lines[:_MOST_LINES]), rest)
+    body = html("<ul>{}</ul>", html_join(lines[:_FIRST_LINES]))
+    if rest := lines[_FIRST_LINES:]:
+        if len(rest) > _MOST_LINES:
+            rest[_MOST_LINES:] = [html('<li class="muted">The Jobs page lists them all.</li>')]
+        more = f"{len(lines) - _FIRST_LINES:,} more"
+        body += html("<details><summary>{}</summary><ul>{}</ul></details>", more, html_join(rest))
     return notice(headline.format(count(len(lines), noun)), tone, body)
 
 

@@ -9,7 +9,19 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dueline.dashboard import escape
-from dueline.dashboard.figures.style import DONE, EARLY, INK, LATE, ON_TIME, SETUP, SHADE, STOP, hatched, new_figure
+from dueline.dashboard.figures.style import (
+    DONE,
+    EARLY,
+    FAINT,
+    INK,
+    LATE,
+    ON_TIME,
+    SETUP,
+    SHADE,
+    STOP,
+    hatched,
+    new_figure,
+)
 from dueline.dashboard.figures.timeline import Bar, Kind, Timeline, bars_of
 from dueline.dashboard.words import Words
 
@@ -71,8 +83,10 @@ def gantt_figure(timeline: Timeline, route: Sequence[str] = ()) -> go.Figure:
 def _bar_trace(bars: list[Bar], words: Words, route: Sequence[str]) -> dict[str, Any]:
     kind, mode = bars[0].kind, bars[0].mode
     marker, width = _LOOKS.get(kind) or (hatched(STOP, _STOP_PATTERNS[((mode or 1) - 1) % len(_STOP_PATTERNS)]), _BAR)
+    font: dict[str, Any] = {"color": "#ffffff", "size": 12, "weight": 600}
     if route and kind is not Kind.OFF_SHIFT:
-        marker = marker | {"opacity": [1 if bar.job_id in route else 0.35 for bar in bars]}
+        font["color"] = ["#ffffff" if bar.job_id in route else FAINT for bar in bars]
+        marker = marker | {"opacity": [1 if bar.job_id in route else 0.28 for bar in bars]}
     return {
         "type": "bar",
         "orientation": "h",
@@ -89,7 +103,7 @@ def _bar_trace(bars: list[Bar], words: Words, route: Sequence[str]) -> dict[str,
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
-        "textfont": {"color": "#ffffff", "size": 12, "weight": 600},
+        "textfont": font,
     }
 
 

@@ -14,18 +14,25 @@ LATE = "#d1453b"
 SETUP = "#e0a63c"
 STOP = "#8464c4"
 DONE = "#8a94a0"
+FAINT = "#78828e"
 GRID = "rgba(128,138,150,0.2)"
 SHADE = "rgba(128,138,150,0.14)"
 
 
 def hatched(colour: str, shape: str) -> dict[str, Any]:
     """A bar's marker, with a pattern so that colour is not its only signal."""
-    pattern = {"shape": shape, "fillmode": "overlay", "fgcolor": "#ffffff", "fgopacity": 0.3, "size": 7}
+    pattern = {"shape": shape, "fillmode": "overlay", "fgcolor": "#000000", "fgopacity": 0.24, "size": 7}
     return {"color": colour, "pattern": pattern, "line": {"color": PAPER, "width": 1}}
 
 
 def new_figure(traces: list[Any], height: int, **layout: Any) -> go.Figure:
-    axis = {"gridcolor": GRID, "linecolor": GRID, "zeroline": False, "automargin": True}
+    axis = {
+        "gridcolor": GRID,
+        "linecolor": GRID,
+        "zeroline": False,
+        "automargin": True,
+        "title": {"standoff": 10, "font": {"size": 13}},
+    }
     common = {
         "template": {"layout": {"xaxis": axis, "yaxis": axis | {"fixedrange": True}}},
         "height": height,

@@ -17,7 +17,7 @@ def jobs_figure(days: Sequence[date], totals: Mapping[date, Totals]) -> go.Figur
     """Late jobs stand on the axis, where they can be compared, and the jobs in time on top of them."""
     late = {day: each.tardy_jobs for day, each in totals.items()}
     in_time = {day: each.due_jobs - each.tardy_jobs for day, each in totals.items()}
-    pale = hatched(ON_TIME, "") | {"opacity": 0.35}
+    pale = hatched(ON_TIME, "") | {"opacity": 0.5}
     few = max((each.due_jobs for each in totals.values()), default=0) < 6
     traces = [_bars("Late", late, hatched(LATE, "/")), _bars("Not late", in_time, pale)]
     return _by_day(days, traces, {"title": {"text": "Jobs"}, "dtick": 1 if few else None})

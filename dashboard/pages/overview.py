@@ -107,10 +107,10 @@ def figure_tiles(plan: Figures, words: Words) -> Markup:
         given = "given frozen jobs and safety margin"
         excess = plan.search_cost - plan.lower_bound
         if excess < 1e-6:
-            parts.append(tile("This plan is the", "Best possible", given))
+            parts.append(tile("This plan is the", "best possible", given))
         elif excess < plan.lower_bound:  # a looser proof says nothing of use
             percent = math.ceil(100 * excess / plan.lower_bound)
-            parts.append(tile("Of the best possible", f"Within {percent}%", given))
+            parts.append(tile("This plan is", f"within {percent}%", f"of the best possible, {given}"))
     return tiles(parts)
 
 

@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
+from support.daemons import environment
 from support.installed import missing
 
 PATIENCE_MS = 60_000
@@ -24,14 +25,12 @@ expect.set_options(timeout=PATIENCE_MS)
 @contextmanager
 def serve_dashboard(database_url, folder, **settings):
     """Runs `dueline dashboard` on a free loopback port, and yields its address. Its log is folder/dashboard.log."""
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("DUELINE_")}
-    environment |= {name: os.environ[name] for name in ["DUELINE_CACHE_DIR"] if name in os.environ}
-    environment |= {f"DUELINE_{k.upper()}": str(v) for k, v in {"database_url": database_url, **settings}.items()}
+    variables = environment(database_url, **settings)
     log = Path(folder) / "dashboard.log"
     command = [sys.executable, "-m", "dueline", "dashboard", "--port", "0"]
     with (
         log.open("a") as errors,
-        subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, stderr=errors) as server,
+        subprocess.Popen(command, cwd=folder, env=variables, stdout=subprocess.PIPE, stderr=errors) as server,
     ):
         try:
             address = re.search(r"http://\S+", server.stdout.readline().decode())
@@ -106,7 +105,8 @@ def choose(page, label, option):
 def click_bar(page, job_id):
     """Clicks a job's bar in the first Gantt chart."""
     bar = page.wait_for_function(
-        """id => [...document.querySelectorAll('.chart .bars .point')].find(point => point.__data__.data === id)""",
+        """id => [...document.querySelectorAll('.chart .bars .point')].find((point) =>
+            point.closest('.trace').__data__[0].trace.customdata[point.__data__.i] === id)""",
         arg=job_id,
     ).as_element()
     bar.scroll_into_view_if_needed()

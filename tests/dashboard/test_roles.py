@@ -1,0 +1,106 @@
+"""Each role's limits, in a browser."""
+
+from types import SimpleNamespace
+
+import pytest
+from playwright.sync_api import expect
+
+from dueline.config.roles import Role
+from dueline.daemon.planning.cycle import run_cycle
+from dueline.daemon.planning.search import Effort
+from dueline.db import accounts, reports
+from dueline.db.changes import Author
+from dueline.db.schema import open_database
+from support.browser import TABLET, go_to, serve_dashboard, settle, sign_in, visit
+from support.plants import add_job, add_machine, sql
+
+PASSWORD = "long enough"
+
+
+@pytest.fixture(scope="module")
+def plant(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("roles")
+    url = f"sqlite:///{folder / 'plant.db'}"
+    with serve_dashboard(url, folder, public_board=True) as address, open_database(url) as database:
+        add_machine(database, "M1")
+        add_machine(database, "M2")
+        for name in ("A", "B"):
+            add_job(database, name)
+        run_cycle(database, Effort(iterations=1))
+        with database.writing() as session:
+            for role in Role:
+                accounts.add(session, role, role, PASSWORD)
+        with visit(browser, address, TABLET) as page:
+            yield SimpleNamespace(page=page, database=database)
+
+
+def enter(plant, role, path):
+    plant.page.context.clear_cookies()
+    plant.page.goto(f"/sign-in?next={path}")
+    sign_in(plant.page, role, PASSWORD)
+    settle(plant.page)
+    return plant.page
+
+
+def buttons(page, *names):
+    """Those of these buttons that the page offers."""
+    return [name for name in names if page.get_by_test_id("stMain").get_by_role("button", name=name).count()]
+
+
+def test_the_public_board_shows_two_pages_and_offers_nothing(plant):
+    page = plant.page
+    page.context.clear_cookies()
+    page.goto("/machine?machine=M1")
+    expect(page.get_by_role("region", name="Now")).to_be_visible()
+    settle(page)
+    expect(page.get_by_test_id("stTopNavLink").filter(visible=True)).to_have_text(["Overview", "Machine"])
+    assert buttons(page, "Start", "CSV", "Sign in") == ["Sign in"]
+
+
+def test_a_viewer_looks_and_downloads(plant):
+    page = enter(plant, "viewer", "/machine?machine=M1")
+    expect(page.get_by_role("button", name="CSV")).to_be_visible()
+    assert buttons(page, "Start", "Down") == []
+    go_to(page, "Jobs")
+    page.get_by_role("button", name="B", exact=True).click()
+    expect(page.get_by_role("button", name="On the chart")).to_be_visible()
+    assert buttons(page, "Hold", "Pin", "Save") == []
+    page.get_by_role("button", name="Sign out").click()
+    expect(page.get_by_label("Password")).to_be_visible()
+
+
+def test_an_operator_reports_stays_signed_in_and_can_be_revoked(plant):
+    page = enter(plant, "operator", "/machine?machine=M1")
+    page.reload()
+    page.locator(".st-key-floor-buttons").get_by_role("button", name="Start").click()
+    expect(page.get_by_role("region", name="Now")).to_contain_text("Running since")
+    assert sql(plant.database, "SELECT who FROM change_log WHERE action = 'start'") == [("operator",)]
+    assert page.evaluate("document.cookie.includes('dueline')") is False
+    go_to(page, "Overview")
+    expect(page.locator(".tiles")).to_be_visible()
+    assert buttons(page, "Replan now") == []
+
+    with plant.database.writing() as session:
+        accounts.revoke(session, "operator")
+    expect(page.get_by_role("button", name="Sign in")).to_be_visible()
+
+
+def test_the_role_is_checked_where_the_change_is_made(plant):
+    """The Machine page offers to undo any report, but only a supervisor may take back a hold."""
+    add_job(plant.database, "C", machine_id="M2")
+    with plant.database.writing() as session:
+        reports.start_job(session, "C", by=Author("operator"))
+        reports.hold_job(session, "C", by=Author("supervisor"))
+    page = enter(plant, "supervisor", "/machine?machine=M2")
+
+    for role, answer, status in [
+        (Role.OPERATOR, "this needs a sign-in as supervisor", "held"),
+        (Role.SUPERVISOR, "The report is taken back", "running"),
+    ]:
+        with plant.database.writing() as session:
+            accounts.set_role(session, "supervisor", role)
+        expect(page.locator(".page-head")).to_contain_text(f"supervisor · {role}")
+        settle(page)
+        page.get_by_role("button", name="Undo: Held C").click()
+        expect(page.get_by_text(answer)).to_be_visible()
+        assert sql(plant.database, "SELECT status FROM job WHERE id = 'C'") == [(status,)]
