@@ -84,6 +84,13 @@ METHODS: Mapping[str, Method] = {
         "stages:ga_stages",
         ("stages:dispatch", *_ORDER_OPERATORS),
     ),
+    "mip": Method("The papers' integer models, solved by OR-Tools", scopes.mip, "mip:mip", needs_ortools=True),
+    "cp-sat": Method(
+        "A constraint program for OR-Tools, started from due-date order",
+        scopes.cp_sat,
+        "cp_sat:cp_sat",
+        needs_ortools=True,
+    ),
 }
 
 

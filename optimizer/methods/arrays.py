@@ -71,6 +71,16 @@ def tardy_job_cost(problem: Problem) -> float:
     return problem.objective.tardy_jobs * next((job.tardy_cost for job in problem.jobs if job.due is not None), 0)
 
 
+def ends_in_periods(problem: Problem, period_of: Ints) -> Ints:
+    """When each job ends if every period's jobs run from its start."""
+    durations, periods = durations_of(problem), periods_of(problem)
+    clock = np.arange(len(durations)) * (periods.length + periods.stop)
+    ends = np.empty_like(durations)
+    for job, period in enumerate(period_of):
+        ends[job] = clock[period] = clock[period] + durations[job]
+    return ends
+
+
 def lay_out(problem: Problem, batches: Iterable[Sequence[int] | Ints], ends: Ints | None = None) -> Entries:
     """Parts the batches by the shortest stops allowed. Jobs end at `ends`, or else as early as they can."""
     durations, modes = durations_of(problem).tolist(), modes_of(problem)

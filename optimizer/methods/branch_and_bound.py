@@ -5,7 +5,7 @@ Three rules cut the tree, and some optimal schedule obeys them all:
 
 - Each batch runs in due-date order.
 - Of equally long jobs, the one due first among those that would be on time comes next.
-- A state after a stop is dropped if an earlier one had the same jobs still to save, as many on time, and no later clock.
+- A state after a stop is dropped if an earlier one had the same jobs left to save, as many on time, and no later clock.
 
 The last two are not in the paper. One iteration is NODE_WORK / (number of jobs) nodes.
 """

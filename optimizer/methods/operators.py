@@ -2,7 +2,7 @@
 
 A population has the shape (members, rows, genes). Row 0 of a member is a sequence of labels, which may repeat, and
 every operator keeps the count of each label. Further rows hold free choices, such as a mode for each batch.
-A crossover takes its parents in pairs, 0 with 1 and 2 with 3, and each parent is the main one of the child in its place.
+A crossover pairs parent 0 with 1, 2 with 3 and so on, and each is the main parent of the child in its place.
 """
 
 import numpy as np

@@ -7,7 +7,7 @@ import numpy as np
 
 from dueline.optimizer.control import Control, Outcome
 from dueline.optimizer.jit import kernel
-from dueline.optimizer.methods.arrays import Floats, Ints, Periods, durations_of, lay_out, periods_of
+from dueline.optimizer.methods.arrays import Floats, Ints, Periods, durations_of, ends_in_periods, lay_out, periods_of
 from dueline.optimizer.methods.genetic import Genetics, search
 from dueline.optimizer.methods.operators import one_point_splice, rank_roulette, shuffled
 from dueline.optimizer.problem import Problem
@@ -47,16 +47,6 @@ def ga_dynamic(problem: Problem, control: Control) -> Outcome:
     ends = np.empty_like(labels)
     ends[labels.argsort(kind="stable")] = next_fit(lengths, periods, member[np.newaxis])[1][member[0].argsort()]
     return Outcome(lay_out(problem, [ends.argsort()], ends), iterations=generations)
-
-
-def ends_in_periods(problem: Problem, period_of: Ints) -> Ints:
-    """When each job ends if every period's jobs run from its start."""
-    durations, periods = durations_of(problem), periods_of(problem)
-    clock = np.arange(len(durations)) * (periods.length + periods.stop)
-    ends = np.empty_like(durations)
-    for job, period in enumerate(period_of):
-        ends[job] = clock[period] = clock[period] + durations[job]
-    return ends
 
 
 def _pack(problem: Problem, control: Control, order: Ints) -> Outcome:

@@ -39,7 +39,7 @@ def on_time_batches(queue: Queue, control: Control) -> tuple[list[list[int]], in
     batches = []
     while len(batch):
         batches.append(batch.tolist())
-        if control.should_stop(-1):
+        if control.should_stop(iterations=-1):  # H2 spends no iterations, so only the clock or the caller stops it.
             break
         placed[batch] = True
         batch, time, _ = next_batch(queue, placed, time)

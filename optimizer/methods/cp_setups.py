@@ -1,0 +1,87 @@
+"""Setups in the constraint program: a circuit orders a machine's jobs, and hands its state from each to the next.
+
+The state is the family and the tool in each slot, all numbered, since a setup depends on every earlier family.
+"""
+
+from collections.abc import Sequence
+from itertools import permutations
+from typing import NamedTuple
+
+from ortools.sat.python.cp_model import ArcT, IntVar
+
+from dueline.optimizer.methods.solver import Model
+from dueline.optimizer.problem import Family, Job, Problem, Setups
+
+State = Sequence[IntVar | int]
+
+
+class Task(NamedTuple):
+    """A job that may run on this machine. All its machines share `start` and `end`."""
+
+    job: Job
+    duration: int
+    start: IntVar
+    end: IntVar
+    is_here: IntVar
+
+
+def work_with_setups(model: Model, problem: Problem, setups: Setups, tasks: list[Task]) -> list[IntVar | int]:
+    """Each task's setup and processing together."""
+    families = list(dict.fromkeys([setups.family, *(task.job.family for task in tasks if task.job.family is not None)]))
+    if len(families) == 1 or not (setups.default or setups.times or setups.tool_change):
+        return [task.duration for task in tasks]
+    needs = {name: problem.families.get(name, Family()).tools for name in families if name is not None}
+    slots = sorted({slot for tools in needs.values() for slot in tools}) if setups.tool_change else []
+    # Number 0 is what the machine begins with.
+    tools = [list(dict.fromkeys([setups.tools.get(s), *(n[s] for n in needs.values() if s in n)])) for s in slots]
+    finds = [[model.integer(0, len(values) - 1) for values in (families, *tools)] for _ in tasks]
+    leaves: list[State] = []
+    work: list[IntVar | int] = []
+    for task, found in zip(tasks, finds, strict=True):
+        wanted = task.job.family
+        if wanted is None:
+            leaves.append(found)
+            work.append(task.duration)
+            continue
+        left: list[IntVar | int] = [families.index(wanted), *found[1:]]
+        is_changeover, swaps = _differ(model, found[0], left[0]), []
+        for place, (slot, values) in enumerate(zip(slots, tools, strict=True), start=1):
+            if slot in needs[wanted]:
+                left[place] = mounted = model.integer(0, len(values) - 1)
+                model.add(mounted == values.index(needs[wanted][slot])).only_enforce_if(is_changeover)
+                model.add(mounted == found[place]).only_enforce_if(~is_changeover)
+                swaps.append(_differ(model, found[place], mounted))
+        times = [0 if name == wanted else _matrix_time(setups, name, wanted) for name in families]
+        from_matrix = model.integer(0, max(times))
+        model.add_element(found[0], times, from_matrix)
+        leaves.append(left)
+        work.append(model.integer(task.duration, task.duration + max(times) + setups.tool_change * len(swaps)))
+        model.add(work[-1] == task.duration + from_matrix + setups.tool_change * sum(swaps))
+    _chain(model, tasks, finds, leaves)
+    return work
+
+
+def _matrix_time(setups: Setups, current: str | None, wanted: str) -> int:
+    return setups.default if current is None else setups.times.get(current, {}).get(wanted, setups.default)
+
+
+def _differ(model: Model, one: IntVar, other: IntVar | int) -> IntVar:
+    flag = model.integer(0, 1)
+    model.add(one != other).only_enforce_if(flag)
+    model.add(one == other).only_enforce_if(~flag)
+    return flag
+
+
+def _chain(model: Model, tasks: list[Task], finds: list[list[IntVar]], leaves: list[State]) -> None:
+    """Each task finds the state that the one before it leaves. The circuit's last node is the idle machine."""
+    idle, leaves = len(tasks), [*leaves, [0] * len(finds[0])]
+    arcs: list[ArcT] = [(idle, idle, model.integer(0, 1)), *((i, i, ~task.is_here) for i, task in enumerate(tasks))]
+    for earlier, later in permutations(range(idle + 1), 2):
+        follows = model.integer(0, 1)
+        arcs.append((earlier, later, follows))
+        if later != idle:
+            for found, left in zip(finds[later], leaves[earlier], strict=True):
+                model.add(found == left).only_enforce_if(follows)
+            if earlier != idle:
+                model.add(tasks[later].start >= tasks[earlier].end).only_enforce_if(follows)
+    model.add_circuit(arcs)
