@@ -62,7 +62,8 @@ def _latin_page(content: bytes, words: list[bytes]) -> str | None:
         return None  # UTF-8 with a damaged or foreign part.
     pages = [page for page in _LATIN_PAGES if _decodes(content, page)]
     odd_words = {page: sum(_is_odd(word.decode(page)) for word in words) for page in pages}
-    best = min(pages, key=odd_words.__getitem__)
+    umlauts = {page: sum(map(b" ".join(words).decode(page).count, "äöüßé")) for page in pages}
+    best = min(pages, key=lambda page: (odd_words[page], page != _LATIN_PAGES[0], -umlauts[page]))
     return best if 5 * odd_words[best] <= len(words) else None
 
 

@@ -80,8 +80,7 @@ def on_clock(written: date, zone: tzinfo) -> datetime:
         return datetime.combine(written, time(), zone).astimezone(UTC)
     if written.tzinfo:
         return written.astimezone(UTC)
-    first = datetime.combine(written, written.time(), zone)
-    second = first.replace(fold=1)
+    first, second = written.replace(tzinfo=zone, fold=0), written.replace(tzinfo=zone, fold=1)
     if first.utcoffset() == second.utcoffset():
         return first.astimezone(UTC)
     if first.timestamp() > second.timestamp():

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from datetime import time
 from functools import cache, partial
 from itertools import islice
 
@@ -134,6 +135,11 @@ def read_rows(
             if len(jobs) % PROGRESS_ROWS == 0:
                 on_progress("Checking", len(jobs) / sum(map(len, numbers)))
     report.notes += cells.notes
+    dues = {due for job in jobs if (due := job.values.get("due_at"))}
+    if len(dues) > 1 and all(due.astimezone(known.zone).time() == time() for due in dues):
+        report.notes.append(
+            "Every due time is 00:00, when that day begins. For any time of the day, give the date alone."
+        )
     return _without_sums(jobs, report)
 
 

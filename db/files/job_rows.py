@@ -111,9 +111,14 @@ class RowReader:
         if extra := next(filter(None, row[width:]), None):
             message = 'stands past the last column; put a value that holds the separator in "quotes"'
             job.faults.append(Fault("", job.number, "", extra, message))
-        elif len(row) < width and sheet.ends_in_mid_line and job.number == next(reversed(sheet.rows)):
+        elif sheet.ends_in_mid_line and job.number == next(reversed(sheet.rows)) and self._is_the_only_short(row):
             message = "is where the file ends, in mid-row; export it again, or end the line if the row is whole"
             job.faults.append(Fault("", job.number, "", row[-1], message))
+
+    def _is_the_only_short(self, row: list[str]) -> bool:
+        """Typed lists often leave out the separators after a row's last value, but then in other rows too."""
+        rows, width = list(self._layout.body().values()), len(self._layout.titles)
+        return len(rows) > 1 and len(row) < width and sum(len(other) < width for other in rows) == 1
 
     def _read_place(self, job: JobRow, row: list[str]) -> None:
         if not any(self._layout.cells(row, *PLACE_FIELDS)):

@@ -35,7 +35,7 @@ def why_no_job(number: int, layout: Layout, reader: CellReader) -> str | None:
         # "Total", "MILL-1 total" or "MILL-1 (2)", beside the machine that it sums up.
         rest = _COUNT.sub("", _TOTAL.sub("", job)).strip()
         sums_up = rest != job and rest.casefold() in ("", place.casefold())
-        return "is a total" if sums_up and not any(layout.cells(row, "due")) else None
+        return "is a total" if sums_up and not any(layout.cells(row, "due", "family", "status")) else None
     columns = [column for columns in layout.columns.values() for column in columns]
     if all(column.cell(row) == column.title for column in columns):
         return "repeats the header"
