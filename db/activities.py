@@ -55,9 +55,14 @@ def stretches_of(session: Session, job_ids: Sequence[str]) -> dict[str | None, l
     return stretches
 
 
+def known_machines(job: JobRecord, machines: Mapping[str, MachineRecord]) -> list[str]:
+    groups = machine_groups(machines) if job.machine_group else {}
+    return [name for name in job.machines_among(groups) if name in machines]
+
+
 def likely_machine(session: Session, job: JobRecord, machines: Mapping[str, MachineRecord]) -> str | None:
     """Where a job runs when nobody says: on its own machine, or where it was listed, or on the first that can."""
-    options = job.machines_among(machine_groups(machines))
+    options = known_machines(job, machines)
     if len(options) > 1:
         listed = session.exec(select(DispatchEntry.machine_id).where(DispatchEntry.job_id == job.id)).first()
         if listed in options:

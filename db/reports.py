@@ -8,14 +8,14 @@ import sqlalchemy as sa
 from sqlmodel import Session, col, select
 
 from dueline.config.durations import MAX_MINUTES, format_minutes
-from dueline.db.activities import follow_feedback, follow_job, likely_machine, stretches_of, under_way
+from dueline.db.activities import follow_feedback, follow_job, known_machines, likely_machine, stretches_of, under_way
 from dueline.db.changes import Author, differences, log_change
 from dueline.db.checking import checked
 from dueline.db.database import lock_floor
 from dueline.db.errors import EditError
 from dueline.db.jobs import read_job
 from dueline.db.plant import read_machine, read_machines
-from dueline.db.records import JobRecord, MachineRecord, machine_groups
+from dueline.db.records import JobRecord, MachineRecord
 from dueline.db.tables.floor import Activity, Change, JobFeedback
 from dueline.db.tables.jobs import Job
 from dueline.db.tables.plans import DispatchEntry
@@ -159,13 +159,12 @@ def _job_for(session: Session, job_id: str, by: Author, verb: str, statuses: tup
 
 def _machine_for(session: Session, job: JobRecord, machine_id: str | None) -> str:
     machines = read_machines(session)
-    options = [name for name in job.machines_among(machine_groups(machines)) if name in machines]
+    options = known_machines(job, machines)
     if not options:
         raise EditError(f"{job.id} names no known machine. Give it one first.")
     if machine_id and machine_id not in options:
         raise EditError(f"{job.id} runs on {' or '.join(options)}, not on {machine_id}.")
-    likely = machine_id or likely_machine(session, job, machines)
-    return likely if likely in options else options[0]
+    return machine_id or likely_machine(session, job, machines) or options[0]
 
 
 def _machine(session: Session, machine_id: str) -> MachineRecord:

@@ -32,7 +32,7 @@ from dueline.optimizer.schedule import TOLERANCE
 logger = logging.getLogger(__name__)
 
 # Neither the brief search nor this much of the long one is cut short by a change, so both get on in a busy plant.
-_BRIEF_SECONDS = 1.0
+_BRIEF_SECONDS = 0.5
 _MOST_SNAPSHOTS = 3
 
 
@@ -187,6 +187,9 @@ class _Cycle:
     def _translate(self, cells: Sequence[Cell]) -> tuple[list[Translation], list[Publication]]:
         translations, failures = [], []
         for cell in cells:
+            if self.stopping():
+                self._publisher.is_behind = True
+                break
             try:
                 translations.append(translate(cell))
             except Exception as error:

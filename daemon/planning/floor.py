@@ -22,8 +22,10 @@ from dueline.daemon.planning.calendar import (
 from dueline.db.activities import SETTLES_AFTER
 from dueline.db.records import ActivityRecord, FamilyRecord, MachineRecord, Snapshot, StateRecord
 
-# Clocks differ a little. A stop that is reported for a later time than this has not happened yet.
+# Clocks differ a little. A time that is further in the future is a mistake.
 _CLOCK_SKEW = timedelta(hours=1)
+# A finished job whose times are off by less than this was probably written in the wrong zone, and still counts.
+_WRONG_ZONE = timedelta(days=1)
 _NO_NEEDS = FamilyRecord()
 
 
@@ -67,7 +69,7 @@ class Floor:
     def __post_init__(self) -> None:
         self.now = to_next_minute(self.snapshot.now)
         self.periodic = Periodic.of(self.machine)
-        activities = self.snapshot.activities.get(self.machine.id, ())
+        activities = _plausible(self.snapshot.activities.get(self.machine.id, ()), self.snapshot.now)
         state = self.machine.state
         since = min(self.now, to_minute(state.as_of)) if state.as_of else self.now
         since = min([since, *(to_minute(activity.start_at) for activity in activities)])
@@ -119,7 +121,7 @@ class Floor:
                 self._count_job(activity)
             elif activity.kind == "reading":
                 self.counters.run = activity.minutes
-            elif activity.kind == "stop" and activity.start_at <= self.snapshot.now + _CLOCK_SKEW:
+            elif activity.kind == "stop":
                 self._count_stop(activity)
             if activity.id is not None and activity.end_at and activity.end_at < settle_before:
                 counted.append(activity.id)
@@ -133,15 +135,14 @@ class Floor:
         if activity.family not in (None, counters.family):
             counters.family = activity.family
             counters.tools |= self.snapshot.families.get(activity.family or "", _NO_NEEDS).tools
-            counters.prep, counters.time = 0, max(counters.time, min(setup_end, self.now))
+            counters.prep = 0
+            counters.time = max(counters.time, min(setup_end, self.now) if activity.end_at else setup_end)
         if activity.end_at:
             run = self.working.between(setup_end, to_minute(activity.end_at))
             # So short a time means that both ends were reported afterwards, or that it ran outside the shifts.
             counters.run += activity.minutes if activity.completed and run * 10 < activity.minutes else run
         else:
             counters.run += self._follow_running(activity, start, setup_end)
-            if counters.prep == 0 and setup:
-                counters.time = max(counters.time, min(setup_end, self.under_way[-1].end))
         counters.jobs += 1
 
     def _follow_running(self, activity: ActivityRecord, start: int, setup_end: int) -> int:
@@ -195,6 +196,22 @@ def run_so_far(snapshot: Snapshot, machine_id: str) -> int:
         if work.activity.kind == "job"
     )
     return max(0, floor.counters.run - ahead)
+
+
+def _plausible(activities: Sequence[ActivityRecord], now: datetime) -> list[ActivityRecord]:
+    """A time in the future must neither block the machine, nor put its job or stop after everything else for ever."""
+    plausible = []
+    for activity in activities:
+        if not activity.end_at:
+            is_wrong = activity.start_at > now + _CLOCK_SKEW
+            plausible.append(activity._replace(start_at=now) if is_wrong else activity)
+        elif activity.assumed or activity.end_at <= now + _CLOCK_SKEW:
+            plausible.append(activity)
+        elif activity.kind == "job" and activity.start_at <= now + _WRONG_ZONE:
+            plausible.append(
+                activity._replace(start_at=min(activity.start_at, now), end_at=min(activity.start_at, now))
+            )
+    return plausible
 
 
 def _by_end(activity: ActivityRecord) -> tuple[float, datetime, float]:

@@ -4,13 +4,16 @@ The search orders the steps by rough targets. This keeps its order and every oth
 own times against their successors' real starts.
 """
 
+import logging
 from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import replace
 
 from dueline.daemon.planning.floor import Floor
 from dueline.daemon.planning.translation import Translation
-from dueline.optimizer import Block, Schedule, Stop, time_order, validate
+from dueline.optimizer import Block, InvalidScheduleError, Schedule, Stop, time_order, validate
+
+logger = logging.getLogger(__name__)
 
 Rows = dict[str, list[Block | Stop]]
 
@@ -34,7 +37,11 @@ def time_steps_late(translation: Translation, schedule: Schedule) -> Rows:
             needed = min(starts[other] - jobs[other].record.lag_minutes for other in successors[block.job])
             block = _postpone(translation, translation.floors[machine], rows[machine], index, needed)
         starts[block.job] = block.start
-    validate(problem, {machine: tuple(row) for machine, row in rows.items()})
+    try:
+        validate(problem, {machine: tuple(row) for machine, row in rows.items()})
+    except InvalidScheduleError:
+        logger.exception("Steps keep the search's times, since moving them broke a rule")
+        return {machine: list(row) for machine, row in schedule.machines.items()}
     return rows
 
 

@@ -1,7 +1,7 @@
 """The pure planning call: a snapshot in, a plan out, and nothing published."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from dueline.config.errors import DuelineError
@@ -41,22 +41,28 @@ class Plan:
         self.errors |= part.errors
 
 
-def make_plan(
-    snapshot: Snapshot,
+def make_plan(snapshot: Snapshot, effort: Effort) -> Plan:
+    preparation = prepare(snapshot)
+    plan = plan_cells(preparation.cells, effort)
+    plan.set_aside |= preparation.set_aside
+    return plan
+
+
+def plan_cells(
+    cells: Sequence[Cell],
     effort: Effort,
     *,
     steady: bool = True,
     on_progress: Callable[[float], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> Plan:
-    """Searches every cell. Without `steady`, the best order wins even by a trifle, though frozen jobs still stay.
+    """Searches each cell. Without `steady`, the best order wins even by a trifle, though frozen jobs still stay.
 
     Progress runs from 0 to 1, and may be reported from other threads. When cancelled, it gives the best so far.
     """
-    preparation = prepare(snapshot)
-    plan = Plan(set_aside=preparation.set_aside)
+    plan = Plan()
     translations = []
-    for cell in preparation.cells:
+    for cell in cells:
         try:
             translations.append(translate(cell))
         except Exception as error:

@@ -7,8 +7,9 @@ from datetime import timedelta
 import pytest
 
 from dueline.config.errors import DuelineError
+from dueline.daemon.planning.cells import prepare
 from dueline.daemon.planning.executor import LocalExecutor
-from dueline.daemon.planning.plan import make_plan
+from dueline.daemon.planning.plan import plan_cells
 from dueline.daemon.planning.search import Effort
 from dueline.db import reports
 from dueline.db.changes import data_version
@@ -245,10 +246,12 @@ def test_a_run_says_what_happened(shop):
 def test_planning_a_snapshot_repeats_exactly_and_publishes_nothing(shop):
     two_machines(shop)
     snapshot, progress = take_snapshot(shop.database, at("mon 08:00")), []
-    plan = make_plan(snapshot, EFFORT, on_progress=progress.append)
-    assert plan == make_plan(snapshot, EFFORT)
+    plan = plan_cells(prepare(snapshot).cells, EFFORT, on_progress=progress.append)
+    assert plan == plan_cells(prepare(snapshot).cells, EFFORT)
     assert (plan.totals.tardy_jobs, plan.totals.tardiness_cost, max(progress)) == (2, 10, 1)
     assert (shop.spans(), shop.run()) == ([], None)
     longer = snapshot.jobs["A"].model_copy(update={"duration_minutes": 120})
-    edited = make_plan(replace(snapshot, jobs={**snapshot.jobs, "A": longer}), EFFORT, cancelled=lambda: True)
+    edited = plan_cells(
+        prepare(replace(snapshot, jobs={**snapshot.jobs, "A": longer})).cells, EFFORT, cancelled=lambda: True
+    )
     assert edited.totals.tardiness_cost == 20

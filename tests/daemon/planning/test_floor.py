@@ -242,3 +242,13 @@ def test_a_machine_down_without_an_end_is_always_expected_back_after_the_assumed
     shop.do("mon 11:00", reports.machine_up, "M1")
     assert shop.plan("mon 11:00")[0] == ("A", "mon 08:00", "mon 12:00")
     assert counters(shop) == (120, None)
+
+
+def test_a_mistyped_year_neither_blocks_the_machine_nor_outlasts_a_stop(shop):
+    shop.machine(modes=MODES)
+    shop.job("A", 200, status="done", started_at="mon 08:00", finished_at=at("mon 11:20", week=520))
+    shop.job("B", 300)
+    assert shop.plan("mon 11:20")[0] == ("stop", "mon 11:20", "mon 11:50")
+    shop.do("mon 11:50", reports.finish_stop, "M1")
+    shop.job("C", 30, status="running", started_at=at("mon 11:50", week=520))
+    assert shop.plan("mon 11:50") == [("C", "mon 11:50", "mon 12:20"), ("B", "mon 12:20", "tue 09:20")]

@@ -168,8 +168,8 @@ def test_frozen_jobs_stay_on_their_machine_unless_it_is_down(shop):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_routed_plants_with_every_rule_stay_valid_and_whole(shop, seed):
-    """The cycle validates each list after it has moved the steps, and a fault there would be the run's error."""
+def test_routed_plants_with_every_rule_stay_valid_and_whole(shop, seed, caplog):
+    """The cycle validates each list after it has moved the steps, and logs a fault there."""
     draw = random.Random(seed)
     shop.rules(early_cost=1, safety_margin_minutes=20, frozen_horizon_minutes=60, assume_stops_done=True)
     add_rows(shop.database, Family(id="a", prep_minutes=50, tools={"S": "1"}), Family(id="b", prep_minutes=130))
@@ -189,3 +189,4 @@ def test_routed_plants_with_every_rule_stay_valid_and_whole(shop, seed):
     for now in ("mon 08:00", "mon 13:07", "wed 15:55"):
         shop.plan(now)
         assert (shop.run().jobs, shop.set_aside()) == (18, {})
+    assert not caplog.records

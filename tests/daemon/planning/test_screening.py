@@ -57,7 +57,7 @@ def test_a_bad_row_is_set_aside_with_its_reason(any_shop, assignment, reason):
         ("duration_minutes = x'ff00'", "duration_minutes is"),
         ("due_at = '03/04/2026'", "due_at is '03/04/2026', but it is not a time"),
         ("due_at = '9999-12-31'", "the year 9999"),
-        ("due_at = 46085", "due_at is '46085'"),
+        ("due_at = 46085", "Its due time is in 1970"),
         ("release_at = '0001-01-01T00:00:00+14:00'", "the year 1 is out of range"),
         ("may_pause = 'sometimes'", "neither true nor false"),
         ("machine_id = CAST(x'4dfc' AS TEXT)", "is unknown"),
