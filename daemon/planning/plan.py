@@ -1,4 +1,4 @@
-"""The pure planning call: a snapshot in, a plan out, and nothing published."""
+"""The pure planning call: cells of a snapshot in, a plan out, and nothing published."""
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from dueline.config.errors import DuelineError
 from dueline.daemon.planning.calendar import to_minute
-from dueline.daemon.planning.cells import Cell, prepare
+from dueline.daemon.planning.cells import Cell
 from dueline.daemon.planning.executor import LocalExecutor, search_all
 from dueline.daemon.planning.explaining import explain
 from dueline.daemon.planning.late_steps import time_steps_late
@@ -14,7 +14,7 @@ from dueline.daemon.planning.listing import figures_of, list_entries
 from dueline.daemon.planning.search import Effort, SearchResult, SearchTask
 from dueline.daemon.planning.steadiness import Steadiness
 from dueline.daemon.planning.translation import Translation, translate
-from dueline.db.records import Entry, Snapshot
+from dueline.db.records import Entry
 from dueline.db.tables.plans import Figures
 from dueline.optimizer import ProblemError
 
@@ -39,13 +39,6 @@ class Plan:
         self.figures |= part.figures
         self.set_aside |= part.set_aside
         self.errors |= part.errors
-
-
-def make_plan(snapshot: Snapshot, effort: Effort) -> Plan:
-    preparation = prepare(snapshot)
-    plan = plan_cells(preparation.cells, effort)
-    plan.set_aside |= preparation.set_aside
-    return plan
 
 
 def plan_cells(

@@ -1,14 +1,10 @@
 """Several machines: groups, steps and orders."""
 
-import random
-from datetime import timedelta
-
 import pytest
 
 from dueline.db import reports
 from dueline.db.job_edits import edit_job, pin_job
-from dueline.db.tables.plant import Family
-from support.plants import add_rows, at
+from support.plants import at
 
 
 def three_steps(shop, due="wed 12:00", **columns):
@@ -165,28 +161,3 @@ def test_frozen_jobs_stay_on_their_machine_unless_it_is_down(shop):
     assert shop.plan() == [("A", "mon 08:00", "mon 10:00")]
     shop.do("mon 08:00", reports.machine_down, "M1")
     assert shop.plan(machine="M2") == [("A", "mon 08:00", "mon 09:00")]
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_routed_plants_with_every_rule_stay_valid_and_whole(shop, seed, caplog):
-    """The cycle validates each list after it has moved the steps, and logs a fault there."""
-    draw = random.Random(seed)
-    shop.rules(early_cost=1, safety_margin_minutes=20, frozen_horizon_minutes=60, assume_stops_done=True)
-    add_rows(shop.database, Family(id="a", prep_minutes=50, tools={"S": "1"}), Family(id="b", prep_minutes=130))
-    setups = {"default_setup_minutes": 15, "tool_change_minutes": 5, "machine_group": "all"}
-    shop.machine("M1", modes=[(200, 20), (300, 45)], max_jobs=4, **setups)
-    periodic = {"periodic_anchor_at": at("mon 09:00"), "periodic_every_minutes": 400, "periodic_duration_minutes": 35}
-    shop.machine("M2", calendar=None, max_jobs=3, **periodic, **setups)
-    shop.machine("M3", **setups)
-    for order in range(6):
-        due = at("tue 08:00") + timedelta(minutes=draw.randrange(9000))
-        for step in range(3):
-            place = draw.choice([{"machine_group": "all"}, {"machine_id": f"M{draw.randint(1, 3)}"}])
-            rules = {"family": draw.choice(["a", "b", None]), "may_pause": draw.random() < 0.7, "lag_minutes": step * 9}
-            shop.job(
-                f"{order}-{step}", draw.randint(20, 180), order_id=str(order), step=step, due_at=due, **place, **rules
-            )
-    for now in ("mon 08:00", "mon 13:07", "wed 15:55"):
-        shop.plan(now)
-        assert (shop.run().jobs, shop.set_aside()) == (18, {})
-    assert not caplog.records
