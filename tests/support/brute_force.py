@@ -49,6 +49,7 @@ class _Search:
     def __init__(self, problem, due):
         self.problem, self.due = problem, due
         self.awaited = {name for job in problem.jobs for name in job.after}
+        self.fixed = {name for machine in problem.machines for name in machine.fixed}
         self.most_prep = max((family.prep for family in problem.families.values()), default=0)
         self.tick = cache(self._tick)
         self.finish = cache(self._finish)
@@ -76,7 +77,8 @@ class _Search:
                 continue
             ready = max([job.release, *(end_of[name] + job.lag for name in job.after)])
             for number, (machine, state) in enumerate(zip(self.problem.machines, states, strict=True)):
-                if job.duration_on(machine.id) and machine.fixed[state.done : state.done + 1] in ((), (job.id,)):
+                turn = (job.id,) if job.id in self.fixed else ()
+                if job.duration_on(machine.id) and machine.fixed[state.done : state.done + 1] == turn:
                     for after, cost in self.placements(number, state, index, ready):
                         known = ends | {(job.id, after.free)} if job.id in self.awaited else ends
                         yield (placed | {job.id}, (*states[:number], after, *states[number + 1 :]), known), cost
