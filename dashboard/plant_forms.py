@@ -2,20 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from typing import Any
 from zoneinfo import available_timezones
 
 import streamlit as st
 from sqlmodel import Session
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from dueline.config.errors import DuelineError
 from dueline.config.plant import format_shift, parse_plant, parse_shift
 from dueline.config.roles import Role
-from dueline.config.samples import read_sample
 from dueline.dashboard import fields, frame
 from dueline.dashboard.drafts import editing
 from dueline.dashboard.site import site
+from dueline.dashboard.upload import finish_upload, upload_field
 from dueline.db import plant_edits
 from dueline.db.changes import Author
 from dueline.db.errors import EditError
@@ -134,25 +134,16 @@ def locale_fields(timezone: str, currency: str) -> Callable[[], dict[str, Any]]:
 
 
 def plant_file_form() -> None:
-    file = st.file_uploader("A plant file", ["toml"], key=f"plant-file-{st.session_state.get('imports', 0)}")
-    if file is None:
-        st.caption("It can also describe changeovers between families, tools, and periodic maintenance.")
-        sample = "plant.toml"
-        st.download_button(
-            "Download a sample", read_sample(sample), sample, type="tertiary", icon=":material/download:"
-        )
-        return
-    try:
-        by = frame.require(Role.SUPERVISOR)
+    def show(file: UploadedFile) -> None:
         plant = parse_plant(file.getvalue(), file.name)
+        run = partial(import_plant, site().database, plant, file.name, by=frame.require(Role.SUPERVISOR))
         with st.container(border=True, height=300):
-            st.text("\n".join(import_plant(site().database, plant, file.name, by=by, dry_run=True).lines(full=True)))
+            st.text("\n".join(run(dry_run=True).lines(full=True)))
         if st.button("Import", type="primary"):
-            report = import_plant(site().database, plant, file.name, by=by)
-            st.session_state["imports"] = st.session_state.get("imports", 0) + 1
-            frame.start_again(report.summary())
-    except DuelineError as error:
-        frame.show_error(error)
+            finish_upload(run())
+
+    hint = "It can also describe changeovers between families, tools, and periodic maintenance."
+    upload_field("A plant file", ["toml"], hint, "plant.toml", show)
 
 
 def _changed(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Uploading a job file: the columns that were found, what would change, and then the import."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import streamlit as st
@@ -15,9 +15,10 @@ from dueline.dashboard.pieces import table, tile, tiles
 from dueline.dashboard.site import site
 from dueline.dashboard.words import count, field_name
 from dueline.db.checking import checked
+from dueline.db.errors import ConflictError
 from dueline.db.files.job_import import Options, import_jobs, preview_jobs
 from dueline.db.files.mappings import save_mapping
-from dueline.db.files.report import Difference, JobReport
+from dueline.db.files.report import Difference, JobReport, RefusedError, Report
 
 _MOST_ROWS = 100
 _USUAL_FIELDS = ("id", "machine", "duration", "due")
@@ -25,27 +26,35 @@ _DATE_ORDERS = {"day-first": "Day first (31/12)", "month-first": "Month first (1
 
 
 def show_upload() -> None:
-    key = f"job-file-{st.session_state.get('imports', 0)}"
-    file = st.file_uploader("A job file: CSV, TSV or Excel", ["csv", "tsv", "txt", "xlsx", "xlsm"], key=key)
+    hint = "It needs a column each for the job, its machine and its duration, and usually one for the due date."
+    upload_field("A job file: CSV, TSV or Excel", ["csv", "tsv", "txt", "xlsx", "xlsm"], hint, "jobs.csv", _show_file)
+
+
+def upload_field(label: str, types: list[str], hint: str, sample: str, show: Callable[[UploadedFile], None]) -> None:
+    """Offers a sample until there is a file to `show`."""
+    file = st.file_uploader(label, types, key=f"{sample}-{st.session_state.get('uploads', 0)}")
     if file is None:
-        st.caption(
-            "It needs a column each for the job, its machine and its duration, and usually one for the due date."
-        )
-        sample = "jobs.csv"
+        st.caption(hint)
         st.download_button(
             "Download a sample", read_sample(sample), sample, type="tertiary", icon=":material/download:"
         )
         return
     try:
         frame.require(Role.SUPERVISOR)
-        _show_file(file)
+        show(file)
     except DuelineError as error:
         frame.show_error(error)
+
+
+def finish_upload(report: Report) -> None:
+    st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1  # a new key empties the field
+    frame.start_again(report.summary())
 
 
 def _show_file(file: UploadedFile) -> None:
     default_order = site().settings.date_order
     found = _preview(file, Options(default_date_order=default_order))
+    verdict = st.container()
     title = f"Columns, by the saved mapping {escape.markdown(found.mapping_name)}" if found.mapping_name else "Columns"
     with st.expander(title, expanded=bool(found.refusal)):
         st.html(table(found.headers, found.first_rows[:3]))
@@ -59,17 +68,28 @@ def _show_file(file: UploadedFile) -> None:
             cancel_missing=st.checkbox("Cancel open jobs that are not in the file", key=f"cancel-{file.file_id}"),
         )
     report = _preview(file, options)
+    with verdict:
+        _show_verdict(report)
     _show_report(report)
     if st.button("Import", type="primary", disabled=bool(report.refusal)):
-        st.session_state.pop("previews")  # whatever happens, the next preview is made anew
-        by = frame.require(Role.SUPERVISOR)
+        _import(file, options, report, name)
+
+
+def _import(file: UploadedFile, options: Options, preview: JobReport, mapping_name: str) -> None:
+    by = frame.require(Role.SUPERVISOR)
+    del st.session_state["previews"]
+    try:
         with st.spinner("Importing…"):
-            stored = import_jobs(site().database, file.getvalue(), file.name, options, by=by, expect=report.fingerprint)
-        st.session_state["imports"] = st.session_state.get("imports", 0) + 1
-        if name:
-            frame.change(Role.SUPERVISOR, lambda s, _: save_mapping(s, name, stored.mapping), stored.summary())
-        else:
-            frame.start_again(stored.summary())
+            stored = import_jobs(
+                site().database, file.getvalue(), file.name, options, by=by, expect=preview.fingerprint
+            )
+    except (ConflictError, RefusedError):
+        st.session_state["preview-outdated"] = True
+        st.rerun()
+    if mapping_name:
+        with site().database.writing() as session:
+            save_mapping(session, mapping_name, stored.mapping)
+    finish_upload(stored)
 
 
 def _preview(file: UploadedFile, options: Options) -> JobReport:
@@ -99,7 +119,7 @@ def _mapping_fields(found: JobReport, key: str) -> ColumnMapping | None:
             for name in shown
         }
         unit = _choice("Durations are in", ["seconds", "minutes", "hours", "days"], found.mapping.duration_unit, key)
-        order = _choice("Dates have the", list(_DATE_ORDERS), found.mapping.date_order, key)
+        order = _choice("Dates are written", list(_DATE_ORDERS), found.mapping.date_order, key)
     changed = {name: chosen for name, chosen in columns.items() if chosen != used.get(name, ())}
     values = {"columns": used | changed, "duration_unit": unit, "date_order": order}
     mapping = checked(ColumnMapping, found.mapping.model_dump() | values)
@@ -113,11 +133,16 @@ def _choice(label: str, options: list[str], current: str | None, key: str) -> st
     )
 
 
-def _show_report(report: JobReport) -> None:
+def _show_verdict(report: JobReport) -> None:
+    if st.session_state.pop("preview-outdated", False):
+        st.warning("Nothing was imported, since the jobs changed after the preview. This is the preview as of now.")
     if report.refusal:
         st.error(escape.markdown(report.summary()), icon=":material/error:")
     else:
         st.html(tiles(tile(f"To be {what}", f"{number:,}") for what, number in report.counts().items()))
+
+
+def _show_report(report: JobReport) -> None:
     for note in report.notes:
         st.info(escape.markdown(note))
     faults = [(fault.row, fault.column, fault.value[:80], fault.message) for fault in report.faults]

@@ -41,8 +41,7 @@ def describe_the_plant(page):
 
 
 def upload_the_jobs(page):
-    expect(page.get_by_text("A job file: CSV")).to_be_visible()
-    page.locator("input[type=file]").set_input_files(job_file("3h"))
+    page.get_by_label("A job file").locator("input").set_input_files(job_file("3h"))
     expect(page.get_by_role("alert").first).to_contain_text("is not imported")
     choose(page, "Duration", "Wie lange denn")
     page.keyboard.press("Escape")

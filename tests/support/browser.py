@@ -95,8 +95,8 @@ def sign_in(page, name, password):
 
 
 def choose(page, label, option):
-    """Picks an option of a select box. `page` may be any part of a page."""
-    box = page.get_by_role("combobox", name=label)
+    """Picks an option of the first select box with such a label. `page` may be any part of a page."""
+    box = page.get_by_role("combobox", name=label).first
     box.click()
     box.fill(option)
     box.page.get_by_role("option", name=option, exact=True).click()

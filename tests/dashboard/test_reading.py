@@ -1,0 +1,102 @@
+"""What the pages read and say, on both databases and without a browser."""
+
+from datetime import date
+
+from dueline.daemon.planning.cycle import run_cycle
+from dueline.daemon.planning.search import Effort
+from dueline.dashboard import outcomes
+from dueline.dashboard.attention import attention
+from dueline.dashboard.figures.trends import costs_figure, jobs_figure
+from dueline.dashboard.outcomes import Outcome, Totals
+from dueline.dashboard.station import Station
+from dueline.dashboard.words import Words
+from dueline.db import board, history, reports
+from dueline.db.changes import Author
+from dueline.db.plans import read_lists
+from dueline.db.plant import read_machine, read_plant
+from dueline.db.tables.plans import PlanningRun, RunMachine
+from support.plants import add_job, add_machine, add_rows, at, set_plant
+
+PAGE = slice(0, 10)
+
+
+def report(database, action, subject, time):
+    with database.writing() as session:
+        action(session, subject, by=Author("tablet", at(time)))
+
+
+def plan(database, time):
+    assert not run_cycle(database, Effort(iterations=5), clock=lambda: at(time)).failed
+
+
+def test_attention_names_every_kind_of_trouble_and_the_job_views_agree(database):
+    for name in ("M1", "M2"):
+        add_machine(database, name, modes=[(480, 30)])
+    add_job(database, "SLOW", 30)
+    add_job(database, "LATE_1", due_at=at("mon 09:30"))
+    add_job(database, "HUGE", 500)
+    add_job(database, "PAUSED", status="held", family="Steel")
+    report(database, reports.start_job, "SLOW", "mon 08:00")
+    report(database, reports.machine_down, "M2", "mon 08:30")
+    plan(database, "mon 09:00")
+
+    with database.reading() as session:
+        shown = attention(session, read_lists(session), Words(read_plant(session), at("mon 09:00"))).striptags()
+
+        def found(view, text=""):
+            return [job.id for job in board.find_jobs(session, view, text, PAGE)[0]]
+
+        assert [found(view) for view in ("Late", "Set aside", "Held", "Done")] == [["LATE_1"], ["HUGE"], ["PAUSED"], []]
+        assert (found("To do", "_"), found("To do", "steel")) == (["LATE_1"], ["PAUSED"])
+        assert board.find_jobs(session, "To do", "", slice(3, 9))[1] == 4
+        assert [change.summary for change in history.changes(session, "slow", PAGE)[0]] == ["Started SLOW on M1"]
+    troubles = ["is not running", "1 job will be late", "1 machine down", "1 job set aside", "1 job overrunning"]
+    assert sorted(troubles, key=shown.index) == troubles
+    assert "M1 · 30m late" in shown
+
+
+def test_the_machine_page_follows_reports_before_the_next_plan(database):
+    add_machine(database, modes=[(100, 30)])
+    add_job(database, "A", due_at=at("mon 09:00"))
+    add_job(database, "B", due_at=at("mon 10:00"))
+    plan(database, "mon 08:00")
+
+    def seen(time):
+        with database.reading() as session:
+            station = Station.read(session, read_machine(session, "M1"), Words(read_plant(session), at(time)))
+        return station.running and station.running.id, [entry.job_id for entry in station.waiting], station.run_minutes
+
+    assert seen("mon 08:00") == (None, ["A", None, "B"], 0)
+    report(database, reports.start_job, "A", "mon 08:00")
+    assert seen("mon 08:20") == ("A", [None, "B"], 20)
+    report(database, reports.finish_job, "A", "mon 09:00")
+    assert seen("mon 09:00") == (None, [None, "B"], 60)
+    report(database, reports.finish_stop, "M1", "mon 09:30")
+    assert seen("mon 09:30") == (None, ["B"], 0)
+
+
+def test_outcomes_fall_on_the_plants_days_and_count_an_order_once(database):
+    set_plant(database, timezone="Asia/Bangkok")
+    add_machine(database)
+    for step in (1, 2):
+        add_job(database, f"AXLE-{step}", order_id="AXLE", step=step, due_at=at("mon 08:00"))
+    add_job(database, "BOLT", due_at=at("mon 20:00"))
+    for name, time in [("AXLE-1", "mon 09:00"), ("AXLE-2", "mon 10:00"), ("BOLT", "mon 17:00")]:
+        report(database, reports.finish_job, name, time)
+    for number, (time, late, failed) in enumerate(
+        [("mon 01:00", 7, False), ("mon 16:00", 3, False), ("mon 16:30", 0, True)]
+    ):
+        run = PlanningRun(id=number + 1, planned_at=at(time), confirmed_at=at(time), failed=failed)
+        add_rows(database, run, RunMachine(run_id=run.id, machine_id="M1", due_jobs=9, tardy_jobs=late))
+
+    with database.reading() as session:
+        words = Words(read_plant(session), at("tue 03:00"))
+        monday, tuesday = days = outcomes.days_up_to_today(words, 2)
+        realised = outcomes.totals_by(outcomes.realised(session, words, days), lambda outcome: outcome.day)
+        assert outcomes.foreseen(session, words, days) == [Outcome(monday, "M1", Totals(9, 3))]
+        for name in ("AXLE", "AXLE-2"):
+            assert [step.id for step in board.route_of(session, name)] == ["AXLE-1", "AXLE-2"]
+    assert monday == date(2026, 3, 2)
+    assert realised == {monday: Totals(1, 1, 0, 20), tuesday: Totals(1, 0, 3, 0)}
+    assert dict(zip((late := jobs_figure(days, realised).data[0]).x, late.y, strict=True)) == {monday: 1, tuesday: 0}
+    assert [sum(trace.y) for trace in costs_figure(days, realised, "THB").data] == [20, 3]
