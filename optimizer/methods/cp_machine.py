@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from ortools.sat.python.cp_model import CpSolver, Domain, IntervalVar, IntVar, LinearExprT
+from ortools.sat.python.cp_model import CpSolver, Domain, IntervalVar, IntVar, LinearExpr
 
 from dueline.optimizer.methods.cp_setups import Task, work_with_setups
 from dueline.optimizer.methods.solver import Model, chosen, total
@@ -133,7 +133,7 @@ class MachineModel:
         self._services.append(Service(start, end, is_made, is_mode))
         return self._services[-1]
 
-    def _load(self, members: list[IntVar]) -> LinearExprT:
+    def _load(self, members: list[IntVar]) -> LinearExpr:
         self._model.checkpoint()
         return total((task.duration for task in self._tasks), members)
 

@@ -6,7 +6,7 @@ They are linear throughout, with big-M terms as printed, and get no starting sol
 from itertools import combinations
 
 import numpy as np
-from ortools.sat.python.cp_model import CpSolver, IntVar, LinearExprT
+from ortools.sat.python.cp_model import CpSolver, IntVar, LinearExpr
 
 from dueline.optimizer.control import Control, Outcome
 from dueline.optimizer.methods import scopes
@@ -53,7 +53,7 @@ def _esmaeili(problem: Problem, model: Model) -> Reader:
         is_after = model.integer(0, 1)
         model.add(ends[one] <= ends[other] - durations[other] + big * is_after)  # 9
         model.add(ends[other] <= ends[one] - durations[one] + big * (1 - is_after))  # 10
-    for job in np.flatnonzero(jobs.due != NEVER):
+    for job in np.flatnonzero(jobs.due != NEVER).tolist():
         early, late = model.integer(0, big), model.integer(0, big + abs(dues[job]))
         model.add(ends[job] + early - late == dues[job])  # 12, 13
         model.charge(float(jobs.early_cost[job]), early)
@@ -72,7 +72,7 @@ def _mashkani(problem: Problem, model: Model) -> Reader:
     durations, dues = jobs.duration.tolist(), jobs.due.clip(0, big).tolist()
     in_batch, loads = _assign(model, jobs.duration)
     is_tardy = model.flags(len(durations))
-    clock: LinearExprT = 0  # 5
+    clock: LinearExpr | int = 0  # 5
     for batch, stop in enumerate(_choose_modes(model, modes, loads)):
         for job in by_due:
             # Equation 7 as a running sum, which needs n terms a batch instead of n².
@@ -152,7 +152,7 @@ def _assign(model: Model, durations: Ints) -> tuple[Grid, list[IntVar]]:
     return in_batch, loads
 
 
-def _choose_modes(model: Model, modes: Modes, loads: list[IntVar]) -> list[LinearExprT]:
+def _choose_modes(model: Model, modes: Modes, loads: list[IntVar]) -> list[LinearExpr]:
     """Gives each batch a mode that covers its load, and returns the lengths of their stops."""
     stops = []
     for load in loads:

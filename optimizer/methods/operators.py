@@ -24,12 +24,13 @@ def roulette(costs: Floats, count: int, rng: Generator) -> Ints:
 
 def rank_roulette(costs: Floats, count: int, rng: Generator) -> Ints:
     """Chooses members in proportion to their rank from the worst."""
-    return costs.argsort(kind="stable")[_spin(np.arange(len(costs), 0, -1.0), count, rng)]
+    ranked: Ints = costs.argsort(kind="stable")
+    return ranked[_spin(np.arange(len(costs), 0, -1.0), count, rng)]
 
 
 def _spin(fitness: Floats, count: int, rng: Generator) -> Ints:
     wheel = fitness.cumsum()
-    return wheel.searchsorted(rng.random(count) * wheel[-1])
+    return wheel.searchsorted(rng.uniform(0, wheel[-1], count))
 
 
 def one_point_order(parents: Ints, rng: Generator) -> Ints:

@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import SupportsInt
 
 from ortools.sat.python import cp_model
-from ortools.sat.python.cp_model import CpSolver, IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import CpSolver, IntVar, LinearExpr
 
 from dueline.optimizer.control import Control, Outcome
 from dueline.optimizer.errors import ProblemError
@@ -79,7 +79,7 @@ class Model(cp_model.CpModel):
             self.minimize(LinearExpr.weighted_sum(amounts, costs))
 
 
-def total(weights: Iterable[SupportsInt], variables: list[IntVar]) -> LinearExprT:
+def total(weights: Iterable[SupportsInt], variables: list[IntVar]) -> LinearExpr:
     return LinearExpr.weighted_sum(variables, [int(weight) for weight in weights])
 
 
@@ -120,7 +120,7 @@ def _complete_hint(model: Model, control: Control) -> None:
     solver.parameters.fix_variables_to_their_hinted_value = True
     solver.parameters.stop_after_first_solution = True
     if _solve(solver, model, replace(control, on_progress=None)):
-        model.clear_hints()
+        model.proto.clear_solution_hint()
         model.proto.solution_hint.vars.extend(range(len(model.proto.variables)))
         model.proto.solution_hint.values.extend(solver.response_proto.solution)
 
