@@ -1,0 +1,1 @@
+"""The sample plant of `dueline demo`: its past, its live floor and its processes."""

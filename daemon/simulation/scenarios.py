@@ -1,0 +1,122 @@
+"""The made-up plants that can be simulated, and the orders that come to them. Times are in minutes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from random import Random
+from typing import Any, NamedTuple
+
+from dueline.config.plant import PlantFile
+
+
+class Step(NamedTuple):
+    """`place` is a machine or a group."""
+
+    place: str
+    shortest: int
+    longest: int
+
+
+class Route(NamedTuple):
+    weight: float
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """Orders arrive and fall due in the first machine's working time. A pair is a range to draw from evenly."""
+
+    plant: PlantFile
+    routes: tuple[Route, ...]
+    families: tuple[str, ...]
+    # The share of the busiest machine's shift time that processing fills.
+    load: float
+    due_after: tuple[int, int]
+    # For each step of the order.
+    rush_due_after: int = 4 * 60
+    # Due times and durations are multiples of these.
+    due_grid: int = 1
+    duration_grid: int = 1
+    # How much longer a machine takes than the others of its group.
+    slowness: Mapping[str, float] = field(default_factory=dict)
+    rush_share: float = 0.05
+    cancelled_share: float = 0.03
+    late_cost: tuple[float, float] = (5, 30)
+    early_cost: tuple[float, float] = (0.5, 2)
+    breakdown_every: int = 80 * 60
+    repair: tuple[int, int] = (30, 180)
+
+
+def reference(seed: int) -> Scenario:
+    """The scenario that the published figures and the plant's defaults come from. It is not to be tuned."""
+    families = tuple("ABCDEF")
+    machine = {
+        "calendar": "weekdays",
+        "maintenance": _modes(("8h", "30m"), ("12h", "50m")),
+        "setups": _changeovers(Random(f"{seed} changeovers"), families, 10, 45),
+    }
+    plant = {"timezone": "UTC", "calendars": {"weekdays": {"mon-fri": ["06:00-22:00"]}}, "machines": {"M1": machine}}
+    return Scenario(
+        plant=PlantFile.model_validate(plant),
+        routes=(Route(1, (Step("M1", 20, 180),)),),
+        families=families,
+        load=0.65,
+        due_after=(16 * 60, 5 * 16 * 60),
+    )
+
+
+def sample(seed: int) -> Scenario:
+    """The demo's machine shop, with a group and routed orders. Most of it works around the clock."""
+    families = ("steel", "stainless", "aluminium", "brass")
+    chance = Random(f"{seed} changeovers")
+
+    def machine(name: str, *modes: tuple[str, str], changeover: int, **more: str) -> dict[str, Any]:
+        setups = _changeovers(chance, families, changeover // 3, changeover)
+        return {"name": name, "maintenance": _modes(*modes), "setups": setups, **more}
+
+    machines = {
+        "MILL-1": machine("Five-axis mill", ("8h", "30m"), ("12h", "50m"), changeover=45, group="mills"),
+        "MILL-2": machine("Three-axis mill", ("8h", "30m"), ("12h", "50m"), changeover=45, group="mills"),
+        "LATHE": machine("Turning centre", ("10h", "30m"), ("14h", "45m"), changeover=40),
+        "EDM": machine("Wire eroder", ("12h", "40m"), ("18h", "1h"), changeover=30),
+        "SAW": machine("Band saw", ("6h", "20m"), ("9h", "35m"), changeover=20, calendar="two-shift"),
+        "GRINDER": machine("Surface grinder", ("6h", "25m"), ("9h", "45m"), changeover=30, calendar="two-shift"),
+    }
+    plant = {
+        "timezone": "UTC",
+        "calendars": {"two-shift": {"mon-sun": ["06:00-14:00", "14:00-22:00"]}},
+        "machines": {name: each | {"name": f"{each['name']} (sample data)"} for name, each in machines.items()},
+    }
+    saw, mill, turn = Step("SAW", 45, 150), Step("mills", 90, 300), Step("LATHE", 75, 270)
+    erode, grind = Step("EDM", 150, 390), Step("GRINDER", 60, 210)
+    return Scenario(
+        plant=PlantFile.model_validate(plant),
+        routes=(
+            Route(7, (mill,)),
+            Route(3.5, (turn,)),
+            Route(3, (erode,)),
+            Route(2, (saw,)),
+            Route(2, (grind,)),
+            Route(1.5, (saw, turn)),
+            Route(1.5, (saw, mill, grind)),
+            Route(0.7, (mill, erode)),
+        ),
+        families=families,
+        load=0.72,
+        due_after=(24 * 60, 3 * 24 * 60),
+        rush_due_after=6 * 60,
+        due_grid=60,
+        duration_grid=5,
+        slowness={"MILL-2": 1.2},
+        breakdown_every=160 * 60,
+    )
+
+
+def _modes(*modes: tuple[str, str]) -> dict[str, Any]:
+    return {"modes": [{"max_run": run, "duration": stop} for run, stop in modes]}
+
+
+def _changeovers(chance: Random, families: Sequence[str], shortest: int, longest: int) -> dict[str, Any]:
+    times = {
+        one: {other: f"{chance.randint(shortest, longest)}m" for other in families if other != one} for one in families
+    }
+    return {"family": families[0], "times": times}
