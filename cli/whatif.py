@@ -1,3 +1,165 @@
+"""`dueline whatif` and `dueline quote`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
 import typer
 
+from dueline.cli.planning import command_line_user
+from dueline.config.errors import DuelineError
+
+if TYPE_CHECKING:
+    from dueline.daemon.whatif.changes import NewJob
+    from dueline.daemon.whatif.sweep import ScenarioFile
+    from dueline.daemon.whatif.watch import Watch
+    from dueline.db.database import Database
+
 commands = typer.Typer()
+
+Now = Annotated[str | None, typer.Option(metavar="TIME", help="Plan from this time instead of the clock's.")]
+Format = Annotated[Literal["table", "json"], typer.Option(help="For people, or for programs.")]
+Iterations = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="The search's effort for each machine or set of linked machines.")
+]
+
+
+@commands.command()
+def whatif(
+    scenario: Annotated[str, typer.Argument(metavar="FILE|NAME", help="A TOML file, or a saved what-if's name.")],
+    save: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Keep it under this name, for the dashboard too.")
+    ] = None,
+    apply: Annotated[bool, typer.Option("--apply", help="After comparing, make its changes: all or none.")] = False,
+    now: Now = None,
+    iterations: Iterations = None,
+    format: Format = "table",
+) -> None:
+    """Compare the plan with a scenario, or sweep a range of policies. Nothing changes without --apply."""
+    from dueline.cli import answers
+    from dueline.daemon.planning.search import Effort
+    from dueline.daemon.whatif import applying
+    from dueline.daemon.whatif.study import Study
+    from dueline.daemon.whatif.sweep import run_sweep
+    from dueline.db.changes import Author, utc_now
+    from dueline.db.scenarios import save_scenario
+
+    with _plant(now) as (database, start), _watching() as watch:
+        changes = _find_scenario(database, scenario)
+        if changes.sweep and (apply or save is not None):
+            raise DuelineError("A sweep cannot be saved or applied. Put the policy that you choose in [[maintenance]].")
+        effort = Effort(iterations=iterations) if iterations else None
+        study = Study.of_floor(database, start or utc_now(), changes, effort)
+        if changes.sweep:
+            answers.print_sweep(run_sweep(study, changes, changes.sweep, watch), study.snapshot, format)
+            return
+        comparison = study.compare(changes, watch)
+        answers.print_comparison(comparison, format)
+        if apply:
+            applying.recheck(database, comparison, start or utc_now(), watch)
+        if apply or save is not None:
+            with database.writing() as session:
+                by = Author(command_line_user(), start or utc_now())
+                if save is not None:
+                    save_scenario(session, save, changes.to_json(), by=by, replace=True)
+                if apply:
+                    applying.store(session, comparison, by=by, name=save or Path(scenario).name)
+    typer.echo("Applied." if apply else "Saved, and not applied." if save else "Nothing was changed.", err=True)
+
+
+@commands.command()
+def quote(
+    jobs: Annotated[
+        list[str] | None, typer.Argument(metavar="[JOB]...", help="Open jobs or orders that are to share one due date.")
+    ] = None,
+    machine: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="A new job's machine or group. Once for each step.")
+    ] = None,
+    duration: Annotated[list[str] | None, typer.Option(metavar="TIME", help="Like 4h. Once for each step.")] = None,
+    family: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Once, or once for each step.")] = None,
+    release: Annotated[str | None, typer.Option(metavar="TIME", help="When it can start, if not at once.")] = None,
+    now: Now = None,
+    iterations: Iterations = None,
+    format: Format = "table",
+) -> None:
+    """The earliest date to promise for a new job, or the best common due date for open jobs. Changes nothing."""
+    from dueline.cli import answers
+    from dueline.daemon.planning.search import Effort
+    from dueline.daemon.whatif.quote import best_common_due, earliest_promise, unused_name
+    from dueline.daemon.whatif.study import Study
+    from dueline.db.changes import utc_now
+    from dueline.db.snapshot import take_snapshot
+
+    if bool(jobs) == bool(machine or duration or family or release):
+        raise DuelineError("Give either --machine and --duration for a new job, or the jobs that are to share a date.")
+    with _plant(now) as (database, start), _watching() as watch:
+        study = Study(
+            take_snapshot(database, start or utc_now()), Effort(iterations=iterations) if iterations else None
+        )
+        if jobs:
+            answers.print_common_due(best_common_due(study, jobs, watch), format)
+        else:
+            job = _new_job(unused_name(study.snapshot), machine or [], duration or [], family or [], release)
+            answers.print_promise(earliest_promise(study, job, watch), format)
+
+
+def _new_job(
+    name: str, machines: list[str], durations: list[str], families: list[str], release: str | None
+) -> "NewJob":
+    from dueline.daemon.whatif.changes import NewJob
+    from dueline.daemon.whatif.scenario import section
+
+    if not machines or len(durations) != len(machines) or len(families) not in (0, 1, len(machines)):
+        raise DuelineError("Give one --machine and one --duration for each step, and --family once or for each step.")
+    steps = [
+        {"machine": machine, "duration": duration, "family": families[step % len(families)] if families else None}
+        for step, (machine, duration) in enumerate(zip(machines, durations, strict=True))
+    ]
+    return section(NewJob, {"id": name, "release": release} | (steps[0] if len(steps) == 1 else {"steps": steps}))
+
+
+def _find_scenario(database: "Database", name: str) -> "ScenarioFile":
+    from dueline.config.toml_file import read_model
+    from dueline.daemon.whatif.scenario import section
+    from dueline.daemon.whatif.sweep import ScenarioFile
+    from dueline.db.scenarios import read_scenario
+
+    if name.lower().endswith(".toml") or Path(name).exists():
+        return read_model(Path(name), ScenarioFile)
+    with database.reading() as session:
+        return section(ScenarioFile, read_scenario(session, name).content)
+
+
+@contextmanager
+def _plant(now: str | None) -> Iterator[tuple["Database", datetime | None]]:
+    from dueline.config.settings import load_settings
+    from dueline.config.times import parse_time
+    from dueline.db.plant import read_plant
+    from dueline.db.schema import open_database
+
+    with open_database(load_settings().database_url) as database:
+        with database.reading() as session:
+            zone = read_plant(session).zone
+        try:
+            start = None if now is None else parse_time(now, zone)
+        except ValueError as error:
+            raise DuelineError(f"--now: {error}.") from None
+        yield database, start
+
+
+@contextmanager
+def _watching() -> Iterator["Watch"]:
+    """A bar on a terminal, which goes away whenever a piece of work is complete."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from dueline.daemon.whatif.watch import Watch
+    from dueline.optimizer import warm_up
+
+    console = Console(stderr=True)
+    warm_up(lambda: console.print("Compiling the search, which happens only once..."))
+    with Progress(console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False) as bar:
+        task = bar.add_task("Planning", total=1)
+        yield Watch(lambda share: bar.update(task, completed=share, visible=share < 1, refresh=share == 1))

@@ -9,7 +9,7 @@ from dueline.config.errors import DuelineError
 from dueline.config.roles import Role
 from dueline.dashboard import escape, frame
 from dueline.dashboard.assets import FOLDER
-from dueline.dashboard.pages import history, jobs, machine, overview, plant, trends
+from dueline.dashboard.pages import history, jobs, machine, overview, plant, quote, trends, whatif
 
 _STYLE = FOLDER / "style.css"
 _LOGO = FOLDER / "logo.svg"
@@ -28,6 +28,8 @@ PAGES = (
     Page("Machine", machine.show, None),
     Page("Jobs", jobs.show, Role.VIEWER),
     Page("Plant", plant.show, Role.VIEWER),
+    Page("What-if", whatif.show, Role.VIEWER),
+    Page("Quote", quote.show, Role.VIEWER),
     Page("Trends", trends.show, Role.VIEWER),
     Page("History", history.show, Role.VIEWER),
 )

@@ -33,10 +33,9 @@ class Table(NamedTuple):
 def describe(change: changes.Change, words: Words) -> str:
     match change:
         case changes.Policy():
-            pairs = [(mode.max_run, mode.duration) for mode in change.modes] or [(change.every, change.duration)]
-            stops = ", or ".join(
-                f"{format_minutes(run or 0)} then stops {format_minutes(stop or 0)}" for run, stop in pairs
-            )
+            pairs = [(mode.max_run, mode.duration) for mode in change.modes]
+            pairs = pairs or [(change.every or 0, change.duration or 0)]
+            stops = ", or ".join(f"{format_minutes(run)} then stops {format_minutes(stop)}" for run, stop in pairs)
             return f"{change.machine} runs {'' if change.every else 'up to '}{stops}"
         case changes.Spell():
             state = "is down" if isinstance(change, changes.Breakdown) else "works an extra shift"
@@ -157,9 +156,7 @@ def jobs_table(comparison: Comparison, words: Words) -> Table:
 def sweep_verdict(result: SweepResult, words: Words) -> Verdict:
     best, current = result.best, result.current
     assert best.figures and current.figures
-    lines = [
-        f"As it is, {result.sweep.machine} is to {_run_and_stop(current)}, and the plan costs {words.money(current.figures.cost)}."
-    ]
+    lines = [f"As it is ({_run_and_stop(current)}), the plan costs {words.money(current.figures.cost)}."]
     if best is current:
         return Verdict("None of these is cheaper than the maintenance as it is", "info", lines)
     saving = words.money(current.figures.cost - best.figures.cost)

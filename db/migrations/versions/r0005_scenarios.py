@@ -1,8 +1,17 @@
-"""The tables for scenarios."""
+"""What-ifs that were saved by name."""
+
+import sqlalchemy as sa
+from alembic import op
 
 revision = "0005"
 down_revision = "0004"
 
 
 def upgrade() -> None:
-    pass
+    op.create_table(
+        "scenario",
+        sa.Column("name", sa.String(), primary_key=True),
+        sa.Column("content", sa.JSON(), nullable=False),
+        sa.Column("saved_by", sa.String(), nullable=False),
+        sa.Column("saved_at", sa.DateTime(timezone=True), nullable=False),
+    )

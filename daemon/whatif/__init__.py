@@ -1,0 +1,1 @@
+"""What-ifs and quotes: the planning call on edited snapshots, with nothing published."""

@@ -1,0 +1,150 @@
+"""Quotes. A date is offered only after the planning call, given that date, has kept it and made no other job late."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import count
+
+from dueline.daemon.planning.calendar import to_minute, to_time
+from dueline.daemon.whatif.changes import ChangedJob, NewJob
+from dueline.daemon.whatif.comparison import Comparison, Outcome, lateness, name_of
+from dueline.daemon.whatif.dates import Dates
+from dueline.daemon.whatif.draft import Draft, ScenarioError
+from dueline.daemon.whatif.scenario import Scenario
+from dueline.daemon.whatif.study import Study
+from dueline.daemon.whatif.watch import Watch
+from dueline.db.records import DAY_MINUTES, Entry, Snapshot
+
+_FIRST_DELAY_MINUTES = 15
+_HALVINGS = 4
+_LATER_DAYS = 4
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A due date for some jobs or orders, and the plans of their machines without it and with it."""
+
+    due_at: datetime
+    names: tuple[str, ...]
+    comparison: Comparison
+
+    @property
+    def finishes(self) -> dict[str, Entry]:
+        return {name: self.comparison.after.finishes[name] for name in self.names}
+
+    @property
+    def entries(self) -> list[Entry]:
+        """The jobs' lines, with all the steps of the orders, by start."""
+        after = self.comparison.after
+        own = [
+            entry
+            for entry in after.entries
+            if entry.job_id and name_of(after.snapshot.jobs[entry.job_id]) in self.names
+        ]
+        return sorted(own, key=lambda entry: entry.start_at)
+
+    @property
+    def others_turning_late(self) -> list[Outcome]:
+        return [each for each in self.comparison.turn_late if each.name not in self.names]
+
+    @property
+    def others_getting_later(self) -> list[Outcome]:
+        return [each for each in self.comparison.get_later if each.name not in self.names]
+
+    @property
+    def is_kept(self) -> bool:
+        return not self.others_turning_late and not any(map(lateness, self.finishes.values()))
+
+    @property
+    def cost(self) -> float:
+        """Of all the work on those machines."""
+        return self.comparison.after.plan.totals.cost
+
+
+@dataclass(frozen=True)
+class CommonDue:
+    """`offers` holds every date that was tried, from the earliest to the latest."""
+
+    best: Offer
+    offers: list[Offer]
+
+
+def earliest_promise(study: Study, job: NewJob, watch: Watch) -> Offer:
+    """The planner weighs money, not promises, so it may break a date that could be kept. Then later ones are tried.
+
+    The last of them lies behind all other work, where the job is in nobody's way.
+    """
+    undated = Scenario.of([job.model_copy(update={"due": None})]).edit(study.snapshot)
+    dates = Dates(undated, list(job.route)[-1:], study.effort)
+    baseline = study.compare(Scenario(), watch.part(0, 0.25), dates.machines).before
+    soonest = dates.soonest(baseline, watch.part(0.25, 0.5))
+    tries = 0
+
+    def offer(delay: int) -> Offer:
+        nonlocal tries
+        tries += 1
+        due = to_time(dates.with_margin(soonest, delay))
+        part = watch.part(1 - 0.5**tries, 1 - 0.5 ** (tries + 1))
+        scenario = Scenario.of([job.model_copy(update={"due": due})])
+        return Offer(due, (job.id,), study.compare(scenario, part, dates.machines))
+
+    broken, delay, best, longest = 0, 0, offer(0), dates.longest_delay(soonest, baseline)
+    while not best.is_kept and delay < longest:
+        broken, delay = delay, min(longest, max(_FIRST_DELAY_MINUTES, 3 * delay))
+        best = offer(delay)
+    for _ in range(_HALVINGS):
+        if best.is_kept and delay - broken > _FIRST_DELAY_MINUTES:
+            middle = (broken + delay) // 2
+            earlier = offer(middle)
+            broken, delay, best = (broken, middle, earlier) if earlier.is_kept else (middle, delay, best)
+    if any(map(lateness, best.finishes.values())):
+        raise ScenarioError(f"No date can be promised: with its costs, the plan lets {job.id} be late at every date.")
+    watch.finish()
+    return best
+
+
+def best_common_due(study: Study, names: Sequence[str], watch: Watch) -> CommonDue:
+    """Among the dates that make no other job late, the earliest that no later one beats by the plant's least saving."""
+    draft = Draft(study.snapshot)
+    orders = tuple(dict.fromkeys(name_of(draft.jobs_named(name)[-1]) for name in names))
+    if len(orders) < 2:
+        raise ScenarioError("A common due date needs at least two jobs or orders.")
+    last_steps = [draft.jobs_named(name)[-1] for name in orders]
+    if faults := [f"{job.id} is {job.status}, so it gets no quote." for job in last_steps if job.status != "open"]:
+        raise ScenarioError("\n".join(faults))
+
+    def due_at(minute: int) -> Scenario:
+        return Scenario.of(ChangedJob(id=name, due=to_time(minute)) for name in orders)
+
+    # Any date will do for the problem's costs; a late one would only make its calendar longer.
+    dated = due_at(to_minute(study.snapshot.now)).edit(study.snapshot)
+    dates = Dates(dated, [job.id for job in last_steps], study.effort)
+    baseline = study.compare(Scenario(), watch.part(0, 0.1), dates.machines).before
+    soonest = dates.soonest(baseline, watch.part(0.1, 0.2))
+    all_done = dates.with_margin(soonest)
+    minutes = {all_done}
+    if alone := dates.cheapest_alone(watch.part(0.2, 0.3)):
+        minutes.add(dates.with_margin(alone))
+    # A date at the end of a day's work has no night before it, through which finished jobs would wait.
+    minutes |= {dates.end_of_work(soonest.machine, all_done + days * DAY_MINUTES) for days in range(_LATER_DAYS + 1)}
+    offers = [
+        Offer(to_time(minute), orders, study.compare(due_at(minute), part, dates.machines))
+        for minute, part in watch.part(0.3, 1).each(sorted(minutes))
+    ]
+    return CommonDue(_choose(offers, study), offers)
+
+
+def unused_name(snapshot: Snapshot) -> str:
+    """For a job that has none yet."""
+    taken = {name.partition("-")[0] for job in snapshot.jobs.values() for name in (job.id, job.order_id or "")}
+    return next(name for number in count(1) if (name := f"NEW{number if number > 1 else ''}") not in taken)
+
+
+def _choose(offers: list[Offer], study: Study) -> Offer:
+    fewest = min(len(offer.others_turning_late) for offer in offers)
+    best, *later = [offer for offer in offers if len(offer.others_turning_late) == fewest]
+    plant = study.snapshot.plant
+    for offer in later:
+        if best.cost - offer.cost > max(plant.min_saving, plant.min_saving_percent / 100 * best.cost):
+            best = offer
+    return best

@@ -1,0 +1,34 @@
+"""The line from a long piece of work to whoever waits for it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from dueline.config.errors import DuelineError
+
+Item = TypeVar("Item")
+
+
+class CancelledError(DuelineError):
+    """The work was cancelled. Half a search is no fair comparison, so there is no result."""
+
+
+@dataclass(frozen=True)
+class Watch:
+    """Progress runs from 0 to 1. Both functions may be called from any thread."""
+
+    on_progress: Callable[[float], None] = lambda _: None
+    cancelled: Callable[[], bool] = lambda: False
+
+    def part(self, start: float, end: float) -> "Watch":
+        return replace(self, on_progress=lambda share: self.on_progress(start + share * (end - start)))
+
+    def each(self, items: Sequence[Item]) -> Iterator[tuple[Item, "Watch"]]:
+        """The items, each with an equal part."""
+        for number, item in enumerate(items):
+            yield item, self.part(number / len(items), (number + 1) / len(items))
+
+    def finish(self) -> None:
+        if self.cancelled():
+            raise CancelledError("Cancelled.")
+        self.on_progress(1)

@@ -1,0 +1,61 @@
+"""The plan's cost over a range of maintenance policies: a line for each length of stop."""
+
+from itertools import cycle
+from typing import Any
+
+import plotly.graph_objects as go
+
+from dueline.config.durations import format_minutes
+from dueline.daemon.whatif.sweep import Point, SweepResult
+from dueline.dashboard import escape
+from dueline.dashboard.figures.style import EARLY, INK, LATE, ON_TIME, SETUP, STOP, new_figure
+from dueline.dashboard.words import Words, count
+
+_LOOKS = ((ON_TIME, "circle"), (EARLY, "square"), (STOP, "diamond"), (SETUP, "triangle-up"), (LATE, "cross"))
+
+
+def sweep_figure(result: SweepResult, words: Words) -> go.Figure:
+    """Where only the stop varies, it takes the run's place on the axis."""
+    points = [point for point in result.points if point.figures]
+    by_run = len({point.max_run for point in points}) > 1
+
+    def place(point: Point) -> int:
+        return point.max_run if by_run else point.duration
+
+    def line_of(point: Point) -> str:
+        return f"Stop for {format_minutes(point.duration)}" if by_run else f"Run up to {format_minutes(point.max_run)}"
+
+    def trace(name: str, members: list[Point], **look: Any) -> dict[str, Any]:
+        figures = [point.figures for point in members if point.figures]
+        facts = [f"{name}: {words.money(each.cost)}, {count(each.tardy_jobs, 'late job')}" for each in figures]
+        return look | {
+            "type": "scatter",
+            "name": name,
+            "x": list(map(place, members)),
+            "y": [each.cost for each in figures],
+            "hovertext": list(map(escape.plotly, facts)),
+            "hoverinfo": "text",
+        }
+
+    names = dict.fromkeys(map(line_of, sorted(points, key=lambda point: point.duration)))
+    traces = [
+        trace(
+            name,
+            [each for each in points if line_of(each) == name],
+            mode="lines+markers",
+            marker={"color": colour, "symbol": symbol, "size": 9},
+        )
+        for name, (colour, symbol) in zip(names, cycle(_LOOKS))
+    ]
+    ring = {"symbol": "circle-open", "size": 20, "color": INK, "line": {"width": 2}}
+    traces.append(trace("As it is", [result.current], mode="markers", marker=ring))
+    ticks = sorted(set(map(place, [*points, result.current])))
+    title = f"Run up to (T{result.sweep.mode})" if by_run else f"Stop for (W{result.sweep.mode})"
+    return new_figure(
+        traces,
+        height=340,
+        showlegend=True,
+        uirevision=str(result.sweep),
+        xaxis={"title": {"text": title}, "tickvals": ticks, "ticktext": list(map(format_minutes, ticks))},
+        yaxis={"title": {"text": f"Total cost ({escape.plotly(words.plant.currency)})"}, "tickformat": ",~f"},
+    )

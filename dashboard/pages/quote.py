@@ -1,0 +1,118 @@
+"""The earliest date to promise for a new job, and the best common due date for open ones."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from dueline.config.roles import Role
+from dueline.daemon.whatif.changes import NewJob
+from dueline.daemon.whatif.comparison import name_of
+from dueline.daemon.whatif.quote import CommonDue, Offer, best_common_due, earliest_promise, unused_name
+from dueline.daemon.whatif.scenario import section
+from dueline.daemon.whatif.study import Study
+from dueline.daemon.whatif.watch import Watch
+from dueline.dashboard import fields, frame
+from dueline.dashboard.pieces import empty, table
+from dueline.dashboard.site import site
+from dueline.dashboard.whatif import inputs, results, wording
+from dueline.dashboard.whatif.running import apply, run_watched, showing_errors
+from dueline.dashboard.words import Words
+from dueline.db.changes import utc_now
+from dueline.db.plant import read_machines
+from dueline.db.snapshot import take_snapshot
+
+Question = Callable[[Study, Watch], Offer | CommonDue]
+
+_NEW_JOB, _COMMON_DUE = "A new job", "One date for several jobs"
+
+
+def show() -> None:
+    words, database = frame.current_words(), site().database
+    with database.reading() as session:
+        machines = read_machines(session)
+    if not machines:
+        st.html(empty("No machines yet", "A quote needs a plant. The Overview page leads you to one."))
+        return
+    with st.grid(2, min_column_width=460, gap="medium"):
+        form, answer = st.container(), st.container()
+    question = None
+    with form, st.container(border=True), showing_errors():
+        kind = st.pills(
+            "Quote for",
+            [_NEW_JOB, _COMMON_DUE],
+            default=_NEW_JOB,
+            required=True,
+            label_visibility="collapsed",
+            on_change=_forget,
+        )
+        question = _ask_new_job(machines, words) if kind == _NEW_JOB else _ask_common_due()
+    with answer, showing_errors():
+        if ask := question:
+            _forget()
+            st.session_state["quote"] = run_watched(
+                "Looking for the date", lambda watch: ask(Study(take_snapshot(database, utc_now())), watch)
+            )
+        _show_answer(st.session_state.get("quote"), words)
+    if quote := st.session_state.get("quote"):
+        _show_plan(quote.best if isinstance(quote, CommonDue) else quote, words)
+
+
+def _forget() -> None:
+    st.session_state.pop("quote", None)
+
+
+def _ask_new_job(machines: inputs.Machines, words: Words) -> Question | None:
+    number = inputs.step_count("quote-steps")
+    with st.form("new job", border=False):
+        steps = inputs.steps_input(machines, number, "quote")
+        with st.grid(2):
+            name = fields.text_field("Job", placeholder="optional")
+            release = fields.moment_field("Not before (leave empty for now)", words)
+        if not st.form_submit_button("Find the earliest date", type="primary", icon=":material/event:"):
+            return None
+    given, keys = name(), steps() | {"release": release()}
+    return lambda study, watch: earliest_promise(
+        study, section(NewJob, keys | {"id": given or unused_name(study.snapshot)}), watch
+    )
+
+
+def _ask_common_due() -> Question | None:
+    names = sorted({name_of(job) for job in inputs.jobs_with("open").values()})
+    with st.form("common due", border=False):
+        chosen = st.multiselect("Jobs or orders", names, key="together", placeholder="Choose or type jobs")
+        st.caption("For jobs that are delivered together: the date with the least cost of finishing early and late.")
+        if not st.form_submit_button("Find the best date", type="primary", icon=":material/event:"):
+            return None
+    return lambda study, watch: best_common_due(study, chosen, watch)
+
+
+def _show_answer(quote: Offer | CommonDue | None, words: Words) -> None:
+    if quote is None:
+        st.html(empty("Get a date that the plant can keep", "A quote makes no other job late, and changes nothing."))
+        return
+    if isinstance(quote, CommonDue):
+        offer, action, done = quote.best, "Give them this due date", "The jobs have their new due date."
+        results.show_verdict(wording.common_verdict(quote, words))
+        st.html(table(*wording.offers_table(quote, words)))
+    else:
+        offer, action, done = quote, "Enter the job with this date", f"{quote.names[0]} is entered."
+        results.show_verdict(wording.promise_verdict(quote, words))
+        st.html(table(*wording.steps_table(quote, words)))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        is_asked = frame.may(Role.SUPERVISOR) and st.button(action, icon=":material/check:")
+        st.caption(f"As of {words.time(offer.comparison.before.snapshot.now)}. A quote reserves no time.")
+    if is_asked:
+        apply(offer.comparison, done, _forget)
+
+
+def _show_plan(offer: Offer, words: Words) -> None:
+    entries, after = offer.entries, offer.comparison.after
+    window = results.padded(after.snapshot.now, max(offer.due_at, *(entry.end_at for entry in entries)))
+    # Only the steps of one order are joined by arrows.
+    route = [entry.job_id or "" for entry in entries] if len(offer.names) == 1 else []
+    st.subheader("The plan with this date")
+    results.show_plan(
+        after, after.plan.lists, window, words, key="quoted", title="The plan with this date", route=route
+    )
+    if len(offer.names) > 1:
+        st.html(table(*wording.steps_table(offer, words)))

@@ -1,0 +1,87 @@
+"""The what-if's details panel: the one place for the search's own terms, and for comparing its methods."""
+
+import streamlit as st
+from markupsafe import Markup
+
+from dueline.daemon.planning.cells import prepare
+from dueline.daemon.whatif.comparison import Comparison
+from dueline.daemon.whatif.methods import SECONDS_EACH, Contest, Trial, compare_methods
+from dueline.dashboard.pieces import facts, table
+from dueline.dashboard.whatif.running import run_watched, showing_errors
+from dueline.dashboard.words import Words, count
+
+# The model's names for its rules, in the floor's words.
+_PLAIN_WORDS = {
+    "available_from": "a machine that is busy now",
+    "breaks": "off-shift time",
+    "fixed jobs": "frozen or pinned jobs",
+    "max_jobs": "a limit on the jobs",
+    "usage maintenance": "stops after a run time",
+    "setups": "changeovers",
+    "predecessors": "routings",
+    " (prep)": "",
+    ", or quote_due": "",
+    "early_cost and late_cost": "rates",
+    "tardy_cost": "cost of being late",
+}
+
+
+def show_details(comparison: Comparison, words: Words) -> None:
+    effort, snapshot = comparison.effort, comparison.after.snapshot
+    st.html(
+        facts(
+            [
+                ("Snapshot", f"The floor as of {words.time(snapshot.now)}, for both sides"),
+                (
+                    "Effort",
+                    f"{effort.iterations:,} iterations for each set of linked machines, with seed {effort.seed}",
+                ),
+                ("Start", "The published lists, with their frozen jobs and the least saving that a new order needs"),
+            ]
+        )
+    )
+    cells = [cell for cell in prepare(snapshot).cells if cell.jobs]
+    cells.sort(key=lambda cell: cell.machines[0] not in comparison.touched)
+    labels = {cell.machines[0]: f"{', '.join(cell.machines)} ({count(len(cell.jobs), 'job')})" for cell in cells}
+    if not labels:
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        machine = st.selectbox("Compare the methods on", list(labels), format_func=labels.__getitem__, width=420)
+        is_asked = st.button("Compare methods")
+    subject = (snapshot.now, machine)
+    if is_asked:
+        with showing_errors():
+            contest = run_watched("Running each method", lambda watch: compare_methods(snapshot, machine, watch))
+            st.session_state["contest"] = (subject, contest)
+    held_for, contest = st.session_state.get("contest", (None, None))
+    if held_for == subject:
+        _show_contest(contest, words)
+
+
+def _show_contest(contest: Contest, words: Words) -> None:
+    st.caption(
+        f"Each method starts from nothing on the what-if's problem, and has {SECONDS_EACH:g} seconds. "
+        "Its cost is the search's own: against due times less the safety margin."
+    )
+    rows = [
+        (
+            each.method,
+            each.summary,
+            words.money(each.cost or 0) + ", proven best" * each.is_optimal,
+            f"{each.seconds:.1f} s",
+        )
+        for each in contest.trials
+    ]
+    st.html(table(["Method", "What it is", "Cost", "Took"], rows))
+    if contest.refused:
+        st.html(_refusals(contest.refused))
+
+
+def _refusals(refused: list[Trial]) -> Markup:
+    methods: dict[str, list[str]] = {}
+    for trial in refused:
+        reason = trial.refusal
+        for term, plain in _PLAIN_WORDS.items():
+            reason = reason.replace(term, plain)
+        methods.setdefault(f"{reason[:1].upper()}{reason[1:]}.", []).append(trial.method)
+    return table(["Does not apply", "Why"], [(", ".join(names), reason) for reason, names in methods.items()])

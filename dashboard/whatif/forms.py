@@ -1,0 +1,218 @@
+"""A form for each kind of change. It gives the changes, or a sweep, on the run in which it is sent."""
+
+import math
+from collections.abc import Callable, Sequence
+from datetime import datetime, time, timedelta
+from typing import NamedTuple
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from dueline.config.durations import format_minutes
+from dueline.config.plant import parse_shift
+from dueline.daemon.whatif import changes
+from dueline.daemon.whatif.comparison import name_of
+from dueline.daemon.whatif.scenario import section
+from dueline.daemon.whatif.sweep import Sweep, policy_like, runs_and_stops
+from dueline.dashboard import fields
+from dueline.dashboard.whatif.inputs import Machines, due_input, jobs_with, place_input, step_count, steps_input
+from dueline.dashboard.words import Words
+from dueline.db.errors import EditError
+from dueline.db.records import MachineRecord, ModeRecord, machine_groups
+from dueline.db.tables.jobs import ACTIVE_STATUSES
+
+_AIMS = {
+    "Neither early nor late": {"earliness": 1, "tardiness": 1},
+    "Not late; early costs nothing": {"tardiness": 1},
+    "As few late jobs as possible": {"tardy_jobs": 1},
+    "Everything finished as soon as possible": {"makespan": 1},
+}
+_RUN_SHARES = (0.625, 0.75, 0.875, 1, 1.125, 1.25)
+_STOP_SHARES = (0.5, 1, 1.5)
+
+
+class Request(NamedTuple):
+    changes: Sequence[changes.Change] = ()
+    run: bool = True
+    sweep: Sweep | None = None
+
+
+def _form(key: str) -> DeltaGenerator:
+    return st.form(key, border=False)
+
+
+def _sent(read: Callable[[], Sequence[changes.Change]]) -> Request | None:
+    with st.container(horizontal=True):
+        run = st.form_submit_button("Try it", type="primary", icon=":material/play_arrow:")
+        add = st.form_submit_button("Add, and try later", type="tertiary")
+    return Request(read(), run) if run or add else None
+
+
+def _maintained(machines: Machines, key: str) -> tuple[str, MachineRecord]:
+    """The machine or group that is chosen, and the machine whose maintenance fills the form."""
+    first = next((id_ for id_, machine in machines.items() if runs_and_stops(machine)), None)
+    name = place_input(machines, key, value=first)
+    return name, machines.get(name) or machines[machine_groups(machines)[name][0]]
+
+
+def maintenance(machines: Machines, words: Words) -> Request | None:
+    name, machine = _maintained(machines, "maintained")
+    with _form(f"maintenance {name}"):
+        now = [ModeRecord(max_run_minutes=run, duration_minutes=stop) for run, stop in runs_and_stops(machine)]
+        modes = fields.modes_field(now)
+
+        def read() -> list[changes.Change]:
+            if not modes():
+                raise EditError("Give a run and a stop, such as 8h and 30m.")
+            return [policy_like(machine, name, [(mode.max_run_minutes, mode.duration_minutes) for mode in modes()])]
+
+        return _sent(read)
+
+
+def breakdown(machines: Machines, words: Words) -> Request | None:
+    with _form("breakdown"):
+        name = place_input(machines, "broken")
+        with st.grid(2):
+            start = fields.moment_field("From (leave empty for now)", words)
+            duration = fields.duration_field("Down for", 120)
+        return _sent(lambda: [section(changes.Breakdown, {"machine": name, "from": start(), "duration": duration()})])
+
+
+def extra_shift(machines: Machines, words: Words) -> Request | None:
+    with_shifts = {id_: machine for id_, machine in machines.items() if machine.calendar}
+    if not with_shifts:
+        st.caption("Every machine runs around the clock already.")
+        return None
+    with _form("extra shift"):
+        name = place_input(with_shifts, "working")
+        today = words.wall(words.now).date()
+        with st.grid(2):
+            saturday = today + timedelta(days=(5 - today.weekday()) % 7)
+            day = st.date_input("Day", saturday, format=fields.DATE_FORMAT, key="shift-day")
+            hours = st.text_input("Hours", "06:00-14:00", help="A shift may cross midnight.")
+
+        def read() -> list[changes.Change]:
+            with fields.reading_field("Hours"):
+                start, end = (datetime.combine(day, time()) + timedelta(minutes=each) for each in parse_shift(hours))
+            return [section(changes.ExtraShift, {"machine": name, "from": start, "to": end})]
+
+        return _sent(read)
+
+
+def rush_job(machines: Machines, words: Words) -> Request | None:
+    number = step_count("rush-steps")
+    with _form("rush job"):
+        steps, due = steps_input(machines, number, "rush"), due_input(words)
+        with st.grid(2):
+            name = fields.text_field("Job", "RUSH")
+            cost = st.number_input(
+                "Cost an hour late", 0.0, None, None, 1.0, "%g", placeholder=words.money(words.plant.late_cost)
+            )
+
+        def read() -> list[changes.Change]:
+            if not (name() and due()):
+                raise EditError("A rush job needs a name and a due date.")
+            return [section(changes.NewJob, {"id": name(), "due": due(), "late_cost": cost} | steps())]
+
+        return _sent(read)
+
+
+def changed_job(machines: Machines, words: Words) -> Request | None:
+    jobs = jobs_with(*ACTIVE_STATUSES)
+    name = st.selectbox("Job", list(jobs), None, key="changed", placeholder="Choose or type a job")
+    if name is None:
+        return None
+    job = jobs[name]
+    with _form(f"change {name}"):
+        placed = job.machine_id or job.machine_group
+        with st.grid(2):
+            place = place_input(machines, f"place {name}", of_group="Any", value=placed) if placed else None
+            duration = fields.duration_field("Takes", job.duration_minutes)
+        due = due_input(words, job)
+        with st.grid(2):
+            release = fields.moment_field("Not before", words, job.release_at)
+            cost = st.number_input(
+                "Cost an hour late", 0.0, None, job.late_cost, 1.0, "%g", placeholder=words.money(words.plant.late_cost)
+            )
+
+        def read() -> list[changes.Change]:
+            pairs = {
+                "machine": (placed, place),
+                "duration": (job.duration_minutes, duration()),
+                "release": (job.release_at, release()),
+                "late_cost": (job.late_cost, cost),
+            }
+            new = {key: value for key, (old, value) in pairs.items() if value != old}
+            return [section(changes.ChangedJob, {"id": name, "due": due()} | new)]
+
+        return _sent(read)
+
+
+def dropped_jobs(machines: Machines, words: Words) -> Request | None:
+    names = sorted({name for job in jobs_with(*ACTIVE_STATUSES).values() for name in (job.id, name_of(job))})
+    with _form("drop"):
+        chosen = st.multiselect("Jobs or orders", names, key="dropped", placeholder="Choose or type jobs")
+        return _sent(lambda: [changes.DroppedJob(id=name) for name in chosen])
+
+
+def costs(machines: Machines, words: Words) -> Request | None:
+    labels = {"early_cost": "Cost an hour early", "late_cost": "Cost an hour late", "tardy_cost": "Cost of being late"}
+    with _form("costs"):
+        aim = st.selectbox("Aim", list(_AIMS), None, placeholder="As it is")
+        with st.grid(3, min_column_width=140):
+            rates = {
+                key: st.number_input(label, 0.0, None, float(getattr(words.plant, key)), 1.0, "%g")
+                for key, label in labels.items()
+            }
+        st.caption(
+            "A job with rates of its own keeps them. The cost of being late counts only where late jobs are the aim."
+        )
+        new = {key: rate for key, rate in rates.items() if rate != getattr(words.plant, key)}
+        return _sent(
+            lambda: [
+                *([section(changes.Costs, new)] if new else []),
+                *([section(changes.Objective, _AIMS[aim])] if aim else []),
+            ]
+        )
+
+
+def sweep(machines: Machines, words: Words) -> Request | None:
+    among = {id_: machine for id_, machine in machines.items() if runs_and_stops(machine)}
+    if not among:
+        st.caption("No machine has maintenance stops yet. Try some under Maintenance.")
+        return None
+    with st.grid(2):
+        name, machine = _maintained(among, "swept")
+        modes = runs_and_stops(machine)
+        mode = st.selectbox("Vary", range(1, len(modes) + 1), format_func=lambda number: f"T{number} and W{number}")
+    with _form(f"sweep {name} {mode}"):
+        runs = _lengths("Runs to try", _near([run for run, _ in modes], mode - 1, _RUN_SHARES))
+        stops = _lengths("Stops to try", _near([stop for _, stop in modes], mode - 1, _STOP_SHARES))
+        if st.form_submit_button("Try them all", type="primary", icon=":material/play_arrow:"):
+            return Request(sweep=section(Sweep, {"machine": name, "mode": mode, "max_run": runs, "duration": stops}))
+    return None
+
+
+def _near(lengths: list[int], index: int, shares: Sequence[float]) -> list[int]:
+    """Lengths around one mode's, which still lie between those of its neighbours."""
+    shorter, own, longer = [0, *lengths, math.inf][index : index + 3]
+    return sorted({minutes for share in shares if shorter < (minutes := round(own * share)) < longer or share == 1})
+
+
+def _lengths(label: str, minutes: list[int]) -> list[str]:
+    texts = [format_minutes(each) for each in minutes]
+    return st.multiselect(
+        label, texts, texts, accept_new_options=True, help="Type another, such as 1h 30m, then Enter."
+    )
+
+
+FORMS: dict[str, Callable[[Machines, Words], Request | None]] = {
+    "Maintenance": maintenance,
+    "Breakdown": breakdown,
+    "Extra shift": extra_shift,
+    "Rush job": rush_job,
+    "Change a job": changed_job,
+    "Drop jobs": dropped_jobs,
+    "Costs and aim": costs,
+    "Range of policies": sweep,
+}

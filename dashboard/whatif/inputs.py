@@ -1,0 +1,85 @@
+"""Inputs that the what-if and quote pages share. Like those of `fields`, most give a function that reads them."""
+
+from collections.abc import Callable, Mapping
+from datetime import date
+from typing import Any
+
+import streamlit as st
+from sqlmodel import col
+
+from dueline.config.times import last_minute
+from dueline.dashboard import fields
+from dueline.dashboard.site import site
+from dueline.dashboard.words import Words, machine_name
+from dueline.db.errors import EditError
+from dueline.db.jobs import read_jobs
+from dueline.db.records import JobRecord, MachineRecord, machine_groups
+from dueline.db.tables.jobs import Job
+
+Machines = Mapping[str, MachineRecord]
+Keys = Callable[[], dict[str, Any]]
+
+_MOST_STEPS = 12
+
+
+def place_input(
+    machines: Machines, key: str, *, label: str = "Machine", of_group: str = "All", value: str | None = None
+) -> str:
+    """The name of a machine or of a group."""
+    places = {id_: machine_name(machine) for id_, machine in machines.items()}
+    places |= {group: f"{of_group} of {group}" for group in machine_groups(machines) if group not in places}
+    if value:
+        places.setdefault(value, value)
+    index = list(places).index(value) if value else 0
+    return st.selectbox(label, list(places), index, format_func=places.__getitem__, key=key)
+
+
+def step_count(key: str) -> int:
+    """It decides what a form holds, so it stands before that form."""
+    return st.number_input(
+        "Steps",
+        1,
+        _MOST_STEPS,
+        key=key,
+        width=160,
+        help="More than one for an order that passes through several machines.",
+    )
+
+
+def steps_input(machines: Machines, steps: int, key: str) -> Keys:
+    """Gives the `steps` of a new job."""
+    rows = []
+    for number in range(1, steps + 1):
+        of_step = f", step {number}" * (steps > 1)
+        first, second, third = st.columns([3, 2, 2])
+        with first:
+            place = place_input(machines, f"{key}-place-{number}", label=f"Machine{of_step}", of_group="Any")
+        with second:
+            duration = fields.duration_field(f"Takes{of_step}", key=f"{key}-takes-{number}")
+        with third:
+            family = fields.text_field(f"Family{of_step}", key=f"{key}-family-{number}", placeholder="optional")
+        rows.append((place, duration, family))
+
+    def read() -> dict[str, Any]:
+        if not all(duration() for _, duration, _ in rows):
+            raise EditError(f"Say how long {'each step' if steps > 1 else 'the job'} takes, such as 1h 30m.")
+        return {"steps": [{"machine": place, "duration": takes(), "family": family()} for place, takes, family in rows]}
+
+    return read
+
+
+def due_input(words: Words, job: JobRecord | None = None) -> Callable[[], date | None]:
+    """As a scenario writes it: a date alone for any time that day. None while it is left as it was."""
+    columns = fields.due_field(words, job)
+
+    def read() -> date | None:
+        due = columns().get("due_at")
+        day = due and words.wall(due).date()
+        return day if day and columns()["due_from_at"] and due == last_minute(day, words.plant.zone) else due
+
+    return read
+
+
+def jobs_with(*statuses: str) -> dict[str, JobRecord]:
+    with site().database.reading() as session:
+        return read_jobs(session, col(Job.status).in_(statuses))

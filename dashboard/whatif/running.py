@@ -1,0 +1,66 @@
+"""Long work behind a progress bar, and applying what came of it."""
+
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import TypeVar
+
+import streamlit as st
+from sqlmodel import Session
+
+from dueline.config.errors import DuelineError
+from dueline.config.roles import Role
+from dueline.daemon.whatif import applying
+from dueline.daemon.whatif.comparison import Comparison
+from dueline.daemon.whatif.watch import Watch
+from dueline.dashboard import frame
+from dueline.dashboard.site import site
+from dueline.db.changes import Author, utc_now
+
+Result = TypeVar("Result")
+
+_REDRAW_SECONDS = 0.2
+
+
+@contextmanager
+def showing_errors() -> Iterator[None]:
+    """A refusal stands where it arose, and the rest of the page goes on."""
+    try:
+        yield
+    except DuelineError as error:
+        frame.show_error(error)
+
+
+def run_watched(label: str, work: Callable[[Watch], Result]) -> Result:
+    """Streamlit ends a page's run when its visitor clicks or leaves, and that cancels the work."""
+    frame.require(Role.VIEWER)
+    shares, ended = [0.0], threading.Event()
+    place = st.empty()
+    with place.container(horizontal=True, vertical_alignment="center", border=True):
+        bar = st.progress(0, label)
+        st.button("Cancel", on_click=st.session_state.update, kwargs={"notice": "Cancelled. Nothing was changed."})
+    with ThreadPoolExecutor(1, thread_name_prefix="what-if") as pool:
+        result = pool.submit(work, Watch(shares.append, ended.is_set))
+        try:
+            while wait([result], _REDRAW_SECONDS).not_done:
+                bar.progress(min(1.0, max(shares)), label)
+        finally:
+            ended.set()
+    place.empty()
+    return result.result()
+
+
+def apply(seen: Comparison, done: str, forget: Callable[[], object], name: str = "") -> None:
+    """Starts the page again after `forget`. After a refusal it raises, or shows why and returns."""
+
+    def store(session: Session, by: Author) -> None:
+        applying.store(session, seen, by=by, name=name)
+        forget()
+
+    frame.require(Role.SUPERVISOR)
+    database = site().database
+    run_watched(
+        "Checking against the floor as it is now", lambda watch: applying.recheck(database, seen, utc_now(), watch)
+    )
+    frame.change(Role.SUPERVISOR, store, done)
