@@ -11,7 +11,7 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 from sqlmodel import Session, col, select
 
-from dueline.db.columns import table_of
+from dueline.db.columns import in_batches, table_of
 from dueline.db.database import lock_floor
 from dueline.db.jobs import read_jobs_named
 from dueline.db.plant import read_machines
@@ -50,8 +50,9 @@ def under_way(session: Session, machine_id: str, kind: str) -> Activity | None:
 
 def stretches_of(session: Session, job_ids: Sequence[str]) -> dict[str | None, list[Activity]]:
     stretches = defaultdict(list)
-    for row in session.exec(select(Activity).where(col(Activity.job_id).in_(job_ids)).order_by(col(Activity.id))):
-        stretches[row.job_id].append(row)
+    for batch in in_batches(job_ids):
+        for row in session.exec(select(Activity).where(col(Activity.job_id).in_(batch)).order_by(col(Activity.id))):
+            stretches[row.job_id].append(row)
     return stretches
 
 

@@ -20,6 +20,12 @@ def one_of(column: str, values: Iterable[str], name: str) -> sa.CheckConstraint:
     return sa.CheckConstraint(f"{column} IN ({', '.join(map(repr, values))})", name=name)
 
 
+def in_batches(ids: Iterable[str], size: int = 10_000) -> list[list[str]]:
+    """Both databases limit the parameters of one statement."""
+    ordered = sorted(ids)
+    return [ordered[first : first + size] for first in range(0, len(ordered), size)]
+
+
 def table_of(model: type[SQLModel]) -> sa.Table:
     """The Core table behind a model, for queries that need no objects."""
     return SQLModel.metadata.tables[str(model.__tablename__)]

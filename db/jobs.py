@@ -12,13 +12,13 @@ from sqlmodel import Session, col
 
 from dueline.config.times import last_minute, on_clock
 from dueline.db.checking import Row, describe, read_rows
+from dueline.db.columns import in_batches
 from dueline.db.errors import EditError
 from dueline.db.plant import read_plant
 from dueline.db.records import JobRecord
 from dueline.db.tables.jobs import Job, JobDuration, JobPredecessor
 
 _TIME_COLUMNS = [name for name in JobRecord.model_fields if name.endswith("_at")]
-_IDS_PER_QUERY = 10_000
 
 
 def read_jobs(session: Session, *conditions: Any) -> dict[str, JobRecord]:
@@ -46,10 +46,9 @@ def read_jobs(session: Session, *conditions: Any) -> dict[str, JobRecord]:
 
 def read_jobs_named(session: Session, job_ids: Iterable[str]) -> dict[str, JobRecord]:
     """Those of these jobs that exist."""
-    names = sorted(job_ids)
     jobs: dict[str, JobRecord] = {}
-    for first in range(0, len(names), _IDS_PER_QUERY):
-        jobs |= read_jobs(session, col(Job.id).in_(names[first : first + _IDS_PER_QUERY]))
+    for batch in in_batches(job_ids):
+        jobs |= read_jobs(session, col(Job.id).in_(batch))
     return jobs
 
 

@@ -199,8 +199,7 @@ class _Cycle:
     def _retime(self, translation: Translation) -> Publication:
         state, problem = translation.cell.states[0], translation.problem
         try:
-            rule = self.effort.rule
-            result = SearchResult(rule(problem)) if rule else retime(task_for(translation, self.effort).steadiness)
+            result = retime(task_for(translation, self.effort).steadiness)
         except Exception as error:
             return _publication(translation, error)
         # Time passing only takes choices away, so the bound still holds, unless the cost counts from now.

@@ -69,7 +69,7 @@ def valid_until(floor: Floor, entries: Sequence[Entry]) -> datetime | None:
 def _entries(translation: Translation, floor: Floor, row: Sequence[Block | Stop], fixed: set[str]) -> list[Entry]:
     origin, snapshot, machine = translation.origin, floor.snapshot, floor.machine.id
     lines: list[dict[str, Any]] = []
-    for work in floor.under_way:
+    for work in sorted(floor.under_way, key=lambda work: work.end):
         lines.append(
             {
                 "job_id": work.activity.job_id,

@@ -20,17 +20,13 @@ _MOST_HOPS_RECONSIDERED = 20
 
 @dataclass(frozen=True)
 class Effort:
-    """`seconds` is for all cells together, and `iterations` for each. With iterations alone, a plan repeats exactly.
-
-    A `rule` replaces the search and the steadiness, for comparisons.
-    """
+    """`seconds` is for all cells together, `iterations` for each. With iterations alone, a plan repeats exactly."""
 
     seconds: float | None = None
     iterations: int | None = None
     seed: int = 0
     method: str = "hybrid-ga"
     threads: int | None = None
-    rule: Callable[[Problem], Schedule] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,8 +55,6 @@ def search_cell(
     task: SearchTask, cancelled: Callable[[], bool], on_progress: Callable[[float], None] | None = None
 ) -> SearchResult:
     """The order with the lowest price among the best one found and steadier ones. Progress runs from 0 to 1."""
-    if task.effort.rule:
-        return SearchResult(task.effort.rule(task.problem), searched_out=True)
     warm_up()
     steadiness, search = task.steadiness, _Search(task, cancelled, on_progress)
     start = task.warm_start or (steadiness.last_order if steadiness.listed else None)
