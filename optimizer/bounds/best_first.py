@@ -25,6 +25,7 @@ _PATIENCE = 2**16
 _SURELY_SMALL = 25
 _STEP_WORK = 120_000
 _WORK_OF_A_NODE = 6
+_LEEWAY = 0.01  # of a grain, for floating point
 
 _NODES, _QUEUED = 0, 1
 _NONE = -1
@@ -36,6 +37,7 @@ class Guide(NamedTuple):
     rewards: Floats
     to_go: Floats
     enough: float  # a node whose estimate is higher is dropped
+    grain: float  # estimates are rounded up to this, unless it is 0
 
 
 class Tree(NamedTuple):
@@ -55,10 +57,11 @@ def search(relaxation: Relaxation, goal: Goal) -> Iterator[Finding]:
     instance, grid, prices = relaxation.instance, relaxation.grid, relaxation.prices
     rules, tree = make_rules(instance, grid, relaxation.scale), _empty_tree(instance.size)
     to_go, error = relaxation.cost_to_go(), relaxation.error
+    grain = float(goal.grain.size) if error < _LEEWAY * goal.grain.size else 0.0
     checked, checkpoint = relaxation.value, _PATIENCE
     while tree.sizes[_NODES] < _MOST_NODES:
         cost, enough = goal.now()
-        node = explore(grid, prices, rules, Guide(relaxation.rewards, to_go, enough + error), tree, _STEP_WORK)
+        node = explore(grid, prices, rules, Guide(relaxation.rewards, to_go, enough + error, grain), tree, _STEP_WORK)
         if node:
             optimum = tree.cost[node] + grid.finish[0, tree.place[node] & 0xFFFF]
             yield Finding(min(cost, goal.grain.round_up(optimum)), instance.order(_ends(tree, node, instance.size)))
@@ -69,10 +72,11 @@ def search(relaxation: Relaxation, goal: Goal) -> Iterator[Finding]:
         least = tree.estimate[1]
         yield Finding(min(cost, goal.grain.round_up(least, error)))
         if instance.size > _SURELY_SMALL and tree.sizes[_NODES] > checkpoint:
-            # Each doubling of the tree gains about as much as the last.
-            if (least - checked) * np.log2(_MOST_NODES / checkpoint) < (enough - least) / 2:
+            # Each doubling of the tree gains about as much as the last, so this search would end without a proof.
+            if (least - checked) * np.log2(_MOST_NODES / checkpoint) < enough - least:
                 return
-            checked, checkpoint = least, 2 * checkpoint
+            grain = float(goal.grain.size) if error < _LEEWAY * goal.grain.size else 0.0
+    checked, checkpoint = least, 2 * checkpoint
 
 
 def _empty_tree(jobs: int) -> Tree:
@@ -204,6 +208,9 @@ def _offer(grid: Grid, prices: Prices, rules: Rules, guide: Guide, tree: Tree, c
     tree.done[node], tree.place[node], tree.cost[node] = done, place, cost
     tree.parent[node], tree.job[node] = parent, last_job
     tree.chain[node], tree.buckets[bucket] = tree.buckets[bucket], node
+    if guide.grain:
+        # Among estimates that round to the same cost the later cell goes first, so the search dives for a schedule.
+        estimate = (np.ceil(estimate / guide.grain - _LEEWAY) - 0.5 * cell / len(rules.lapsed)) * guide.grain
     _push(tree, node, estimate)
 
 

@@ -82,7 +82,7 @@ def _findings(instance: Instance, goal: Goal) -> Iterator[Finding]:
         instance = _around_one_due(instance)
         # Packed around the due date, jobs need not keep their lags.
         earliest = earliest_times(replace(instance, after={}))
-    relaxation, rewards = None, np.zeros(instance.size)
+    relaxation, rewards, value = None, np.zeros(instance.size), -np.inf
     scales = choose_scales(instance)
     for scale in scales:
         grid, prices = lay_out(instance, earliest, scale, makespan_cost)
@@ -91,6 +91,10 @@ def _findings(instance: Instance, goal: Goal) -> Iterator[Finding]:
         rounds = instance.size**2 if searchable else _MOST_ROUNDS
         yield from relaxation.improve(goal, rounds if scale is scales[-1] else min(rounds, _COARSE_ROUNDS))
         rewards = relaxation.rewards
+        # Where a finer grid brought next to nothing, the gap has another cause.
+        gain, value = relaxation.value - value, relaxation.value
+        if not searchable and gain < 0.02 * (goal.now()[0] - value):
+            return
     if relaxation and searchable:
         yield from best_first.search(relaxation, goal)
 

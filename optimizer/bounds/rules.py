@@ -41,10 +41,14 @@ def make_rules(instance: Instance, grid: Grid, scale: Scale) -> Rules:
         setup, prep, following = (np.zeros_like(setup) for _ in range(3))
     most_prep = max(0, int(prep.max()))
     before = _before(instance)
-    may_go_last = (before.sum(axis=0) == 0) & (not (has_changeovers or instance.makespan or grid.stop_cost.any()))
+    # A job whose cost stops growing once it is late can then go last, if it holds up no other and costs nothing there.
+    can_lapse = (instance.late == 0) & (before.sum(axis=0) == 0)
+    can_lapse &= not (has_changeovers or instance.makespan or grid.stop_cost.any())
+    if is_sharp:
+        before |= _more_urgent_twins(instance, grid, following[0], before, can_lapse)
     return Rules(
         _masks(before),
-        _lapsed(instance, grid, scale, may_go_last),
+        _lapsed(instance, grid, scale, can_lapse),
         _wait_to(instance, grid, scale),
         *_job_limits(instance, scale),
         Changeovers(setup, prep, following),
@@ -68,10 +72,24 @@ def _before(instance: Instance) -> Flags:
     return before
 
 
-def _lapsed(instance: Instance, grid: Grid, scale: Scale, may_go_last: Flags) -> Ints:
-    """A job whose cost no longer grows once it is late lapses then, and the others at the end of the grid."""
+def _more_urgent_twins(instance: Instance, grid: Grid, family: Ints, before: Flags, can_lapse: Flags) -> Flags:
+    """For each job, those that could take its place in any schedule and are in every way more urgent.
+
+    Swapping such a pair into order never costs more. A tardy penalty upsets this, unless the late job lapses.
+    """
+    shape = np.array([grid.kind[0], family])
+    ease = np.array([grid.first[0], instance.due_from, instance.due, instance.early, -instance.late, -instance.tardy])
+    free = before.sum(axis=0) + before.sum(axis=1) == 0
+    twins = (shape[:, :, None] == shape[:, None]).all(axis=0) & np.outer(free, free)
+    twins &= (ease[:, :, None] >= ease[:, None]).all(axis=0) & (can_lapse | (instance.tardy == 0))
+    # Of two equal jobs, the one that is listed first goes first.
+    return np.asarray(twins & ~np.triu(twins.T))
+
+
+def _lapsed(instance: Instance, grid: Grid, scale: Scale, can_lapse: Flags) -> Ints:
+    """A job lapses when it can no longer be on time, or else at the end of the grid."""
     on_time = grid.soonest[0].searchsorted(instance.due, "right") - grid.length[0]
-    cell = np.where(may_go_last & (instance.late == 0), on_time.clip(0, scale.cells), scale.cells)
+    cell = np.where(can_lapse, on_time.clip(0, scale.cells), scale.cells)
     lapsed = np.zeros(scale.cells + 1, np.int64)
     np.add.at(lapsed, cell * (grid.length[0] > 0), 1 << np.arange(instance.size))
     return lapsed.cumsum()
