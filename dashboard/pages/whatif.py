@@ -60,7 +60,7 @@ def show() -> None:
         with st.container(border=True), showing_errors():
             kind = st.pills("Change", list(FORMS), default="Maintenance", required=True, label_visibility="collapsed")
             if request := FORMS[kind](machines, words):
-                desk.put(desk.scenario.including(*request.changes))
+                desk.put(desk.scenario.including(*request.parts))
                 desk.request = request if request.run else None
         _show_scenario(desk, words)
         _show_saved(desk, saved, words)

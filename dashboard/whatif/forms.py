@@ -32,7 +32,7 @@ _STOP_SHARES = (0.5, 1, 1.5)
 
 
 class Request(NamedTuple):
-    changes: Sequence[changes.Change] = ()
+    parts: Sequence[changes.Change] = ()
     run: bool = True
     sweep: Sweep | None = None
 
