@@ -4,7 +4,6 @@ Cells whose data changed get a brief search and are published at once, and cells
 The rest of the budget goes to the cells that can still improve, each published as its search ends.
 """
 
-import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -17,7 +16,7 @@ from sqlmodel import Session
 from dueline.daemon.planning.calendar import to_next_minute, to_time
 from dueline.daemon.planning.cells import Cell, prepare
 from dueline.daemon.planning.executor import Executor, LocalExecutor, search_all
-from dueline.daemon.planning.plan import cell_plan, failed_plan, reason_for, task_for
+from dueline.daemon.planning.plan import cell_plan, failed_plan, log_failure, task_for
 from dueline.daemon.planning.publisher import Publication, Publisher
 from dueline.daemon.planning.search import Effort, SearchResult, SearchTask, retime
 from dueline.daemon.planning.translation import Translation, translate
@@ -28,8 +27,6 @@ from dueline.db.publishing import confirm_quiet_run, record_failure, record_run
 from dueline.db.snapshot import Guard, take_snapshot
 from dueline.optimizer import warm_up
 from dueline.optimizer.schedule import TOLERANCE
-
-logger = logging.getLogger(__name__)
 
 # Neither the brief search nor this much of the long one is cut short by a change, so both get on in a busy plant.
 _BRIEF_SECONDS = 0.5
@@ -108,10 +105,7 @@ class _Cycle:
                 return
 
     def record_failure(self, error: Exception) -> None:
-        self.result.failed, self.result.error = True, reason_for(error)
-        logger.error(
-            "Planning failed: %r", self.result.error, exc_info=None if str(error) == self.result.error else error
-        )
+        self.result.failed, self.result.error = True, log_failure("the plant", error)
         with self._writing() as session:
             self.result.run_id = record_failure(session, self.clock(), self.result.error).id
 
@@ -197,14 +191,13 @@ class _Cycle:
         return translations, failures
 
     def _retime(self, translation: Translation) -> Publication:
-        state, problem = translation.cell.states[0], translation.problem
+        state = translation.cell.states[0]
         try:
             result = retime(task_for(translation, self.effort).steadiness)
         except Exception as error:
             return _publication(translation, error)
-        # Time passing only takes choices away, so the bound still holds, unless the cost counts from now.
-        keeps_bound = result.schedule.cost >= state.search_cost - TOLERANCE and not problem.objective.makespan
-        bound = state.lower_bound if keeps_bound else None
+        # The bound was proven for an earlier time, so it says nothing about a list whose cost has moved since.
+        bound = state.lower_bound if abs(result.schedule.cost - state.search_cost) <= TOLERANCE else None
         return _publication(translation, replace(result, lower_bound=bound, searched_out=state.searched_out))
 
     def _publish(self, publications: Sequence[Publication], record: Sequence[Translation] | None = None) -> None:

@@ -110,17 +110,15 @@ def cell_plan(translation: Translation, outcome: SearchResult | Exception) -> Pl
 
 
 def failed_plan(cell: Cell, error: Exception) -> Plan:
-    reason = reason_for(error)
-    logger.error("Planning failed for %r: %r", cell.machines, reason, exc_info=None if _is_expected(error) else error)
-    return Plan(errors=dict.fromkeys(cell.machines, reason))
+    return Plan(errors=dict.fromkeys(cell.machines, log_failure(repr(cell.machines), error)))
 
 
-def reason_for(error: Exception) -> str:
-    return str(error) if _is_expected(error) else f"{type(error).__name__}: {error}"
-
-
-def _is_expected(error: Exception) -> bool:
-    return isinstance(error, DuelineError | ProblemError)
+def log_failure(subject: str, error: Exception) -> str:
+    """Gives the reason to record. Only a fault of ours is logged with its traceback."""
+    is_expected = isinstance(error, DuelineError | ProblemError)
+    reason = str(error) if is_expected else f"{type(error).__name__}: {error}"
+    logger.error("Planning failed for %s: %r", subject, reason, exc_info=None if is_expected else error)
+    return reason
 
 
 def _cell_plan(translation: Translation, result: SearchResult) -> Plan:
