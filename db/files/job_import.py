@@ -125,8 +125,8 @@ def _compare(session: Session, reading: _Reading, options: Options) -> Writes:
     writes, last_set = Writes(added=report.added), read_last_set(session)
     for row in good:
         if job := existing.get(row.id):
-            merge = merge_job(job, row.values, last_set.get(row.id, {}), options.overwrite)
-            _record(merge, last_set, writes, report)
+            merge = merge_job(job, row.values, last_set(row.id), options.overwrite)
+            _record(merge, writes, report)
             report.unchanged += not merge.changes
         else:
             writes.added[row.id] = values = row.values | {"status": stated_status(row.values) or "open"}
@@ -135,18 +135,18 @@ def _compare(session: Session, reading: _Reading, options: Options) -> Writes:
         listed = {row.id for row in rows}
         for name, job in existing.items():
             if job.status in ACTIVE_STATUSES and name not in listed:
-                _record(merge_missing(job, last_set.get(name, {})), last_set, writes, report)
+                _record(merge_missing(job, last_set(name)), writes, report)
                 report.cancelled += job.status != "running"
         report.refusal = None if options.force else _doubt_about_cancelling(reading, existing)
     return writes
 
 
-def _record(merge: Merge, last_set: Mapping[str, object], writes: Writes, report: JobReport) -> None:
+def _record(merge: Merge, writes: Writes, report: JobReport) -> None:
     report.changed += merge.changed
     report.kept += merge.kept
     if merge.changes:
         writes.changed[merge.job.id] = merge.changes
-    if merge.last_set != last_set.get(merge.job.id, {}):
+    if merge.last_set != merge.remembered:
         writes.last_set[merge.job.id] = merge.last_set
 
 

@@ -24,10 +24,14 @@ class Merge:
     """What becomes of one job that the database has."""
 
     job: JobRecord
-    last_set: dict[str, Any]
+    remembered: dict[str, Any]
+    last_set: dict[str, Any] = field(init=False)
     changes: dict[str, Any] = field(default_factory=dict)
     changed: list[Difference] = field(default_factory=list)
     kept: list[Difference] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.last_set = dict(self.remembered)
 
     def take(self, name: str, new: Any, remark: str = "") -> None:
         self.changes[name] = new
@@ -55,10 +59,11 @@ def stated_status(values: dict[str, Any]) -> str | None:
 
 
 def merge_job(job: JobRecord, values: dict[str, Any], last_set: dict[str, Any], overwrite: bool) -> Merge:
-    merge = Merge(job, dict(last_set))
+    merge = Merge(job, last_set)
     _merge_status(merge, stated_status(values), overwrite)
     for name, new in values.items():
-        if name not in ("status", "due_from_at"):
+        is_settled = new == getattr(job, name) and name in last_set and not job.fault
+        if not is_settled and name not in ("status", "due_from_at"):
             _merge_field(merge, name, new, overwrite)
     # The start of the due window goes with its end.
     start = values.get("due_from_at")
@@ -73,7 +78,7 @@ def merge_job(job: JobRecord, values: dict[str, Any], last_set: dict[str, Any], 
 
 def merge_missing(job: JobRecord, last_set: dict[str, Any]) -> Merge:
     """For an unfinished job that the whole order book lacks."""
-    merge = Merge(job, dict(last_set))
+    merge = Merge(job, last_set)
     if job.status == "running":
         merge.keep("status", "cancelled", "it is not in the file, but the floor has started it")
     else:

@@ -1,7 +1,8 @@
 """Writes an import's changes, in a few statements however many the jobs."""
 
+import json
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -38,9 +39,11 @@ def read_job_ids(session: Session) -> set[str]:
     return set(session.connection().scalars(sa.select(sa.cast(col(Job.id), sa.Text))))
 
 
-def read_last_set(session: Session) -> dict[str, dict[str, Any]]:
-    query = sa.select(col(ImportedJob.job_id), col(ImportedJob.last_set))
-    return {row.job_id: row.last_set for row in session.connection().execute(query)}
+def read_last_set(session: Session) -> Callable[[str], dict[str, Any]]:
+    """What files last set in a job. It stays text until it is asked for, to save memory."""
+    query = sa.select(col(ImportedJob.job_id), sa.cast(col(ImportedJob.last_set), sa.Text).label("text"))
+    texts = {row.job_id: row.text for row in session.connection().execute(query)}
+    return lambda job_id: json.loads(texts.get(job_id, "{}"))
 
 
 def store(session: Session, writes: Writes, on_progress: OnProgress) -> None:

@@ -82,6 +82,8 @@ def measure(folder, url, count):
             with Database(url) as database, database.writing() as session:
                 session.connection().exec_driver_sql("DELETE FROM job")
         yield case, run(url, "import", "jobs", folder / name)
+    yield "export as CSV", run(url, "export", "jobs", "--output", folder / "export.csv")
+    yield "that export", run(url, "import", "jobs", folder / "export.csv")
 
 
 def main():
