@@ -9,6 +9,7 @@ from dueline.optimizer.jit import kernel, routine
 from dueline.optimizer.methods.arrays import Flags, Ints, Modes, jobs_of, lay_out, modes_of, tardy_job_cost
 from dueline.optimizer.methods.heap import pop, push
 from dueline.optimizer.problem import Problem
+from dueline.optimizer.validation import validate
 
 
 class Queue(NamedTuple):
@@ -59,10 +60,11 @@ def conclude(
             run = 0
         batches[-1].append(job)
         run += queue.duration[job]
-    each = tardy_job_cost(problem)
-    bound = each * (len(queue.job) - most_on_time)
-    control.report(iterations, each * (len(queue.job) - len(placed)), bound)
-    return Outcome(lay_out(problem, (queue.job[batch].tolist() for batch in batches)), bound, iterations=iterations)
+    entries = lay_out(problem, (queue.job[batch] for batch in batches))
+    bound = tardy_job_cost(problem) * (len(queue.job) - most_on_time)
+    if control.on_progress:
+        control.report(iterations, validate(problem, entries).total, bound)
+    return Outcome(entries, bound, iterations=iterations)
 
 
 @kernel
