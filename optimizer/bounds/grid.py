@@ -4,8 +4,10 @@ Every true schedule maps to one on the grid that costs no more:
 
 - A job that ends beyond the grid is *left out*, at the least that it could cost there.
 - With one unit to a cell, and the run since the last stop as a state, the calendar and the stops are exact.
-- Otherwise the grid is *blurred*. Positions and lengths are rounded down, and each job is stretched by its share of
-  the stop that follows its run. A cell then stands for a range of true ends, and a job pays the least in that range.
+- On a coarser grid positions and lengths are rounded down, which keeps them from overlapping.
+- Where the run is not a state, each job is stretched by its share of the stop that follows its run.
+
+Either blurs the grid: a cell then stands for a range of true ends, and a job pays the least in that range.
 """
 
 from fractions import Fraction
@@ -69,7 +71,7 @@ def lay_out(instance: Instance, earliest: Earliest, scale: Scale, makespan_cost:
 
 def _lane(station: Station, start: Ints, instance: Instance, scale: Scale) -> Grid:
     """One machine's part of the grid."""
-    time, tracked = station.time, station.wear if scale.tracks_runs else None
+    time, tracked = station.time, station.wear if scale.tracks(station) else None
     work = np.arange(scale.cells + 2) * scale.width
     stretched, head_start, slack = _stretch(station) if station.wear and not tracked else (station.length, 0, 0)
     length = stretched // scale.width
@@ -95,10 +97,10 @@ def _lane(station: Station, start: Ints, instance: Instance, scale: Scale) -> Gr
         kind=kind,
         kind_length=kinds // 2,
         kind_unbroken=kinds % 2,
-        run=np.array([tracked.run if tracked else 0]),
-        runs=np.array([count_runs(station) if tracked else 1]),
-        stop_run=tracked.max_run if tracked else np.array([0]),
-        stop_length=tracked.duration if tracked else np.array([0]),
+        run=np.array([tracked.run // scale.width if tracked else 0]),
+        runs=np.array([count_runs(station, scale.width) if tracked else 1]),
+        stop_run=tracked.max_run // scale.width if tracked else np.array([0]),
+        stop_length=tracked.duration // scale.width if tracked else np.array([0]),
         stop_cost=tracked.cost if tracked else np.array([0.0]),
     )
 

@@ -82,21 +82,21 @@ def _findings(instance: Instance, goal: Goal) -> Iterator[Finding]:
         instance = _around_one_due(instance)
         # Packed around the due date, jobs need not keep their lags.
         earliest = earliest_times(replace(instance, after={}))
-    relaxation, rewards, value = None, np.zeros(instance.size), -np.inf
+    best, is_worth_refining = None, True
     scales = choose_scales(instance)
     for scale in scales:
-        grid, prices = lay_out(instance, earliest, scale, makespan_cost)
-        relaxation = lagrangian.Relaxation(instance, scale, grid, prices, rewards)
-        # A search of a few jobs is quicker than fine rewards for it, and a coarse grid only prepares the next.
+        if not (is_worth_refining or scale.tracks_runs):
+            continue
+        rewards, before = (best.rewards, best.value) if best else (np.zeros(instance.size), -np.inf)
+        relaxation = lagrangian.Relaxation(instance, scale, *lay_out(instance, earliest, scale, makespan_cost), rewards)
+        # A search of a few jobs is quicker than fine rewards for it, and a cheap grid mostly prepares the next.
         rounds = instance.size**2 if searchable else _MOST_ROUNDS
         yield from relaxation.improve(goal, rounds if scale is scales[-1] else min(rounds, _COARSE_ROUNDS))
-        rewards = relaxation.rewards
-        # Where a finer grid brought next to nothing, the gap has another cause.
-        gain, value = relaxation.value - value, relaxation.value
-        if not searchable and gain < 0.02 * (goal.now()[0] - value):
-            return
-    if relaxation and searchable:
-        yield from best_first.search(relaxation, goal)
+        is_worth_refining = searchable or relaxation.value - before > 0.02 * (goal.now()[0] - relaxation.value)
+        if relaxation.value > before or searchable:
+            best = relaxation
+    if best and searchable:
+        yield from best_first.search(best, goal)
 
 
 def _around_one_due(instance: Instance) -> Instance:

@@ -106,7 +106,7 @@ def _wait_to(instance: Instance, grid: Grid, scale: Scale) -> Ints:
 def _job_limits(instance: Instance, scale: Scale) -> tuple[Ints, Ints, int]:
     time, wear = instance.stations[0].time, instance.stations[0].wear
     period, slots = np.zeros(scale.cells + 1, np.int64), np.full(scale.cells + 1, UNLIMITED)
-    if wear and scale.tracks_runs and wear.count + instance.size > wear.max_jobs:
+    if wear and scale.tracks(instance.stations[0]) and wear.count + instance.size > wear.max_jobs:
         # Only the room that is left matters, and a smaller limit keeps the count small.
         limit = min(wear.max_jobs, instance.size)
         return period, slots.clip(0, limit), limit - (wear.max_jobs - wear.count)

@@ -12,7 +12,7 @@ _MOST_WORK = 14_000_000
 _MOST_ENTRIES = 4_000_000
 _MOST_CELLS = 60_000  # best_first.py packs a cell and a run into 16 bits each
 _FEW_JOBS, _FEW_CELLS = 20, 1000
-_CELLS_TO_A_JOB = (8, 32, 128)
+_COARSE, _FINE, _FINEST = 8, 32, 128  # cells to a job of mean length
 
 
 @dataclass(frozen=True)
@@ -24,11 +24,15 @@ class Scale:
     tracks_runs: bool
     work: int
 
+    def tracks(self, station: Station) -> bool:
+        """Whether the grid has this machine's run as a state. A stop must fill a cell for that."""
+        return self.tracks_runs and station.wear is not None and bool(station.wear.duration[0] >= self.width)
 
-def count_runs(station: Station) -> int:
+
+def count_runs(station: Station, width: int) -> int:
     """The number of values that the run since the last stop can take."""
     wear = station.wear
-    return min(wear.longest_run, wear.run + int(station.length.sum())) + 1 if wear else 1
+    return min(wear.longest_run, wear.run + int(station.length.sum())) // width + 1 if wear else 1
 
 
 def longest_setup(station: Station, instance: Instance) -> int:
@@ -39,23 +43,26 @@ def longest_setup(station: Station, instance: Instance) -> int:
 
 
 def choose_scales(instance: Instance) -> list[Scale]:
-    """From coarse to fine. There are none where even a grid too coarse to be of use would be too large."""
+    """From cheap to dear. There are none where even a grid too coarse to be of use would be too large."""
     reach, mean = _reach(instance), int(instance.shortest.mean())
+
+    def finest(cells_to_a_job: int, fewest: int, tracks_runs: bool) -> Scale | None:
+        width = max(1, mean // cells_to_a_job)
+        while not (scale := _scale(instance, reach, width, tracks_runs)) and (width + 1) * fewest <= mean:
+            width = max(width + 1, width * 5 // 4)
+        return scale
+
     sharp = _scale(instance, reach, 1, tracks_runs=True)
-    finest = 1
-    while not sharp and not _scale(instance, reach, finest, tracks_runs=False):
-        finest = max(finest + 1, finest * 5 // 4)
-        if 2 * finest > mean:
-            return []
-    widths = sorted({max(finest, mean // cells) for cells in _CELLS_TO_A_JOB}, reverse=True)
-    blurred = [_scale(instance, reach, width, tracks_runs=False) for width in widths if width > 1 or not sharp]
-    return [scale for scale in [*blurred, sharp] if scale]
+    has_wear = any(station.wear for station in instance.stations)
+    last = sharp or (finest(_FINE, _COARSE, tracks_runs=True) if has_wear else None) or finest(_FINEST, 2, False)
+    first = [finest(cells, 2, tracks_runs=False) for cells in (_COARSE, _FINE)]
+    return list(dict.fromkeys(scale for scale in [*first, last] if scale and (scale.width > 1 or scale is last)))
 
 
 def _scale(instance: Instance, reach: int, width: int, tracks_runs: bool) -> Scale | None:
     cells, work = reach // width + 1, 0
     for station in instance.stations:
-        kinds, runs = len(np.unique(station.length // width)), count_runs(station) if tracks_runs else 1
+        kinds, runs = len(np.unique(station.length // width)), count_runs(station, width) if tracks_runs else 1
         if max(cells, runs) > _MOST_CELLS or cells * max(kinds, runs) > _MOST_ENTRIES:
             return None
         work += cells * (20 + int(np.count_nonzero(station.length)) // 2 + kinds * (3 if runs == 1 else 8 + runs // 3))
