@@ -17,7 +17,7 @@ from dueline.db.records import DAY_MINUTES, Entry, Snapshot
 
 _FIRST_DELAY_MINUTES = 15
 _HALVINGS = 4
-_LATER_DAYS = 4
+_LATER_DAYS = 3
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,11 @@ from dueline.db.jobs import read_jobs_named
 from dueline.db.records import Snapshot
 from dueline.db.snapshot import take_snapshot
 
-# A few seconds for the whole plant. Counting iterations, not seconds, gives both sides the same effort on a busy host.
-_PLANT_ITERATIONS = 6000
-_CELL_ITERATIONS = range(100, 1500)
+# Counting iterations, not seconds, gives both sides the same effort on a busy host. A search that starts from the
+# published lists needs few of them, and the whole plant gets a few seconds' worth.
+_ITERATIONS_A_JOB = 8
+_PLANT_ITERATIONS = 5000
+_FEWEST_ITERATIONS = 100
 
 
 class Study:
@@ -27,8 +29,7 @@ class Study:
     def __init__(self, snapshot: Snapshot, effort: Effort | None = None) -> None:
         self.snapshot = snapshot
         self._baseline = prepare(snapshot)
-        share = _PLANT_ITERATIONS // (sum(bool(cell.jobs) for cell in self._baseline.cells) or 1)
-        self.effort = effort or Effort(iterations=min(max(share, _CELL_ITERATIONS.start), _CELL_ITERATIONS.stop))
+        self.effort = effort or _usual_effort(self._baseline)
         self._plans: dict[str, Plan] = {}
 
     @classmethod
@@ -72,6 +73,12 @@ class Study:
             plan.include(self._plans[cell.fingerprint])
         # In one order, so that equal figures have equal sums.
         return replace(plan, lists=dict(sorted(plan.lists.items())), figures=dict(sorted(plan.figures.items())))
+
+
+def _usual_effort(preparation: Preparation) -> Effort:
+    sizes = [len(cell.jobs) for cell in preparation.cells if cell.jobs] or [0]
+    iterations = min(_ITERATIONS_A_JOB * max(sizes), _PLANT_ITERATIONS // len(sizes))
+    return Effort(iterations=max(_FEWEST_ITERATIONS, iterations))
 
 
 def _cells(preparation: Preparation, machines: Collection[str] | None) -> list[Cell]:

@@ -33,8 +33,7 @@ def show() -> None:
     if not machines:
         st.html(empty("No machines yet", "A quote needs a plant. The Overview page leads you to one."))
         return
-    with st.grid(2, min_column_width=460, gap="medium"):
-        form, answer = st.container(), st.container()
+    form, answer = results.question_and_answer()
     question = None
     with form, st.container(border=True), showing_errors():
         kind = st.pills(

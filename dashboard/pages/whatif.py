@@ -54,8 +54,7 @@ def show() -> None:
     if not machines:
         st.html(empty("No machines yet", "A what-if needs a plant. The Overview page leads you to one."))
         return
-    with st.grid(2, min_column_width=460, gap="medium"):
-        question, answer = st.container(), st.container()
+    question, answer = results.question_and_answer()
     with question:
         with st.container(border=True), showing_errors():
             kind = st.pills("Change", list(FORMS), default="Maintenance", required=True, label_visibility="collapsed")

@@ -4,8 +4,10 @@ from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dueline.daemon.whatif.comparison import Comparison, Side, name_of
+from dueline.dashboard.assets import FOLDER
 from dueline.dashboard.chart import show_chart
 from dueline.dashboard.escape import html, html_join
 from dueline.dashboard.figures.gantt import gantt_figure
@@ -20,6 +22,13 @@ Window = tuple[datetime, datetime]
 _SHORTEST_WINDOW = timedelta(hours=8)
 _LEGIBLE_WINDOW = timedelta(days=2)
 _FIRST_CHANGES, _WHOLE_PLAN = "First changes", "Whole plan"
+
+
+def question_and_answer() -> tuple[DeltaGenerator, DeltaGenerator]:
+    """The top of a page: side by side, or one above the other on a narrow screen."""
+    st.html(FOLDER / "whatif.css")
+    with st.grid(2, min_column_width=460, gap="medium"):
+        return st.container(), st.container()
 
 
 def show_verdict(verdict: wording.Verdict) -> None:

@@ -17,6 +17,7 @@ from dueline.daemon.whatif.watch import Watch
 from dueline.dashboard import frame
 from dueline.dashboard.site import site
 from dueline.db.changes import Author, utc_now
+from dueline.optimizer import warm_up
 
 Result = TypeVar("Result")
 
@@ -35,16 +36,22 @@ def showing_errors() -> Iterator[None]:
 def run_watched(label: str, work: Callable[[Watch], Result]) -> Result:
     """Streamlit ends a page's run when its visitor clicks or leaves, and that cancels the work."""
     frame.require(Role.VIEWER)
-    shares, ended = [0.0], threading.Event()
+    shares, labels, ended = [0.0], [label], threading.Event()
+
+    def run() -> Result:
+        warm_up(lambda: labels.append("Preparing the planner. This takes a minute or two, and happens only once"))
+        labels.append(label)
+        return work(Watch(shares.append, ended.is_set))
+
     place = st.empty()
-    with place.container(horizontal=True, vertical_alignment="center", border=True):
+    with place.container(horizontal=True, vertical_alignment="center", border=True, key="working"):
         bar = st.progress(0, label)
         st.button("Cancel", on_click=st.session_state.update, kwargs={"notice": "Cancelled. Nothing was changed."})
     with ThreadPoolExecutor(1, thread_name_prefix="what-if") as pool:
-        result = pool.submit(work, Watch(shares.append, ended.is_set))
+        result = pool.submit(run)
         try:
             while wait([result], _REDRAW_SECONDS).not_done:
-                bar.progress(min(1.0, max(shares)), label)
+                bar.progress(min(1.0, max(shares)), labels[-1])
         finally:
             ended.set()
     place.empty()

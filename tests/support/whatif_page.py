@@ -1,0 +1,29 @@
+"""Drives the what-if page."""
+
+from playwright.sync_api import expect
+
+from support.browser import go_to, settle
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).filter(visible=True).click()
+
+
+def verdict(page):
+    return page.locator(".verdict")
+
+
+def try_maintenance(page, run):
+    """Tries this T1 on the first machine that has maintenance, and waits for the verdict."""
+    page.get_by_label("Run up to (T1)").fill(run)
+    press(page, "Try it")
+    expect(verdict(page)).to_be_visible()
+    settle(page)
+
+
+def run_and_apply_what_if(page, run="5h"):
+    go_to(page, "What-if")
+    try_maintenance(page, run)
+    press(page, "Apply to the plant")
+    expect(page.get_by_text("Applied.")).to_be_visible()
+    settle(page)
