@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from dueline.config.errors import DuelineError
 from dueline.db.database import Database
-from dueline.db.errors import SchemaError
+from dueline.db.errors import DatabaseError, SchemaError
 from dueline.db.schema import current_revision, migrate
 from dueline.db.transfer import postgres_to_sqlite, sqlite_to_postgres
 
@@ -52,8 +52,8 @@ def restore(database: Database, path: Path, *, replace: bool = False) -> None:
     if not path.is_file():
         raise BackupError(f"There is no file {path}.")
     _refuse_itself(database, path)
-    if _holds_a_plant(database) and not replace:
-        raise BackupError(f"The database {database} holds a plant already. Add --replace to discard it.")
+    if _holds_data(database) and not replace:
+        raise BackupError(f"The database {database} holds data already. Add --replace to discard it.")
     with _explaining_faults(f"{path} cannot be restored"), _scratch_file(None) as draft:
         _copy_sqlite(path, draft)
         _seal(draft)
@@ -72,9 +72,16 @@ def _refuse_itself(database: Database, path: Path) -> None:
         raise BackupError(f"{path} is the database itself.")
 
 
-def _holds_a_plant(database: Database) -> bool:
-    if current_revision(database) is None:
-        return False
+def _holds_data(database: Database) -> bool:
+    try:
+        revision = current_revision(database)
+    except DatabaseError as error:
+        if database.path:
+            raise BackupError(f"{error}. If it is damaged, move it away with its -wal file, and try again.") from error
+        raise
+    if revision is None:
+        # A SQLite file is replaced as a whole, so another program's tables would go with it.
+        return database.path is not None and database.path.exists() and database.path.stat().st_size > 0
     with database.reading() as session:
         tables = set(_PLANT_TABLES).intersection(sa.inspect(session.connection()).get_table_names())
         return any(session.connection().exec_driver_sql(f"SELECT 1 FROM {name} LIMIT 1").first() for name in tables)

@@ -7,7 +7,6 @@ That nobody publishes over a successor rests on the guard, which checks the term
 import os
 import socket
 import uuid
-from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 
@@ -19,6 +18,7 @@ from dueline.config.errors import DuelineError
 from dueline.config.settings import Settings
 from dueline.db.changes import utc_now
 from dueline.db.database import Database
+from dueline.db.snapshot import Guard
 from dueline.db.tables.operations import LeaseRow
 
 _HOLDER_PREFIX = "dueline planner "
@@ -65,7 +65,7 @@ class Lease:
             self._update(term=None)
             self._term = None
 
-    def guard(self) -> Callable[[Session], None]:
+    def guard(self) -> Guard:
         """A check for the present term. Once it has passed, nobody takes over until its transaction ends."""
         # FOR KEY SHARE holds up a successor's DELETE, but not the holder's own renewals.
         query = select(LeaseRow.id).where(self._is_ours()).with_for_update(read=True, key_share=True)

@@ -37,7 +37,7 @@ def postgres_to_sqlite(source: Database, target: Database) -> None:
 
 def _as_sqlite_stores_it(column: sa.Column[Any]) -> sa.ColumnElement[Any]:
     """Converted by the server, since the driver fails on a time such as `infinity`, and a backup must not."""
-    value = sa.column(column.name)
+    value: sa.ColumnElement[Any] = sa.column(column.name)
     if isinstance(column.type, sa.DateTime):
         return sa.func.coalesce(sa.func.to_char(value, "YYYY-MM-DD HH24:MI:SS.US"), sa.cast(value, sa.Text))
     return sa.cast(value, sa.Text) if isinstance(column.type, sa.Date | sa.JSON) else value
@@ -106,7 +106,7 @@ def _typed_rows(session: Session, table: sa.Table, zone: tzinfo, faults: list[st
 
 
 def _stored_rows(table: sa.Table) -> sa.Select[Any]:
-    native = sa.Integer | sa.Float | sa.LargeBinary
+    native = (sa.Integer, sa.Float, sa.LargeBinary)
     query = sa.select(*(column if isinstance(column.type, native) else sa.cast(column, sa.Text) for column in table.c))
     # A program that had SQLite's foreign keys off leaves behind the rows that should have gone with their parent.
     for key in table.foreign_keys:

@@ -26,7 +26,7 @@ _POLL_SECONDS = 0.1
 _CONNECT_SECONDS = 3
 _SURVEY_SECONDS = 15
 # How long a worker may take over its answer once it is told to stop.
-_ANSWER_SECONDS = 3
+_ANSWER_SECONDS = 10
 
 log = logging.getLogger(__name__)
 
@@ -73,7 +73,7 @@ class ClusterExecutor:
 
     def close(self) -> None:
         if self._link:
-            wait([in_background(self._link.close)], _ANSWER_SECONDS)
+            wait([in_background(self._link.close)], _CONNECT_SECONDS)
 
     def _drop(self, link: "_Link", error: Exception) -> None:
         link.cores = {}

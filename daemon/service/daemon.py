@@ -54,7 +54,7 @@ class Daemon:
         self._timetable = Timetable()
         # A signal's number, or a fault that no retry mends. Only this queue is safe in a signal handler.
         self._endings: queue.SimpleQueue[int | SchemaError] = queue.SimpleQueue()
-        self._role: str | None = None
+        self._leads: bool | None = None
         self._last_run_id: int | None = None
         self._retry_seconds = 0.0
         self._retry_at: float | None = None
@@ -101,30 +101,35 @@ class Daemon:
     def hold_lease(self) -> None:
         try:
             check_schema(self._database)
-            role = "Leading" if self._lease.hold() else "Standing by: another process leads"
+            leads = self._lease.hold()
         except SchemaError as error:
             self._endings.put(error)
             return
         except DatabaseError as error:
-            # A standby leaves the alert to the leader.
-            if self._lease.is_held or self._role is None:
+            # The leader's next cycle tells of the fault and of its end. At start-up there may be no leader to do so.
+            self._retry_at = self._retry_at or time.monotonic()
+            if self._leads is None:
                 self._note(error)
             raise
-        if role != self._role:
-            self._role = role
-            log.info(role)
-            if self._alerts:
-                self._alerts.start_afresh()
+        if leads == self._leads:
+            return
+        self._leads = leads
+        log.info("Leading" if leads else "Standing by: another process leads")
+        if self._alerts:
+            self._alerts.start_afresh()
+        if leads:
             self._timetable.wake(self.plan, self.thin)
+        else:
+            self._planner.interrupted.set()
 
     def watch(self) -> None:
         if not (self._lease.is_held and self._lease.ready):
             return
+        if self._retry_at and time.monotonic() >= self._retry_at:
+            self._timetable.nudge(self.plan)
         if self._planner.has_news():
             self._planner.interrupted.set()
-            self._timetable.wake(self.plan)
-        elif self._retry_at and time.monotonic() >= self._retry_at:
-            self._timetable.wake(self.plan)
+            self._timetable.nudge(self.plan)
 
     def plan(self) -> None:
         if not (self._lease.is_held and self._lease.ready):
@@ -146,6 +151,8 @@ class Daemon:
             self._monitor.count_cycle(time.monotonic() - began, failed=failed)
             self._retry_seconds = min(2 * self._retry_seconds + 1, _LONGEST_RETRY_SECONDS) if failed else 0
             self._retry_at = time.monotonic() + self._retry_seconds if failed else None
+        if self._planner.has_news():
+            self._timetable.wake(self.plan)
 
     def thin(self) -> None:
         if self._lease.is_held and (removed := thin_runs(self._database, utc_now())):
@@ -178,8 +185,13 @@ class Daemon:
         if isinstance(cause, SchemaError):
             log.error(str(cause))
             os._exit(1)
-        wait([in_background(self._lease.release)], _FAREWELL_SECONDS)
-        log.info("Stopped", extra={"signal": signal.Signals(cause).name})
+
+        def leave() -> None:
+            log.info("Stopping", extra={"signal": signal.Signals(cause).name})
+            self._lease.release()
+            self._database.close()  # SQLite then folds its write-ahead log into the one file.
+
+        wait([in_background(leave)], _FAREWELL_SECONDS)
         os._exit(0)
 
     def _restart(self, task: str) -> NoReturn:

@@ -11,6 +11,8 @@ from dueline.config.settings import Settings
 
 _MASK = "***"
 _URL_PASSWORD = re.compile(r"(?<=://)([^\s:/@]*):\S+@")
+# We log these libraries' faults ourselves, once each and without their URLs.
+_REPORTED_BY_US = ("apprise", "apscheduler", "distributed")
 _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime"}
 
 
@@ -64,10 +66,9 @@ def printable(text: str) -> str:
 def start_logging(settings: Settings, *, plain: bool) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(LineFormatter(Redactor(settings), plain=plain))
+    handler.addFilter(lambda record: not record.name.startswith(_REPORTED_BY_US))
     level = logging.getLevelNamesMapping()[settings.log_level.upper()]
     # Below warnings, libraries log URLs with their tokens.
     logging.basicConfig(handlers=[handler], level=max(level, logging.WARNING), force=True)
     logging.captureWarnings(True)
     logging.getLogger("dueline").setLevel(level)
-    for reported_by_us in ("apprise", "apscheduler", "distributed"):
-        logging.getLogger(reported_by_us).setLevel(logging.CRITICAL)

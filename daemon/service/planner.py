@@ -9,9 +9,11 @@ from dueline.daemon.planning.executor import Executor
 from dueline.daemon.planning.search import Effort
 from dueline.db.changes import data_version, utc_now
 from dueline.db.database import lock_floor
+from dueline.db.errors import DatabaseError
 from dueline.db.lease import Lease
 from dueline.db.publishing import record_failure
 from dueline.db.requests import answer_requests, open_requests
+from dueline.db.snapshot import Guard
 
 
 class Planner:
@@ -37,20 +39,20 @@ class Planner:
         now = next(iter(requests.values()), None)
         self._answering = {number for number, wanted in requests.items() if wanted == now}
         self.interrupted.clear()
-        result = run_cycle(
-            database,
-            self._effort,
-            clock=lambda: now or utc_now(),
-            executor=self._executor,
-            guard=guard,
-            interrupted=self.interrupted.is_set,
-            stopping=self.stopping.is_set,
-        )
-        # A daemon that is stopping leaves the requests to whoever comes next.
-        if self._answering and not self.stopping.is_set():
-            with database.writing() as session:
-                guard(session)
-                answer_requests(session, self._answering, result.error if result.failed else None)
+        try:
+            result = run_cycle(
+                database,
+                self._effort,
+                clock=lambda: now or utc_now(),
+                executor=self._executor,
+                guard=guard,
+                interrupted=self.interrupted.is_set,
+                stopping=self.stopping.is_set,
+            )
+        except DatabaseError as error:
+            self._answer(guard, str(error))
+            raise
+        self._answer(guard, result.error if result.failed else None)
         return result
 
     def give_up(self, reason: str) -> None:
@@ -60,3 +62,10 @@ class Planner:
             lock_floor(session)
             record_failure(session, utc_now(), reason)
             answer_requests(session, self._answering, reason)
+
+    def _answer(self, guard: Guard, failure: str | None) -> None:
+        # A daemon that is stopping leaves the requests to whoever comes next.
+        if self._answering and not self.stopping.is_set():
+            with self._lease.database.writing() as session:
+                guard(session)
+                answer_requests(session, self._answering, failure)

@@ -72,7 +72,11 @@ class Timetable:
         """Runs each task now, or again as soon as its current run ends."""
         for work in works:
             self._tasks[work.__name__].woken = True
-            self._run_now(work.__name__)
+            self.nudge(work)
+
+    def nudge(self, work: Work) -> None:
+        """Runs the task now, unless it is running."""
+        self._scheduler.modify_job(work.__name__, next_run_time=datetime.now(UTC))
 
     def follow_clock(self) -> None:
         """After a step of the clock every task is due: a step back would stall them all."""
@@ -90,9 +94,6 @@ class Timetable:
     def stack_of(self, name: str) -> str:
         return "".join(traceback.format_stack(sys._current_frames().get(self._tasks[name].thread)))
 
-    def _run_now(self, name: str) -> None:
-        self._scheduler.modify_job(name, next_run_time=datetime.now(UTC))
-
     def _on_finished(self, event: JobExecutionEvent) -> None:
         """Logs a fault when it begins and when it ends, not at each run in between."""
         name, error, task = event.job_id, event.exception, self._tasks[event.job_id]
@@ -104,7 +105,7 @@ class Timetable:
             log.info("A task works again", extra={"task": name})
         task.fault = fault
         if task.woken:
-            self._run_now(name)
+            self.nudge(task.work)
 
 
 def _clock_offset() -> float:

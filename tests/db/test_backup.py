@@ -92,6 +92,15 @@ def test_a_plant_is_replaced_only_when_asked_and_a_running_cycle_cannot_publish_
         assert lease.hold()
 
 
+def test_a_file_that_is_damaged_or_another_programs_is_not_overwritten(sqlite_database, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "erp.db")) as erp:
+        erp.execute("CREATE TABLE invoice (id)")
+    (tmp_path / "damaged.db").write_text("not a database " * 100)
+    for name, advice in (("erp.db", "--replace"), ("damaged.db", "move it away")):
+        with Database(f"sqlite:///{tmp_path / name}") as target, pytest.raises(BackupError, match=advice):
+            restore(target, sqlite_database.path)
+
+
 def jobs_of(database):
     with database.reading() as session:
         return read_jobs(session)

@@ -1,7 +1,6 @@
 """`python faulty.py FAULT daemon` runs the real command, with a fault that cannot be caused from outside."""
 
 import itertools
-import logging
 import os
 import random
 import signal
@@ -9,6 +8,7 @@ import sys
 import threading
 import time
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 
 
@@ -47,12 +47,51 @@ def endless_search():
         is_long = task.effort.seconds > 10
         result = real(replace(task, effort=replace(task.effort, seconds=0.05)), cancelled, *rest)
         if is_long:
-            logging.getLogger("dueline").info("searching")
+            print('{"message": "searching"}', file=sys.stderr, flush=True)
             while not cancelled():
                 time.sleep(0.02)
         return replace(result, searched_out=not task.problem.jobs)
 
     executor.search_cell = endless
+
+
+def endless_worker():
+    """A Dask worker with endless searches, instead of a `dueline` command."""
+    from distributed.cli.dask_worker import main
+
+    from dueline.daemon.planning import executor
+    from dueline.daemon.service import cluster
+
+    endless_search()
+    cluster.search_cell = executor.search_cell
+    main()
+
+
+def racing_plant():
+    """Each cycle comes a simulated quarter of an hour later. In every second, a job arrives and the oldest is done."""
+    from dueline.daemon.service import daemon, planner
+    from dueline.db import reports
+    from dueline.db.changes import Author
+    from dueline.db.tables.jobs import Job
+
+    real, numbers, now = planner.run_cycle, itertools.count(), daemon.utc_now()
+
+    def cycle(database, *arguments, **options):
+        nonlocal now
+        now += timedelta(minutes=15)
+        job, is_odd = divmod(next(numbers), 2)
+        with database.writing() as session:
+            if not is_odd:
+                due = now + timedelta(minutes=job * 37 % 300)
+                session.add(Job(id=f"J{job}", machine_id=f"M{job % 2 + 1}", duration_minutes=20 + job % 40, due_at=due))
+            elif job >= 8:
+                reports.finish_job(session, f"J{job - 8}", by=Author("operator", now))
+                if job % 5 == 0:
+                    reports.finish_stop(session, f"M{job % 2 + 1}", by=Author("operator", now))
+        return real(database, *arguments, **options)
+
+    planner.run_cycle, daemon._THIN_SECONDS = cycle, 2
+    planner.utc_now = daemon.utc_now = lambda: now
 
 
 def kills():

@@ -19,8 +19,9 @@ def test_the_daemon_plans_a_row_from_plain_sql_and_serves_the_commands(daemons, 
         return run_dueline(database_url, tmp_path, *arguments)
 
     add_machines(database)
+    (tmp_path / "inbox").mkdir()
     port = free_port()
-    daemon = daemons.start(database_url, health_port=port)
+    daemon = daemons.start(database_url, health_port=port, inbox_dir="inbox", inbox_quiet_seconds=0)
     daemon.wait_for(lambda: http_get(port, "/health")[0] == 200)
     sql(database, "INSERT INTO job (id, machine_id, duration_minutes) VALUES ('A', 'M1', 60), ('long', 'M2', 9999)")
     daemon.wait_for(lambda: listed(database) == {"A"})
@@ -37,6 +38,13 @@ def test_the_daemon_plans_a_row_from_plain_sql_and_serves_the_commands(daemons, 
     assert json.loads(http_get(port, "/health")[1]) == {"healthy": True, "leader": True, "problem": None}
     metrics = http_get(port, "/metrics")[1].splitlines()
     assert {"dueline_healthy 1.0", "dueline_jobs 1.0", "dueline_set_aside_jobs 1.0"} < set(metrics)
+
+    # Neither the daemon's own writes nor the waiting have started a cycle.
+    assert float(dict(line.rsplit(maxsplit=1) for line in metrics)["dueline_cycle_seconds_count"]) <= 8
+
+    (tmp_path / "jobs.csv").write_text("id,machine,duration\nB,M2,30\n")
+    (tmp_path / "jobs.csv").rename(tmp_path / "inbox" / "jobs.csv")
+    daemon.wait_for(lambda: listed(database) == {"A", "B"})
 
     assert daemon.stop() == 0
     stopped = dueline("status")

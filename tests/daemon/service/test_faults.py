@@ -1,6 +1,7 @@
 """Faults with real processes. After each the list is whole, nothing is lost, and planning resumes by itself."""
 
 import os
+import re
 import signal
 import socket
 import sqlite3
@@ -9,8 +10,12 @@ import time
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 
+import psutil
 import pytest
 
+from dueline.config.errors import DuelineError
+from dueline.config.settings import Settings
+from dueline.daemon.service.once import plan_once
 from dueline.db import reports
 from dueline.db.changes import Author
 from dueline.db.database import Database
@@ -79,9 +84,9 @@ def test_postgres_unreachable_at_the_start_and_restarted_later(daemons, chat, ou
             assert http_get(port, "/health")[0] == 503
             assert "dueline_healthy 0.0" in http_get(port, "/metrics")[1]
             server.start()
+            daemon.wait_for(lambda outage=outage: len(chat.messages) > 2 * outage + 1)
             sql(database, "INSERT INTO job (id, machine_id, duration_minutes) VALUES (:id, 'M1', 5)", id=f"J{outage}")
             daemon.wait_for(lambda: listed(database) == unfinished(database))
-            daemon.wait_for(lambda outage=outage: len(chat.messages) > 2 * outage + 1)
             if outage == 0:
                 server.stop("immediate")
         insert_jobs(database, "overdue", hours=-1)
@@ -193,6 +198,8 @@ def test_a_cycle_that_fails_or_hangs(daemons, database, database_url, tmp_path):
     (tmp_path / "fail").touch()
     insert_jobs(database, "while failing")
     daemon.wait_for(lambda: status(database).error == "RuntimeError: a planted fault")
+    with pytest.raises(DuelineError, match=r"Nothing was published.*a planted fault"):
+        plan_once(database, Settings())
     assert listed(database) == {"before"}
     (tmp_path / "fail").unlink()
     daemon.wait_for(lambda: status(database).healthy and listed(database) == unfinished(database))
@@ -201,3 +208,26 @@ def test_a_cycle_that_fails_or_hangs(daemons, database, database_url, tmp_path):
     plans_a_new_job(daemon, database, "while hanging")
     assert any("in trapped" in record["stack"] for record in daemon.logged("hung") if "stack" in record)
     assert query(database, "SELECT id FROM planning_run WHERE failed AND error LIKE '%%hung%%'")
+
+
+@quick_and_long("cycles", 100, 10_000)
+def test_memory_stays_flat_and_the_runs_bounded(daemons, sqlite_database, sqlite_url, cycles):
+    def metric(name):
+        found = re.search(rf"^{name} (\S+)", http_get(port, "/metrics")[1], re.MULTILINE)
+        return float(found[1]) if found else 0
+
+    add_machines(sqlite_database)
+    port, megabytes = free_port(), []
+    daemon = daemons.start(
+        sqlite_url, fault="racing_plant", interval_seconds=0.01, time_limit_seconds=0.005, health_port=port
+    )
+    for tenth in range(1, 11):
+        while (done := metric("dueline_cycle_seconds_count")) < cycles * tenth / 10:
+            daemon.wait_for(lambda done=done: metric("dueline_cycle_seconds_count") > done)
+            time.sleep(cycles / 5000)
+        megabytes.append(round(psutil.Process(daemon.process.pid).memory_info().rss / 1e6, 1))
+    runs = query(sqlite_database, "SELECT count(*) FROM planning_run")[0][0]
+    print(f"resident MB at each tenth: {megabytes}; runs kept: {runs}")
+    assert metric("dueline_cycle_failures_total") == 0
+    assert max(megabytes[2:]) - megabytes[2] < 10
+    assert runs < 1500
