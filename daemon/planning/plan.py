@@ -46,11 +46,13 @@ def plan_cells(
     effort: Effort,
     *,
     steady: bool = True,
+    lists: Mapping[str, tuple[Entry, ...]] | None = None,
     on_progress: Callable[[float], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> Plan:
     """Searches each cell. Without `steady`, the best order wins even by a trifle, though frozen jobs still stay.
 
+    `lists` take the place of the published ones as the order to start from and to beat.
     Progress runs from 0 to 1, and may be reported from other threads. When cancelled, it gives the best so far.
     """
     plan = Plan()
@@ -60,7 +62,7 @@ def plan_cells(
             translations.append(translate(cell))
         except Exception as error:
             plan.include(failed_plan(cell, error))
-    tasks = [task_for(translation, effort, steady=steady) for translation in translations]
+    tasks = [task_for(translation, effort, steady=steady, lists=lists) for translation in translations]
     needs = [len(task.problem.jobs) + 1 for task in tasks]
     done: dict[str, float] = dict.fromkeys((task.problem.machines[0].id for task in tasks), 0)
 
