@@ -1,0 +1,60 @@
+"""No bound is above the optimum, whatever the rules and the grid."""
+
+import random
+
+import pytest
+
+from dueline.optimizer import Objective, time_order
+from dueline.optimizer.bounds import packing, proof, quick_bound
+from dueline.optimizer.bounds.scales import Scale
+from support.brute_force import optimum
+from support.proofs import on_finer_clock, run_proof
+from support.random_problems import random_problem
+
+
+def check(problem):
+    least = optimum(problem) + 1e-9
+    assert quick_bound(problem) <= least
+    assert run_proof(problem)[0] <= least
+    assert run_proof(problem, best=least + 2)[0] <= least
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_one_machine(seed):
+    check(random_problem(seed, jobs=1 + seed % 5))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_several_machines(seed):
+    check(random_problem(seed, jobs=3, machines=2 + seed % 2))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_quoted_due_date(seed):
+    check(random_problem(seed, jobs=3 - seed % 2, machines=1 + seed % 2, always=["quote_due"]))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_times_with_a_common_factor(seed):
+    check(on_finer_clock(random_problem(seed, jobs=3, always=["breaks"]), 2 + seed % 2))
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_any_grid_however_coarse_or_short(seed, monkeypatch):
+    rng = random.Random(seed)
+    width = rng.randint(1, 3)
+    scale = Scale(rng.randint(1, 40), width, tracks_runs=rng.random() < 0.5, work=1)
+    monkeypatch.setattr(proof, "choose_scales", lambda _: [scale])
+    machines = 1 + (seed % 4 == 0)
+    check(random_problem(seed, jobs=5 - machines, machines=machines, always=["usage"] * (seed % 2)))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_packing_refutes_no_makespan_that_the_exact_search_reaches(seed, monkeypatch):
+    problem = random_problem(seed, jobs=11, rules={"breaks", "downtime", "max_jobs"}, always=["periodic"])
+    problem = problem.model_copy(update={"objective": Objective(makespan=1)})
+    with monkeypatch.context() as patch:
+        patch.setattr(proof, "choose_scales", lambda _: [])
+        packed, _ = run_proof(problem)
+    monkeypatch.setattr(packing, "pack", lambda *_: [])
+    assert packed <= time_order(problem, run_proof(problem)[1]).cost
