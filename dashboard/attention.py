@@ -6,7 +6,7 @@ from markupsafe import Markup
 from sqlmodel import Session
 
 from dueline.dashboard.escape import html, html_join
-from dueline.dashboard.pieces import link, notice
+from dueline.dashboard.pieces import link, notice, status_notice
 from dueline.dashboard.words import Words, count
 from dueline.db import board
 from dueline.db.plans import read_set_aside
@@ -23,9 +23,8 @@ def attention(session: Session, lists: Mapping[str, Sequence[Entry]], words: Wor
     late.sort(key=lambda entry: (-entry.tardiness_cost, entry.end_at))
     down = [activity for activity in board.activities_under_way(session) if activity.kind == "down"]
     failed = {name: plan.error for name, plan in board.machine_plans(session).items() if plan.error}
-    problem = read_status(session).problem
     notices = [
-        notice(problem, "bad wide") if problem else None,
+        status_notice(read_status(session)),
         _list("{} will be late", "job", "bad", [_job(e, f"{e.machine_id} · {words.verdict(e)}") for e in late]),
         _list("{} down", "machine", "bad", [_breakdown(activity, words) for activity in down]),
         _list("{} not replanned", "machine", "bad", [_line(name, error) for name, error in failed.items()]),

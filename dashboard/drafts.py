@@ -43,6 +43,7 @@ def editing(name: str, current: Subject) -> Iterator[Draft[Subject]]:
     ):
         number = st.session_state["forms"] = st.session_state.get("forms", 0) + 1
         draft = drafts[name] = Draft(current, f"form-{number}")
+    st.session_state["open form"] = draft.key
     warning = st.empty()
     with st.form(draft.key, enter_to_submit=False):
         yield draft

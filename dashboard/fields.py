@@ -25,6 +25,15 @@ def reading_field(label: str) -> Iterator[None]:
         raise EditError(f"{label}: {error}.") from None
 
 
+def clearable(label: str, value: object) -> str | None:
+    """The key for a widget that starts at `value`. Streamlit lets a reader empty only those whose default is None."""
+    if value is None:
+        return None
+    key = f"{st.session_state.get('open form')} {label} {value}"
+    st.session_state.setdefault(key, value)
+    return key
+
+
 def text_field(label: str, value: str | None = None, **options: Any) -> Callable[[], str | None]:
     text = st.text_input(label, value or "", **options)
     return lambda: value if text == value else text.strip() or None
@@ -46,7 +55,8 @@ def moment_field(
     label: str, words: Words, value: datetime | None = None, **options: Any
 ) -> Callable[[], datetime | None]:
     shown = value and words.wall(value).replace(second=0, microsecond=0)
-    entered = st.datetime_input(label, shown, format=DATE_FORMAT, **options)
+    options.setdefault("key", clearable(label, shown))
+    entered = st.datetime_input(label, None, format=DATE_FORMAT, **options)
 
     def read() -> datetime | None:
         if entered == shown:
@@ -64,8 +74,10 @@ def due_field(words: Words, job: JobRecord | None = None) -> Callable[[], dict[s
     whole_day = job and due and job.due_from_at and job.due_at == last_minute(due.date(), zone)
     shown = (due.date(), None if whole_day else due.time().replace(second=0, microsecond=0)) if due else (None, None)
     left, right = st.columns(2)
-    day = left.date_input("Due date", shown[0], format=DATE_FORMAT)
-    clock = right.time_input("Due time", shown[1], help="Without a time, any time that day is on time.")
+    day = left.date_input("Due date", None, key=clearable("Due date", shown[0]), format=DATE_FORMAT)
+    clock = right.time_input(
+        "Due time", None, key=clearable("Due time", shown[1]), help="Without a time, any time that day is on time."
+    )
 
     def read() -> dict[str, datetime | None]:
         if (day, clock) == shown:

@@ -13,9 +13,11 @@ from dueline.config.roles import Role
 from dueline.dashboard import escape
 from dueline.dashboard.access import NotAllowedError, Visitor, identify
 from dueline.dashboard.escape import html
-from dueline.dashboard.site import site
+from dueline.dashboard.pieces import notice
+from dueline.dashboard.site import DATABASE_IS_AWAY, site
 from dueline.dashboard.words import Words, span
 from dueline.db.changes import Author
+from dueline.db.errors import DatabaseError
 from dueline.db.plant import read_plant
 from dueline.db.status import Status, read_status
 
@@ -57,8 +59,8 @@ def change(role: Role, action: Callable[[Session, Author], object], done: str) -
         start_again(done)
 
 
-def start_again(notice: str) -> None:
-    st.session_state["notice"] = notice
+def start_again(done: str) -> None:
+    st.session_state["notice"] = done
     st.rerun()
 
 
@@ -89,6 +91,14 @@ def show_error(error: Exception) -> None:
     st.error("  \n".join(escape.markdown(line[:1].upper() + line[1:]) for line in lines), icon=":material/error:")
 
 
+def show_page_error(error: DuelineError) -> None:
+    """For a page that could not be read. A wall screen must not show where the database is."""
+    if isinstance(error, DatabaseError):
+        st.html(notice(DATABASE_IS_AWAY, "bad away"))
+    else:
+        show_error(error)
+
+
 def current_words() -> Words:
     with site().database.reading() as session:
         return Words(read_plant(session), datetime.now(UTC))
@@ -105,7 +115,7 @@ def live(draw: Callable[Arguments, None]) -> Callable[Arguments, None]:
                 st.rerun()
             draw(*args, **kwargs)
         except DuelineError as error:
-            show_error(error)
+            show_page_error(error)
 
     return st.fragment(guarded, run_every=REFRESH_SECONDS)
 

@@ -1,9 +1,7 @@
 """Checks every request before Streamlit sees it: the host's name, the page it came from, and the visitor's role."""
 
-import logging
 from urllib.parse import urlencode, urlsplit
 
-from sqlalchemy.exc import SQLAlchemyError
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
@@ -11,13 +9,11 @@ from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 
-from dueline.config.errors import DuelineError
 from dueline.config.roles import Role
 from dueline.dashboard.access import host_name, identify, is_our_name
-from dueline.dashboard.sign_in import notice_page
+from dueline.dashboard.sign_in import database_is_away
 from dueline.dashboard.site import site
-
-log = logging.getLogger(__name__)
+from dueline.db.errors import DatabaseError
 
 _OPEN_TO_ALL = (
     "/static/",
@@ -65,9 +61,8 @@ async def _refusal(request: HTTPConnection) -> Response | None:
         return None
     try:
         return await run_in_threadpool(_refusal_by_role, request)
-    except (SQLAlchemyError, DuelineError) as error:
-        log.warning("The database cannot be read: %s", type(error).__name__)
-        return notice_page("The database cannot be reached. This page tries again by itself.")
+    except DatabaseError as error:
+        return database_is_away(request, error)
 
 
 def _refusal_by_role(request: HTTPConnection) -> Response | None:

@@ -79,8 +79,10 @@ def _reasons(job: JobRecord, standing: Standing) -> Iterator[Markup]:
 
 
 def _wait(entry: Entry) -> str | None:
-    if entry.waits_for or entry.running or entry.why_late or entry.position == 1:
-        return entry.waits_for
+    if entry.running or entry.why_late:
+        return None
+    if entry.waits_for or entry.position == 1:
+        return entry.waits_for and f"It waits for {entry.waits_for}."
     return f"It is number {entry.position} on the list of {entry.machine_id}, which is busy until then."
 
 

@@ -44,7 +44,15 @@ def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], wo
     with st.grid(3, min_column_width=140):
         family = fields.text_field("Family", old.family, help="Jobs of one family need no changeover between them.")
         order = fields.text_field("Order", old.order_id, help="The order's due time belongs to its last step.")
-        step = st.number_input("Step", 0, None, old.step, 10, help="A step waits for its order's lower steps.")
+        step = st.number_input(
+            "Step",
+            0,
+            None,
+            None,
+            10,
+            key=fields.clearable("Step", old.step),
+            help="A step waits for its order's lower steps.",
+        )
     with st.expander("Costs, earliest start and routing"):
         rest = _further_fields(old, words)
         durations = _durations_field(old, machines)
@@ -63,7 +71,14 @@ def _further_fields(old: JobRecord, words: Words) -> Values:
     with st.grid(3, min_column_width=140):
         costs = {
             name: st.number_input(
-                label, 0.0, None, getattr(old, name), 1.0, "%g", placeholder=words.money(getattr(words.plant, name))
+                label,
+                0.0,
+                None,
+                None,
+                1.0,
+                "%g",
+                key=fields.clearable(label, getattr(old, name)),
+                placeholder=words.money(getattr(words.plant, name)),
             )
             for name, label in labels.items()
         }

@@ -13,6 +13,8 @@ from dueline.dashboard.pages import history, jobs, machine, overview, plant, quo
 
 _STYLE = FOLDER / "style.css"
 _LOGO = FOLDER / "logo.svg"
+_GO_AND_SIGN_IN = """<p>Please sign in.</p>
+<script>location.replace("/sign-in?next=" + encodeURIComponent(location.pathname + location.search))</script>"""
 
 
 class Page(NamedTuple):
@@ -42,32 +44,32 @@ def show() -> None:
     try:
         _show_page()
     except DuelineError as error:
-        frame.show_error(error)
+        frame.show_page_error(error)
         _try_again_soon()
 
 
 def _show_page() -> None:
     visitor = st.session_state["visitor"] = frame.visitor()
-    if visitor is None:
-        st.navigation([st.Page(_show_signed_out, title="Dueline")], position="hidden").run()
-        return
+    allowed = {page.title for page in PAGES if visitor and (page.role is None or visitor.may(page.role))}
     pages = st.session_state["pages"] = {
-        page.title: st.Page(page.show, title=page.title, url_path=page.title.lower(), default=page is PAGES[0])
+        page.title: st.Page(
+            page.show,
+            title=page.title,
+            url_path=page.title.lower(),
+            default=page is PAGES[0],
+            visibility="visible" if page.title in allowed else "hidden",
+        )
         for page in PAGES
-        if page.role is None or visitor.may(page.role)
     }
     page = st.navigation(list(pages.values()), position="top")
+    if visitor is None or page.title not in allowed:
+        st.html(_GO_AND_SIGN_IN, unsafe_allow_javascript=True)
+        return
     st.set_page_config(page_title=f"{page.title} · Dueline")
     frame.show_head(page.title, visitor)
     page.run()
     if notice := st.session_state.pop("notice", None):
         st.toast(escape.markdown(notice), icon=":material/check_circle:")
-
-
-def _show_signed_out() -> None:
-    st.html(
-        '<div class="empty"><h2>You are signed out</h2><form action="/sign-in"><button>Sign in</button></form></div>'
-    )
 
 
 def _try_again_soon() -> None:

@@ -49,7 +49,9 @@ def foreseen(session: Session, words: Words, days: list[date]) -> list[Outcome]:
 
 def realised(session: Session, words: Words, days: list[date]) -> list[Outcome]:
     """One for each finished job with a due time. An order counts once, on the day and machine of its last step."""
-    finishes, jobs = history.finishes_since(session, _midnight(words, days[0]))
+    finishes, jobs = history.finishes_between(
+        session, _midnight(words, days[0]), _midnight(words, days[-1] + timedelta(days=1))
+    )
     jobs = with_order_dues(jobs)
     outcomes, counted = [], set()
     for job_id, machine_id, at in sorted(finishes, key=lambda finish: finish.at, reverse=True):

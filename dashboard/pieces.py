@@ -11,6 +11,7 @@ from dueline.dashboard.assets import FOLDER
 from dueline.dashboard.escape import html, html_join
 from dueline.dashboard.words import Words
 from dueline.db.records import Entry
+from dueline.db.status import Status
 
 _TONE_OF_TIMING = {"late": "bad", "early": "info", "on time": "good"}
 
@@ -42,10 +43,21 @@ def notice(headline: str, tone: str, body: Markup | str = "") -> Markup:
     return html('<div class="notice {}"><b>{}</b>{}</div>', tone, headline, body)
 
 
+def status_notice(status: Status) -> Markup:
+    """Empty while the daemon keeps the plan fresh."""
+    starting = status.daemon_alive and not status.daemon_ready
+    return notice(status.problem, "info wide" if starting else "bad wide") if status.problem else html("")
+
+
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
     head = html_join(html("<th>{}</th>", header) for header in headers)
-    body = html_join(html("<tr>{}</tr>", html_join(html("<td>{}</td>", cell) for cell in row)) for row in rows)
+    body = html_join(html("<tr>{}</tr>", html_join(map(_cell, row))) for row in rows)
     return html('<div class="table"><table><thead><tr>{}</tr></thead><tbody>{}</tbody></table></div>', head, body)
+
+
+def _cell(value: object) -> Markup:
+    """A time or a duration is not broken across lines."""
+    return html('<td class="short">{}</td>' if len(html("{}", value).striptags()) <= 20 else "<td>{}</td>", value)
 
 
 def facts(pairs: Iterable[tuple[str, object]]) -> Markup:

@@ -137,8 +137,10 @@ def plant_file_form() -> None:
     def show(file: UploadedFile) -> None:
         plant = parse_plant(file.getvalue(), file.name)
         run = partial(import_plant, site().database, plant, file.name, by=frame.require(Role.SUPERVISOR))
-        with st.container(border=True, height=300):
-            st.text("\n".join(run(dry_run=True).lines(full=True)))
+        preview = run(dry_run=True)
+        st.text("\n".join(preview.lines()))
+        with st.expander("Every value"):
+            st.text("\n\n".join(preview.lines(full=True)))
         if st.button("Import", type="primary"):
             finish_upload(run())
 

@@ -3,14 +3,16 @@
 import importlib
 import socket
 from collections.abc import Callable
+from pathlib import Path
 
 import streamlit as st
 import uvicorn
 from starlette.middleware import Middleware
 from starlette.requests import Request
-from starlette.responses import FileResponse, Response
+from starlette.responses import FileResponse, HTMLResponse, Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
+from streamlit.file_util import get_static_dir
 from streamlit.web.bootstrap import load_config_options
 
 from dueline.config.errors import DuelineError
@@ -21,6 +23,7 @@ from dueline.dashboard.chart import LIBRARY_ADDRESS, LIBRARY_FILE
 from dueline.dashboard.gate import Gate
 from dueline.dashboard.site import open_site
 from dueline.db.database import Database
+from dueline.db.errors import DatabaseError
 from dueline.db.files.sheets import MAX_FILE_BYTES
 from dueline.db.schema import check_schema, current_revision, migrate
 
@@ -84,10 +87,16 @@ def _server() -> uvicorn.Server:
     importlib.import_module("dueline.dashboard.navigation")  # now, rather than while the first visitor waits
     routes = [
         *sign_in.ROUTES,
+        Route("/", _overview_shell),
         Route(f"/{LIBRARY_ADDRESS}", _chart_library),
         Mount("/assets", StaticFiles(directory=FOLDER)),
     ]
-    app = st.App(_SCRIPT, routes=routes, middleware=[Middleware(Gate)])
+    app = st.App(
+        _SCRIPT,
+        routes=routes,
+        middleware=[Middleware(Gate)],
+        exception_handlers={DatabaseError: sign_in.database_is_away},
+    )
     # Forwarded headers stay as they came: they are how we know a proxy, and nothing to trust.
     config = uvicorn.Config(
         app,
@@ -114,6 +123,14 @@ def _address(listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def _overview_shell(_request: Request) -> Response:
+    """Streamlit's own page, which here fetches and compiles Plotly while Streamlit is still starting."""
+    shell = (Path(get_static_dir()) / "index.html").read_text(encoding="utf-8")
+    early = f'import {{ loadPlotly }} from "./assets/chart.js"; loadPlotly("{LIBRARY_ADDRESS}");'
+    head = f'<title>Dueline</title><script type="module" async>{early}</script>'
+    return HTMLResponse(shell.replace("<title>Streamlit</title>", head), headers={"Cache-Control": "no-cache"})
 
 
 def _chart_library(_request: Request) -> Response:

@@ -10,13 +10,13 @@ from urllib.parse import parse_qsl
 
 from markupsafe import Markup
 from starlette.concurrency import run_in_threadpool
-from starlette.requests import Request
+from starlette.requests import HTTPConnection, Request
 from starlette.responses import HTMLResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.routing import Route
 
 from dueline.dashboard.access import COOKIE
 from dueline.dashboard.escape import html
-from dueline.dashboard.site import site
+from dueline.dashboard.site import DATABASE_IS_AWAY, site
 from dueline.dashboard.throttle import Throttle
 from dueline.db import accounts
 
@@ -39,8 +39,10 @@ _throttle = Throttle()
 _one_hash_at_a_time = threading.Lock()  # each takes 64 MB
 
 
-def notice_page(message: str) -> Response:
-    return _page(html('<p role="alert">{}</p>', message), 503, {"Refresh": "10"})
+def database_is_away(_request: HTTPConnection, error: Exception) -> Response:
+    """The cause goes to the log alone, since the visitor may be anyone."""
+    log.warning("%s", error)
+    return _page(html('<p role="alert">{}</p>', DATABASE_IS_AWAY), 503, {"Refresh": "10"})
 
 
 def _show_form(_request: Request) -> Response:
@@ -58,7 +60,7 @@ async def _submit(request: Request) -> Response:
 
 
 def _sign_in(request: Request, name: str, password: str) -> Response:
-    key = accounts.normal_name(name)
+    key = accounts.normal_name(name)[: accounts.NAME_LENGTHS.stop]
     if wait := math.ceil(_throttle.admit(key, time.monotonic())):
         return _form(name, f"Too many wrong tries. Wait {wait} seconds, then try again.", 429)
     with _one_hash_at_a_time, site().database.reading() as session:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from dueline.config.settings import Settings
 from dueline.db.database import Database
 
+DATABASE_IS_AWAY = "The database cannot be reached. This page tries again by itself."
+
 
 @dataclass(frozen=True)
 class Site:

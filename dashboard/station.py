@@ -90,7 +90,8 @@ def _now(station: Station) -> Markup:
     if stop := station.under_way.get("stop"):
         return _card("Now", stop_name(stop.mode), f"since {words.time(stop.start_at)}", tone="info")
     if job is None:
-        return _card("Now", "Idle", station.waiting and station.waiting[0].waits_for)
+        waits_for = station.waiting[0].waits_for if station.waiting else None
+        return _card("Now", "Idle", waits_for and f"Waiting for {waits_for}")
     since = f"Running since {words.time(job.started_at)}" if job.started_at else "Running"
     entry = next((entry for entry in station.entries if entry.job_id == job.id and entry.running), None)
     if entry and entry.overrunning:

@@ -1,28 +1,39 @@
 """Uploading a job file: the columns that were found, what would change, and then the import."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dueline.config.errors import DuelineError
-from dueline.config.mapping import ColumnMapping, Columns
 from dueline.config.roles import Role
 from dueline.config.samples import read_sample
 from dueline.dashboard import escape, frame
+from dueline.dashboard.column_mapping import changed_mapping, starting_mapping
 from dueline.dashboard.pieces import table, tile, tiles
 from dueline.dashboard.site import site
 from dueline.dashboard.words import count, field_name
-from dueline.db.checking import checked
 from dueline.db.errors import ConflictError
 from dueline.db.files.job_import import Options, import_jobs, preview_jobs
 from dueline.db.files.mappings import save_mapping
 from dueline.db.files.report import Difference, JobReport, RefusedError, Report
 
 _MOST_ROWS = 100
-_USUAL_FIELDS = ("id", "machine", "duration", "due")
-_DATE_ORDERS = {"day-first": "Day first (31/12)", "month-first": "Month first (12/31)"}
+_PREVIEWS_KEPT = 3  # as found, as shown, and as it is just becoming
+_OPTIONS = {
+    "skip_bad_rows": "Skip rows with faults",
+    "overwrite": "The file wins over edits made here",
+    "cancel_missing": "Cancel open jobs that are not in the file",
+    "force": "Even if they are many",
+}
+_FLAGS = {
+    "--mapping": "under Columns",
+    "--sheet": "The field Sheet",
+    "--date-order": "under Columns:",
+    "--decimal-mark": "decimal mark",
+}
 
 
 def show_upload() -> None:
@@ -52,21 +63,21 @@ def finish_upload(report: Report) -> None:
 
 
 def _show_file(file: UploadedFile) -> None:
-    default_order = site().settings.date_order
-    found = _preview(file, Options(default_date_order=default_order))
+    start = Options(mapping=starting_mapping(file.name, file.file_id), default_date_order=site().settings.date_order)
+    found = _preview(file, start)
     verdict = st.container()
-    title = f"Columns, by the saved mapping {escape.markdown(found.mapping_name)}" if found.mapping_name else "Columns"
+    title = f"Columns, as saved under {escape.markdown(found.mapping_name)}" if found.mapping_name else "Columns"
     with st.expander(title, expanded=bool(found.refusal)):
         st.html(table(found.headers, found.first_rows[:3]))
-        mapping = _mapping_fields(found, file.file_id)
+        mapping = changed_mapping(found, f"{file.file_id} {start.mapping!r}") or start.mapping
         name = st.text_input("Remember these columns as", placeholder="A name, for the next file like this one").strip()
     with st.container(horizontal=True, gap="medium"):
-        options = Options(
-            mapping=mapping,
-            default_date_order=default_order,
-            skip_bad_rows=st.checkbox("Skip rows with faults", key=f"skip-{file.file_id}"),
-            cancel_missing=st.checkbox("Cancel open jobs that are not in the file", key=f"cancel-{file.file_id}"),
-        )
+        ticked: dict[str, Any] = {
+            option: st.checkbox(label, key=f"{option}-{file.file_id}")
+            for option, label in _OPTIONS.items()
+            if option != "force" or st.session_state[f"cancel_missing-{file.file_id}"]
+        }
+    options = replace(start, mapping=mapping, **ticked)
     report = _preview(file, options)
     with verdict:
         _show_verdict(report)
@@ -99,58 +110,47 @@ def _preview(file: UploadedFile, options: Options) -> JobReport:
     if key not in kept:
         with st.spinner("Reading the file…"):
             report = preview_jobs(site().database, file.getvalue(), file.name, options)
-        first = [(other, old) for other, old in kept.items() if other[0] == file.file_id][:1]
-        kept = st.session_state["previews"] = dict([*first, (key, report)])
+        kept[key] = report
+    kept[key] = kept.pop(key)
+    st.session_state["previews"] = dict(list(kept.items())[-_PREVIEWS_KEPT:])
     return kept[key]
 
 
-def _mapping_fields(found: JobReport, key: str) -> ColumnMapping | None:
-    """The mapping as the supervisor has changed it, or None while it is as found."""
-    used = found.mapping.columns.named()
-    labels = {name: str(field.description) for name, field in Columns.model_fields.items()}
-    shown = [name for name in labels if used.get(name) or name in _USUAL_FIELDS]
-    cells = st.grid(4, min_column_width=190)
-    others = [name for name in labels if name not in shown]
-    shown += st.multiselect("Read more fields", others, format_func=labels.__getitem__, key=f"fields-{key}")
-    headers = [header for header in dict.fromkeys(found.headers) if header]
-    with cells:
-        columns = {
-            name: tuple(st.multiselect(labels[name], headers, used.get(name), key=f"{name}-{key}", select_all=False))
-            for name in shown
-        }
-        unit = _choice("Durations are in", ["seconds", "minutes", "hours", "days"], found.mapping.duration_unit, key)
-        order = _choice("Dates are written", list(_DATE_ORDERS), found.mapping.date_order, key)
-    changed = {name: chosen for name, chosen in columns.items() if chosen != used.get(name, ())}
-    values = {"columns": used | changed, "duration_unit": unit, "date_order": order}
-    mapping = checked(ColumnMapping, found.mapping.model_dump() | values)
-    return None if mapping == found.mapping else mapping
-
-
-def _choice(label: str, options: list[str], current: str | None, key: str) -> str | None:
-    index = options.index(current) if current else None
-    return st.selectbox(
-        label, options, index, lambda x: _DATE_ORDERS.get(x, x), key=f"{label}-{key}", placeholder="As the file shows"
-    )
+def _in_page_words(text: str) -> str:
+    """An import's advice names the command's options, for which this page has its own fields."""
+    for option, label in _OPTIONS.items():
+        text = text.replace(f"--{option.replace('_', '-')}", f"“{label}”")
+    for flag, words in _FLAGS.items():
+        text = text.replace(flag, words)
+    return text
 
 
 def _show_verdict(report: JobReport) -> None:
     if st.session_state.pop("preview-outdated", False):
         st.warning("Nothing was imported, since the jobs changed after the preview. This is the preview as of now.")
     if report.refusal:
-        st.error(escape.markdown(report.summary()), icon=":material/error:")
+        st.error(escape.markdown(_in_page_words(report.summary())), icon=":material/error:")
     else:
-        st.html(tiles(tile(f"To be {what}", f"{number:,}") for what, number in report.counts().items()))
+        st.html(
+            tiles(
+                tile("Unchanged" if what == "unchanged" else f"To be {what}", f"{number:,}")
+                for what, number in report.counts().items()
+            )
+        )
+    faults = [(fault.row, fault.column, fault.value[:80], _in_page_words(fault.message)) for fault in report.faults]
+    _section("Faults", ["Row", "Column", "Value", "What is wrong"], faults, expanded=True)
 
 
 def _show_report(report: JobReport) -> None:
     for note in report.notes:
-        st.info(escape.markdown(note))
-    faults = [(fault.row, fault.column, fault.value[:80], fault.message) for fault in report.faults]
-    _section("Faults", ["Row", "Column", "Value", "What is wrong"], faults, expanded=True)
+        st.info(escape.markdown(_in_page_words(note)))
     if not report.refusal:
         added = list(report.added.items())
         given = list(dict.fromkeys(name for _, job in added[:_MOST_ROWS] for name, value in job.items() if value))
-        rows = [[id_, *(report.show(job.get(name)) for name in given)] for id_, job in added[:_MOST_ROWS]]
+        rows = [
+            [id_, *("" if job.get(name) in (None, (), {}) else report.show(job[name]) for name in given)]
+            for id_, job in added[:_MOST_ROWS]
+        ]
         _section("New jobs", ["Job", *map(field_name, given)], rows, len(added), expanded=True)
         _differences("Changes", report, report.changed)
         _differences("Kept as they are here", report, report.kept)
@@ -160,7 +160,10 @@ def _show_report(report: JobReport) -> None:
 
 
 def _differences(title: str, report: JobReport, differences: Iterable[Difference]) -> None:
-    rows = [(d.subject, field_name(d.field), report.show(d.old), report.show(d.new), d.remark) for d in differences]
+    rows = [
+        (d.subject, field_name(d.field), report.show(d.old), report.show(d.new), _in_page_words(d.remark))
+        for d in differences
+    ]
     _section(title, ["Job", "Field", "Here", "In the file", ""], rows, expanded=True)
 
 

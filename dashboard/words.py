@@ -38,7 +38,7 @@ class Words:
 
     def money(self, amount: float) -> str:
         sign = _SIGNS.get(self.plant.currency)
-        digits = f"{abs(amount):,.{2 if 0.005 <= abs(amount) < 10 else 0}f}"
+        digits = f"{abs(amount):,.{2 if abs(amount) < 10 and round(amount, 2) % 1 else 0}f}"
         return ("−" if amount <= -0.005 else "") + (f"{sign}{digits}" if sign else f"{digits} {self.plant.currency}")
 
     def timing(self, entry: Entry) -> str | None:

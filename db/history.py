@@ -1,6 +1,6 @@
 """What the dashboard reads about the past: runs, changes, and how jobs turned out."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime
 from itertools import pairwise
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 from sqlmodel import Session, col, func, or_, select
 
+from dueline.db.columns import table_of
 from dueline.db.jobs import read_jobs
 from dueline.db.records import JobRecord
 from dueline.db.tables.floor import Activity, Change
@@ -19,6 +20,13 @@ class Finish(NamedTuple):
     job_id: str
     machine_id: str
     at: datetime
+
+
+class RunFigures(NamedTuple):
+    planned_at: datetime
+    tardy_jobs: int
+    earliness_cost: float
+    tardiness_cost: float
 
 
 def runs(session: Session, rows: slice) -> tuple[list[PlanningRun], int]:
@@ -42,6 +50,18 @@ def last_run_in_each(session: Session, bounds: Sequence[datetime]) -> list[int |
     return [run[0] if run and run[1] >= start else None for start, run in found]
 
 
+def run_figures(session: Session, since: datetime, machine_ids: Collection[str]) -> list[RunFigures]:
+    """For each good run since then, oldest first: of these machines together, or without any, of the plant."""
+    source = table_of(RunMachine if machine_ids else PlanningRun)
+    sums = (func.sum(source.c[name]) for name in RunFigures._fields[1:])
+    query = sa.select(col(PlanningRun.planned_at), *sums).select_from(PlanningRun)
+    if machine_ids:
+        query = query.join(RunMachine).where(col(RunMachine.machine_id).in_(machine_ids))
+    query = query.where(col(PlanningRun.planned_at) >= since, ~col(PlanningRun.failed))
+    query = query.group_by(col(PlanningRun.id)).order_by(col(PlanningRun.planned_at))
+    return [RunFigures(*row) for row in session.connection().execute(query)]
+
+
 def changes(session: Session, text: str, rows: slice) -> tuple[list[Change], int]:
     """Some of the changes that mention `text`, the latest first, and how many there are."""
     named = (Change.who, Change.summary, Change.job_id, Change.machine_id)
@@ -50,9 +70,9 @@ def changes(session: Session, text: str, rows: slice) -> tuple[list[Change], int
     return list(session.exec(query)), session.exec(select(func.count()).select_from(Change).where(wanted)).one()
 
 
-def finishes_since(session: Session, start: datetime) -> tuple[list[Finish], dict[str, JobRecord]]:
-    """The jobs finished since then, and their records with those of all other steps of their orders."""
-    finished = col(Activity.completed), col(Activity.end_at) >= start
+def finishes_between(session: Session, start: datetime, end: datetime) -> tuple[list[Finish], dict[str, JobRecord]]:
+    """The jobs finished in that time, and their records with those of all other steps of their orders."""
+    finished = col(Activity.completed), col(Activity.end_at) >= start, col(Activity.end_at) < end
     ids = select(Activity.job_id).where(*finished)
     orders = select(Job.order_id).where(col(Job.id).in_(ids)).correlate(None)
     jobs = read_jobs(session, or_(col(Job.id).in_(ids), col(Job.order_id).in_(orders)))

@@ -1,6 +1,8 @@
 // Draws a Plotly figure in place and in the page's theme, and keeps the reader's zoom when new data comes.
 
-function loadPlotly(address) {
+const LETTER_PIXELS = 6.6;
+
+export function loadPlotly(address) {
   window.plotlyLoaded ??= new Promise((resolve, reject) => {
     const script = Object.assign(document.createElement("script"), { src: address, onload: resolve });
     script.onerror = () => {
@@ -18,6 +20,15 @@ function themeOf(element) {
     ink: style.getPropertyValue("--st-text-color").trim(),
     paper: style.getPropertyValue("--st-background-color").trim(),
   };
+}
+
+// A trace of labels gives, in `meta.room`, the milliseconds that each has for one of its letters.
+function keepLabelsThatFit(trace, layout, width) {
+  const [start, end] = layout.xaxis.range.map((time) => Date.parse(`${time.slice(0, 10)}T${time.slice(11, 16) || "00:00"}Z`));
+  const needed = (LETTER_PIXELS * (end - start)) / (width - layout.margin.l - layout.margin.r);
+  const fitting = (values) => (Array.isArray(values) ? values.filter((_, at) => trace.meta.room[at] >= needed) : values);
+  for (const key of ["x", "y", "text"]) trace[key] = fitting(trace[key]);
+  trace.textfont.color = fitting(trace.textfont.color);
 }
 
 class Chart {
@@ -50,6 +61,7 @@ class Chart {
     if (layout.uirevision !== this.revision) this.zoom = null;
     this.revision = layout.uirevision;
     if (this.zoom) layout.xaxis = { ...layout.xaxis, range: [...this.zoom], autorange: false };
+    for (const trace of data) if (trace.meta?.room) keepLabelsThatFit(trace, layout, width);
     // On a touch screen a drag must scroll the page.
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
     this.reset.hidden = !this.zoom;
@@ -64,9 +76,8 @@ class Chart {
     this.plot.on("plotly_click", ({ points }) => {
       if (typeof points[0].customdata === "string") this.choose(points[0].customdata);
     });
-    this.plot.on("plotly_relayout", () => {
-      this.zoom = [...this.plot.layout.xaxis.range];
-      this.reset.hidden = false;
+    this.plot.on("plotly_relayout", (changed) => {
+      if (Object.keys(changed).some((key) => key.startsWith("xaxis.range"))) this.zoomTo([...this.plot.layout.xaxis.range]);
     });
   }
 }

@@ -26,7 +26,7 @@ from dueline.dashboard.figures.timeline import Bar, Kind, Timeline, bars_of
 from dueline.dashboard.words import Words
 
 _BAR = 0.62
-_LABELS_ON_ALL_UP_TO = 300
+_LONGEST_NAME = 32
 _STOP_PATTERNS = ("", "x", "+", ".", "|", "-")
 # In the order of drawing and of the legend: each kind's marker and its share of the row's height.
 _LOOKS: dict[Kind, tuple[dict[str, Any], float]] = {
@@ -48,29 +48,35 @@ def gantt_figure(timeline: Timeline, route: Sequence[str] = ()) -> go.Figure:
     groups: defaultdict[tuple[Kind, int], list[Bar]] = defaultdict(list)
     for bar in bars:
         groups[bar.kind, bar.mode or 0].append(bar)
-    # Measuring text is what makes a large chart slow, so there only bars that have room get any.
-    labelled_from = (timeline.end - timeline.start) / 30 * (len(bars) > _LABELS_ON_ALL_UP_TO)
-    traces = [
-        _bar_trace(groups[key], words, route)
-        | {"text": [escape.plotly(bar.label) * (bar.end - bar.start >= labelled_from) for bar in groups[key]]}
-        for key in sorted(groups, key=lambda key: (list(Kind).index(key[0]), key[1]))
-    ]
-    traces += [_due_trace(timeline, route), _route_trace(bars, route, words)]
+    order = sorted(groups, key=lambda key: (list(Kind).index(key[0]), key[1]))
+    traces = [_bar_trace(groups[key], words, route) for key in order]
+    traces += [_label_trace(bars, words, route), _due_trace(timeline, route), _route_trace(bars, route, words)]
     rows = len(timeline.machines)
+    name_length = min(max(map(len, timeline.machines), default=0), _LONGEST_NAME)
     figure = new_figure(
         [trace for trace in traces if trace["x"]],
-        height=90 + max(rows, 1) * (52 if rows <= 8 else 38 if rows <= 20 else 26),
+        height=98 + max(rows, 1) * (52 if rows <= 8 else 38 if rows <= 20 else 28),
         barmode="overlay",
         showlegend=True,
         hovermode="closest",
-        uniformtext={"minsize": 11, "mode": "hide"},
-        legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "itemclick": False, "itemdoubleclick": False},
+        # Margins that adapt by themselves make Plotly draw everything again.
+        margin={"l": 14 + 8.5 * name_length, "r": 20, "t": 42, "b": 56, "autoexpand": False},
+        legend={
+            "orientation": "h",
+            "x": 0,
+            "y": 0,
+            "yanchor": "top",
+            "maxheight": 56,
+            "itemclick": False,
+            "itemdoubleclick": False,
+        },
         xaxis=_time_axis(timeline),
         yaxis={
             "range": [rows - 0.5, -0.5],
             "tickvals": list(range(rows)),
             "ticktext": [f"<b>{escape.plotly(name)}</b> " for name in timeline.machines],
             "showgrid": False,
+            "automargin": False,
         },
     )
     if timeline.start <= words.now <= timeline.end:
@@ -83,27 +89,42 @@ def gantt_figure(timeline: Timeline, route: Sequence[str] = ()) -> go.Figure:
 def _bar_trace(bars: list[Bar], words: Words, route: Sequence[str]) -> dict[str, Any]:
     kind, mode = bars[0].kind, bars[0].mode
     marker, width = _LOOKS.get(kind) or (hatched(STOP, _STOP_PATTERNS[((mode or 1) - 1) % len(_STOP_PATTERNS)]), _BAR)
-    font: dict[str, Any] = {"color": "#ffffff", "size": 12, "weight": 600}
     if route and kind is not Kind.OFF_SHIFT:
-        font["color"] = ["#ffffff" if bar.job_id in route else FAINT for bar in bars]
         marker = marker | {"opacity": [1 if bar.job_id in route else 0.28 for bar in bars]}
     return {
         "type": "bar",
         "orientation": "h",
         "name": f"{kind} W{mode}" if mode else str(kind),
         "y": [bar.row for bar in bars],
-        # Plotly knows no zones, so both ends are wall-clock times. In the hour that repeats, a bar may have no length.
         "base": [_stamp(words, bar.start) for bar in bars],
-        "x": [max(0, (words.wall(bar.end) - words.wall(bar.start)).total_seconds() * 1000) for bar in bars],
+        "x": [_milliseconds(bar, words) for bar in bars],
         "width": width,
         "marker": marker,
         "customdata": [bar.job_id for bar in bars],
         "hovertext": [_hover(bar.facts) for bar in bars],
         "hoverinfo": "skip" if kind is Kind.OFF_SHIFT else "text",
-        "textposition": "inside",
-        "insidetextanchor": "middle",
-        "textangle": 0,
-        "textfont": font,
+        "textposition": "none",
+    }
+
+
+def _label_trace(bars: list[Bar], words: Words, route: Sequence[str]) -> dict[str, Any]:
+    """Plotly would measure each bar's own text in the page, which takes longer than all the rest of the chart.
+
+    So the labels stand apart, and the chart's script shows those that have enough `room` at the current zoom.
+    """
+    named = [bar for bar in bars if bar.label]
+    colour = ["#ffffff" if bar.job_id in route else FAINT for bar in named] if route else "#ffffff"
+    return {
+        "type": "scatter",
+        "mode": "text",
+        "name": "Labels",
+        "x": [_stamp(words, bar.start + (bar.end - bar.start) / 2) for bar in named],
+        "y": [bar.row for bar in named],
+        "text": [escape.plotly(bar.label) for bar in named],
+        "meta": {"room": [round(_milliseconds(bar, words) / (len(bar.label) + 0.5)) for bar in named]},
+        "textfont": {"color": colour, "size": 12, "weight": 600},
+        "hoverinfo": "skip",
+        "showlegend": False,
     }
 
 
@@ -156,6 +177,7 @@ def _time_axis(timeline: Timeline) -> dict[str, Any]:
         "side": "top",
         "range": [_stamp(timeline.words, timeline.start), _stamp(timeline.words, timeline.end)],
         "tickangle": 0,
+        "automargin": False,
         "tickformatstops": [
             {"dtickrange": [None, day - 1], "value": "%H:%M\n%a %-d %b"},
             {"dtickrange": [day, None], "value": "%a %-d %b"},
@@ -166,6 +188,11 @@ def _time_axis(timeline: Timeline) -> dict[str, Any]:
 def _hover(facts: Sequence[str]) -> str:
     lines = [escape.plotly(fact) for fact in facts if fact]
     return "<br>".join([f"<b>{line}</b>" for line in lines[:1]] + lines[1:])
+
+
+def _milliseconds(bar: Bar, words: Words) -> float:
+    """Plotly knows no zones, so both ends are wall-clock times. In the hour that repeats, a bar may have no length."""
+    return max(0, (words.wall(bar.end) - words.wall(bar.start)).total_seconds() * 1000)
 
 
 def _stamp(words: Words, moment: datetime) -> str:

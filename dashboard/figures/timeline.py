@@ -22,7 +22,7 @@ class Kind(StrEnum):
     ON_TIME = "On time"
     EARLY = "Early"
     LATE = "Late"
-    UNDATED = "No due time"
+    UNDATED = "Step or undated"
     SETUP = "Setup"
     STOP = "Stop"
 

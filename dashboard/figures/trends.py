@@ -1,4 +1,4 @@
-"""Late jobs and costs by day."""
+"""Late jobs and costs by day, and plan by plan."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time, timedelta
@@ -9,8 +9,11 @@ import plotly.graph_objects as go
 from dueline.dashboard import escape
 from dueline.dashboard.figures.style import EARLY, LATE, ON_TIME, hatched, new_figure
 from dueline.dashboard.outcomes import Totals
+from dueline.dashboard.words import Words
+from dueline.db.history import RunFigures
 
 _DAY_MS = 24 * 3600 * 1000
+_AMOUNTS = {"rangemode": "tozero", "tickformat": ",~f"}
 
 
 def jobs_figure(days: Sequence[date], totals: Mapping[date, Totals]) -> go.Figure:
@@ -18,9 +21,8 @@ def jobs_figure(days: Sequence[date], totals: Mapping[date, Totals]) -> go.Figur
     late = {day: each.tardy_jobs for day, each in totals.items()}
     in_time = {day: each.due_jobs - each.tardy_jobs for day, each in totals.items()}
     pale = hatched(ON_TIME, "") | {"opacity": 0.5}
-    few = max((each.due_jobs for each in totals.values()), default=0) < 6
     traces = [_bars("Late", late, hatched(LATE, "/")), _bars("Not late", in_time, pale)]
-    return _by_day(days, traces, {"title": {"text": "Jobs"}, "dtick": 1 if few else None})
+    return _by_day(days, traces, _jobs_axis(max((each.due_jobs for each in totals.values()), default=0)))
 
 
 def costs_figure(days: Sequence[date], totals: Mapping[date, Totals], currency: str) -> go.Figure:
@@ -29,6 +31,30 @@ def costs_figure(days: Sequence[date], totals: Mapping[date, Totals], currency: 
         _bars("Earliness cost", {day: each.earliness_cost for day, each in totals.items()}, hatched(EARLY, ".")),
     ]
     return _by_day(days, traces, {"title": {"text": escape.plotly(currency)}})
+
+
+def plans_figures(runs: Sequence[RunFigures], words: Words) -> tuple[go.Figure, go.Figure]:
+    """Late jobs, and costs. Each plan's figure holds until the next plan, and the last one's until now."""
+    times = [words.wall(at).isoformat(" ", "minutes") for at in [*(run.planned_at for run in runs), words.now]]
+
+    def steps(name: str, field: str, colour: str, dash: str = "solid") -> dict[str, Any]:
+        values = [getattr(run, field) for run in [*runs, runs[-1]]]
+        line = {"shape": "hv", "color": colour, "dash": dash, "width": 2.5}
+        return {"name": name, "x": times, "y": values, "mode": "lines", "line": line, "hovertemplate": "%{y:,.0f}"}
+
+    def figure(traces: list[dict[str, Any]], amounts: dict[str, Any]) -> go.Figure:
+        xaxis = {"type": "date", "tickformat": "%a %H:%M", "nticks": 6, "showgrid": False}
+        return new_figure(traces, 230, showlegend=True, hovermode="x unified", xaxis=xaxis, yaxis=amounts | _AMOUNTS)
+
+    costs = [steps("Tardiness cost", "tardiness_cost", LATE), steps("Earliness cost", "earliness_cost", EARLY, "dot")]
+    return (
+        figure([steps("Late", "tardy_jobs", LATE)], _jobs_axis(max(run.tardy_jobs for run in runs))),
+        figure(costs, {"title": {"text": escape.plotly(words.plant.currency)}}),
+    )
+
+
+def _jobs_axis(most: int) -> dict[str, Any]:
+    return {"title": {"text": "Jobs"}} | ({"dtick": 1, "range": [0, most + 0.5]} if most < 6 else {})
 
 
 def _bars(name: str, values: Mapping[date, float], marker: dict[str, Any]) -> dict[str, Any]:
@@ -54,5 +80,5 @@ def _by_day(days: Sequence[date], traces: list[dict[str, Any]], amounts: dict[st
         hovermode="x unified",
         uirevision=str(len(days)),
         xaxis=xaxis | ({"dtick": _DAY_MS} if len(days) <= 7 else {}),
-        yaxis=amounts | {"rangemode": "nonnegative", "tickformat": ",~f"},
+        yaxis=amounts | _AMOUNTS,
     )

@@ -105,13 +105,18 @@ def _show_changes(words: Words, changes: Sequence[Change]) -> None:
 
 
 def _fields(change: Change, words: Words) -> Markup:
-    """Only plain values: the summary tells of the others."""
-    lines = [
-        f"{field_name(name)}: {_value(name, pair[0], words)} → {_value(name, pair[1], words)}"
-        for name, pair in change.fields.items()
-        if isinstance(pair, list) and len(pair) == 2 and not any(isinstance(side, list | dict) for side in pair)
-    ]
-    return html('<span class="muted">{}</span>', "\n".join(lines[:_MOST_FIELDS]) if change.undo is None else "")
+    """Only plain values, and none for a report from the floor: the summary tells of the others."""
+    parts = []
+    for name, pair in ({} if change.undo else change.fields).items():
+        if (
+            name != "id"
+            and isinstance(pair, list)
+            and len(pair) == 2
+            and not any(isinstance(side, list | dict) for side in pair)
+        ):
+            old, new = (_value(name, side, words) for side in pair)
+            parts.append(f"{field_name(name)}: {new}" if pair[0] is None else f"{field_name(name)}: {old} → {new}")
+    return html('<span class="muted">{}</span>', " · ".join(parts[:_MOST_FIELDS]))
 
 
 def _value(name: str, value: object, words: Words) -> str:

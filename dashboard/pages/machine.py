@@ -11,7 +11,7 @@ from dueline.config.roles import Role
 from dueline.dashboard import escape, fields, frame
 from dueline.dashboard.downloads import download_buttons
 from dueline.dashboard.escape import html
-from dueline.dashboard.pieces import empty, notice, show_html
+from dueline.dashboard.pieces import empty, notice, show_html, status_notice
 from dueline.dashboard.site import site
 from dueline.dashboard.station import Station, dispatch_table, station_cards
 from dueline.dashboard.words import machine_name
@@ -55,13 +55,13 @@ def show() -> None:
     with site().database.reading() as session:
         station = Station.read(session, machines[chosen], words)
         latest = last_report(session, machine_id=chosen)
-        problem = read_status(session).problem or station.error
+        warning = status_notice(read_status(session)) or (notice(station.error, "bad") if station.error else html(""))
     with bar:
         st.text(station.machine.name or "", width="stretch")
         with st.container(width="content"):
             show_html(html('<button class="print">Print</button>'), "print")
         download_buttons("dispatch-list", partial(export_dispatch, machine_id=chosen))
-    st.html((notice(problem, "bad") if problem else html("")) + station_cards(station))
+    st.html(warning + station_cards(station))
     with st.container(key="screen-only-reports"):
         if frame.may(Role.OPERATOR):
             _show_buttons(station)
@@ -113,15 +113,16 @@ def _show_buttons(station: Station) -> None:
 
 
 def _show_further_reports(station: Station, latest: Change | None) -> None:
+    fresh = latest and latest.id  # in a popover's key, it closes the popover after a report
     with st.container(horizontal=True, vertical_alignment="center"):
         if "down" in station.under_way:
-            with st.popover("Say when it will be back…"):
+            with st.popover("Say when it will be back…", key=f"outlook-{fresh}"):
                 _outlook_form(station)
         if station.running:
-            with st.popover("Report progress…"):
+            with st.popover("Report progress…", key=f"progress-{fresh}"):
                 _progress_form(station.running.id)
         elif station.next_job:
-            with st.popover("Start another job…"):
+            with st.popover("Start another job…", key=f"other-{fresh}"):
                 _other_job_form(station)
         if latest and latest.id and station.words.now - latest.at < _UNDO_OFFERED_FOR:
             role = Role.SUPERVISOR if latest.action in _SUPERVISORS_REPORTS else Role.OPERATOR
@@ -144,7 +145,7 @@ def _outlook_form(station: Station) -> None:
 
 
 def _progress_form(job_id: str) -> None:
-    with st.form(f"progress-{job_id}", border=False):
+    with st.form(f"progress of {job_id}", border=False):
         done = fields.duration_field("Work done so far", required=True)
         if st.form_submit_button("Report"):
             _report(lambda session, by: reports.report_progress(session, job_id, done() or 0, by=by), "Progress noted.")

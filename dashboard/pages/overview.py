@@ -64,14 +64,19 @@ def _show_plan() -> None:
         traced = list(standing.entries.values())
         if chosen:
             machines = {id_: machines[id_] for id_ in machines if id_ in chosen | {e.machine_id for e in traced}}
-        start, end = time_window(timedelta(hours=_WINDOW_HOURS[window]), day, lists, traced, words)
+        shown = {id_: lists[id_] for id_ in machines if id_ in lists}
+        start, end = time_window(timedelta(hours=_WINDOW_HOURS[window]), day, shown, traced, words)
         activities = board.activities_between(session, start, end)
     timeline = Timeline(words=words, start=start, end=end, machines=machines, lists=lists, activities=activities)
     figure = gantt_figure(timeline, [job.id for job in route])
-    figure.layout.uirevision = f"{window} {day}"
+    figure.layout.uirevision = f"{window} {day} {start > words.now and start}"
     with st.container(horizontal=True, wrap=False):
         with st.container():
             show_chart(figure, "gantt", "The plan: one row of jobs and stops for each machine", _choose)
+            if start > words.now and not day:
+                st.caption(
+                    f"The chart begins {words.time(start)}, since {'this' if traced else 'the work'} starts no sooner."
+                )
         if name:
             _show_job(name, route, standing)
     if run:
@@ -82,13 +87,14 @@ def _show_plan() -> None:
 def time_window(
     length: timedelta, day: date | None, lists: Mapping[str, Sequence[Entry]], traced: Sequence[Entry], words: Words
 ) -> tuple[datetime, datetime]:
-    """From a day's start, or else around now, reaching past a weekend to the next work and to all that is traced."""
+    """From a day's start, or else around now; but rather around the next work or a traced order than blank."""
     if day:
         start = datetime.combine(day, time(), words.plant.zone).astimezone(UTC)
         return start, start + length
-    work_begins = min((entries[0].start_at for entries in lists.values() if entries), default=words.now)
-    ends = [max(words.now, work_begins) + length * 5 / 6, *(entry.end_at + length / 12 for entry in traced)]
-    return words.now - length / 6, max(ends)
+    wanted = traced or [entry for entries in lists.values() for entry in entries if entry.job_id]
+    first = min((entry.start_at for entry in wanted), default=words.now)
+    start = (words.now if first < words.now + length * 3 / 4 else first) - length / 6
+    return start, max([start + length, *(entry.end_at + length / 12 for entry in traced)])
 
 
 def figure_tiles(plan: Figures, words: Words) -> Markup:

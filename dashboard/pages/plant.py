@@ -33,7 +33,7 @@ def show() -> None:
         st.html(_machine_table(machines, words, str))
         st.html(_calendar_table(calendars, words, str))
     elif machine := machines.get(frame.opened_item()):
-        _show_machine(machine, calendars, words)
+        _show_machine(machine, machines, calendars, words)
     else:
         _show_tabs(machines, calendars, words)
 
@@ -79,7 +79,7 @@ def _policy(machine: MachineRecord) -> str:
     lines = [
         f"{format_minutes(m.duration_minutes)} after up to {format_minutes(m.max_run_minutes)}" for m in machine.modes
     ]
-    return ", or ".join(lines) or "none"
+    return ",\nor ".join(lines) or "none"
 
 
 def _calendar_table(calendars: Mapping[str, CalendarRecord], words: Words, name: Callable[[str], str]) -> Markup:
@@ -105,7 +105,9 @@ def _week(calendar: CalendarRecord) -> str:
     return "\n".join(lines)
 
 
-def _show_machine(machine: MachineRecord, calendars: Mapping[str, CalendarRecord], words: Words) -> None:
+def _show_machine(
+    machine: MachineRecord, machines: Mapping[str, MachineRecord], calendars: Mapping[str, CalendarRecord], words: Words
+) -> None:
     frame.back_button("All machines")
     st.header(escape.markdown(machine_name(machine)))
     if machine.fault:
@@ -115,7 +117,7 @@ def _show_machine(machine: MachineRecord, calendars: Mapping[str, CalendarRecord
             st.subheader("Shifts and group")
             plant_forms.machine_form(machine, calendars)
             st.subheader("Downtime and extra shifts")
-            _show_periods(machine, words)
+            _show_periods(machine, machines, words)
             _period_form(machine, words)
         with st.container():
             st.subheader("Maintenance")
@@ -125,10 +127,15 @@ def _show_machine(machine: MachineRecord, calendars: Mapping[str, CalendarRecord
                 plant_forms.maintenance_form(machine)
 
 
-def _show_periods(machine: MachineRecord, words: Words) -> None:
+def _show_periods(machine: MachineRecord, machines: Mapping[str, MachineRecord], words: Words) -> None:
+    def extra_shift(shift: Period) -> str:
+        """One that belongs to a calendar is removed for all its machines."""
+        sharing = sum(shift in other.extra_shifts for other in machines.values())
+        return f"{_EXTRA} for {sharing} machines" if sharing > 1 else _EXTRA
+
     periods: list[tuple[Period, str, Callable[..., None]]] = [
         *((p, f"Down{f' ({p.reason})' if p.reason else ''}", plant_edits.remove_downtime) for p in machine.downtime),
-        *((p, _EXTRA, plant_edits.remove_extra_shift) for p in machine.extra_shifts),
+        *((p, extra_shift(p), plant_edits.remove_extra_shift) for p in machine.extra_shifts),
     ]
     for period, name, remove in sorted(periods, key=lambda each: each[0].start_at):
         if period.end_at > words.now:

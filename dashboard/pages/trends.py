@@ -1,18 +1,21 @@
 """Late jobs and costs over time, as they turned out and as the plans foresaw them."""
 
-from datetime import date
+from datetime import date, timedelta
+from itertools import groupby
 
+import plotly.graph_objects as go
 import streamlit as st
 from markupsafe import Markup
 
 from dueline.dashboard import frame, outcomes
 from dueline.dashboard.chart import show_chart
 from dueline.dashboard.fields import machine_filter
-from dueline.dashboard.figures.trends import costs_figure, jobs_figure
+from dueline.dashboard.figures.trends import costs_figure, jobs_figure, plans_figures
 from dueline.dashboard.outcomes import Outcome, Totals, total, totals_by
 from dueline.dashboard.pieces import empty, table, tile, tiles
 from dueline.dashboard.site import site
 from dueline.dashboard.words import Words, count, on_time_share
+from dueline.db.history import run_figures
 from dueline.db.plant import read_machines
 
 _PERIODS = {"7 days": 7, "30 days": 30, "90 days": 90, "1 year": 365}
@@ -32,31 +35,49 @@ def show() -> None:
     realised, foreseen = (
         [each for each in found if not chosen or each.machine_id in chosen] for found in _read(days, words)
     )
+    first = min([days[-7], *(each.day for each in realised + foreseen)])
+    days = [day for day in days if day >= first]  # a young plant has no use for weeks of blank chart
 
     st.subheader("How it turned out")
     if realised:
         st.html(_tiles(total(realised), words))
-        _show_charts("realised", days, realised, words)
+        _show_days("realised", days, realised, words)
     else:
         st.html(empty("No job with a due time was finished in this period", "Jobs count here once reported done."))
 
     st.subheader("What the plans foresaw")
     if foreseen:
         st.caption("Each day's last plan, over all the jobs that were then still to do.")
-        _show_charts("foreseen", days, foreseen, words)
+        _show_days("foreseen", days, foreseen, words)
     else:
         st.html(empty("No plan was made in this period"))
+    with site().database.reading() as session:
+        runs = run_figures(session, words.now - timedelta(days=2), chosen)
+    if len(runs) > 1:
+        st.caption("Plan by plan, over the last two days.")
+        _show_pair("plan by plan", *plans_figures(runs, words))
 
     if realised or foreseen:
         st.subheader("By machine")
         st.html(_by_machine(realised, foreseen, words))
 
 
-@st.cache_data(ttl=60, max_entries=8, show_spinner="Adding up the days…")
-def _read(days: list[date], _words: Words) -> tuple[list[Outcome], list[Outcome]]:
+def _read(days: list[date], words: Words) -> tuple[list[Outcome], list[Outcome]]:
+    """Today anew, and the days before it from the cache, a month at a time to bound the memory."""
+    months = [list(month) for _, month in groupby(days[:-1], lambda day: day.month)]
+    parts = [*(_read_past(month, words) for month in months), _read_days(days[-1:], words)]
+    return [each for part in parts for each in part[0]], [each for part in parts for each in part[1]]
+
+
+@st.cache_resource(ttl="15m", max_entries=32, show_spinner="Adding up the days…")
+def _read_past(days: list[date], _words: Words) -> tuple[list[Outcome], list[Outcome]]:
+    return _read_days(days, _words)
+
+
+def _read_days(days: list[date], words: Words) -> tuple[list[Outcome], list[Outcome]]:
     with site().database.reading() as session:
-        finished = totals_by(outcomes.realised(session, _words, days), lambda each: (each.day, each.machine_id))
-        return [Outcome(*key, totals) for key, totals in finished.items()], outcomes.foreseen(session, _words, days)
+        finished = totals_by(outcomes.realised(session, words, days), lambda each: (each.day, each.machine_id))
+        return [Outcome(*key, totals) for key, totals in finished.items()], outcomes.foreseen(session, words, days)
 
 
 def _tiles(totals: Totals, words: Words) -> Markup:
@@ -70,13 +91,17 @@ def _tiles(totals: Totals, words: Words) -> Markup:
     )
 
 
-def _show_charts(name: str, days: list[date], found: list[Outcome], words: Words) -> None:
+def _show_days(name: str, days: list[date], found: list[Outcome], words: Words) -> None:
     by_day = totals_by(found, lambda each: each.day)
+    _show_pair(f"by day, as {name}", jobs_figure(days, by_day), costs_figure(days, by_day, words.plant.currency))
+
+
+def _show_pair(name: str, jobs: go.Figure, costs: go.Figure) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
-        show_chart(jobs_figure(days, by_day), f"{name}-jobs", f"Late jobs by day, as {name}")
+        show_chart(jobs, f"jobs {name}", f"Late jobs {name}")
     with right:
-        show_chart(costs_figure(days, by_day, words.plant.currency), f"{name}-costs", f"Costs by day, as {name}")
+        show_chart(costs, f"costs {name}", f"Costs {name}")
 
 
 def _by_machine(realised: list[Outcome], foreseen: list[Outcome], words: Words) -> Markup:

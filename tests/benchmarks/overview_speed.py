@@ -27,11 +27,12 @@ from dueline.db.tables.jobs import Job
 from dueline.db.tables.plans import PlanningRun, RunMachine
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from support.browser import launch_browser, serve_dashboard, visit
+from support.browser import go_to, launch_browser, serve_dashboard, visit
 from support.plants import DAYS, add_calendar, add_machine
 
 HOUR = timedelta(hours=1)
 JOBS_A_DAY = 10
+WAYS = ("first visit, no cache", "opening the address", "from another page")
 DRAWN = """() => document.querySelector('.tiles') && document.querySelector('.chart .bars .point')
     && new Promise(painted => requestAnimationFrame(() => setTimeout(() => painted(true))))"""
 
@@ -92,15 +93,22 @@ def load_seconds(page):
     return time.perf_counter() - began
 
 
+def switch_seconds(page):
+    go_to(page, "Machine")
+    began = time.perf_counter()
+    page.get_by_role("link", name="Overview").click()
+    page.wait_for_function(DRAWN)
+    return time.perf_counter() - began
+
+
 def measure(browser, path, repeats):
-    """Medians: with the browser's cache empty, and filled. The server's own first page is left out."""
-    first, later = [], []
+    """The median for each of WAYS. The server's own first page is left out."""
+    rounds = []
     with serve_dashboard(f"sqlite:///{path}", path.parent) as address:
         for _ in range(repeats + 1):
             with visit(browser, address) as page:
-                first.append(load_seconds(page))
-                later.append(load_seconds(page))
-    return statistics.median(first[1:]), statistics.median(later[1:])
+                rounds.append((load_seconds(page), load_seconds(page), switch_seconds(page)))
+    return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
 
 
 def main():
@@ -116,7 +124,7 @@ def main():
         with launch_browser() as browser:
             least, full = (measure(browser, path, options.repeats) for path in (small, large))
     print(f"{'':24}{'one job':>10}{'5,000 jobs':>12}{'ratio':>8}")
-    for name, base, seconds in zip(("first visit, no cache", "later visits"), least, full, strict=True):
+    for name, base, seconds in zip(WAYS, least, full, strict=True):
         print(f"{name:24}{base:9.2f}s{seconds:11.2f}s{seconds / base:8.2f}")
 
 

@@ -71,7 +71,7 @@ def test_a_bar_across_a_clock_change_ends_at_the_right_wall_time():
     night = Entry("M1", 1, "job", "night", start, start + timedelta(hours=7))
     words = Words(PlantRecord(timezone="Europe/Berlin"), start)
     assert bars(figure([night], words=words, start=start, end=start + timedelta(days=1))) == {
-        "No due time": [("22:00", 8 * 60)]
+        "Step or undated": [("22:00", 8 * 60)]
     }
 
 
@@ -89,12 +89,12 @@ def test_an_order_is_traced_across_machines():
 
 def test_the_traces_do_not_grow_with_the_jobs():
     entries = [job(f"J{n}", "mon 09:00", "mon 10:00", "mon 09:30", machine=f"M{n % 50}") for n in range(500)]
-    assert [trace.name for trace in figure(entries).data] == ["Late", "Due"]
+    assert [trace.name for trace in figure(entries).data] == ["Late", "Labels", "Due"]
 
 
 def test_names_cannot_become_tags():
     chart = figure([job("<b>%{x}", "mon 09:00", "mon 10:00", machine="<i>")])
-    assert chart.data[0].text == ("&lt;b&gt;&#37;{x}",)
+    assert chart.data[1].text == ("&lt;b&gt;&#37;{x}",)
     assert chart.data[0].customdata == ("<b>%{x}",)
     assert "<i>" not in chart.layout.yaxis.ticktext[0]
 
@@ -102,6 +102,6 @@ def test_names_cannot_become_tags():
 def test_the_window_reaches_the_next_work_and_a_traced_job():
     day, tomorrow, far = timedelta(days=1), job("A", "tue 09:00", "tue 10:00"), job("B", "fri 09:00", "fri 10:00")
     assert time_window(day, None, {}, [], WORDS) == (at("mon 05:00"), at("tue 05:00"))
-    assert time_window(day, None, {"M1": [tomorrow]}, [], WORDS)[1] == at("wed 05:00")
-    assert time_window(day, None, {}, [far], WORDS)[1] == at("fri 12:00")
+    assert time_window(day, None, {"M1": [tomorrow]}, [], WORDS) == (at("tue 05:00"), at("wed 05:00"))
+    assert time_window(day, None, {}, [tomorrow, far], WORDS) == (at("tue 05:00"), at("fri 12:00"))
     assert time_window(day, at("thu 00:00").date(), {}, [], WORDS) == (at("thu 00:00"), at("fri 00:00"))

@@ -130,7 +130,7 @@ def test_names_appear_as_typed(plant):
     go_to(page, "Overview")
     expect(page.locator(".notices")).to_contain_text(f"{ODD_JOB} {ODD_MACHINE}")
     expect(page.locator(".chart .yaxislayer-above")).to_contain_text(ODD_MACHINE)
-    expect(page.locator(".chart .barlayer")).to_contain_text(ODD_JOB)
+    expect(page.locator(".chart .scatterlayer")).to_contain_text(ODD_JOB)
     click_bar(page, ODD_JOB)
     expect(page.locator(".job h2")).to_have_text(ODD_JOB)
 

@@ -6,7 +6,7 @@ from dueline.daemon.planning.cycle import run_cycle
 from dueline.daemon.planning.search import Effort
 from dueline.dashboard import outcomes
 from dueline.dashboard.attention import attention
-from dueline.dashboard.figures.trends import costs_figure, jobs_figure
+from dueline.dashboard.figures.trends import costs_figure, jobs_figure, plans_figures
 from dueline.dashboard.outcomes import Outcome, Totals
 from dueline.dashboard.station import Station
 from dueline.dashboard.words import Words
@@ -94,9 +94,13 @@ def test_outcomes_fall_on_the_plants_days_and_count_an_order_once(database):
         monday, tuesday = days = outcomes.days_up_to_today(words, 2)
         realised = outcomes.totals_by(outcomes.realised(session, words, days), lambda outcome: outcome.day)
         assert outcomes.foreseen(session, words, days) == [Outcome(monday, "M1", Totals(9, 3))]
+        runs = history.run_figures(session, at("mon 00:00"), {"M1"})
+        assert [run.tardy_jobs for run in history.run_figures(session, at("mon 02:00"), ())] == [0]
         for name in ("AXLE", "AXLE-2"):
             assert [step.id for step in board.route_of(session, name)] == ["AXLE-1", "AXLE-2"]
     assert monday == date(2026, 3, 2)
     assert realised == {monday: Totals(1, 1, 0, 20), tuesday: Totals(1, 0, 3, 0)}
-    assert dict(zip((late := jobs_figure(days, realised).data[0]).x, late.y, strict=True)) == {monday: 1, tuesday: 0}
+    assert plans_figures(runs, words)[0].data[0].y == (7, 3, 3)
+    late = jobs_figure(days, realised).data[0]
+    assert dict(zip(late.x, late.y, strict=True)) == {monday: 1, tuesday: 0}
     assert [sum(trace.y) for trace in costs_figure(days, realised, "THB").data] == [20, 3]

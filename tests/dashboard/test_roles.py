@@ -55,6 +55,8 @@ def test_the_public_board_shows_two_pages_and_offers_nothing(plant):
     settle(page)
     expect(page.get_by_test_id("stTopNavLink").filter(visible=True)).to_have_text(["Overview", "Machine"])
     assert buttons(page, "Start", "CSV", "Sign in") == ["Sign in"]
+    page.goto("/jobs")
+    expect(page.get_by_label("Password")).to_be_visible()
 
 
 def test_a_viewer_looks_and_downloads(plant):
@@ -76,13 +78,14 @@ def test_an_operator_reports_stays_signed_in_and_can_be_revoked(plant):
     expect(page.get_by_role("region", name="Now")).to_contain_text("Running since")
     assert sql(plant.database, "SELECT who FROM change_log WHERE action = 'start'") == [("operator",)]
     assert page.evaluate("document.cookie.includes('dueline')") is False
-    go_to(page, "Overview")
-    expect(page.locator(".tiles")).to_be_visible()
-    assert buttons(page, "Replan now") == []
+    go_to(page, "Plant")
+    expect(page.get_by_role("row", name="M1")).to_be_visible()
+    assert buttons(page, "M1", "Save") == []
 
     with plant.database.writing() as session:
         accounts.revoke(session, "operator")
-    expect(page.get_by_role("button", name="Sign in")).to_be_visible()
+    expect(page.get_by_label("Password")).to_be_visible()
+    assert "next=%2Fplant" in page.url
 
 
 def test_the_role_is_checked_where_the_change_is_made(plant):

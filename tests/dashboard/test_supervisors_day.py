@@ -10,6 +10,7 @@ from dueline.db.schema import open_database
 from dueline.optimizer import Problem
 from support.browser import choose, click_bar, go_to, serve_dashboard, settle, visit
 from support.plants import sql
+from support.whatif_page import run_and_apply_what_if
 
 
 def job_file(rush_duration):
@@ -70,11 +71,11 @@ def report_from_the_machine(page):
         floor.get_by_role("button", name=label).first.click()
         expect(now).to_contain_text(state)
         settle(page)
-    expect(page.get_by_role("region", name="Run time left")).to_contain_text("3h of 4h used")
+    expect(page.get_by_role("region", name="Run time left")).to_contain_text("3h of 5h used")
     button(page, "Stop done").click()
-    expect(page.get_by_role("region", name="Run time left")).to_contain_text("0m of 4h used")
+    expect(page.get_by_role("region", name="Run time left")).to_contain_text("0m of 5h used")
     button(page, "Undo: Finished a stop").click()
-    expect(page.get_by_role("region", name="Run time left")).to_contain_text("3h of 4h used")
+    expect(page.get_by_role("region", name="Run time left")).to_contain_text("3h of 5h used")
     with page.expect_download() as download:
         button(page, "CSV").click()
     assert "AXLE-1" in [row["job_id"] for row in csv.DictReader(download.value.path().read_text().splitlines())]
@@ -83,7 +84,8 @@ def report_from_the_machine(page):
 def look_back(page):
     go_to(page, "Trends")
     expect(page.locator(".tile").first).to_contain_text("of 1 finished job")
-    expect(page.locator(".chart .main-svg:first-child")).to_have_count(4)
+    for how in ("realised", "foreseen"):
+        expect(page.get_by_role("figure", name=f"Costs by day, as {how}")).to_contain_text("Tardiness cost")
     go_to(page, "History")
     page.get_by_role("tab", name="Who changed what").click()
     expect(page.get_by_role("row").filter(has_text="Started RUSH on MILL")).to_contain_text("dashboard")
@@ -103,6 +105,7 @@ def test_a_supervisors_day(browser, tmp_path):
         button(page, "Make the plan").click()
         expect(page.locator(".tiles")).to_contain_text("Tardiness cost", timeout=400_000)  # kernels may compile
         inspect_the_late_job(page)
+        run_and_apply_what_if(page)
         report_from_the_machine(page)
         look_back(page)
     with open_database(url) as database:
