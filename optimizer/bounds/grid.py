@@ -47,6 +47,8 @@ class Grid(NamedTuple):
     kind: Ints  # [job] jobs of a kind differ only in their costs and `first`
     kind_length: Ints  # [kind] padded with 0
     kind_unbroken: Ints  # [kind] 1 if it may not pause
+    members: Ints  # the jobs, sorted by kind
+    members_from: Ints  # [kind] where it begins among them
     run: Ints  # [0] the run so far
     runs: Ints  # [0] how many values the run can take; 1 if it is not tracked
     stop_run: Ints  # [mode] the longest run that it serves
@@ -97,6 +99,8 @@ def _lane(station: Station, start: Ints, instance: Instance, scale: Scale) -> Gr
         kind=kind,
         kind_length=kinds // 2,
         kind_unbroken=kinds % 2,
+        members=kind.argsort(kind="stable"),
+        members_from=np.append(0, np.bincount(kind).cumsum()),
         run=np.array([tracked.run // scale.width if tracked else 0]),
         runs=np.array([count_runs(station, scale.width) if tracked else 1]),
         stop_run=tracked.max_run // scale.width if tracked else np.array([0]),

@@ -162,9 +162,10 @@ def _occupant(
 ) -> int:
     """The best job of a kind to end here, if each of its visits so far counts against it. This only steers."""
     best, least = 0, np.inf
-    for job in range(len(rewards)):
+    for member in range(grid.members_from[machine, kind], grid.members_from[machine, kind + 1]):
+        job = grid.members[machine, member]
         length = grid.length[machine, job]
-        if grid.kind[machine, job] == kind and length > 0 and grid.first[machine, job] + length <= end:
+        if length > 0 and grid.first[machine, job] + length <= end:
             value = (
                 end_cost(terms_of(prices, job), grid.soonest[machine, end], grid.latest[machine, end]) - rewards[job]
             )
@@ -179,13 +180,13 @@ def lift(grid: Grid, prices: Prices, machine: int, tables: Tables, ceilings: Flo
     """Lowers each job's ceiling to the highest reward that makes no way cheaper. Raising it so far is pure gain."""
     toll, to_go = tables.gain, tables.to_go
     (kinds, cells), runs = toll.shape, grid.runs[machine, 0]
-    for kind in range(kinds):
-        length, room = grid.kind_length[machine, kind], grid.room[machine, grid.kind_unbroken[machine, kind]]
-        worn = length if runs > 1 else 0
-        for end in range(length, cells if length else 0):
-            least, before, after = _bits(np.inf), to_go[end - length], to_go[end, worn:runs]
-            for run in range(len(after) if room[end] >= length else 0):
-                least = min(least, _bits(after[run] - before[run]))
+    for end in range(cells):
+        for kind in range(kinds):
+            length, least = grid.kind_length[machine, kind], _bits(np.inf)
+            if length <= min(end, grid.room[machine, grid.kind_unbroken[machine, kind], end]):
+                before, after = to_go[end - length], to_go[end, (length if runs > 1 else 0) : runs]
+                for run in range(len(after)):
+                    least = min(least, _bits(after[run] - before[run]))
             toll[kind, end] = _number(least)
     for job in range(len(ceilings)):
         if grid.length[machine, job]:

@@ -8,7 +8,7 @@ from dueline.optimizer.bounds.instance import Instance, Station
 
 # Work is counted in rough nanoseconds, from the sizes alone, so that it is the same in every run.
 STEP_WORK = 4_000_000
-_MOST_WORK = 14_000_000
+_MOST_WORK = 13_000_000
 _MOST_ENTRIES = 4_000_000
 _MOST_CELLS = 60_000  # best_first.py packs a cell and a run into 16 bits each
 _FEW_JOBS, _FEW_CELLS = 20, 1000
@@ -65,7 +65,7 @@ def _scale(instance: Instance, reach: int, width: int, tracks_runs: bool) -> Sca
         kinds, runs = len(np.unique(station.length // width)), count_runs(station, width) if tracks_runs else 1
         if max(cells, runs) > _MOST_CELLS or cells * max(kinds, runs) > _MOST_ENTRIES:
             return None
-        work += cells * (20 + int(np.count_nonzero(station.length)) // 2 + kinds * (3 if runs == 1 else 8 + runs // 3))
+        work += cells * (20 + int(np.count_nonzero(station.length)) // 3 + kinds * (10 + runs // 3))
     return Scale(cells, width, tracks_runs, work) if work <= _MOST_WORK else None
 
 
