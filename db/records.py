@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from itertools import pairwise
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple, Self, TypedDict
 from zoneinfo import ZoneInfo
 
 from pydantic import (
@@ -238,6 +238,15 @@ class Entry(NamedTuple):
     waits_for: str | None = None  # why the machine stands idle before this line
 
 
+class Arrivals(TypedDict):
+    """The jobs that came to a machine over so many working minutes. All of it fades with age."""
+
+    minutes: float
+    jobs: float
+    work: list[float]  # their minutes, by how much notice they gave
+    squares: float  # the sum of their minutes squared
+
+
 class ListState(NamedTuple):
     """What the cycle remembers about a machine's list: see `machine_plan`."""
 
@@ -248,6 +257,7 @@ class ListState(NamedTuple):
     error: str | None
     search_cost: float
     lower_bound: float | None
+    arrivals: Arrivals | None
 
     def holds_at(self, now: datetime) -> bool:
         return self.planned_at <= now and (self.valid_until is None or now <= self.valid_until)

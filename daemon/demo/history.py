@@ -6,7 +6,6 @@ from pathlib import Path
 from random import Random
 
 from dueline.daemon.planning.calendar import WEEK_MINUTES, to_minute, to_time
-from dueline.daemon.planning.search import Effort
 from dueline.daemon.simulation.events import Event, draw_events, draw_order
 from dueline.daemon.simulation.planned import Planned
 from dueline.daemon.simulation.reporting import create_plant, report_each
@@ -20,7 +19,7 @@ SEED = 1
 DAYS = 14
 _WEEKS_TO_COME = 13
 # Somebody is waiting, so the past is planned briefly and seldom, and only its last hours are reported one by one.
-_EFFORT = Effort(iterations=10, threads=1)
+_ITERATIONS = 10
 _PLAN_EVERY = 12 * 60
 _LAST_PLANS_AGO = (8 * 60, 4 * 60, 60, 0)
 
@@ -42,7 +41,7 @@ def build_demo(
         events.sort(key=lambda event: event.minute)
         shop = Shop(plant, events, SEED, horizon)
         minutes = [*range(start + _PLAN_EVERY, end, _PLAN_EVERY), *(end - ago for ago in _LAST_PLANS_AGO)]
-        dispatcher = Planned(shop, database, _EFFORT, iter(minutes))
+        dispatcher = Planned(shop, database, _ITERATIONS, iter(minutes))
         for number, minute in enumerate(minutes, 1):
             if minute > end - _PLAN_EVERY:
                 dispatcher.write = report_each

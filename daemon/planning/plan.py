@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from dueline.config.errors import DuelineError
 from dueline.daemon.planning.calendar import to_minute
@@ -11,12 +11,14 @@ from dueline.daemon.planning.executor import LocalExecutor, search_all
 from dueline.daemon.planning.explaining import explain
 from dueline.daemon.planning.late_steps import time_steps_late
 from dueline.daemon.planning.listing import figures_of, list_entries
+from dueline.daemon.planning.orders import late_jobs_forward
+from dueline.daemon.planning.reserve import running_ahead
 from dueline.daemon.planning.search import Effort, SearchResult, SearchTask
-from dueline.daemon.planning.steadiness import Steadiness
+from dueline.daemon.planning.steadiness import NEXT_JOBS, Steadiness
 from dueline.daemon.planning.translation import Translation, translate
 from dueline.db.records import Entry
 from dueline.db.tables.plans import Figures
-from dueline.optimizer import ProblemError
+from dueline.optimizer import ProblemError, Schedule, time_order
 
 logger = logging.getLogger(__name__)
 
@@ -88,18 +90,22 @@ def task_for(
 ) -> SearchTask:
     """It starts from these lists, or else from the snapshot's."""
     snapshot, jobs = translation.cell.snapshot, translation.jobs
+
+    def search_tick(machine: str, tick: int) -> int:
+        return translation.reserves[machine].draw_in(tick) if machine in translation.reserves else tick
+
     listed = {
-        entry.job_id: (machine, to_minute(entry.start_at) - translation.origin)
+        entry.job_id: (machine, search_tick(machine, to_minute(entry.start_at) - translation.origin))
         for machine in translation.floors
         for entry in (lists or snapshot.lists).get(machine, ())
         if entry.job_id in jobs and machine in jobs[entry.job_id].minutes
     }
     plant = snapshot.plant
-    steadiness = Steadiness(translation.problem, listed, plant.min_saving, plant.min_saving_percent / 100)
+    steadiness = Steadiness(translation.search_problem, listed, plant.min_saving, plant.min_saving_percent / 100)
     if steady:
         return SearchTask(steadiness=steadiness, effort=effort)
     warm_start = steadiness.last_order if listed else None
-    return SearchTask(steadiness=Steadiness(translation.problem, {}), effort=effort, warm_start=warm_start)
+    return SearchTask(steadiness=Steadiness(translation.search_problem, {}), effort=effort, warm_start=warm_start)
 
 
 def cell_plan(translation: Translation, outcome: SearchResult | Exception) -> Plan:
@@ -123,15 +129,29 @@ def log_failure(subject: str, error: Exception) -> str:
     return reason
 
 
+def _spread_out(translation: Translation, drawn_in: Schedule) -> tuple[Translation, Schedule]:
+    """A schedule of the search's problem at the times to publish, and the translation with the targets behind them."""
+    problem = running_ahead(translation.problem, translation.reserves, drawn_in)
+    schedule = time_order(problem, drawn_in.order)
+    # The search took far due times lightly, which must not show a job late that need not be.
+    if (order := late_jobs_forward(problem, schedule, keep=NEXT_JOBS)) != schedule.order:
+        schedule = min(schedule, time_order(problem, order), key=lambda each: each.cost)
+    return replace(translation, problem=problem), schedule
+
+
 def _cell_plan(translation: Translation, result: SearchResult) -> Plan:
     snapshot = translation.cell.snapshot
-    rows = time_steps_late(translation, result.schedule)
+    schedule, due_date_order = result.schedule, translation.by_due_date
+    if translation.reserves:
+        _, due_date_order = _spread_out(translation, time_order(translation.search_problem, due_date_order.order))
+        translation, schedule = _spread_out(translation, schedule)
+    rows = time_steps_late(translation, schedule)
     for machine, row in rows.items():
         if row and translation.origin + row[-1].end > translation.floors[machine].horizon:
             raise DuelineError(f"The list of {machine} would end beyond all working time that was looked at.")
     lists = explain(translation, list_entries(translation, rows))
     figures = figures_of(snapshot, lists)
-    by_due_date = figures_of(snapshot, list_entries(translation, translation.by_due_date.machines))
+    by_due_date = figures_of(snapshot, list_entries(translation, due_date_order.machines))
     for machine, each in figures.items():
         each.due_order_cost = by_due_date[machine].cost
     first = figures[translation.cell.machines[0]]

@@ -1,15 +1,17 @@
 """Publishes the cells of one snapshot, each whole, and never against what the floor has done in the meantime."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from sqlmodel import Session
 
+from dueline.daemon.planning.calendar import to_minute
 from dueline.daemon.planning.cells import Cell, Preparation
 from dueline.daemon.planning.history import describe_changes
 from dueline.daemon.planning.listing import valid_until
 from dueline.daemon.planning.plan import Plan
+from dueline.daemon.planning.reserve import learn
 from dueline.daemon.planning.screening import machine_fault
 from dueline.daemon.planning.search import SearchResult
 from dueline.daemon.planning.translation import Translation
@@ -35,6 +37,7 @@ class Publisher:
         # Whether the floor has overtaken a plan, so that it takes a new snapshot.
         self.is_behind = False
         self._snapshot = snapshot
+        self._listed_before = {entry.job_id for entries in snapshot.lists.values() for entry in entries}
         self._stored_set_aside = dict(snapshot.set_aside)
         # A cell that is not planned again keeps the reasons that planning it gave.
         kept = {name for cell in preparation.cells for name in cell.jobs if name in snapshot.set_aside}
@@ -97,9 +100,18 @@ class Publisher:
                     "fingerprint": cell.fingerprint if is_whole else "",
                     "valid_until": valid_until(floor, plan.lists[machine]),
                     "searched_out": result.searched_out,
+                    "arrivals": learn(floor, self._new_jobs(translation, plan.lists[machine])),
                 }
             )
         return states
+
+    def _new_jobs(self, translation: Translation, entries: Sequence[Entry]) -> Iterator[tuple[int, int]]:
+        """Those with a target that were on no list before: the working time that each takes, and its target."""
+        dues = {job.id: job.due for job in translation.problem.jobs if job.id not in self._listed_before}
+        for entry in entries:
+            if (due := dues.get(entry.job_id or "")) is not None:
+                working = translation.floors[entry.machine_id].working
+                yield working.between(to_minute(entry.start_at), to_minute(entry.end_at)), translation.origin + due
 
     def _keep_last_lists(self, session: Session, failed: Publication, gone: set[str]) -> dict[str, tuple[Entry, ...]]:
         """The last good lists stay, less the jobs that have left them. Jobs that are on none are set aside."""

@@ -37,9 +37,11 @@ def targets(
         since = to_next_minute(job.record.due_from_at) if job.record.due_from_at else None
         if job.record.due_at:
             due = to_minute(job.record.due_at)
-            # The margin is working time, as the delays that it guards against are. A job that cannot have all of it
-            # gets what there is, and so does not count as lost.
-            aim = max(working.before(due, plant.safety_margin_minutes), min(due, earliest[name]))
+            # Work stops counting at the last working minute, but lateness and earliness are paid by the clock: a job
+            # due early on Monday is not worth a weekend's wait. One that cannot have all of the margin gets what
+            # there is, and so does not count as lost.
+            margin = plant.safety_margin_minutes
+            aim = max(working.before(due, 1) + 1 - margin if margin else due, min(due, earliest[name]))
             found[name] = Target(min(aim, since or aim), aim)
         elif since := since or needed_by.get(name):
             found[name] = Target(since)

@@ -11,7 +11,6 @@ from pathlib import Path
 from dueline.config.errors import DuelineError
 from dueline.daemon.planning.calendar import WEEK_MINUTES, to_minute, to_time
 from dueline.daemon.planning.costs import job_costs
-from dueline.daemon.planning.search import Effort
 from dueline.daemon.planning.steadiness import NEXT_JOBS
 from dueline.daemon.simulation.events import Event, draw_events
 from dueline.daemon.simulation.planned import Planned
@@ -25,6 +24,8 @@ from dueline.db.snapshot import take_snapshot
 
 START = datetime(2027, 1, 4, 6, tzinfo=UTC)  # a Monday
 LEADS = tuple(60 * hours for hours in (0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, 32, 40, 48, 64))
+# The one search of a day may be longer than each of the many.
+_DAILY_EFFORT = 4
 
 
 @dataclass
@@ -63,21 +64,24 @@ class Trial:
         with self._database() as database:
             self._plant = take_snapshot(database, START)
         self._events = draw_events(scenario, self._plant, seed, to_minute(START) + weeks * WEEK_MINUTES)
+        cancelled = {event.jobs[-1].id for event in self._events if event.kind == "cancel"}
+        # The last steps of the orders that count.
+        self.orders = {event.jobs[-1].id for event in self._events if event.jobs} - cancelled
         self._horizon = to_minute(START) + (3 * weeks + 4) * WEEK_MINUTES
 
     def by_due_date(self, lead: int | None = None) -> Outcome:
         return self._run(lambda shop: DueDateOrder(shop, lead))
 
-    def by_plan(self, iterations: int, *, daily: bool = False) -> Outcome:
-        effort = Effort(iterations=iterations, seed=self._seed, threads=1)
+    def by_plan(self, iterations: int, *, daily: bool = False, on_order: Callable[[], None] = lambda: None) -> Outcome:
         mornings = count(to_minute(START), DAY_MINUTES) if daily else None
         with self._database() as database:
-            return self._run(lambda shop: Planned(shop, database, effort, mornings))
+            return self._run(lambda shop: Planned(shop, database, iterations, mornings), on_order)
 
-    def _run(self, dispatcher_for: Callable[[Shop], Dispatcher]) -> Outcome:
+    def _run(
+        self, dispatcher_for: Callable[[Shop], Dispatcher], on_order: Callable[[], None] = lambda: None
+    ) -> Outcome:
         shop = Shop(self._plant, self._events, self._seed, self._horizon)
-        cancelled = {job.id for event in self._events if event.kind == "cancel" for job in event.jobs}
-        observer = _Observer(shop, dispatcher_for(shop), self._plant.plant, cancelled)
+        observer = _Observer(shop, dispatcher_for(shop), self._plant.plant, self.orders, on_order)
         shop.run(observer)
         if shop.waiting:
             raise DuelineError(f"the simulated floor never got to {', '.join(islice(shop.waiting, 5))}.")
@@ -94,16 +98,42 @@ class Trial:
             yield database
 
 
-def best_lead(trials: Sequence[Trial]) -> int:
-    """The lead with which holding costs least on these very events, which no real floor could know."""
-    return min(LEADS, key=lambda lead: sum(trial.by_due_date(lead).cost for trial in trials))
+@dataclass(frozen=True)
+class Comparison:
+    """Each rule's outcome in each trial. The held rule has the `lead` that suits these very events best."""
+
+    outcomes: dict[str, list[Outcome]]
+    lead: int
+
+    def total(self, rule: str) -> Outcome:
+        return Outcome.add_up(self.outcomes[rule])
+
+    @property
+    def cheapest_rival(self) -> str:
+        return min((rule for rule in self.outcomes if rule != "dueline"), key=lambda rule: self.total(rule).cost)
+
+
+def compare(trials: Sequence[Trial], iterations: int, on_order: Callable[[], None] = lambda: None) -> Comparison:
+    """`on_order` is called for each order that Dueline's floor finishes, which is where the time goes."""
+    held = {lead: [trial.by_due_date(lead) for trial in trials] for lead in LEADS}
+    lead = min(held, key=lambda lead: Outcome.add_up(held[lead]).cost)
+    outcomes = {
+        "dueline": [trial.by_plan(iterations, on_order=on_order) for trial in trials],
+        "due-date": [trial.by_due_date() for trial in trials],
+        "due-date-held": held[lead],
+        "daily-plan": [trial.by_plan(_DAILY_EFFORT * iterations, daily=True) for trial in trials],
+    }
+    return Comparison(outcomes, lead)
 
 
 class _Observer:
     """Stands between the floor and its dispatcher, and measures each dispatcher in the same way."""
 
-    def __init__(self, shop: Shop, dispatcher: Dispatcher, plant: PlantRecord, cancelled: set[str]) -> None:
-        self._shop, self._dispatcher, self._plant, self._cancelled = shop, dispatcher, plant, cancelled
+    def __init__(
+        self, shop: Shop, dispatcher: Dispatcher, plant: PlantRecord, orders: set[str], on_order: Callable[[], None]
+    ) -> None:
+        self._shop, self._dispatcher, self._plant = shop, dispatcher, plant
+        self._orders, self._on_order = orders, on_order
         self.outcome = Outcome()
 
     @property
@@ -126,12 +156,13 @@ class _Observer:
             outcome.calm_events += 1
             outcome.calm_changes += has_changed
         for job in event.jobs if event.kind == "done" else ():
-            if job.due_at and job.id not in self._cancelled:
+            if job.due_at and job.id in self._orders:
                 earliness, tardiness = job_costs(job, self._plant, to_time(event.minute))
                 outcome.orders += 1
                 outcome.tardy_orders += event.minute > to_minute(job.due_at)
                 outcome.earliness_cost += earliness
                 outcome.tardiness_cost += tardiness
+                self._on_order()
 
     def _next_jobs(self) -> list[list[str]]:
         waiting = self._shop.waiting

@@ -14,6 +14,9 @@ from dueline.db.database import Database
 from dueline.db.plans import read_lists
 from dueline.db.records import Entry
 
+# After these events the next job may have to be chosen. To save time, the search after any other is briefer.
+_DECISIVE = ("done", "rush", "down", "alarm")
+
 
 class ListFollower:
     """Begins each line of a list at its time, or as soon after as it can.
@@ -58,9 +61,9 @@ class ListFollower:
 class Planned(ListFollower):
     """Runs the real cycle on the floor's clock: at these minutes, or else at each event."""
 
-    def __init__(self, shop: Shop, database: Database, effort: Effort, minutes: Iterator[int] | None = None) -> None:
+    def __init__(self, shop: Shop, database: Database, iterations: int, minutes: Iterator[int] | None = None) -> None:
         super().__init__(shop, trusting=minutes is None)
-        self._database, self._effort, self._minutes = database, effort, minutes
+        self._database, self._iterations, self._minutes = database, iterations, minutes
         self._unreported: list[Event] = []
         self.write = report_in_bulk if minutes else report_each
         self.alarm = next(minutes, math.inf) if minutes else math.inf
@@ -71,14 +74,18 @@ class Planned(ListFollower):
         if self._minutes and event.kind == "alarm":
             self.alarm = next(self._minutes, math.inf)
         if not self._minutes or event.kind == "alarm":
-            self._plan(event.minute)
+            self._plan(event)
 
-    def _plan(self, minute: int) -> None:
-        now = to_time(minute)
+    def _plan(self, event: Event) -> None:
+        now, iterations = to_time(event.minute), self._iterations
+        if event.kind not in _DECISIVE:
+            iterations = math.ceil(iterations / 5)
+        # As the daemon's searches do, each one takes another path.
+        effort = Effort(iterations=iterations, seed=event.minute, threads=1)
         with self._database.writing() as session:
             self.write(session, self._unreported)
         self._unreported.clear()
-        result = run_cycle(self._database, self._effort, clock=lambda: now)
+        result = run_cycle(self._database, effort, clock=lambda: now)
         if fault := result.error or next(iter(result.set_aside.values()), None):
             raise DuelineError(f"the simulated cycle at {now:%Y-%m-%d %H:%M} could not plan every job: {fault}")
         with self._database.reading() as session:

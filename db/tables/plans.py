@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from typing import Any
 
 import sqlalchemy as sa
 from sqlmodel import Field, SQLModel
@@ -92,6 +93,8 @@ class MachinePlan(Figures, table=True):
     fingerprint: str = ""
     valid_until: datetime | None = None
     searched_out: bool = False
+    # What the machine has learnt about new orders: `dueline.db.records.Arrivals`.
+    arrivals: dict[str, Any] | None = Field(default=None, sa_type=sa.JSON)
 
 
 class DispatchEntry(SQLModel, table=True):

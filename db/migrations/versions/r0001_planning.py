@@ -155,6 +155,7 @@ def _create_tables() -> None:
         sa.Column("fingerprint", sa.String(), nullable=False),
         sa.Column("valid_until", TIME),
         sa.Column("searched_out", sa.Boolean(), nullable=False),
+        sa.Column("arrivals", sa.JSON()),
         sa.PrimaryKeyConstraint("machine_id"),
     )
     op.create_table(
