@@ -1,6 +1,6 @@
 """The fields with which a supervisor says how to read a job file's columns."""
 
-from typing import get_args
+from typing import Any, get_args
 
 import streamlit as st
 
@@ -24,13 +24,13 @@ def starting_mapping(file_name: str, key: str) -> ColumnMapping | None:
     """The saved mapping and the sheet that were chosen, or None to let the import find them."""
     with site().database.reading() as session:
         saved = read_mappings(session)
+    mapping, sheet = None, ""
     with st.container(horizontal=True):
-        name = saved and st.selectbox(
-            "Saved columns", list(saved), None, key=f"saved-{key}", placeholder="Any that fit"
-        )
-        workbook = file_name.lower().endswith((".xlsx", ".xlsm"))
-        sheet = workbook and st.text_input("Sheet", key=f"sheet-{key}", placeholder="All that hold jobs").strip()
-    mapping = saved[name] if name else None
+        if saved:
+            name = st.selectbox("Saved columns", list(saved), None, key=f"saved-{key}", placeholder="Any that fit")
+            mapping = saved[name] if name else None
+        if file_name.lower().endswith((".xlsx", ".xlsm")):
+            sheet = st.text_input("Sheet", key=f"sheet-{key}", placeholder="All that hold jobs").strip()
     return (mapping or ColumnMapping()).model_copy(update={"sheet": sheet}) if sheet else mapping
 
 
@@ -43,13 +43,13 @@ def changed_mapping(found: JobReport, key: str) -> ColumnMapping | None:
     others = [name for name in labels if name not in shown]
     shown += st.multiselect("Read more fields", others, format_func=labels.__getitem__, key=f"fields-{key}")
     headers = [header for header in dict.fromkeys(found.headers) if header]
-    values = found.mapping.model_dump() | {"columns": dict(used)}
+    values: dict[str, Any] = found.mapping.model_dump() | {"columns": dict(used)}
     with cells:
         for name in shown:
             start = [header for header in used.get(name, ()) if header in headers]
             chosen = st.multiselect(labels[name], headers, start, key=f"{name}-{key}", select_all=False)
             if chosen != start:
-                values["columns"][name] = chosen
+                values["columns"][name] = tuple(chosen)
         for name, (label, options) in _CHOICES.items():
             index = options.index(values[name]) if values[name] else None
             values[name] = st.selectbox(label, options, index, key=f"{name}-{key}", placeholder="As the file shows")

@@ -59,7 +59,7 @@ def run_figures(session: Session, since: datetime, machine_ids: Collection[str])
         query = query.join(RunMachine).where(col(RunMachine.machine_id).in_(machine_ids))
     query = query.where(col(PlanningRun.planned_at) >= since, ~col(PlanningRun.failed))
     query = query.group_by(col(PlanningRun.id)).order_by(col(PlanningRun.planned_at))
-    return [RunFigures(*row) for row in session.connection().execute(query)]
+    return [RunFigures._make(row) for row in session.connection().execute(query)]
 
 
 def changes(session: Session, text: str, rows: slice) -> tuple[list[Change], int]:

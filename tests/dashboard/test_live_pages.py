@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dueline.db.schema import open_database
+from dueline.optimizer import warm_up
 from support.browser import choose, click_bar, go_to, serve_dashboard, settle, visit
 from support.daemons import Daemons
 from support.plants import add_job, add_machine, sql
@@ -19,6 +20,7 @@ X_RANGE = "document.querySelector('.plot').layout.xaxis.range"
 
 @pytest.fixture(scope="module")
 def plant(browser, tmp_path_factory):
+    warm_up()  # so that the daemon finds the kernels compiled
     folder = tmp_path_factory.mktemp("live")
     url = f"sqlite:///{folder / 'plant.db'}"
     with serve_dashboard(url, folder) as address, open_database(url) as database, Daemons(folder) as daemons:
@@ -128,6 +130,7 @@ def test_maintenance_and_shifts_are_edited(plant):
 def test_names_appear_as_typed(plant):
     page = plant.page
     go_to(page, "Overview")
+    page.get_by_role("radio", name="8 hours").click()
     expect(page.locator(".notices")).to_contain_text(f"{ODD_JOB} {ODD_MACHINE}")
     expect(page.locator(".chart .yaxislayer-above")).to_contain_text(ODD_MACHINE)
     expect(page.locator(".chart .scatterlayer")).to_contain_text(ODD_JOB)

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 from playwright.sync_api import expect
 
+from dueline.db.files.mappings import read_mappings
 from dueline.db.schema import open_database
 from dueline.optimizer import Problem
 from support.browser import choose, click_bar, go_to, serve_dashboard, settle, visit
@@ -47,6 +48,9 @@ def upload_the_jobs(page):
     choose(page, "Duration", "Wie lange denn")
     page.keyboard.press("Escape")
     expect(page.get_by_text("New jobs (3)")).to_be_visible()
+    page.get_by_label("Remember these columns as").fill("our ERP")
+    page.keyboard.press("Enter")
+    settle(page)
     button(page, "Import").click()
 
 
@@ -71,11 +75,11 @@ def report_from_the_machine(page):
         floor.get_by_role("button", name=label).first.click()
         expect(now).to_contain_text(state)
         settle(page)
-    expect(page.get_by_role("region", name="Run time left")).to_contain_text("3h of 5h used")
+    expect(page.get_by_role("region", name="Run time left")).to_contain_text("3h of 4h used")
     button(page, "Stop done").click()
-    expect(page.get_by_role("region", name="Run time left")).to_contain_text("0m of 5h used")
+    expect(page.get_by_role("region", name="Run time left")).to_contain_text("0m of 4h used")
     button(page, "Undo: Finished a stop").click()
-    expect(page.get_by_role("region", name="Run time left")).to_contain_text("3h of 5h used")
+    expect(page.get_by_role("region", name="Run time left")).to_contain_text("3h of 4h used")
     with page.expect_download() as download:
         button(page, "CSV").click()
     assert "AXLE-1" in [row["job_id"] for row in csv.DictReader(download.value.path().read_text().splitlines())]
@@ -109,4 +113,7 @@ def test_a_supervisors_day(browser, tmp_path):
         report_from_the_machine(page)
         look_back(page)
     with open_database(url) as database:
+        with database.reading() as session:
+            assert read_mappings(session)["our ERP"].columns.duration == ("Wie lange denn",)
         assert sql(database, "SELECT status FROM job WHERE id = 'RUSH'") == [("done",)]
+        assert sql(database, "SELECT max_run_minutes FROM maintenance_mode ORDER BY machine_id") == [(300,), (240,)]
