@@ -1,5 +1,6 @@
 """Makes a scenario real: all of it or nothing, and only while what its comparison showed still holds."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime
@@ -28,15 +29,17 @@ _PERIODS = {"downtime", "extra_shifts"}
 
 class NoLongerHoldsError(ScenarioError):
     def __init__(self, reasons: object) -> None:
-        super().__init__(f"Nothing was changed, because the floor has moved on:\n{reasons}")
+        super().__init__(
+            f"Nothing was changed, because the floor has moved on. Run it again to see how it stands.\n{reasons}"
+        )
 
 
 def recheck(database: Database, seen: Comparison, now: datetime, watch: Watch) -> None:
-    """Plans the scenario again on the floor as it is now. Raises if it does harm that `seen` did not show."""
-    study = Study.of_floor(database, now, seen.scenario, seen.effort)
+    """Lays both plans over the floor as it is now. Raises if it does harm that `seen` did not show."""
+    study = Study.of_floor(database, now, seen.scenario)
     _edit_again(seen, study.snapshot)
     accepted = _harm(seen)
-    harm = _harm(study.compare(seen.scenario, watch, seen.touched))
+    harm = _harm(study.replay(seen, watch))
     if news := [sentence for sentence in harm if sentence not in accepted]:
         raise NoLongerHoldsError("\n".join(news))
 
@@ -95,7 +98,8 @@ def _conflicts(seen: Comparison, floor: Snapshot) -> Iterator[str]:
             if isinstance(now, JobRecord) and "status" in fields:
                 yield from [f"{now.id} has been started meanwhile."] if now.status == "running" else []
             elif fields:
-                what = "maintenance" if isinstance(now, MachineRecord) else " and ".join(sorted(fields))
+                words = sorted({re.sub("_from_at$|_at$|_minutes$|_id$", "", name).replace("_", " ") for name in fields})
+                what = "maintenance" if isinstance(now, MachineRecord) else " and ".join(words)
                 yield f"Someone has changed the {what} of {key[1]} meanwhile."
 
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from dueline.daemon.planning.plan import Plan
 from dueline.daemon.planning.search import Effort
 from dueline.daemon.whatif.scenario import Scenario
-from dueline.db.records import Entry, JobRecord, Snapshot
+from dueline.db.records import Entry, JobRecord, PlantRecord, Snapshot
+from dueline.optimizer.schedule import TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,11 @@ class Comparison:
     @property
     def changes_nothing(self) -> bool:
         return self.before.snapshot == self.after.snapshot
+
+
+def is_worth_it(saving: float, cost: float, plant: PlantRecord) -> bool:
+    """The cycle keeps a list rather than save less than this, so a smaller difference between two plans is noise."""
+    return saving > max(plant.min_saving, plant.min_saving_percent / 100 * cost) + TOLERANCE
 
 
 def name_of(job: JobRecord) -> str:

@@ -1,5 +1,6 @@
 """Proposes due dates for some jobs, from special forms of the planning problem. The planning call then judges them."""
 
+import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +16,7 @@ from dueline.daemon.whatif.watch import Watch
 from dueline.db.records import DAY_MINUTES, Snapshot
 from dueline.optimizer import Block, Job, Machine, Objective, Problem, Schedule, UsageMaintenance, solve
 
+_DELIVERY = "\0"  # no job or machine can have this name
 _WALL_MINUTES = 100 * 365 * DAY_MINUTES
 # Too little to matter among near dates, but enough to rule out those behind the wall.
 _MAKESPAN_WEIGHT = 1e-3
@@ -44,7 +46,7 @@ class Dates:
     def soonest(self, baseline: Side, watch: Watch) -> Finish:
         """When the jobs can end, if no other loses any of its safety margin or gets later than it is."""
         problem = self._problem_with_deadlines(baseline)
-        return self._last_finish(self._solve(problem, watch, self._order_of(baseline)))
+        return self._last_finish(self._solve(problem, watch, _order_in(baseline, problem)))
 
     def cheapest_alone(self, watch: Watch) -> Finish | None:
         """The model's `quote_due`, with only the other jobs that must come first. Alone, that is the best date."""
@@ -96,23 +98,21 @@ class Dates:
 
         def with_deadline(job: Job) -> Job:
             update: dict[str, Any] = {"due": None, "due_from": None}
-            if job.id in self._names:
-                update |= {"due": 0, "late_cost": 1}
-            elif job.due is not None and self._translation.jobs[job.id].record.due_at:
-                update |= {"due": max(job.due, ends.get(job.id, job.due)), "late_cost": reach * len(self._names)}
+            if job.id not in self._names and job.due is not None and self._translation.jobs[job.id].record.due_at:
+                update |= {"due": max(job.due, ends.get(job.id, job.due)), "late_cost": reach}
             return job.model_copy(update=update)
 
-        jobs = tuple(map(with_deadline, self._problem.jobs))
-        machines = tuple(map(_with_free_stops, self._problem.machines))
-        update = {"jobs": jobs, "machines": machines, "objective": Objective(tardiness=1)}
+        jobs = {job.id: with_deadline(job) for job in self._problem.jobs}
+        machines = list(map(_with_free_stops, self._problem.machines))
+        last, *others = sorted(self._names)
+        if others:
+            # Only the last of their ends counts, so a further job waits for them all, on a machine of its own.
+            jobs[_DELIVERY] = Job(id=_DELIVERY, duration={_DELIVERY: 1}, after=(last, *others))
+            machines.append(Machine(id=_DELIVERY))
+            last = _DELIVERY
+        jobs[last] = jobs[last].model_copy(update={"due": 0, "late_cost": 1})
+        update = {"jobs": tuple(jobs.values()), "machines": tuple(machines), "objective": Objective(tardiness=1)}
         return self._problem.model_copy(update=update)
-
-    def _order_of(self, baseline: Side) -> dict[str, list[str]]:
-        lines = {entry.job_id: entry for entry in baseline.entries if entry.job_id in self._translation.jobs}
-        rank = {
-            job.id: to_minute(lines[job.id].start_at) if job.id in lines else float("inf") for job in self._problem.jobs
-        }
-        return arrange(self._problem, rank, {name or "": entry.machine_id for name, entry in lines.items()})
 
     def _solve(self, problem: Problem, watch: Watch, warm_start: dict[str, list[str]] | None = None) -> Schedule:
         iterations = self._effort.iterations or 1
@@ -154,6 +154,13 @@ def _translate_together(snapshot: Snapshot, names: set[str]) -> Translation:
 def _check_plannable(names: Iterable[str], set_aside: dict[str, str]) -> None:
     if faults := [f"{name} cannot be planned. {set_aside[name]}" for name in sorted(names) if name in set_aside]:
         raise ScenarioError("\n".join(faults))
+
+
+def _order_in(baseline: Side, problem: Problem) -> dict[str, list[str]]:
+    """With the new jobs last, where they delay no other."""
+    lines = {entry.job_id or "": entry for entry in baseline.entries}
+    rank = {job.id: to_minute(lines[job.id].start_at) if job.id in lines else math.inf for job in problem.jobs}
+    return arrange(problem, rank, {name: entry.machine_id for name, entry in lines.items()})
 
 
 def _with_free_stops(machine: Machine) -> Machine:

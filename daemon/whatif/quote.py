@@ -7,8 +7,8 @@ from itertools import count
 
 from dueline.daemon.planning.calendar import to_minute, to_time
 from dueline.daemon.whatif.changes import ChangedJob, NewJob
-from dueline.daemon.whatif.comparison import Comparison, Outcome, lateness, name_of
-from dueline.daemon.whatif.dates import Dates
+from dueline.daemon.whatif.comparison import Comparison, Outcome, is_worth_it, lateness, name_of
+from dueline.daemon.whatif.dates import Dates, Finish
 from dueline.daemon.whatif.draft import Draft, ScenarioError
 from dueline.daemon.whatif.scenario import Scenario
 from dueline.daemon.whatif.study import Study
@@ -123,6 +123,9 @@ def best_common_due(study: Study, names: Sequence[str], watch: Watch) -> CommonD
     soonest = dates.soonest(baseline, watch.part(0.1, 0.2))
     all_done = dates.with_margin(soonest)
     minutes = {all_done}
+    if planned := [baseline.finishes[name] for name in orders if name in baseline.finishes]:
+        last = max(planned, key=lambda entry: entry.end_at)
+        minutes.add(dates.with_margin(Finish(to_minute(last.end_at), last.machine_id)))
     if alone := dates.cheapest_alone(watch.part(0.2, 0.3)):
         minutes.add(dates.with_margin(alone))
     # A date at the end of a day's work has no night before it, through which finished jobs would wait.
@@ -131,7 +134,7 @@ def best_common_due(study: Study, names: Sequence[str], watch: Watch) -> CommonD
         Offer(to_time(minute), orders, study.compare(due_at(minute), part, dates.machines))
         for minute, part in watch.part(0.3, 1).each(sorted(minutes))
     ]
-    return CommonDue(_choose(offers, study), offers)
+    return CommonDue(_choose(offers), offers)
 
 
 def unused_name(snapshot: Snapshot) -> str:
@@ -140,11 +143,10 @@ def unused_name(snapshot: Snapshot) -> str:
     return next(name for number in count(1) if (name := f"NEW{number if number > 1 else ''}") not in taken)
 
 
-def _choose(offers: list[Offer], study: Study) -> Offer:
+def _choose(offers: list[Offer]) -> Offer:
     fewest = min(len(offer.others_turning_late) for offer in offers)
     best, *later = [offer for offer in offers if len(offer.others_turning_late) == fewest]
-    plant = study.snapshot.plant
     for offer in later:
-        if best.cost - offer.cost > max(plant.min_saving, plant.min_saving_percent / 100 * best.cost):
+        if is_worth_it(best.cost - offer.cost, best.cost, offer.comparison.before.snapshot.plant):
             best = offer
     return best

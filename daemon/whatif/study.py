@@ -13,23 +13,29 @@ from dueline.daemon.whatif.scenario import Scenario
 from dueline.daemon.whatif.watch import Watch
 from dueline.db.database import Database
 from dueline.db.jobs import read_jobs_named
-from dueline.db.records import Snapshot
+from dueline.db.records import Entry, Snapshot
 from dueline.db.snapshot import take_snapshot
 
 # Counting iterations, not seconds, gives both sides the same effort on a busy host. A search that starts from the
 # published lists needs few of them, and the whole plant gets a few seconds' worth.
-_ITERATIONS_A_JOB = 8
-_PLANT_ITERATIONS = 5000
+_ITERATIONS_A_JOB = 6
+_PLANT_ITERATIONS = 3000
 _FEWEST_ITERATIONS = 100
+_MOST_ROUNDS = 3
 
 
 class Study:
-    """Each cell is searched once, from the published lists and as the cycle would, however many scenarios share it."""
+    """Plans as the cycle would, and keeps each cell's plan for all the scenarios that share it.
+
+    Both sides start from the published order. If the search beats that, they start from its better order instead:
+    two searches that each had to find the gain would differ by chance all over the cell.
+    """
 
     def __init__(self, snapshot: Snapshot, effort: Effort | None = None) -> None:
         self.snapshot = snapshot
         self._baseline = prepare(snapshot)
         self.effort = effort or _usual_effort(self._baseline)
+        self._start = dict(snapshot.lists)
         self._plans: dict[str, Plan] = {}
 
     @classmethod
@@ -45,7 +51,9 @@ class Study:
         """Of the whole plant, or of the cells that hold these machines."""
         edited = scenario.edit(self.snapshot)
         changed = prepare(edited)
-        self._search([*_cells(self._baseline, machines), *_cells(changed, machines)], watch)
+        cells = _cells(changed, machines)
+        self._settle({name for cell in cells for name in cell.machines}, watch.part(0, 0.5))
+        self._search([cell for cell in cells if cell.fingerprint not in self._plans], watch.part(0.5, 1))
         known = {cell.fingerprint for cell in self._baseline.cells}
         touched = frozenset(name for cell in changed.cells if cell.fingerprint not in known for name in cell.machines)
         before = Side(self.snapshot, self._assemble(self._baseline, machines))
@@ -55,17 +63,44 @@ class Study:
                 raise ScenarioError(f"{name} cannot be planned, so there is nothing to compare: {error}")
         return Comparison(scenario=scenario, effort=self.effort, before=before, after=after, touched=touched)
 
-    def _search(self, cells: Iterable[Cell], watch: Watch) -> None:
-        new = {cell.fingerprint: cell for cell in cells if cell.fingerprint not in self._plans}
-        # One plan holds each machine once, so the cells of each snapshot go together.
-        batches: dict[int, list[Cell]] = {}
-        for cell in new.values():
-            batches.setdefault(id(cell.snapshot), []).append(cell)
-        for batch, part in watch.each(list(batches.values())):
-            plan = plan_cells(batch, self.effort, on_progress=part.on_progress, cancelled=part.cancelled)
-            part.finish()
-            self._plans |= {cell.fingerprint: _share(plan, cell) for cell in batch}
+    def replay(self, seen: Comparison, watch: Watch) -> Comparison:
+        """The two orders that `seen` found, on this floor. A new search would bring differences of its own."""
+
+        def side(snapshot: Snapshot, earlier: Side) -> Side:
+            preparation, lists = prepare(snapshot), {**snapshot.lists, **earlier.plan.lists}
+            plan = Plan(set_aside=preparation.set_aside)
+            plan.include(plan_cells(_cells(preparation, seen.touched), Effort(iterations=1), lists=lists))
+            return Side(snapshot, plan)
+
+        before, after = side(self.snapshot, seen.before), side(seen.scenario.edit(self.snapshot), seen.after)
         watch.finish()
+        return replace(seen, before=before, after=after)
+
+    def _settle(self, machines: Collection[str], watch: Watch) -> None:
+        """A cell that is still improving gives only the start, and is searched again like a scenario's."""
+        cells = [cell for cell in _cells(self._baseline, machines) if cell.fingerprint not in self._plans]
+        improving = self._search(cells, watch.part(0, 0.8))
+        for cell in cells:
+            self._start |= self._plans[cell.fingerprint].lists
+        self._search(improving, watch.part(0.8, 1))
+
+    def _search(self, cells: list[Cell], watch: Watch) -> list[Cell]:
+        """In rounds, as one cycle follows another, until a cell keeps its order. Gives those that never did."""
+        lists = dict(self._start)
+        for _, part in watch.each(range(_MOST_ROUNDS)):
+            plan = plan_cells(cells, self.effort, lists=lists, on_progress=part.on_progress, cancelled=part.cancelled)
+            part.finish()
+            self._plans |= {cell.fingerprint: _share(plan, cell) for cell in cells}
+            moved = {name for name, entries in plan.lists.items() if self._has_moved(entries, lists.get(name, ()))}
+            cells = [cell for cell in cells if moved.intersection(cell.machines)]
+            lists |= plan.lists
+        return cells
+
+    def _has_moved(self, entries: Iterable[Entry], earlier: Iterable[Entry]) -> bool:
+        """Apart from the jobs that have gone, and those that a scenario adds."""
+        order = [entry.job_id for entry in entries if entry.job_id in self.snapshot.jobs]
+        present = set(order)
+        return order != [entry.job_id for entry in earlier if entry.job_id in present]
 
     def _assemble(self, preparation: Preparation, machines: Collection[str] | None) -> Plan:
         plan = Plan(set_aside=dict(preparation.set_aside))

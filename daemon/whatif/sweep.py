@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from dueline.config.plant import Length, Name
 from dueline.config.toml_file import Section, as_list
 from dueline.daemon.whatif.changes import Policy
+from dueline.daemon.whatif.comparison import is_worth_it
 from dueline.daemon.whatif.draft import Draft, ScenarioError
 from dueline.daemon.whatif.scenario import Scenario, section
 from dueline.daemon.whatif.study import Study
@@ -57,15 +58,10 @@ class SweepResult:
     """All figures are the whole plant's, and include the scenario's other changes."""
 
     sweep: Sweep
+    scenario: Scenario
     current: Point
     points: list[Point]
-
-    @property
-    def best(self) -> Point:
-        """The current policy, unless another is cheaper."""
-        return min(
-            [self.current, *self.points], key=lambda point: point.figures.cost if point.figures else float("inf")
-        )
+    best: Point  # the current policy, unless another saves enough to matter
 
 
 def run_sweep(study: Study, scenario: Scenario, sweep: Sweep, watch: Watch) -> SweepResult:
@@ -94,7 +90,11 @@ def run_sweep(study: Study, scenario: Scenario, sweep: Sweep, watch: Watch) -> S
         ]
         points.append(Point(*pair, obstacle=lost[0]) if lost else Point(*pair, policy, plan.totals))
     watch.finish()
-    return SweepResult(sweep, Point(*current, figures=as_now.totals), points)
+    standing, cost = Point(*current, figures=as_now.totals), as_now.totals.cost
+    savings = [(cost - point.figures.cost, point) for point in points if point.figures]
+    saving, best = max(savings, key=lambda each: round(each[0], 6), default=(0, standing))
+    best = best if is_worth_it(saving, cost, study.snapshot.plant) else standing
+    return SweepResult(sweep, scenario, standing, points, best)
 
 
 def runs_and_stops(machine: MachineRecord) -> list[tuple[int, int]]:

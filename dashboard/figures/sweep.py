@@ -57,5 +57,9 @@ def sweep_figure(result: SweepResult, words: Words) -> go.Figure:
         showlegend=True,
         uirevision=str(result.sweep),
         xaxis={"title": {"text": title}, "tickvals": ticks, "ticktext": list(map(format_minutes, ticks))},
-        yaxis={"title": {"text": f"Total cost ({escape.plotly(words.plant.currency)})"}, "tickformat": ",~f"},
+        yaxis={
+            "title": {"text": f"Total cost ({escape.plotly(words.plant.currency)})"},
+            "tickformat": ",~f",
+            "rangemode": "tozero",
+        },
     )

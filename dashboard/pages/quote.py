@@ -33,7 +33,7 @@ def show() -> None:
     if not machines:
         st.html(empty("No machines yet", "A quote needs a plant. The Overview page leads you to one."))
         return
-    form, answer = results.question_and_answer()
+    form, answer, evidence = results.page_parts()
     question = None
     with form, st.container(border=True), showing_errors():
         kind = st.pills(
@@ -53,7 +53,8 @@ def show() -> None:
             )
         _show_answer(st.session_state.get("quote"), words)
     if quote := st.session_state.get("quote"):
-        _show_plan(quote.best if isinstance(quote, CommonDue) else quote, words)
+        with evidence:
+            _show_plan(quote.best if isinstance(quote, CommonDue) else quote, words)
 
 
 def _forget() -> None:
@@ -65,7 +66,7 @@ def _ask_new_job(machines: inputs.Machines, words: Words) -> Question | None:
     with st.form("new job", border=False):
         steps = inputs.steps_input(machines, number, "quote")
         with st.grid(2):
-            name = fields.text_field("Job", placeholder="optional")
+            name = fields.text_field("Job", placeholder="needed only to enter it")
             release = fields.moment_field("Not before (leave empty for now)", words)
         if not st.form_submit_button("Find the earliest date", type="primary", icon=":material/event:"):
             return None
@@ -97,9 +98,11 @@ def _show_answer(quote: Offer | CommonDue | None, words: Words) -> None:
         offer, action, done = quote, "Enter the job with this date", f"{quote.names[0]} is entered."
         results.show_verdict(wording.promise_verdict(quote, words))
         st.html(table(*wording.steps_table(quote, words)))
+    snapshot = offer.comparison.before.snapshot
+    is_unnamed = offer.names == (unused_name(snapshot),)
     with st.container(horizontal=True, vertical_alignment="center"):
-        is_asked = frame.may(Role.SUPERVISOR) and st.button(action, icon=":material/check:")
-        st.caption(f"As of {words.time(offer.comparison.before.snapshot.now)}. A quote reserves no time.")
+        is_asked = frame.may(Role.SUPERVISOR) and not is_unnamed and st.button(action, icon=":material/check:")
+        st.caption(f"As of {words.time(snapshot.now)}. A quote reserves no time.")
     if is_asked:
         apply(offer.comparison, done, _forget)
 

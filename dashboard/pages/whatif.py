@@ -54,7 +54,7 @@ def show() -> None:
     if not machines:
         st.html(empty("No machines yet", "A what-if needs a plant. The Overview page leads you to one."))
         return
-    question, answer = results.question_and_answer()
+    question, answer, evidence = results.page_parts()
     with question:
         with st.container(border=True), showing_errors():
             kind = st.pills("Change", list(FORMS), default="Maintenance", required=True, label_visibility="collapsed")
@@ -67,6 +67,11 @@ def show() -> None:
         with showing_errors():
             _run_request(desk)
         _show_answer(desk, words)
+    with evidence:
+        _show_evidence(desk, words)
+
+
+def _show_evidence(desk: Desk, words: Words) -> None:
     if isinstance(desk.result, Comparison):
         results.show_jobs(desk.result, words)
         results.show_both_plans(desk.result, words)

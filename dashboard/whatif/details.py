@@ -34,9 +34,9 @@ def show_details(comparison: Comparison, words: Words) -> None:
                 ("Snapshot", f"The floor as of {words.time(snapshot.now)}, for both sides"),
                 (
                     "Effort",
-                    f"{effort.iterations:,} iterations for each set of linked machines, with seed {effort.seed}",
+                    f"{effort.iterations:,} iterations a search for each set of linked machines, seed {effort.seed}",
                 ),
-                ("Start", "The published lists, with their frozen jobs and the least saving that a new order needs"),
+                ("Start", "The published order or a better one, which a new order must beat by the least saving"),
             ]
         )
     )

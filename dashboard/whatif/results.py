@@ -24,11 +24,12 @@ _LEGIBLE_WINDOW = timedelta(days=2)
 _FIRST_CHANGES, _WHOLE_PLAN = "First changes", "Whole plan"
 
 
-def question_and_answer() -> tuple[DeltaGenerator, DeltaGenerator]:
-    """The top of a page: side by side, or one above the other on a narrow screen."""
+def page_parts() -> tuple[DeltaGenerator, DeltaGenerator, DeltaGenerator]:
+    """The question and the answer, side by side unless the screen is narrow, and the evidence below them."""
     st.html(FOLDER / "whatif.css")
     with st.grid(2, min_column_width=460, gap="medium"):
-        return st.container(), st.container()
+        question, answer = st.container(), st.container(key="answer")
+    return question, answer, st.container(key="evidence")
 
 
 def show_verdict(verdict: wording.Verdict) -> None:
@@ -106,19 +107,22 @@ def _trace(name: str) -> None:
     st.session_state["traced"] = None if st.session_state.get("traced") == name else name
 
 
+def _spans(side: Side, machines: Collection[str]) -> set[tuple[str, str | None, datetime, datetime]]:
+    """The machine, job, start and end of each line. Downtime that is still to come counts as a line."""
+    lines = {(entry.machine_id, entry.job_id, entry.start_at, entry.end_at) for entry in side.entries}
+    for machine in side.snapshot.machines.values():
+        coming = [down for down in machine.downtime if down.end_at > side.snapshot.now]
+        lines |= {(machine.id, None, down.start_at, down.end_at) for down in coming}
+    return {line for line in lines if line[0] in machines}
+
+
 def _window(comparison: Comparison, machines: Collection[str], route: Sequence[str], *, whole: bool) -> Window:
     now = comparison.before.snapshot.now
-    before, after = (
-        {
-            (entry.machine_id, entry.job_id, entry.start_at, entry.end_at)
-            for entry in side.entries
-            if entry.machine_id in machines
-        }
-        for side in (comparison.before, comparison.after)
-    )
-    lines = before | after if whole else before ^ after or before
+    before, after = _spans(comparison.before, machines), _spans(comparison.after, machines)
+    work = {line for line in before | after if line[1]}
+    lines = work if whole else before ^ after or work
     start = max(now, min((begins for _, _, begins, _ in lines), default=now))
     end = max((ends for *_, ends in lines), default=now)
-    traced = [time for _, job, *times in before | after if job in route for time in times]
+    traced = [time for _, job, *times in work if job in route for time in times]
     end = end if whole else min(end, start + _LEGIBLE_WINDOW)
     return padded(min([now if start - now < _SHORTEST_WINDOW else start, *traced]), max([end, *traced]))

@@ -4,10 +4,10 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import partial
 from typing import TypeVar
 
 import streamlit as st
-from sqlmodel import Session
 
 from dueline.config.errors import DuelineError
 from dueline.config.roles import Role
@@ -16,7 +16,7 @@ from dueline.daemon.whatif.comparison import Comparison
 from dueline.daemon.whatif.watch import Watch
 from dueline.dashboard import frame
 from dueline.dashboard.site import site
-from dueline.db.changes import Author, utc_now
+from dueline.db.changes import utc_now
 from dueline.optimizer import warm_up
 
 Result = TypeVar("Result")
@@ -59,15 +59,12 @@ def run_watched(label: str, work: Callable[[Watch], Result]) -> Result:
 
 
 def apply(seen: Comparison, done: str, forget: Callable[[], object], name: str = "") -> None:
-    """Starts the page again after `forget`. After a refusal it raises, or shows why and returns."""
-
-    def store(session: Session, by: Author) -> None:
-        applying.store(session, seen, by=by, name=name)
-        forget()
-
+    """Raises after a refusal. Otherwise it calls `forget`, and starts the page again with the notice `done`."""
     frame.require(Role.SUPERVISOR)
     database = site().database
-    run_watched(
-        "Checking against the floor as it is now", lambda watch: applying.recheck(database, seen, utc_now(), watch)
-    )
-    frame.change(Role.SUPERVISOR, store, done)
+    run_watched("Checking against the floor as it is now", partial(applying.recheck, database, seen, utc_now()))
+    by = frame.require(Role.SUPERVISOR)  # a sign-in may have been revoked during the check
+    with database.writing() as session:
+        applying.store(session, seen, by=by, name=name)
+    forget()
+    frame.start_again(done)

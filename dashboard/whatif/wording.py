@@ -7,7 +7,7 @@ from typing import NamedTuple
 from dueline.config.durations import format_minutes
 from dueline.config.times import on_clock
 from dueline.daemon.whatif import changes
-from dueline.daemon.whatif.comparison import Comparison, Outcome, Side, lateness
+from dueline.daemon.whatif.comparison import Comparison, Outcome, Side, is_worth_it, lateness
 from dueline.daemon.whatif.quote import CommonDue, Offer
 from dueline.daemon.whatif.sweep import Point, SweepResult
 from dueline.dashboard.words import Words, count, span
@@ -78,16 +78,19 @@ def verdict(comparison: Comparison, words: Words) -> Verdict:
         )
     more_late = after.tardy_jobs - before.tardy_jobs
     if comparison.before.plan.lists == comparison.after.plan.lists and abs(saving) < _TRIFLE:
-        return Verdict("No difference", "info", ["Every job and every stop stays where it is."])
-    cost = f"{'Saves' if saving > 0 else 'Costs'} {words.money(abs(saving))}{' more' * (saving < 0)}"
-    cost = "Costs the same" if abs(saving) < _TRIFLE else cost
+        why = "The plant is like that already." if comparison.changes_nothing else "Every job and stop keeps its time."
+        return Verdict("No difference", "info", [why if comparison.scenario.parts else "The what-if holds no change."])
+    is_clear = is_worth_it(abs(saving), before.cost, words.plant)
+    cost = f"Saves {words.money(saving)}" if saving > 0 else f"Costs {words.money(-saving)} more"
+    cost = cost if is_clear else "Costs about the same"
     late = f"{abs(more_late)} {'more' if more_late > 0 else 'fewer'} late {'job' if abs(more_late) == 1 else 'jobs'}"
-    late = late if more_late else f"still {count(after.tardy_jobs, 'late job')}" if after.tardy_jobs else "no job late"
+    late = late if more_late else "as many late jobs" if after.tardy_jobs else "no job late"
     if comparison.has_other_prices:
         lines.append("The two sides count money differently, so judge by the late jobs and the times.")
         tone = "good" if more_late < 0 else "bad" if more_late else "info"
         return Verdict(late.capitalize(), tone, lines)
-    is_better, is_worse = saving >= _TRIFLE or more_late < 0, saving <= -_TRIFLE or bool(comparison.turn_late)
+    is_better = (is_clear and saving > 0) or more_late < 0
+    is_worse = (is_clear and saving < 0) or more_late > 0 or bool(comparison.turn_late)
     tone = "bad" if more_late > 0 and not is_better else "warning" if is_worse else "good" if is_better else "info"
     return Verdict(f"{cost}, with {late}", tone, lines)
 
@@ -156,9 +159,10 @@ def jobs_table(comparison: Comparison, words: Words) -> Table:
 def sweep_verdict(result: SweepResult, words: Words) -> Verdict:
     best, current = result.best, result.current
     assert best.figures and current.figures
-    lines = [f"As it is ({_run_and_stop(current)}), the plan costs {words.money(current.figures.cost)}."]
+    lines = [f"Now: {_run_and_stop(current)}, at a total cost of {words.money(current.figures.cost)}."]
+    lines += ["All figures include the what-if's other changes."] * bool(result.scenario.parts)
     if best is current:
-        return Verdict("None of these is cheaper than the maintenance as it is", "info", lines)
+        return Verdict("None of these saves enough to matter", "info", lines)
     saving = words.money(current.figures.cost - best.figures.cost)
     return Verdict(f"Cheapest: {_run_and_stop(best)}, which saves {saving}", "good", lines)
 

@@ -84,6 +84,13 @@ def test_harm_that_the_preview_did_not_show_stops_it(shop):
         apply(shop, comparison)
 
 
+def test_a_value_that_someone_else_has_changed_is_not_overwritten(shop):
+    comparison = compare(fill(shop), change_jobs={"id": "B", "duration": "1h"})
+    shop.do("mon 08:30", job_edits.edit_job, "B", {"duration_minutes": 90})
+    with pytest.raises(NoLongerHoldsError, match="Someone has changed the duration of B meanwhile"):
+        apply(shop, comparison, "mon 09:00")
+
+
 def test_others_changes_that_do_not_collide_stay(shop):
     comparison = compare(fill(shop), change_jobs={"id": "B", "duration": "1h"})
     shop.do("mon 08:30", job_edits.edit_job, "B", {"family": "steel"})

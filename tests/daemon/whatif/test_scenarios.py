@@ -59,6 +59,12 @@ def test_a_machine_that_is_not_touched_shows_no_difference_and_nothing_is_writte
     assert (busy.read(data_version), busy.entries()) == (version, entries)
 
 
+def test_a_change_without_effect_stirs_nothing_up_on_its_own_machine(busy):
+    comparison = compare(busy, breakdowns={"machine": "M1", "from": at("sat 10:00"), "duration": "1h"})
+    assert comparison.touched == {"M1"}
+    assert comparison.before.plan.lists == comparison.after.plan.lists
+
+
 def test_a_cancelled_comparison_has_no_result(busy):
     with pytest.raises(CancelledError):
         compare(busy, watch=Watch(cancelled=lambda: True))
