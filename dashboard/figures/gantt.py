@@ -55,18 +55,18 @@ def gantt_figure(timeline: Timeline, route: Sequence[str] = ()) -> go.Figure:
     name_length = min(max(map(len, timeline.machines), default=0), _LONGEST_NAME)
     figure = new_figure(
         [trace for trace in traces if trace["x"]],
-        height=98 + max(rows, 1) * (52 if rows <= 8 else 38 if rows <= 20 else 28),
+        height=118 + max(rows, 1) * (52 if rows <= 8 else 38 if rows <= 20 else 28),
         barmode="overlay",
         showlegend=True,
         hovermode="closest",
         # Margins that adapt by themselves make Plotly draw everything again.
-        margin={"l": 14 + 8.5 * name_length, "r": 20, "t": 42, "b": 56, "autoexpand": False},
+        margin={"l": 14 + 8.5 * name_length, "r": 20, "t": 42, "b": 76, "autoexpand": False},
         legend={
             "orientation": "h",
             "x": 0,
             "y": 0,
             "yanchor": "top",
-            "maxheight": 56,
+            "maxheight": 76,
             "itemclick": False,
             "itemdoubleclick": False,
         },

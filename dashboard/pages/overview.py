@@ -99,7 +99,10 @@ def time_window(
 
 def figure_tiles(plan: Figures, words: Words) -> Markup:
     saving = plan.due_order_cost - plan.cost
-    share = f"{saving / plan.due_order_cost:.0%} less than" if saving > 0 else "against"
+    if saving > 0:
+        compared = f"{saving / plan.due_order_cost:.0%} less than due-date order"
+    else:
+        compared = "against due-date order" + (": the price of reserves and a steady list" if saving <= -0.005 else "")
     parts = [
         tile("Earliness cost", words.money(plan.earliness_cost), "for finishing early"),
         tile("Tardiness cost", words.money(plan.tardiness_cost), "for finishing late"),
@@ -107,7 +110,7 @@ def figure_tiles(plan: Figures, words: Words) -> Markup:
             "Late jobs", f"{plan.tardy_jobs:,}", f"of {plan.due_jobs:,} with a due time", "bad" * bool(plan.tardy_jobs)
         ),
         tile("On time", on_time_share(plan.tardy_jobs, plan.due_jobs), "finish by their due time"),
-        tile("Saving", words.money(saving), f"{share} due-date order"),
+        tile("Saving", words.money(saving), compared),
     ]
     if plan.jobs and plan.lower_bound is not None:
         given = "given frozen jobs and safety margin"
