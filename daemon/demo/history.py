@@ -1,6 +1,5 @@
 """Builds the sample plant's database, with a simulated past that ends at the present."""
 
-from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 from random import Random
@@ -19,19 +18,22 @@ SEED = 1
 DAYS = 14
 _WEEKS_TO_COME = 13
 # Somebody is waiting, so the past is planned briefly and seldom, and only its last hours are reported one by one.
-_ITERATIONS = 10
+_ITERATIONS, _LAST_ITERATIONS = 10, 400
 _PLAN_EVERY = 12 * 60
 _LAST_PLANS_AGO = (8 * 60, 4 * 60, 60, 0)
+# Minutes from now until it arrives, hours until it is due, and its route.
+_RUSH_ORDERS = (
+    (-50, 5, ("LATHE",)),
+    (-45, 6, ("LATHE",)),
+    (-40, 7, ("LATHE",)),
+    (-30, 5, ("mills",)),
+    (-20, 6, ("mills",)),
+    (-10, 4, ("mills", "EDM")),
+    (3, 9, ("mills",)),
+)
 
 
-def build_demo(
-    file: Path,
-    now: datetime | None = None,
-    *,
-    timezone: str = "UTC",
-    days: int = DAYS,
-    on_progress: Callable[[float], None] = lambda share: None,
-) -> list[Event]:
+def build_demo(file: Path, now: datetime | None = None, *, timezone: str = "UTC", days: int = DAYS) -> list[Event]:
     """Makes a new SQLite database with a published plan, and gives the events that are still to come."""
     scenario, end = sample(SEED), to_minute(now or utc_now())
     start, horizon = end - days * DAY_MINUTES, end + _WEEKS_TO_COME * WEEK_MINUTES
@@ -42,19 +44,20 @@ def build_demo(
         shop = Shop(plant, events, SEED, horizon)
         minutes = [*range(start + _PLAN_EVERY, end, _PLAN_EVERY), *(end - ago for ago in _LAST_PLANS_AGO)]
         dispatcher = Planned(shop, database, _ITERATIONS, iter(minutes))
-        for number, minute in enumerate(minutes, 1):
+        for minute in minutes:
             if minute > end - _PLAN_EVERY:
                 dispatcher.write = report_each
+            if minute == end:
+                dispatcher.iterations = _LAST_ITERATIONS
             shop.run(dispatcher, until=minute)
-            on_progress(number / len(minutes))
     return [event for event in events if event.minute > end]
 
 
 def _rush_orders(scenario: Scenario, plant: Snapshot, now: int) -> list[Event]:
-    """Whatever the hour, a visitor finds an order that cannot be on time, and soon sees another one arrive."""
-    chance = Random(f"{SEED} rush orders")
-    milled, turned = scenario.routes[-1], scenario.routes[1]
-    return [
-        Event(now - 10, "rush", jobs=draw_order(scenario, plant, chance, "RUSH1", milled, now + 2 * 60)),
-        Event(now + 3, "rush", jobs=draw_order(scenario, plant, chance, "RUSH2", turned, now + 7 * 60)),
-    ]
+    """Whatever the hour, a visitor finds more rush orders than can be on time, and soon sees another one arrive."""
+    chance, events = Random(f"{SEED} rush orders"), []
+    routes = {tuple(step.place for step in route.steps): route for route in scenario.routes}
+    for number, (arrives_in, due_in_hours, places) in enumerate(_RUSH_ORDERS, 1):
+        jobs = draw_order(scenario, plant, chance, f"RUSH{number}", routes[places], now + 60 * due_in_hours)
+        events.append(Event(now + arrives_in, "rush", jobs=jobs))
+    return events

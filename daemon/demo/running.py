@@ -56,7 +56,7 @@ def run_demo(port: int | None, say: Say, on_ready: Callable[[str], None]) -> Non
             floor = LiveFloor(database, meanwhile(lambda: build_demo(file, timezone=zone.key)), SEED)
             say("Starting its daemon and its dashboard…")
             processes.start("daemon")
-            processes.wait_until(lambda: _ADDRESS.search(processes.output("dashboard")) and _is_planned(database))
+            processes.wait_until(lambda: _ADDRESS.search(processes.output("dashboard")) and _has_daemon(database))
             on_ready(_ADDRESS.findall(processes.output("dashboard"))[0])
             say(
                 "All of it is sample data, and a simulated floor works through the list. Ctrl-C ends it and deletes it."
@@ -77,9 +77,9 @@ def _work(floor: LiveFloor, zone: ZoneInfo, say: Say) -> None:
         time.sleep(_FLOOR_SECONDS)
 
 
-def _is_planned(database: Database) -> bool:
+def _has_daemon(database: Database) -> bool:
     with database.reading() as session:
-        return read_status(session).healthy
+        return read_status(session).daemon_ready
 
 
 def _usable_port(wanted: int | None, say: Say) -> int:

@@ -12,7 +12,7 @@ from dueline.daemon.planning.explaining import explain
 from dueline.daemon.planning.late_steps import time_steps_late
 from dueline.daemon.planning.listing import figures_of, list_entries
 from dueline.daemon.planning.orders import late_jobs_forward
-from dueline.daemon.planning.reserve import running_ahead
+from dueline.daemon.planning.reserve import as_far_ahead, running_ahead
 from dueline.daemon.planning.search import Effort, SearchResult, SearchTask
 from dueline.daemon.planning.steadiness import NEXT_JOBS, Steadiness
 from dueline.daemon.planning.translation import Translation, translate
@@ -91,8 +91,10 @@ def task_for(
     """It starts from these lists, or else from the snapshot's."""
     snapshot, jobs = translation.cell.snapshot, translation.jobs
 
-    def search_tick(machine: str, tick: int) -> int:
-        return translation.reserves[machine].draw_in(tick) if machine in translation.reserves else tick
+    def search_tick(machine: str, tick: int) -> float:
+        reserve = translation.reserves.get(machine)
+        # Ticks that are drawn in can fall together, and must still tell the order.
+        return reserve.draw_in(tick) + tick * 1e-4 if reserve else tick
 
     listed = {
         entry.job_id: (machine, search_tick(machine, to_minute(entry.start_at) - translation.origin))
@@ -143,8 +145,9 @@ def _cell_plan(translation: Translation, result: SearchResult) -> Plan:
     snapshot = translation.cell.snapshot
     schedule, due_date_order = result.schedule, translation.by_due_date
     if translation.reserves:
-        _, due_date_order = _spread_out(translation, time_order(translation.search_problem, due_date_order.order))
+        true_problem = translation.problem
         translation, schedule = _spread_out(translation, schedule)
+        due_date_order = time_order(as_far_ahead(true_problem, schedule, due_date_order), due_date_order.order)
     rows = time_steps_late(translation, schedule)
     for machine, row in rows.items():
         if row and translation.origin + row[-1].end > translation.floors[machine].horizon:

@@ -6,7 +6,7 @@ times drawn in, as if that work had been cut out of the calendar, and decides it
 schedule is then spread out again over the true calendar.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -23,8 +23,9 @@ _SLICE = 8 * 60
 _SLICES = 20
 _HALF_LIFE = 40 * _SLICE
 _FEWEST_JOBS = 8
-# Standard deviations on top of the work to expect. They also stand for the queue that builds up past the last job.
-_DEVIATIONS = 6.0
+# The standard deviations on top of the work to expect, at half load. They grow as a queue does, by load / (1 - load).
+_DEVIATIONS = 1.8
+_HIGHEST_LOAD = 0.9
 _LEAST_OWN_SHARE = 0.03
 
 
@@ -66,15 +67,21 @@ class Reserve:
         # The work that has not come yet but will fall due by the end of each slice: a compound Poisson sum.
         expected = np.cumsum(np.cumsum(rates) - rates / 2) * _SLICE
         deviation = np.sqrt(expected * known["squares"] / sum(known["work"]))
-        own = np.maximum(_LEAST_OWN_SHARE * _SLICE, _SLICE - np.diff(expected + _DEVIATIONS * deviation))
+        load = min(rates.sum(), _HIGHEST_LOAD)
+        reserved = expected + _DEVIATIONS * load / (1 - load) * deviation
+        own = np.maximum(_LEAST_OWN_SHARE * _SLICE, _SLICE - np.diff(reserved))
         ever = 1e9
         return cls(floor, np.cumsum([0, *[_SLICE] * _SLICES, ever]), np.cumsum([0, _SLICE, *own, ever]))
 
     def draw_in(self, tick: int) -> int:
         return self._convert(tick, self.whole, self.own)
 
-    def spread_out(self, tick: int) -> int:
-        return self._convert(tick, self.own, self.whole)
+    def true_end(self, block: Block, target: int) -> int:
+        """Where a block of the drawn-in schedule belongs, given its job's true target."""
+        now = self.floor.now
+        if self.floor.working.between(now, now + block.start) < _SLICE:
+            return block.end
+        return target if block.end >= self.draw_in(target) else self._convert(block.end, self.own, self.whole)
 
     def _convert(self, tick: int, source: NDArray[np.float64], target: NDArray[np.float64]) -> int:
         now, working = self.floor.now, self.floor.working
@@ -105,18 +112,35 @@ def drawn_in(problem: Problem, reserves: Mapping[str, Reserve], earliest: Mappin
 
 def running_ahead(problem: Problem, reserves: Mapping[str, Reserve], schedule: Schedule) -> Problem:
     """The true problem, in which no job is early that ends where the drawn-in schedule, spread out, has it."""
-    ends = {}
-    for machine, row in schedule.machines.items():
-        for block in (entry for entry in row if isinstance(entry, Block)):
-            ends[block.job] = block.end
-            if reserve := reserves.get(machine):
-                now, working = reserve.floor.now, reserve.floor.working
-                minutes = working.between(now + block.start, now + block.end)
-                ends[block.job] = working.after(now + reserve.spread_out(block.start), minutes) - now
-    jobs = (
-        job.model_copy(update={"due_from": min(ends[job.id], job.due if job.due_from is None else job.due_from)})
-        if job.due is not None
-        else job
-        for job in problem.jobs
-    )
-    return problem.model_copy(update={"jobs": tuple(jobs)})
+    blocks = _blocks(schedule)
+
+    def end_of(job: Job, target: int) -> int:
+        machine, block = blocks[job.id]
+        return reserves[machine].true_end(block, target) if machine in reserves else block.end
+
+    return _not_early_from(problem, end_of)
+
+
+def as_far_ahead(problem: Problem, schedule: Schedule, rival: Schedule) -> Problem:
+    """The true problem, in which the rival's order finishes its nth job as soon as the schedule does its own."""
+    ends = sorted(block.end for _, block in _blocks(schedule).values())
+    turns = sorted((block.end, name) for name, (_, block) in _blocks(rival).items())
+    pace = {name: end for (_, name), end in zip(turns, ends, strict=True)}
+    return _not_early_from(problem, lambda job, _: pace[job.id])
+
+
+def _not_early_from(problem: Problem, end_of: Callable[[Job, int], int]) -> Problem:
+    """`end_of` is given a job and its target. Of timings that cost the same, the optimizer takes the earliest."""
+
+    def widen(job: Job) -> Job:
+        target = job.due if job.due_from is None else job.due_from
+        if target is None or (end := end_of(job, target)) >= target:
+            return job
+        return job.model_copy(update={"due_from": end})
+
+    return problem.model_copy(update={"jobs": tuple(map(widen, problem.jobs))})
+
+
+def _blocks(schedule: Schedule) -> dict[str, tuple[str, Block]]:
+    rows = schedule.machines.items()
+    return {entry.job: (machine, entry) for machine, row in rows for entry in row if isinstance(entry, Block)}

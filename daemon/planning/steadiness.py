@@ -19,7 +19,7 @@ class Steadiness:
     """`listed` holds the machine and the start of each job of the problem that is on the last list."""
 
     problem: Problem
-    listed: Mapping[str, tuple[str, int]]
+    listed: Mapping[str, tuple[str, float]]
     min_saving: float = 0
     min_saving_share: float = 0
 

@@ -63,7 +63,7 @@ class Planned(ListFollower):
 
     def __init__(self, shop: Shop, database: Database, iterations: int, minutes: Iterator[int] | None = None) -> None:
         super().__init__(shop, trusting=minutes is None)
-        self._database, self._iterations, self._minutes = database, iterations, minutes
+        self._database, self.iterations, self._minutes = database, iterations, minutes
         self._unreported: list[Event] = []
         self.write = report_in_bulk if minutes else report_each
         self.alarm = next(minutes, math.inf) if minutes else math.inf
@@ -77,7 +77,7 @@ class Planned(ListFollower):
             self._plan(event)
 
     def _plan(self, event: Event) -> None:
-        now, iterations = to_time(event.minute), self._iterations
+        now, iterations = to_time(event.minute), self.iterations
         if event.kind not in _DECISIVE:
             iterations = math.ceil(iterations / 5)
         # As the daemon's searches do, each one takes another path.

@@ -101,7 +101,7 @@ def sample(seed: int) -> Scenario:
             Route(0.7, (mill, erode)),
         ),
         families=families,
-        load=0.72,
+        load=0.65,
         due_after=(24 * 60, 3 * 24 * 60),
         rush_due_after=6 * 60,
         due_grid=60,

@@ -1,0 +1,70 @@
+"""Time kept free for orders to come. The machine works around the clock, and a job is due 40 hours after it arrives."""
+
+from datetime import timedelta
+
+import pytest
+
+from dueline.db import reports
+from dueline.db.plans import read_list_states
+from support.plants import at
+
+HOUR = timedelta(hours=1)
+NOW = at("mon 08:00") + 20 * HOUR
+MARGIN = timedelta(minutes=30)
+
+
+@pytest.fixture
+def busy(shop):
+    """It has seen 20 hours in which new orders alone would fill it. They are gone again."""
+    shop.rules(early_cost=1, safety_margin_minutes=30)
+    shop.machine(calendar=None)
+    for hour in range(0, 20, 2):
+        now = at("mon 08:00") + hour * HOUR
+        shop.job(f"past{hour}", 110, due_at=now + 40 * HOUR)
+        shop.plan(now)
+        shop.do(now, reports.cancel_job, f"past{hour}")
+    return shop
+
+
+def load_book(shop):
+    """They fit just in time, one after the other, from 30 hours on. Only C is cheap to have early."""
+    for number, name in enumerate("ABCDE"):
+        due = NOW + (40 + 10 * number) * HOUR
+        shop.job(name, 540, due_at=due, early_cost=0.1 if name == "C" else 1, late_cost=20)
+    shop.plan(NOW)
+    return shop.entries()
+
+
+def test_a_busy_machine_works_ahead_on_what_is_cheap_to_hold(busy):
+    entries = load_book(busy)
+    assert (entries[0].job_id, entries[0].start_at) == ("C", NOW)
+    assert not any(entry.why_late for entry in entries)
+    assert busy.run().cost < busy.run().due_order_cost
+
+
+def test_a_job_with_room_around_it_is_still_just_in_time(busy):
+    busy.job("alone", 60, due_at=NOW + 70 * HOUR)
+    busy.plan(NOW)
+    assert busy.entry("alone").end_at == NOW + 70 * HOUR - MARGIN
+
+
+def test_without_a_safety_margin_nothing_is_kept_free(busy):
+    busy.rules(safety_margin_minutes=0)
+    assert all(entry.end_at == entry.due_at for entry in load_book(busy))
+
+
+def test_loading_an_order_book_is_not_taken_for_a_rush_of_orders(shop):
+    shop.rules(early_cost=1, safety_margin_minutes=30)
+    shop.machine(calendar=None)
+    shop.plan(NOW - HOUR)
+    assert all(entry.end_at == entry.due_at - MARGIN for entry in load_book(shop))
+    shop.plan(NOW + 30 * HOUR + MARGIN)
+    assert sum(shop.read(read_list_states)["M1"].arrivals["work"]) < 18 * 60
+
+
+def test_the_margin_is_not_worth_a_weekend(shop):
+    shop.rules(early_cost=1, safety_margin_minutes=120)
+    shop.machine()
+    shop.job("monday", 30, due_at=at("mon 09:00") + 7 * 24 * HOUR)
+    shop.job("saturday", 30, due_at="sat 12:00")
+    assert shop.plan("fri 08:00") == [("saturday", "fri 13:30", "fri 14:00"), ("monday", "fri 15:31", "mon 08:01")]

@@ -1,0 +1,25 @@
+"""The closed loop: the simulated floor, the real reports and the real cycle."""
+
+from dataclasses import replace
+
+from dueline.daemon.simulation.comparison import LEADS, Trial, compare
+from dueline.daemon.simulation.scenarios import reference, sample
+
+
+def test_every_rule_finishes_the_same_orders_within_the_limits():
+    trial = Trial(replace(reference(3), breakdown_every=1200, rush_share=0.2, cancelled_share=0.2), seed=3, weeks=1)
+    comparison = compare([trial], iterations=5)
+    for rule in comparison.outcomes:
+        assert (comparison.total(rule).orders, comparison.total(rule).limits_broken) == (len(trial.orders), 0)
+    assert comparison.total("due-date-held").cost == min(trial.by_due_date(lead).cost for lead in LEADS)
+    assert comparison.total("dueline").cost < comparison.total("due-date").cost / 2
+    assert comparison.total("daily-plan").changes < comparison.total("due-date").changes
+
+
+def test_groups_and_routings_go_through_the_loop():
+    scenario = sample(3)
+    routed = tuple(route for route in scenario.routes if len(route.steps) > 1)
+    trial = Trial(replace(scenario, routes=routed, load=0.15), seed=3, weeks=1)
+    for outcome in (trial.by_plan(iterations=2), trial.by_due_date(120)):
+        assert (outcome.orders, outcome.limits_broken) == (len(trial.orders), 0)
+        assert outcome.tardy_orders < outcome.orders / 2
