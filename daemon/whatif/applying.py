@@ -38,8 +38,9 @@ def recheck(database: Database, seen: Comparison, now: datetime, watch: Watch) -
     """Lays both plans over the floor as it is now. Raises if it does harm that `seen` did not show."""
     study = Study.of_floor(database, now, seen.scenario)
     _edit_again(seen, study.snapshot)
-    accepted = _harm(seen)
-    harm = _harm(study.replay(seen, watch))
+    # A replay is rougher than the search, so what it finds on the old floor too is no news.
+    accepted = {*_harm(seen), *_harm(Study(seen.before.snapshot).replay(seen, watch.part(0, 0.5)))}
+    harm = _harm(study.replay(seen, watch.part(0.5, 1)))
     if news := [sentence for sentence in harm if sentence not in accepted]:
         raise NoLongerHoldsError("\n".join(news))
 

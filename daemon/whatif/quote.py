@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import count
 
 from dueline.daemon.planning.calendar import to_minute, to_time
@@ -56,6 +56,12 @@ class Offer:
         return not self.others_turning_late and not any(map(lateness, self.finishes.values()))
 
     @property
+    def is_safe(self) -> bool:
+        """Kept with half of the safety margin or more. A date that only just holds falls to the next search."""
+        slack = timedelta(minutes=self.comparison.after.snapshot.plant.safety_margin_minutes / 2)
+        return self.is_kept and all(entry.end_at + slack <= self.due_at for entry in self.finishes.values())
+
+    @property
     def cost(self) -> float:
         """Of all the work on those machines."""
         return self.comparison.after.plan.totals.cost
@@ -89,14 +95,14 @@ def earliest_promise(study: Study, job: NewJob, watch: Watch) -> Offer:
         return Offer(due, (job.id,), study.compare(scenario, part, dates.machines))
 
     broken, delay, best, longest = 0, 0, offer(0), dates.longest_delay(soonest, baseline)
-    while not best.is_kept and delay < longest:
+    while not best.is_safe and delay < longest:
         broken, delay = delay, min(longest, max(_FIRST_DELAY_MINUTES, 3 * delay))
         best = offer(delay)
     for _ in range(_HALVINGS):
-        if best.is_kept and delay - broken > _FIRST_DELAY_MINUTES:
+        if best.is_safe and delay - broken > _FIRST_DELAY_MINUTES:
             middle = (broken + delay) // 2
             earlier = offer(middle)
-            broken, delay, best = (broken, middle, earlier) if earlier.is_kept else (middle, delay, best)
+            broken, delay, best = (broken, middle, earlier) if earlier.is_safe else (middle, delay, best)
     if any(map(lateness, best.finishes.values())):
         raise ScenarioError(f"No date can be promised: with its costs, the plan lets {job.id} be late at every date.")
     watch.finish()

@@ -89,7 +89,10 @@ def verdict(comparison: Comparison, words: Words) -> Verdict:
         lines.append("The two sides count money differently, so judge by the late jobs and the times.")
         tone = "good" if more_late < 0 else "bad" if more_late else "info"
         return Verdict(late.capitalize(), tone, lines)
-    is_better = (is_clear and saving > 0) or more_late < 0
+    is_only_later = saving > 0 and after.tardiness_cost >= before.tardiness_cost and _runs_later(comparison)
+    if is_clear and is_only_later:
+        lines.append("It saves only because jobs end less early, which leaves them less room for delays.")
+    is_better = (is_clear and saving > 0 and not is_only_later) or more_late < 0
     is_worse = (is_clear and saving < 0) or more_late > 0 or bool(comparison.turn_late)
     tone = "bad" if more_late > 0 and not is_better else "warning" if is_worse else "good" if is_better else "info"
     return Verdict(f"{cost}, with {late}", tone, lines)
@@ -219,6 +222,11 @@ def full_time(moment: datetime, words: Words) -> str:
     """As it would stand in a letter to the customer."""
     wall = words.wall(moment)
     return f"{wall:%A} {wall.day} {wall:%B %Y, %H:%M}"
+
+
+def _runs_later(comparison: Comparison) -> bool:
+    """Whether the scenario takes time away or adds work. That eats into the safety margins."""
+    return bool(comparison.scenario.breakdowns or comparison.scenario.add_jobs)
 
 
 def _effects(offer: Offer) -> list[str]:

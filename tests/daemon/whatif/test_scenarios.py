@@ -188,3 +188,11 @@ def test_the_methods_that_apply_are_compared_and_the_others_say_why(small):
     costs = {trial.method: trial.cost for trial in contest.trials}
     assert costs["hybrid-ga"] == costs["edd"] == pytest.approx(155)
     assert "breaks" in next(trial.refusal for trial in contest.refused if trial.method == "ga-bimodal")
+
+
+def test_time_kept_free_for_orders_to_come_is_left_out_of_both_sides(busy):
+    busy.plan()
+    without = compare(busy).before.plan
+    arrivals = {"minutes": 4800, "jobs": 40, "work": [0, 1000, 1000, 1000] + [0] * 16, "squares": 300_000}
+    busy.sql("UPDATE machine_plan SET arrivals = :arrivals", arrivals=json.dumps(arrivals))
+    assert compare(busy).before.plan == without
