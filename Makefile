@@ -7,8 +7,16 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 demo: .venv/.installed
 	$(BIN)/dueline demo
 
+# The tests run the kernels with bounds checks. Compiling them first spares each worker from doing it.
 test: .venv/.installed-dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/dueline compile
 	$(BIN)/pytest -n 2
+
+soak: .venv/.installed-dev
+	$(BIN)/pytest -m soak
+
+bench: .venv/.installed-dev
+	$(BIN)/python tests/benchmarks/compare.py $(ARGS)
 
 lint: .venv/.installed-dev types
 	$(BIN)/ruff check .

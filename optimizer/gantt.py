@@ -10,9 +10,12 @@ from dueline.optimizer.schedule import Block, Schedule, Stop
 _STYLE = """
 body { font: 14px system-ui, sans-serif; margin: 24px; color: #1c2530; background: #fff }
 h1 { font-size: 20px; margin: 0 0 4px } p { margin: 0 0 16px }
-.chart { overflow-x: auto; padding: 0 24px 8px 0 } .rows { display: grid; grid-template-columns: auto 1fr; gap: 10px 12px }
-.name { position: sticky; left: 0; z-index: 2; background: #fff; align-content: center; font-weight: 600; padding-right: 6px }
-.lane { position: relative; height: 44px; background: #f3f5f8 } .axis { position: relative; height: 20px; color: #5b6673 }
+.chart { overflow-x: auto; padding: 0 24px 8px 0 }
+.rows { display: grid; grid-template-columns: auto 1fr; gap: 10px 12px }
+.name { position: sticky; left: 0; z-index: 2; background: #fff;
+  align-content: center; font-weight: 600; padding-right: 6px }
+.lane { position: relative; height: 44px; background: #f3f5f8 }
+.axis { position: relative; height: 20px; color: #5b6673 }
 .lane div, .axis div { position: absolute; box-sizing: border-box; white-space: nowrap }
 .lane div { top: 6px; bottom: 6px; overflow: hidden; align-content: center; text-align: center; font-size: 12px;
   box-shadow: inset -1px 0 #fff }

@@ -45,9 +45,14 @@ _INNER = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no
 
 
 def _once_per_type(dispatcher: Any) -> Any:
-    """numba compiles a callee again for each constant that it is given, which multiplies the time to compile."""
+    """numba compiles a callee again for each constant and each width of integer, which multiplies the time it takes."""
+
+    def widened(kind: Any) -> Any:
+        kind = numba.types.unliteral(kind)
+        return numba.int64 if kind == numba.uint32 else kind
+
     resolve = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(numba.types.unliteral, args)), kws)
+    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(widened, args)), kws)
     return dispatcher
 
 

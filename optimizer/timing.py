@@ -19,7 +19,7 @@ from dueline.optimizer.search.rules import by_due_date, due_dates
 from dueline.optimizer.search.solution import blank_genes
 from dueline.optimizer.search.workbench import THOROUGH, Workbench, finish
 
-_ANNEALING_PER_JOB = 2_000
+_HEAT, _ANNEALING_PER_JOB = 0.05, 1_000
 
 
 def time_order(problem: Problem, order: Order) -> Schedule:
@@ -48,14 +48,13 @@ def _time_fixed(problem: Problem) -> Outcome:
     bench = Workbench(encode(problem), seed=0)
     numbers = {job.id: number for number, job in enumerate(problem.jobs)}
     order = np.array([numbers[name] for machine in problem.machines for name in machine.fixed])
-    solution = bench.load(order, blank_genes(len(order)), 0 if problem.quote_due else None, rethink=True)
+    solution = bench.build(order, blank_genes(len(order)), 0 if problem.quote_due else None, rethink=True)
     if problem.quote_due:
         solution = finish(with_best_due(bench, solution))
-    solution = bench.split(solution, THOROUGH)
+    solution = bench.retimed(solution, THOROUGH)
     if solution.cost > 0 and (bench.shop.is_routed or bench.shop.has_prep):
-        unit = bench.cost_unit
-        solution = finish(bench.anneal(solution, order, 0.1 * unit, 0.001 * unit, _ANNEALING_PER_JOB * len(order)))
-        solution = bench.split(solution, THOROUGH)
+        annealed = finish(bench.anneal(solution, order, _HEAT, _ANNEALING_PER_JOB * len(order)))
+        solution = min(solution, bench.retimed(annealed, THOROUGH))
     return decode(problem, bench, solution)
 
 
@@ -63,7 +62,7 @@ def due_date_schedule(problem: Problem) -> Outcome:
     """Due-date order with no waiting: each job goes where it ends first, and a machine stops only when it must."""
     bench = Workbench(encode(problem), seed=0)
     order, genes, _ = by_due_date(due_dates(problem, bench.shop))
-    solution = bench.load(order, genes, 0 if problem.quote_due else None)
+    solution = bench.build(order, genes, 0 if problem.quote_due else None)
     if problem.quote_due:
-        solution = bench.load(order, solution.genes, int(np.median(solution.genes["finish"])))
+        solution = bench.build(order, solution.genes, int(np.median(solution.genes["finish"])))
     return decode(problem, bench, solution)

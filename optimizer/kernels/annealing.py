@@ -7,14 +7,16 @@ from dueline.optimizer.kernels.chance import below, exponential, fraction
 from dueline.optimizer.kernels.estimating import aim, chain_length, estimate, hold_in, is_deep
 from dueline.optimizer.kernels.leaning import refresh, refresh_near
 from dueline.optimizer.kernels.loading import copy_genes
-from dueline.optimizer.kernels.moves import OWN_HOLDS, SHIFT_HOLDS, propose
-from dueline.optimizer.kernels.records import NONE, Array, Plan, Shop
+from dueline.optimizer.kernels.moves import EMPTY, OWN_HOLDS, SHIFT_HOLDS, propose
+from dueline.optimizer.kernels.records import FAR, Array, Plan, Shop
 from dueline.optimizer.kernels.trial import conclude, forget, queue, settle, touch
 from dueline.optimizer.kernels.waiting import rethink_holds
 
 _PROPOSAL_EFFORT = 6
 _TRIAL_EFFORT = 20
 _RETHOUGHT_JOBS = 12
+_DRAWS_FOR_CRITICAL = 12
+_MELTED, _QUENCHING = 0.2, 0.88
 _HOPELESS = 12.0  # temperatures
 # The margin by which an estimate may miss grows when a move inside it is kept, and shrinks when one is not.
 _MARGIN_GROWTH = 1.04
@@ -23,22 +25,31 @@ _MARGIN_DECAY = 0.997
 
 @kernel
 def anneal(
-    shop: Shop, plan: Plan, best: Array, menu: Array, yields: Array, focus: Array, hot: float, cold: float, effort: int
+    shop: Shop,
+    plan: Plan,
+    best: Array,
+    menu: Array,
+    yields: Array,
+    focus: Array,
+    stage: tuple[float, float, float],
+    effort: int,
 ) -> None:
-    """Cools from `hot` to `cold` in about `effort`, and copies each new best plan to `best`.
+    """Spends about `effort` on one stage of a cooling, and copies each new best plan to `best`.
 
-    A move starts from a job in `focus`. Its kind and the bit length of its distance are a random row of `menu`, and
-    `yields` sums the effort and the gain of each such pair.
+    `stage` is the cooling's first temperature, and the shares of it that are done before and after this call. A move
+    starts from a job in `focus`. Its kind and the bit length of its distance are a random row of `menu`, and `yields`
+    sums the draws, the effort and the gain of each such pair.
     """
     tally, random = plan.tally[0], plan.random
+    heat, progress, goal = stage
     began = cooled_at = tally.effort
-    temperature = hot
+    temperature, rate = heat, (goal - progress) / effort
     while tally.effort - began < effort:
         if tally.effort >= cooled_at:
-            temperature, cooled_at = (
-                hot * (cold / hot) ** ((tally.effort - began) / effort),
-                tally.effort + effort // 32,
-            )
+            reached, cooled_at = stage[1] + rate * (tally.effort - began), tally.effort + effort // 32
+            if progress < _MELTED <= reached:
+                tally.best_cost = math.inf  # or the walk would often give back the plan that it began with
+            progress, temperature = reached, heat * _cooling(reached)
             tally.margin = max(tally.margin, 0.01 * temperature)
         spent = tally.effort
         choice = below(random, len(menu))
@@ -47,9 +58,10 @@ def anneal(
         job = _choose_job(shop, plan, focus)
         tally.effort += _PROPOSAL_EFFORT
         change = _attempt(shop, plan, kind, job, distance, temperature)
-        yields[kind, level, 0] += tally.effort - spent
+        yields[kind, level, 0] += 1
+        yields[kind, level, 1] += tally.effort - spent
         if change < math.inf:
-            yields[kind, level, 1] += min(abs(change) / temperature, 3.0) + 0.05
+            yields[kind, level, 2] += min(abs(change) / temperature, 3.0) + 0.01
             if tally.cost < tally.best_cost - shop.tolerance and tally.effort - tally.since_best > shop.job_count:
                 _keep_best(plan, best)
     if shop.has_waiting and tally.effort - tally.since_retiming > 100 * shop.job_count:
@@ -59,13 +71,19 @@ def anneal(
 
 
 @inline
+def _cooling(progress: float) -> float:
+    """The temperature's share of its first value. Most time goes to the top of the range, where plans take shape."""
+    return math.exp(-1.8 * progress - 18 * max(0.0, progress - _QUENCHING))
+
+
+@inline
 def _attempt(shop: Shop, plan: Plan, kind: int, job: int, distance: int, temperature: float) -> float:
     """Proposes one move and makes it if it looks promising. Gives the rise in cost if it is kept, or infinity."""
     tally = plan.tally[0]
     if kind == SHIFT_HOLDS:
         _shift_holds(shop, plan, job, distance)
-        return _make(shop, plan, 0, temperature * exponential(plan.random))
-    size = propose(shop, plan, kind, job, distance)
+        return make_move(shop, plan, 0, temperature * exponential(plan.random))
+    size = propose(shop, plan, kind, job, distance, temperature)
     if size == 0:
         return math.inf
     if shop.has_waiting:
@@ -76,7 +94,7 @@ def _attempt(shop: Shop, plan: Plan, kind: int, job: int, distance: int, tempera
     allowance = temperature * exponential(plan.random)
     if expected > allowance + tally.margin:
         return math.inf
-    change = _make(shop, plan, size, allowance)
+    change = make_move(shop, plan, size, allowance)
     if expected > allowance:
         tally.margin *= _MARGIN_DECAY if change == math.inf else _MARGIN_GROWTH
     return change
@@ -94,7 +112,7 @@ def _choose_job(shop: Shop, plan: Plan, focus: Array) -> int:
     job: int = focus[below(plan.random, len(focus))]
     if shop.is_routed:
         # Only a job without slack can bring a successor forward.
-        for _ in range(12):
+        for _ in range(_DRAWS_FOR_CRITICAL):
             if plan.leans[job].slack == 0:
                 break
             job = focus[below(plan.random, len(focus))]
@@ -108,7 +126,7 @@ def _shift_holds(shop: Shop, plan: Plan, job: int, distance: int) -> None:
     fit, choice = shop.fits[job, slot.machine], below(plan.random, 4)
     shift = int((4.0 * slot.length) ** fraction(plan.random)) * (1 - 2 * below(plan.random, 2))
     if choice < 2 and shop.jobs[job].early > 0:
-        shift = (fit.closes if choice else fit.opens) - slot.end
+        shift = (fit.closes if choice and fit.closes < FAR // 4 else fit.opens) - slot.end
     for place in range(max(0, min(rank, rank + distance + 1)), min(shop.job_count, max(rank + 1, rank + distance))):
         number = plan.by_time[place]
         if shop.jobs[number].early > 0:
@@ -126,7 +144,7 @@ def _relink(shop: Shop, plan: Plan, size: int) -> None:
         for index in range(head + 1, head + length):
             piece = plan.pieces[index]
             job = piece.first
-            if job == NONE:
+            if job == EMPTY:
                 continue
             touch(plan, previous)
             touch(plan, job)
@@ -145,7 +163,7 @@ def _relink(shop: Shop, plan: Plan, size: int) -> None:
 
 
 @routine
-def _make(shop: Shop, plan: Plan, size: int, allowance: float) -> float:
+def make_move(shop: Shop, plan: Plan, size: int, allowance: float) -> float:
     """Makes the move in `plan.pieces`, or just the queued changes, and undoes it if it costs more than `allowance`."""
     tally, pieces = plan.tally[0], plan.pieces
     tally.effort += _TRIAL_EFFORT
@@ -155,7 +173,7 @@ def _make(shop: Shop, plan: Plan, size: int, allowance: float) -> float:
     if size and is_valid and shop.has_waiting and (shop.is_convex or below(plan.random, 4) > 0):
         for index in range(size - 1, -1, -1):
             job = pieces[index].first
-            if job != NONE and job < shop.job_count and not plan.marks[job].dirty and not is_deep(shop, plan, job):
+            if job < shop.job_count and not plan.marks[job].dirty and not is_deep(shop, plan, job):
                 rethink_holds(shop, plan, job, _RETHOUGHT_JOBS)
         if tally.pending:
             is_valid = settle(shop, plan)
@@ -167,7 +185,7 @@ def _make(shop: Shop, plan: Plan, size: int, allowance: float) -> float:
             refresh(shop, plan)
         else:
             for index in range(size - 1, -1, -1):
-                if pieces[index].first != NONE and plan.marks[pieces[index].first].touched:
+                if pieces[index].first != EMPTY and plan.marks[pieces[index].first].touched:
                     refresh_near(shop, plan, pieces[index].first)
     forget(plan)
     return change
@@ -179,5 +197,5 @@ def _retime(shop: Shop, plan: Plan) -> None:
     for head in range(shop.job_count, len(plan.slots)):
         if plan.slots[head].previous < shop.job_count:
             rethink_holds(shop, plan, plan.slots[head].previous, shop.job_count)
-    _make(shop, plan, 0, shop.tolerance)
+    make_move(shop, plan, 0, shop.tolerance)
     plan.tally[0].since_retiming = plan.tally[0].effort

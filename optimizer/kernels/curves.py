@@ -14,10 +14,13 @@ from dueline.optimizer.kernels.calendars import barrier, segment_at
 from dueline.optimizer.kernels.placing import job_cost
 from dueline.optimizer.kernels.records import FAR, Array, Row
 
-# Its parent ends at least `span` before it. `mode` is 0 for a job, a stop's mode, or NONE for awaiting a periodic stop.
+# Its parent ends at least `span` before it. `label` is a job's number, or AWAITING less the mode of a stop.
 STRETCH = np.dtype(
-    [("low", "i8"), ("high", "i8"), ("span", "i8"), ("parent", "i4"), ("mode", "i4"), ("cost", "f8"), ("slope", "f8")]
+    [("low", "i8"), ("high", "i8"), ("span", "i8"), ("parent", "i4"), ("label", "i4"), ("cost", "f8"), ("slope", "f8")]
 )
+
+
+AWAITING = -1  # the label of standing idle until a periodic stop
 
 
 class Output(NamedTuple):
@@ -36,7 +39,7 @@ class Step(NamedTuple):
     gap: int
     release: int
     may_pause: int
-    mode: int
+    label: int
     cost: float
     deadline: int
     makespan_from: int
@@ -48,7 +51,7 @@ def cost_at(stretch: Row, tick: int) -> float:
     return stretch.cost + stretch.slope * (min(tick, stretch.high) - stretch.low)  # type: ignore[no-any-return]
 
 
-@routine
+@inline
 def _emit(
     pool: Array,
     output: Output,
@@ -59,7 +62,7 @@ def _emit(
     slope: float,
     parent: int,
     span: int,
-    mode: int,
+    label: int,
 ) -> int:
     """Appends the part of a line that lies below the curve so far, and gives the curve's new end."""
     floor = cost_at(pool[end - 1], FAR) - output.tolerance if end > output.first else output.ceiling
@@ -73,21 +76,29 @@ def _emit(
     if end > output.first:
         last = pool[end - 1]
         is_in_line = last.slope == slope and abs(cost_at(last, FAR) + slope - cost) <= output.tolerance
-        if last.parent == parent and last.mode == mode and last.high + 1 == low and is_in_line:
+        if last.parent == parent and last.label == label and last.high + 1 == low and is_in_line:
             last.high = high
             return end
         end -= last.low == low
     if end == output.limit:
         return end
     row = pool[end]
-    row.low, row.high, row.cost, row.slope, row.parent, row.span, row.mode = low, high, cost, slope, parent, span, mode
+    row.low, row.high, row.cost, row.slope, row.parent, row.span, row.label = (
+        low,
+        high,
+        cost,
+        slope,
+        parent,
+        span,
+        label,
+    )
     return end + 1
 
 
 @routine
 def extend(pool: Array, first: int, last: int, output: Output, step: Step, job: Row, segments: Array, near: int) -> int:
     """The curve with one more job or stop. A stop passes any `job`, whose cost is then ignored."""
-    end, is_job = output.first, step.mode == 0
+    end, is_job = output.first, step.label >= 0
     for index in range(first, last):
         source = pool[index]
         start = max(source.low + step.gap, step.release)
@@ -122,7 +133,7 @@ def extend(pool: Array, first: int, last: int, output: Output, step: Step, job: 
             else:
                 cost, slope = cost + step.makespan_weight * (finish - step.makespan_from), slope + step.makespan_weight
             low = start + step.work
-            end = _emit(pool, output, end, low, low + ahead, cost, slope, index, step.work + step.gap, step.mode)
+            end = _emit(pool, output, end, low, low + ahead, cost, slope, index, step.work + step.gap, step.label)
             if is_waiting and not is_early:
                 break
             start += ahead + 1
@@ -130,7 +141,7 @@ def extend(pool: Array, first: int, last: int, output: Output, step: Step, job: 
 
 
 @routine
-def await_period(pool: Array, first: int, last: int, output: Output, mode: int, segments: Array, near: int) -> int:
+def await_period(pool: Array, first: int, last: int, output: Output, segments: Array, near: int) -> int:
     """The curve of a machine that stands idle until its next periodic stop."""
     end = output.first
     for index in range(first, last):
@@ -139,7 +150,7 @@ def await_period(pool: Array, first: int, last: int, output: Output, mode: int, 
             near = segment_at(segments, near, max(tick - 1, 0))
             tick = segments[near].period_end
             if tick < FAR:
-                end = _emit(pool, output, end, tick, tick, cost_at(pool[index], tick), 0.0, index, 0, mode)
+                end = _emit(pool, output, end, tick, tick, cost_at(pool[index], tick), 0.0, index, 0, AWAITING)
             tick += 1
     return end
 
@@ -162,7 +173,7 @@ def lower_envelope(pool: Array, one: int, one_end: int, other: int, other_end: i
                 crossing = (cost_at(upper, tick) - cost_at(lower, tick)) / (lower.slope - upper.slope)
                 high = tick + int(min(crossing, high - tick))
         end = _emit(
-            pool, output, end, tick, high, cost_at(lower, tick), lower.slope, lower.parent, lower.span, lower.mode
+            pool, output, end, tick, high, cost_at(lower, tick), lower.slope, lower.parent, lower.span, lower.label
         )
         tick = high + 1
         one += one < one_end and pool[one].high < tick
@@ -183,13 +194,26 @@ def keep_near(pool: Array, first: int, last: int, tick: int, most: int, target: 
 
 
 @routine
-def is_dominated(pool: Array, first: int, last: int, better: int, better_end: int) -> bool:
-    """Whether a curve is nowhere below another."""
-    if better == better_end:
-        return False
-    for index in range(first, last):
-        while better + 1 < better_end and pool[better + 1].low <= pool[index].low:
-            better += 1
-        if pool[better].low > pool[index].low or cost_at(pool[better], pool[index].low) > cost_at(pool[index], FAR):
-            return False
-    return True
+def end_of_lead(pool: Array, first: int, last: int, rival: int, rival_end: int) -> int:
+    """The end of a curve without those last stretches that lie nowhere below a rival curve."""
+    while last > first:
+        own = pool[last - 1]
+        while rival_end > rival and pool[rival_end - 1].low > own.high:
+            rival_end -= 1
+        row = rival_end - 1
+        if row < rival or cost_at(pool[row], own.high) > cost_at(own, FAR):
+            return last
+        # The rival is furthest above at an end of this stretch, or where one of its own begins.
+        while pool[row].low > own.low:
+            tick = pool[row].low
+            if (
+                row == rival
+                or pool[row].cost > cost_at(own, tick)
+                or cost_at(pool[row - 1], FAR) > cost_at(own, tick - 1)
+            ):
+                return last
+            row -= 1
+        if cost_at(pool[row], own.low) > own.cost:
+            return last
+        last -= 1
+    return last

@@ -7,9 +7,9 @@ Where costs are convex this never overstates it.
 import math
 
 from dueline.optimizer.jit import inline
-from dueline.optimizer.kernels.moves import OWN_HOLDS, TWO_CHAINS
+from dueline.optimizer.kernels.moves import EMPTY, OWN_HOLDS, TWO_CHAINS
 from dueline.optimizer.kernels.placing import cursor_of, place
-from dueline.optimizer.kernels.records import FAR, NONE, Cursor, Plan, Row, Shop
+from dueline.optimizer.kernels.records import FAR, Cursor, Plan, Row, Shop
 
 _MOST_PLACED = 12
 _PLACED_WHEN_MOVED = 4
@@ -36,7 +36,7 @@ def aim(shop: Shop, plan: Plan, size: int) -> None:
         room = slots[rest].end - slots[rest].length if rest < shop.job_count else FAR // 2
         for index in range(head + length - 2, head, -1):
             piece = pieces[index]
-            if piece.first == NONE:
+            if piece.first == EMPTY:
                 continue
             first, last = slots[piece.first], slots[piece.last]
             if piece.is_moved:
@@ -84,7 +84,7 @@ def estimate(shop: Shop, plan: Plan, size: int) -> float:
         for index in range(head + 1, head + length):
             piece = pieces[index]
             job, wish, is_rest = piece.first, piece.wish, index == head + length - 1
-            if job == NONE or job >= shop.job_count:
+            if job >= shop.job_count:
                 continue
             if shop.is_routed and _makes_cycle(shop, plan, previous, job):
                 return math.inf

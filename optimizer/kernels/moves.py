@@ -7,11 +7,14 @@ five are one chain, and six are two chains of three.
 
 from dueline.optimizer.jit import inline
 from dueline.optimizer.kernels.chance import below
-from dueline.optimizer.kernels.records import FAR, NONE, Array, Plan, Shop
+from dueline.optimizer.kernels.picking import balance, group, partner, stretch
+from dueline.optimizer.kernels.records import FAR, Array, Plan, Shop
+from dueline.optimizer.kernels.scanning import best_exchange
 
 (
     RELOCATE,
     RELOCATE_SEVERAL,
+    RELOCATE_SCANNED,
     RELOCATE_GROUP,
     SWAP,
     SWAP_SEVERAL,
@@ -20,16 +23,17 @@ from dueline.optimizer.kernels.records import FAR, NONE, Array, Plan, Shop
     SWAP_TAILS,
     CHANGE_STOP,
     SHIFT_HOLDS,
-) = range(10)
-KINDS = 10
+) = range(11)
+KINDS = 11
 TWO_CHAINS = 6
+EMPTY = 1 << 31  # the `first` of a piece without jobs
 OWN_HOLDS = FAR  # the `room` of a piece whose jobs keep their holds
 
-_LONGEST_PIECE = 16
+_SHORT_SCAN, _SCAN_FACTOR = 14, 3
 
 
 @inline
-def propose(shop: Shop, plan: Plan, kind: int, job: int, distance: int) -> int:
+def propose(shop: Shop, plan: Plan, kind: int, job: int, distance: int, temperature: float) -> int:
     """A move of this kind that takes `job` about `distance` places away."""
     slots, random, count = plan.slots, plan.random, shop.job_count
     if kind == CHANGE_STOP:
@@ -38,17 +42,23 @@ def propose(shop: Shop, plan: Plan, kind: int, job: int, distance: int) -> int:
     options = shop.jobs[job].end_option - shop.jobs[job].first_option
     if options > 1 and (kind == SWAP_TAILS or below(random, 3)):
         machine = shop.links[shop.jobs[job].first_option + below(random, options)]
-    other = _partner(shop, plan, job, machine, distance)
+    other = partner(shop, plan, job, machine, distance)
 
     first, last, other_first, other_last = job, job, other, other
     if kind in (RELOCATE_GROUP, SWAP_GROUPS):
         by_family = shop.has_setups and (not shop.machines[machine].mode_count or below(random, 2) == 0)
-        first, last = _group(slots, count, job, by_family)
+        first, last = group(slots, count, job, by_family)
         if other < count:
-            other_first, other_last = _group(slots, count, other, by_family)
+            other_first, other_last = group(slots, count, other, by_family)
         other = slots[other_first].previous if distance < 0 and other < count else other_last
     elif kind == RELOCATE_SEVERAL:
-        last = _stretch(slots, count, job, 1 + below(random, 2 << below(random, 4)))
+        last = stretch(slots, count, job, 1 + below(random, 2 << below(random, 4)))
+    elif kind == RELOCATE_SCANNED:
+        reach = _SCAN_FACTOR * abs(distance)
+        short = 1 + below(random, _SHORT_SCAN)
+        first, other = best_exchange(
+            shop, plan, job, reach if distance < 0 else short, short if distance < 0 else reach, temperature
+        )
     if kind <= RELOCATE_GROUP:
         is_batch = kind == RELOCATE_GROUP and slots[first].mode > 0
         return _relocate(shop, plan, first, last, other, is_batch)
@@ -57,79 +67,12 @@ def propose(shop: Shop, plan: Plan, kind: int, job: int, distance: int) -> int:
         return 0
     if kind == SWAP_SEVERAL:
         sizes = 1 + below(random, 8)
-        last, other_last = _stretch(slots, count, job, sizes // 3), _stretch(slots, count, other, sizes % 3)
+        last, other_last = stretch(slots, count, job, sizes // 3), stretch(slots, count, other, sizes % 3)
     elif kind == SWAP_BALANCED:
-        last, other_first, other_last = _balance(shop, slots, job, other)
+        last, other_first, other_last = balance(shop, slots, job, other)
     elif kind == SWAP_TAILS:
         last, other_last = slots[count + slots[job].machine].previous, slots[count + machine].previous
-    return 0 if other_first == NONE else _swap(shop, plan, first, last, other_first, other_last)
-
-
-@inline
-def _partner(shop: Shop, plan: Plan, job: int, machine: int, distance: int) -> int:
-    """A job of this machine about `distance` places from `job` in time, or the machine's head."""
-    slots, count = plan.slots, shop.job_count
-    if machine != slots[job].machine:
-        step = 1 if distance > 0 else -1
-        rank = min(max(plan.leans[job].rank + (distance - step) * len(shop.machines), 0), count - 1)
-    elif abs(distance) <= 4:
-        for _ in range(abs(distance)):
-            job = slots[job].next if distance > 0 else slots[job].previous
-        return job
-    else:
-        step, rank = 1, (plan.leans[job].rank + distance * len(shop.machines)) % count
-    while 0 <= rank < count and slots[plan.by_time[rank]].machine != machine:
-        rank += step
-    return plan.by_time[rank] if 0 <= rank < count else count + machine if step < 0 else slots[count + machine].previous  # type: ignore[no-any-return]
-
-
-@inline
-def _stretch(slots: Array, count: int, job: int, further: int) -> int:
-    for _ in range(further):
-        if slots[job].next < count:
-            job = slots[job].next
-    return job
-
-
-@inline
-def _group(slots: Array, count: int, job: int, by_family: bool) -> tuple[int, int]:
-    """The first and last job of the batch between two stops, or of the run of one family, that holds this job."""
-    first = last = job
-    family = slots[job].family
-    for _ in range(_LONGEST_PIECE):
-        previous = slots[first].previous
-        if previous >= count or (slots[previous].family != family if by_family else slots[first].mode > 0):
-            break
-        first = previous
-    for _ in range(_LONGEST_PIECE):
-        following = slots[last].next
-        if following >= count or (slots[following].family != family if by_family else slots[following].mode > 0):
-            break
-        last = following
-    return first, last
-
-
-@inline
-def _balance(shop: Shop, slots: Array, job: int, other: int) -> tuple[int, int, int]:
-    """Two short stretches with equal processing, from `job` and from near `other`. Swapping them keeps batches full."""
-    machine = slots[job].machine
-    for _ in range(4):
-        last, other_last = job, other
-        excess = shop.fits[job, machine].duration - shop.fits[other, machine].duration
-        for _ in range(4):
-            if excess == 0:
-                return last, other, other_last
-            grown = slots[other_last if excess > 0 else last].next
-            if grown >= shop.job_count or slots[grown].mode:
-                break
-            if excess > 0:
-                other_last, excess = grown, excess - shop.fits[grown, machine].duration
-            else:
-                last, excess = grown, excess + shop.fits[grown, machine].duration
-        other = slots[other].next
-        if other >= shop.job_count:
-            break
-    return job, NONE, NONE
+    return _swap(shop, plan, first, last, other_first, other_last)
 
 
 @inline
@@ -176,7 +119,7 @@ def _relocate(shop: Shop, plan: Plan, first: int, last: int, target: int, is_bat
         _put(pieces, 1, first, last, wish, 1)
         _put_rest(shop, plan, 2, successor, successor_wish)
         _put(pieces, 3, before, before, 0, 0)
-        _put(pieces, 4, NONE, NONE, 0, 0)
+        _put(pieces, 4, EMPTY, EMPTY, 0, 0)
         return _put_rest(shop, plan, 5, after, closing_wish)
     if slots[target].end > slots[last].end:
         _put(pieces, 0, before, before, 0, 0)

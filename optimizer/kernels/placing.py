@@ -101,7 +101,7 @@ def place(
     begin, finish = start + offset, start + work + offset
     if shop.has_calendar:
         period_end = FAR if limits.mode_count else shop.segments[segment].period_end
-        if count >= limits.max_jobs:
+        if count >= limits.max_jobs and period_end < FAR:
             earliest = max(earliest, period_end)
         start, segment = _start_in_calendar(shop.segments, segment, earliest, hold, work, job.may_pause, fit.closes)
         begin, count = start + shop.segments[segment].offset, count * (start < period_end)

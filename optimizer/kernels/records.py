@@ -15,10 +15,12 @@ Row: TypeAlias = Any
 
 FAR = 1 << 60
 NONE = -1
+NODE = np.uint32  # unsigned, which spares every look-up the test for a negative index
 
 
-def _record(whole: str, real: str = "") -> np.dtype[np.void]:
-    return np.dtype([(name, np.int64) for name in whole.split()] + [(name, np.float64) for name in real.split()])
+def _record(whole: str, real: str = "", nodes: str = "") -> np.dtype[np.void]:
+    kinds = ((whole, np.int64), (real, np.float64), (nodes, NODE))
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
 # due_from and due are real ticks. Shop.links holds the job's predecessors from first_before, then its successors from
@@ -44,17 +46,21 @@ SEGMENT = _record("start end offset wall period_end")
 # A job in its place. The links, `wish` (the least mode of a stop before it, or 0) and `hold` (an end to wait for) are
 # decisions, and the rest follows from them. `length` covers its stop, setup and processing; begin and finish are real.
 SLOT = _record(
-    "next previous machine wish hold end run count family prep_from segment mode length ready begin finish",
+    "wish hold end run count family prep_from segment mode length ready begin finish",
     "cost guide",
+    "next previous machine",
 )
 
-# How the rest of the plan leans on a job. It only steers the search, so it may be out of date. `push` and `pull` are what
-# the jobs that follow without idle time, up to block_end, lose for a tick later and gain for a tick sooner. `slack` is
-# how much later the job could end at no cost, and order_slack the same if its machine's next job did not count.
+# How the rest of the plan leans on a job. It only steers the search, so it may be out of date. `push` and `pull` are
+# what the jobs that follow without idle time, up to block_end, lose for a tick later and gain for a tick sooner.
+# `slack` is how much later the job could end for free, and order_slack the same but for its machine's next job.
 LEAN = _record("block_end slack order_slack rank", "push pull")
 
 # A stretch of jobs that a move keeps together. `wish` is that of its first job, and `room` the end that it aims for.
-PIECE = _record("first last wish room is_moved")
+PIECE = _record("wish room is_moved", nodes="first last")
+
+# A job at which `scanning` may begin the left stretch.
+SCANNED = _record("setups right_shift", nodes="job family")
 
 MARK = _record("touched dirty")
 KINK = _record("tick", "weight")
@@ -77,9 +83,11 @@ class Shop(NamedTuple):
     tools: Array  # by family: one bit for each (slot, tool) that it needs, and one for each that it takes out
     first_tools: Array  # by machine
     job_count: int
+    longest_prep: int
     makespan_weight: float
     overrun_cost: float  # of a job that ends past the horizon
     tolerance: float
+    mean_setup: float
     delay_weight: float  # a guess at what a tick's delay of a successor costs
     guide_weight: float
     deep_push: float  # past this pressure, idle time near a job cannot pay
@@ -102,6 +110,7 @@ class Plan(NamedTuple):
     leans: Array
     by_time: Array  # the jobs by their begin; `rank` is the inverse
     pieces: Array
+    scanned: Array
     heap: Array
     tally: Array
     random: Array
@@ -126,11 +135,12 @@ def new_plan(shop: Shop, seed: int) -> Plan:
         saved=np.zeros(nodes, SLOT),
         saved_mounted=np.zeros((nodes, words), np.int64),
         marks=np.zeros(nodes, MARK),
-        touched=np.zeros(nodes, np.int64),
-        pending=np.zeros(nodes + 64, np.int64),
+        touched=np.zeros(nodes, NODE),
+        pending=np.zeros(nodes + 64, NODE),
         leans=np.zeros(nodes, LEAN),
-        by_time=np.zeros(shop.job_count, np.int64),
+        by_time=np.zeros(shop.job_count, NODE),
         pieces=np.zeros(6, PIECE),
+        scanned=np.zeros(64, SCANNED),
         heap=np.zeros(3 * nodes + 1, KINK),
         tally=np.zeros(1, TALLY),
         random=np.array([seed], np.uint64),

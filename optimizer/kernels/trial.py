@@ -118,7 +118,7 @@ def conclude(shop: Shop, plan: Plan, is_valid: bool, allowance: float) -> float:
         guide += plan.slots[node].guide - plan.saved[node].guide
     if is_valid and change + guide <= allowance:
         tally.cost, tally.makespan = tally.cost + change, makespan
-        return change + guide
+        return change + guide  # type: ignore[no-any-return]
     for index in range(tally.touched):
         node = plan.touched[index]
         plan.slots[node] = plan.saved[node]

@@ -2,6 +2,9 @@
 
 On a plain machine the early jobs end at the due date in falling order of duration over early cost, and the late ones
 follow in rising order of duration over late cost. The cost is then a sum over pairs of jobs on the same side.
+
+Where the machine's start leaves too little room, the two sides meet a little before or after the due date instead. The
+jobs that this carries across the due date are priced roughly, by a `curvature` times the square of the shift.
 """
 
 from typing import NamedTuple
@@ -18,7 +21,7 @@ class Sides(NamedTuple):
     is_early: Array
     to_early: Array  # by job: its cost among the other early jobs, less its cost among the other late ones
     best: Array  # `is_early` at the least cost so far
-    totals: Array  # the cost, the least cost, and the room left before the due date
+    totals: Array  # the pairs' cost, the least cost, the room left, and the early jobs' weight less the late jobs'
 
 
 @inline
@@ -37,30 +40,41 @@ def _flip(sides: Sides, job: int) -> None:
     sides.to_early[job], sides.is_early[job] = own, not sides.is_early[job]
     sides.totals[0] += sign * own
     sides.totals[2] -= sign * sides.durations[job]
+    sides.totals[3] += sign * (sides.early_costs[job] + sides.late_costs[job])
+
+
+@inline
+def _shift_cost(room: float, imbalance: float, curvature: float) -> float:
+    shift = min(max(-imbalance / (2 * curvature), 0.0), room)
+    return shift * (imbalance + curvature * shift)
 
 
 @kernel
-def anneal_sides(sides: Sides, random: Array, hot: float, cold: float, effort: int) -> None:
+def anneal_sides(sides: Sides, random: Array, curvature: float, hot: float, cold: float, effort: int) -> None:
     count, totals = len(sides.durations), sides.totals
     spent = cooled_at = 0
-    temperature = hot
+    temperature, shift_cost = hot, _shift_cost(totals[2], totals[3], curvature)
     while spent < effort:
         if spent >= cooled_at:
             temperature, cooled_at = hot * (cold / hot) ** (spent / effort), spent + effort // 32
-        spent += 2
+        spent += 1
         one, other = below(random, count), below(random, count)
         sign = -1.0 if sides.is_early[one] else 1.0
-        change, needed = sign * sides.to_early[one], sign * sides.durations[one]
+        change, room = sign * sides.to_early[one], totals[2] - sign * sides.durations[one]
+        imbalance = totals[3] + sign * (sides.early_costs[one] + sides.late_costs[one])
         is_swap = sides.is_early[one] != sides.is_early[other]
         if is_swap:
             change -= sign * sides.to_early[other] + _pair_cost(sides, one, other)
-            needed -= sign * sides.durations[other]
-        if needed <= totals[2] and change < 12 * temperature and change < temperature * exponential(random):
+            room += sign * sides.durations[other]
+            imbalance -= sign * (sides.early_costs[other] + sides.late_costs[other])
+        proposed = _shift_cost(room, imbalance, curvature)
+        change += proposed - shift_cost
+        if change < 12 * temperature and change < temperature * exponential(random):
             _flip(sides, one)
             if is_swap:
                 _flip(sides, other)
-            spent += 4 + count // 8
-            if totals[0] < totals[1]:
-                totals[1] = totals[0]
+            shift_cost, spent = proposed, spent + 4 + count // 16
+            if totals[0] + shift_cost < totals[1]:
+                totals[1] = totals[0] + shift_cost
                 for job in range(count):
                     sides.best[job] = sides.is_early[job]

@@ -2,25 +2,22 @@
 
 import numpy as np
 
-from dueline.optimizer.kernels.records import Array, Shop
+from dueline.optimizer.kernels.records import Shop
 from dueline.optimizer.search.common_due import is_v_shaped, v_shaped_solution
-from dueline.optimizer.search.crossover import best_of_both, splice
-from dueline.optimizer.search.population import SIZE, Population
-from dueline.optimizer.search.quoting import with_best_due
+from dueline.optimizer.search.operators import kicked, splice
+from dueline.optimizer.search.population import Population
+from dueline.optimizer.search.quoting import with_best_due, with_other_due
+from dueline.optimizer.search.recipes import Recipes
+from dueline.optimizer.search.refining import Refiner
 from dueline.optimizer.search.rules import Start
 from dueline.optimizer.search.solution import Solution
 from dueline.optimizer.search.workbench import THOROUGH, Steps, Workbench
 
-
-class P:
-    first_effort = 1000
-    generations = 60
-    hot = 0.3
-    cold = 0.01
-    reheat_low = 0.03
-    reheat_high = 0.3
-    window = 40
-    mutate = 0.3
+_FOUNDING_HEAT = 0.7
+_LEAST_EFFORT, _FOUNDING_EFFORT, _FOUNDING_SHARE = 200, 2000, 1 / 200  # for each job, and of the effort so far
+_EFFORT_PER_CHILD = 12_000  # spent in Python
+_LEAST_WINDOW = 50
+_WHOLE_SHARE, _COPY_SHARE, _KICK_SHARE, _V_SHARE = 0.2, 0.15, 0.15, 0.05
 
 
 class Breeder:
@@ -28,88 +25,86 @@ class Breeder:
 
     def __init__(self, shop: Shop, population: Population, seed: np.random.SeedSequence, first: Solution) -> None:
         self.bench = Workbench(shop, int(seed.generate_state(1, np.uint64)[0]))
+        self.bench.best = first
         self.starts: list[Start] = []
         self.children: list[Solution] = []
-        self._population, self._first = population, first
+        self._population, self._count = population, shop.job_count
         self._random = np.random.default_rng(seed)
-        self._count = shop.job_count
-        self._is_v_shaped = is_v_shaped(shop, first.due is not None)
+        self._recipes, self._refiner = Recipes(self._random), Refiner(self.bench, self._random)
+        self._is_v_shaped = is_v_shaped(shop, quote_due=first.due is not None)
+        self._moves_due = first.due is not None and not self._is_v_shaped
         self.steps = self._breed()
+
+    @property
+    def _best(self) -> Solution:
+        return min(filter(None, [self.bench.best, *self._population.members[:1]]))
 
     def _breed(self) -> Steps[None]:
         while True:
-            if self._is_v_shaped and (not self.bench.effort or self._random.random() < 0.3):
-                child = yield from v_shaped_solution(self.bench, self._first.due is not None, self._effort(self._count))
-            elif self.starts:
-                child = yield from self._grow(self.starts.pop(0))
-            elif len(self._population.members) < SIZE:
-                child = yield from self._found()
-            else:
-                child = yield from self._cross(*self._population.parents(self._random))
-            if child.due is not None and not self._is_v_shaped:
+            child = yield from self._next_child()
+            if self._moves_due:
                 child = yield from with_best_due(self.bench, child)
             self.children.append(child)
+            self.bench.spend(_EFFORT_PER_CHILD)
             yield
+            best = self._best
+            refined = yield from self._refiner.refine(best, [child, *self._population.members])
+            if refined < best:
+                self.children.append(refined)
+
+    def _next_child(self) -> Steps[Solution]:
+        is_founded = self._population.is_founded
+        if self._is_v_shaped and (not is_founded or self._random.random() < _V_SHARE):
+            effort, chance = 2 * self._founding_effort(), self._random.random()
+            return v_shaped_solution(self.bench, self._best.due is not None, effort, chance)
+        if self.starts:
+            return self._grow(self.starts.pop(0))
+        if is_founded:
+            return self._cross(*self._population.parents(self._random))
+        return self._found(self._copy(self._best), _FOUNDING_HEAT * 3 ** self._random.uniform(-1, 1))
 
     def _grow(self, start: Start) -> Steps[Solution]:
-        best = self.bench.best or self._first
-        child = self.bench.split(self.bench.load(start.order, start.genes, best.due, rethink=True))
-        if start.trusted:
-            yield
-            child = self.bench.split(child, THOROUGH // 4)
-            self.children.append(child)
+        child = self.bench.timed(start.order, start.genes, self._best.due)
         yield
-        return (yield from self._educate(child, child.order, P.reheat_low if start.trusted else P.hot))
+        if start.trusted:
+            child = self.bench.retimed(child, THOROUGH)
+            self.children.append(child)
+            yield
+        return (yield from self._found(child, _FOUNDING_HEAT / 3 if start.trusted else _FOUNDING_HEAT))
 
-    def _found(self) -> Steps[Solution]:
-        """A new member for a population that is not full: a melted copy of the best so far."""
-        child = self._with_new_due(self.bench.best or self._first)
-        return (yield from self._educate(child, child.order, P.hot, keep_start=False))
+    def _found(self, child: Solution, heat: float) -> Steps[Solution]:
+        return self.bench.retimed((yield from self.bench.anneal(child, child.order, heat, self._founding_effort())))
+
+    def _founding_effort(self) -> int:
+        spent = self.bench.effort / self._count
+        return int(self._count * max(min(_LEAST_EFFORT + spent / 2, _FOUNDING_EFFORT), spent * _FOUNDING_SHARE))
 
     def _cross(self, mother: Solution, father: Solution) -> Steps[Solution]:
-        bench, random = self.bench, self._random
-        size = int(
-            np.clip(P.window * (self._count / P.window) ** random.random(), min(P.window, self._count) / 2, self._count)
-        )
-        first = self._window_start(mother, size)
-        if random.random() < P.mutate:
-            child = self._with_new_due(mother)
+        """Changes the mother within a window of places, mostly by a stretch of the father, and anneals that window."""
+        bench, window, chance = self.bench, self._window(mother), self._random.random()
+        if chance < _COPY_SHARE:
+            child = self._copy(mother)
+        elif chance < _COPY_SHARE + _KICK_SHARE:
+            child = bench.timed(kicked(mother.order, window, self._random), mother.genes, mother.due)
         else:
-            cut = random.integers(size // 2 + 1)
-            child = bench.split(
-                bench.load(*splice(mother, father, first + cut, first + cut + size // 2), mother.due, rethink=True)
-            )
-        focus = child.order[first : first + size]
-        hot = P.reheat_low * (P.reheat_high / P.reheat_low) ** random.random()
-        child = yield from self._educate(child, focus, hot, keep_start=False)
-        for parent in (mother, father):
-            merged = best_of_both(child, parent)
-            if merged is not None:
-                child = min(child, bench.split(bench.load(*merged, child.due, rethink=True)))
+            child = bench.timed(*splice(mother, father, window, self._random), mother.due)
+        heat, effort = self._recipes.choose(bench.effort / self._count)
+        focus = child.order[window.start : window.stop]
+        child = bench.retimed((yield from bench.anneal(child, focus, heat, int(effort * len(focus)))))
+        self._recipes.reward(max(0.0, min(mother, father).cost - child.cost - child.tolerance) / bench.cost_unit)
         return child
 
-    def _window_start(self, solution: Solution, size: int) -> int:
-        """Where to work on a solution: anywhere, or around a job that is costly."""
-        costs = solution.genes["cost"][solution.order]
-        weights = (costs + 0.3 * costs.mean() + solution.tolerance).cumsum()
-        centre = int(np.searchsorted(weights, self._random.random() * weights[-1]))
-        return int(np.clip(centre - self._random.integers(size // 4, size - size // 4), 0, self._count - size))
+    def _copy(self, solution: Solution) -> Solution:
+        return with_other_due(self.bench, solution, self._random) if self._moves_due else solution
 
-    def _with_new_due(self, solution: Solution) -> Solution:
-        if solution.due is None or self._is_v_shaped:
-            return self.bench.restore(solution)
-        step = int(float(solution.genes["finish"].max()) ** self._random.random()) * int(self._random.integers(-1, 2))
-        return self.bench.split(
-            self.bench.load(solution.order, solution.genes, max(0, solution.due + step), rethink=True)
-        )
-
-    def _educate(self, child: Solution, focus: Array, hot: float, keep_start: bool = True) -> Steps[Solution]:
-        unit = self.bench.cost_unit
-        child = yield from self.bench.anneal(
-            child, focus, hot * unit, P.cold * unit, self._effort(len(focus)), keep_start
-        )
-        return self.bench.split(child)
-
-    def _effort(self, jobs: int) -> int:
-        """Each child gets more work than the last, so the search is good whenever it is stopped."""
-        return int(jobs * max(P.first_effort, self.bench.effort / self._count / P.generations))
+    def _window(self, solution: Solution) -> range:
+        """The places to work on: all of them, or some around a job that is more likely to be a costly one."""
+        random, count = self._random, self._count
+        if count <= 1.5 * _LEAST_WINDOW or random.random() < _WHOLE_SHARE:
+            return range(count)
+        size = int(_LEAST_WINDOW * (count / _LEAST_WINDOW) ** random.random())
+        costs = np.minimum(solution.genes["cost"][solution.order], 2 * self.bench.cost_unit)
+        odds = (costs + 0.3 * costs.mean() + solution.tolerance).cumsum()
+        centre = int(odds.searchsorted(random.random() * odds[-1]))
+        first = min(max(centre - int(size * random.uniform(0.25, 0.75)), 0), count - size)
+        return range(first, first + size)

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dueline.optimizer.bounds import Finding, prove
+from dueline.optimizer.bounds import Finding, prove, quick_bound
 from dueline.optimizer.control import Control, Outcome
 from dueline.optimizer.problem import Problem
 from dueline.optimizer.schedule import TOLERANCE
@@ -22,15 +22,18 @@ from dueline.optimizer.search.population import Population
 from dueline.optimizer.search.rules import by_due_date, due_dates, following, other_rules, shortest_durations
 from dueline.optimizer.search.workbench import EFFORT_PER_ITERATION, QUICK, THOROUGH, Workbench
 
-_ITERATIONS_PER_PROOF_STEP = 4
+_ITERATIONS_PER_PROOF_STEP = 5
+_PROOF_SHARE, _LATE_PROOF_SHARE, _EARLY_PROOF, _PROVABLE_JOBS = 0.33, 0.12, 150, 25
+_QUICK_BOUND_FROM = 2000  # pairs of a job and a machine; for fewer it is the proof's first step
 _QUOTING_PATIENCE = 200  # iterations; a bound says nothing of whether an earlier due date would do
 
 
 class CellSearch:
     def __init__(self, problem: Problem, control: Control, number: int) -> None:
-        self.problem, self.bound = problem, 0.0
+        self.problem = problem
+        self.bound = quick_bound(problem) if len(problem.jobs) * len(problem.machines) > _QUICK_BOUND_FROM else 0.0
         self._shop = shop = encode(problem)
-        self._seed, self._proof_share = [control.seed % 2**64, number], min(control.threads, 2) / 3
+        self._seed, self._threads = [control.seed % 2**64, number], control.threads
         self._bench, self._dues = Workbench(shop, 0), due_dates(problem, shop)
         self._population = Population()
         self._breeders: list[Breeder] = []
@@ -42,11 +45,8 @@ class CellSearch:
         if control.warm_start:
             self._starts.insert(0, following(problem, shop, self._dues, control.warm_start))
         middle = int(shop.segments["offset"].min() + shortest_durations(shop).sum() // (2 * len(shop.machines)))
-        timed = (
-            self._bench.load(order, genes, middle if problem.quote_due else None, rethink=True)
-            for order, genes, _ in self._starts
-        )
-        self.best = min(map(self._bench.split, timed))
+        due = middle if problem.quote_due else None
+        self.best = min(self._bench.timed(start.order, start.genes, due) for start in self._starts)
         self._has_all_rules = False
 
     @property
@@ -74,12 +74,7 @@ class CellSearch:
         bench = self._breeders[thread].bench
         began, proven_before = bench.effort, self._proof_iterations
         while True:
-            own = bench.effort / EFFORT_PER_ITERATION
-            if (
-                thread == 0
-                and self._proof
-                and self._proof_iterations <= self._proof_share * (own + self._proof_iterations)
-            ):
+            if thread == 0 and self._proof and self._is_proofs_turn(bench.effort / EFFORT_PER_ITERATION):
                 self._advance_proof(self._proof)
             else:
                 next(self._breeders[thread].steps)
@@ -88,6 +83,12 @@ class CellSearch:
             )
             if done >= iterations or time.monotonic() >= deadline:
                 return
+
+    def _is_proofs_turn(self, searched: float) -> bool:
+        """Most of a bound comes early. After that, only a small problem is likely to be proven."""
+        is_promising = self._proof_iterations < _EARLY_PROOF or len(self.problem.jobs) <= _PROVABLE_JOBS
+        share = min(self._threads, 2) * (_PROOF_SHARE if is_promising else _LATE_PROOF_SHARE)
+        return self._proof_iterations <= share * (searched + self._proof_iterations)
 
     def _advance_proof(self, proof: Iterator[Finding]) -> None:
         finding = next(proof, None)
@@ -109,13 +110,11 @@ class CellSearch:
         for order in [finding.order for finding in self._findings if finding.order][-1:]:
             start = following(self.problem, self._shop, self._dues, order)
             self._starts.append(start)
-            self.best = min(
-                self.best, self._bench.split(self._bench.load(start.order, start.genes, self.best.due, rethink=True))
-            )
+            self.best = min(self.best, self._bench.timed(start.order, start.genes, self.best.due))
         self._findings.clear()
         if self.best is not before:
             self._improved_at = self.iterations
 
     def outcome(self, *, in_haste: bool) -> Outcome:
-        best = self._bench.split(self._bench.restore(self.best), QUICK if in_haste else THOROUGH)
+        best = self._bench.retimed(self.best, QUICK if in_haste else THOROUGH)
         return replace(decode(self.problem, self._bench, best), lower_bound=self.bound, iterations=self.iterations)

@@ -34,6 +34,7 @@ class Changeovers:
                 for new, ticks in row.items():
                     if old in present and new in present:
                         matrix[self._numbers[old], self._numbers[new]] = ticks
+        self.times[:, range(len(named)), range(len(named))] = 0
         nothing = Family()
         needs = [problem.families.get(name, nothing) for name in self._numbers]
         self.preps = np.array([family.prep for family in needs], np.int64)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dueline.optimizer.errors import ProblemError
-from dueline.optimizer.kernels.records import FAR, FIT, JOB, MACHINE, MODE, Array, Shop
+from dueline.optimizer.kernels.records import FAR, FIT, JOB, MACHINE, MODE, NODE, Array, Shop
 from dueline.optimizer.problem import Machine, Mode, PeriodicMaintenance, Problem, UsageMaintenance
 from dueline.optimizer.search.calendars import open_segments, working_ticks
 from dueline.optimizer.search.changeovers import Changeovers
@@ -55,12 +55,15 @@ def encode(problem: Problem) -> Shop:
         tools=changeovers.tools,
         first_tools=changeovers.first_tools,
         job_count=len(jobs),
+        longest_prep=int(changeovers.preps.max(initial=0)),
         makespan_weight=float(makespan),
         overrun_cost=float(weights.sum() * horizon + len(jobs) * (max(stop_costs, default=0) + 1)),
+        mean_setup=float(changeovers.times.mean()),
         tolerance=1e-9 * least_weight,
         delay_weight=float(makespan + lateness.sum() / max(1, np.count_nonzero(lateness))),
         guide_weight=_GUIDE_SHARE * (makespan / len(calendars) + float(jobs["tardy"].mean()) / mean_duration),
-        deep_push=_DEEP_JOBS * float(np.maximum(jobs["early"], lateness).mean()),
+        deep_push=_DEEP_JOBS
+        * max(float(np.maximum(jobs["early"], lateness).mean()), makespan, least_weight / len(jobs)),
         has_calendar=has_calendar,
         has_setups=changeovers.longest > 0 or has_prep,
         has_prep=has_prep,
@@ -92,7 +95,7 @@ def _durations(problem: Problem) -> Array:
     durations = np.zeros((len(problem.jobs), len(numbers)), np.int64)
     for row, job in enumerate(problem.jobs):
         if job.id in fixed_on:
-            durations[row, numbers[fixed_on[job.id]]] = job.duration_on(fixed_on[job.id])
+            durations[row, numbers[fixed_on[job.id]]] = job.duration_on(fixed_on[job.id]) or 0
         elif isinstance(job.duration, dict):
             for name, ticks in job.duration.items():
                 durations[row, numbers[name]] = ticks
@@ -127,7 +130,7 @@ def _jobs(problem: Problem, durations: Array, changeovers: Changeovers) -> tuple
         due_from = job.due_from if job.due_from is not None else job.due or 0
         family, turn = changeovers.number(job.family), turns.get(job.id, 0)
         rows.append((due_from, due, family, job.may_pause, turn, job.lag, *bounds, early, late, tardy))
-    return np.array(rows, JOB), np.array(links, np.int64)
+    return np.array(rows, JOB), np.array(links, NODE)
 
 
 def _horizon(problem: Problem, durations: Array, changeovers: Changeovers) -> int:

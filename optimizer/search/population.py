@@ -1,40 +1,70 @@
 """A small population that keeps its members both good and different from each other (Vidal 2022)."""
 
+from bisect import bisect
+
 import numpy as np
 
+from dueline.optimizer.kernels.records import Array
 from dueline.optimizer.search.solution import Solution
 
-SIZE = 12
-_ELITE = 4
-_NEIGHBOURS = 3
+_SIZE, _FOUNDERS, _ELITE, _NEIGHBOURS = 24, 10, 6, 3
+_PATIENCE = 600  # children
 
 
 class Population:
+    """`members` are in order of cost."""
+
     def __init__(self) -> None:
+        self._clear()
+
+    def _clear(self) -> None:
         self.members: list[Solution] = []
         self._distances = np.zeros((0, 0))
+        self._offers = self._improved_at = 0
+
+    @property
+    def is_founded(self) -> bool:
+        # A small problem may not have that many different solutions.
+        return len(self.members) >= _FOUNDERS or (len(self.members) >= 2 and self._offers > 3 * _FOUNDERS)
 
     def add(self, solution: Solution) -> None:
-        distances = np.array([solution.distance(member) for member in self.members])
-        for twin in np.flatnonzero(distances == 0)[:1]:
-            self.members[twin] = min(self.members[twin], solution)
+        self._offers += 1
+        if not self.members or solution < self.members[0]:
+            self._improved_at = self._offers
+        elif self._offers > 2 * self._improved_at + _PATIENCE:
+            # The members have nothing left to give each other. The search keeps its best, and founds a new population.
+            self._clear()
             return
-        self.members.append(solution)
-        self._distances = np.pad(self._distances, (0, 1), constant_values=np.inf)
-        self._distances[-1, :-1] = self._distances[:-1, -1] = distances
-        if len(self.members) > SIZE:
-            least_fit = int(self._unfitness().argmax())
-            del self.members[least_fit]
-            self._distances = np.delete(np.delete(self._distances, least_fit, axis=0), least_fit, axis=1)
+        distances = solution.distances(self.members)
+        if not distances.all():
+            twin = int(distances.argmin())
+            if self.members[twin] < solution:
+                return
+            distances = distances[self._remove(twin)]
+        place, count = bisect(self.members, solution), len(self.members)
+        self.members.insert(place, solution)
+        grown = np.full((count + 1, count + 1), np.inf)
+        others = np.flatnonzero(np.arange(count + 1) != place)
+        grown[others[:, None], others] = self._distances
+        grown[place, others] = grown[others, place] = distances
+        self._distances = grown
+        if count == _SIZE:
+            self._remove(self._least_fit())
 
-    def _unfitness(self) -> np.ndarray:
-        """The rank by cost, plus the rank by likeness to the nearest members, weighted so that the elite survives."""
-        by_cost = np.argsort(sorted(range(len(self.members)), key=self.members.__getitem__))
-        apartness = np.sort(self._distances, axis=1)[:, :_NEIGHBOURS].mean(axis=1)
-        by_likeness = np.argsort(np.argsort(-apartness, kind="stable"))
-        return by_cost + (1 - _ELITE / len(self.members)) * by_likeness
+    def _remove(self, member: int) -> Array:
+        kept = np.flatnonzero(np.arange(len(self.members)) != member)
+        del self.members[member]
+        self._distances = self._distances[kept[:, None], kept]
+        return kept
+
+    def _least_fit(self) -> int:
+        """By the rank in cost plus the rank in likeness to the nearest members, weighted so that the elite survives."""
+        apartness = np.sort(self._distances, axis=1)[:, :_NEIGHBOURS].sum(axis=1)
+        by_likeness = (-apartness).argsort(kind="stable").argsort()
+        return int((np.arange(len(apartness)) + (1 - _ELITE / len(apartness)) * by_likeness).argmax())
 
     def parents(self, random: np.random.Generator) -> tuple[Solution, Solution]:
-        """Two members, the first by a tournament."""
-        one, rival, other = (self.members[index] for index in random.permutation(len(self.members))[:3])
-        return min(one, rival), other
+        """Two different members, the first by a tournament."""
+        one, rival, other = (random.random(3) * len(self.members)).astype(int).tolist()
+        mother = min(one, rival)
+        return self.members[mother], self.members[other - (other == mother)]

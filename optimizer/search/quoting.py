@@ -9,10 +9,10 @@ _MOST_CANDIDATES = 12
 
 
 def with_best_due(bench: Workbench, solution: Solution) -> Steps[Solution]:
-    """Tries the jobs' ends as due dates, and then ever smaller steps. The plan then holds the result."""
+    """Tries the jobs' ends as due dates, and then ever smaller steps."""
 
     def timed_for(due: int) -> Solution:
-        return bench.split(bench.load(solution.order, solution.genes, max(0, due), rethink=True))
+        return bench.timed(solution.order, solution.genes, max(0, due))
 
     ends = np.sort(solution.genes["finish"])
     for due in ends[:: 1 + len(ends) // _MOST_CANDIDATES].tolist():
@@ -26,4 +26,10 @@ def with_best_due(bench: Workbench, solution: Solution) -> Steps[Solution]:
             yield
         if solution is before:
             step >>= 1
-    return bench.restore(solution)
+    return solution
+
+
+def with_other_due(bench: Workbench, solution: Solution, random: np.random.Generator) -> Solution:
+    """The same order for a due date nearby or far away, around which other orders may do better."""
+    step = int(float(solution.genes["finish"].max()) ** random.random()) * int(random.integers(-1, 2))
+    return bench.timed(solution.order, solution.genes, max(0, (solution.due or 0) + step))

@@ -1,5 +1,6 @@
 """One member of the population."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -22,10 +23,11 @@ class Solution:
     @classmethod
     def of(cls, shop: Shop, genes: Array, total: float, due: int | None) -> Self:
         """From the kernels' total, which includes the stops' tie-breaks."""
-        stops = genes[genes["mode"] > 0]
-        tie_break = float(
-            shop.modes["tie_break"][shop.machines["first_mode"][stops["machine"]] + stops["mode"] - 1].sum()
-        )
+        tie_break = 0.0
+        if len(shop.modes):
+            stops = genes["mode"].nonzero()
+            modes = shop.machines["first_mode"][genes["machine"][stops]] + genes["mode"][stops] - 1
+            tie_break = float(shop.modes["tie_break"][modes].sum())
         return cls(genes, total - tie_break, tie_break, due, shop.tolerance + 1e-12 * abs(total))
 
     def __lt__(self, other: "Solution") -> bool:
@@ -41,18 +43,26 @@ class Solution:
         return np.argsort(self.genes["begin"], kind="stable")
 
     @cached_property
+    def rows(self) -> Array:
+        """The jobs machine by machine, each machine's in running order."""
+        return self.order[self.genes["machine"][self.order].argsort(kind="stable")]
+
+    @cached_property
     def previous(self) -> Array:
         """The job before each job on its machine, or a negative number for the machine itself."""
-        machines = self.genes["machine"]
-        rows = self.order[np.argsort(machines[self.order], kind="stable")]
-        follows = np.concatenate([[False], machines[rows[1:]] == machines[rows[:-1]]])
-        previous = np.empty_like(rows)
-        previous[rows] = np.where(follows, np.roll(rows, 1), -1 - machines[rows])
+        rows, previous = self.rows, -1 - self.genes["machine"]
+        follows = previous[rows[1:]] == previous[rows[:-1]]
+        previous[rows[1:][follows]] = rows[:-1][follows]
         return previous
 
-    def distance(self, other: "Solution") -> float:
-        """The share of jobs that follow something else in the other solution."""
-        return np.count_nonzero(self.previous != other.previous) / len(self.genes)
+    def distances(self, others: Sequence["Solution"]) -> Array:
+        """To each other solution: how many jobs follow something else there, or 0 if every job costs the same."""
+        previous = np.array([other.previous for other in others]).reshape(len(others), len(self.genes))
+        distances, costs = np.count_nonzero(previous != self.previous, axis=1), self.genes["cost"]
+        for index, other in enumerate(others):
+            if other.cost == self.cost and other.due == self.due and costs.any():
+                distances[index] *= (costs != other.genes["cost"]).any()
+        return distances
 
 
 def blank_genes(count: int) -> Array:

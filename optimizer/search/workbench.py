@@ -1,7 +1,6 @@
 """One thread's plan, and the kernels' work on it."""
 
 from collections.abc import Generator
-from itertools import pairwise
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -9,9 +8,11 @@ import numpy as np
 from dueline.optimizer.kernels.annealing import anneal
 from dueline.optimizer.kernels.curves import STRETCH
 from dueline.optimizer.kernels.loading import load, read_lead_ins
-from dueline.optimizer.kernels.records import Array, Shop, new_plan
-from dueline.optimizer.kernels.splitting import LEAST_SHARE, SCRATCH_CURVES, STATE, split
+from dueline.optimizer.kernels.records import NODE, Array, Shop, new_plan
+from dueline.optimizer.kernels.sequencing import Layers, sequence
+from dueline.optimizer.kernels.states import NODE_TOTALS, SCRATCH_CURVES, STATE, Table
 from dueline.optimizer.search.encoding import with_common_due
+from dueline.optimizer.search.layers import job_keys, only
 from dueline.optimizer.search.menu import Menu
 from dueline.optimizer.search.solution import Solution
 
@@ -19,13 +20,14 @@ Result = TypeVar("Result")
 Steps: TypeAlias = Generator[None, None, Result]
 """Work that pauses every few milliseconds, so that its caller can read the clock and stop it."""
 
-EFFORT_PER_ITERATION = 60_000
-QUICK, THOROUGH = 30_000, 1_000_000  # the stretches of cost curve that one split may keep
+# The kernels count their work in units of effort, each about one job placed.
+EFFORT_PER_ITERATION = 50_000
+EFFORT_PER_STEP = 3 * EFFORT_PER_ITERATION
+QUICK, THOROUGH = 32, 1000  # the stretches that one cost curve may keep
 
 _EFFORT_PER_CALL = 3_000
-EFFORT_PER_STEP = 2 * EFFORT_PER_ITERATION
-_MOST_STATES = 256
-_LARGEST_SHARE = 10_000
+_MOST_STATES = 512
+_LEAST_ROWS_PER_SET, _ROWS_PER_STRETCH, _MOST_ROWS = 32, 24, 1_500_000
 
 
 def finish(steps: Steps[Result]) -> Result:
@@ -38,83 +40,109 @@ def finish(steps: Steps[Result]) -> Result:
 
 
 class Workbench:
+    """`best` is the best solution that any of its work has passed through."""
+
     def __init__(self, shop: Shop, seed: int) -> None:
         self.shop = shop
         self.plan = new_plan(shop, seed)
         self.best: Solution | None = None
         self.cost_unit = _cost_unit(shop)
+        self.keys = job_keys(shop.job_count)
+        self._held: Solution | None = None
         self._due: int | None = None
         self._menu = Menu(shop)
+        self._effort, self._best_total = self.plan.tally["effort"], self.plan.tally["best_cost"]
         self._scratch = np.zeros((3, len(self.plan.slots)), np.int64)
-        self._states = np.zeros(_MOST_STATES, STATE)
+        self._pool = np.empty(0, STRETCH)
 
     @property
     def effort(self) -> int:
-        return int(self.plan.tally["effort"][0])
+        return int(self._effort[0])
 
     def spend(self, effort: int) -> None:
-        self.plan.tally["effort"] += effort
+        self._effort[0] += effort
 
-    def load(self, order: Array, genes: Array, due: int | None, *, rethink: bool = False) -> Solution:
-        """Makes the plan follow an order of priority and some genes."""
+    def build(self, order: Array, genes: Array, due: int | None, *, rethink: bool = False) -> Solution:
+        """The solution for an order of priority and some genes. With `rethink`, the idle times are chosen afresh."""
         if due is not None and due != self._due:
             self.shop, self._due = with_common_due(self.shop, due), due
         genes = genes.copy()
+        total = load(self.shop, self.plan, order, genes, rethink, self._scratch)
         self.spend(_EFFORT_PER_CALL)
-        return self._note(
-            Solution.of(self.shop, genes, load(self.shop, self.plan, order, genes, rethink, self._scratch), due)
-        )
+        self._held = Solution.of(self.shop, genes, total, due)
+        return self._note(self._held)
 
-    def restore(self, solution: Solution) -> Solution:
-        return self.load(solution.order, solution.genes, solution.due)
+    def timed(self, order: Array, genes: Array, due: int | None) -> Solution:
+        """Like `build`, but with the stops and idle times that suit the order."""
+        return self.retimed(self.build(order, genes, due, rethink=True))
 
-    def split(self, solution: Solution, stretches: int = QUICK) -> Solution:
-        """The same sequences with the best stops and idle times. The plan must hold the solution, and holds the result."""
-        shop = self.shop
-        if not shop.has_waiting and not len(shop.modes):
+    def retimed(self, solution: Solution, curve_length: int = QUICK) -> Solution:
+        """The same sequences with the best stops and idle times."""
+        if not self.shop.has_waiting and not len(self.shop.modes):
             return solution
-        share = min(max(LEAST_SHARE, stretches // shop.job_count), _LARGEST_SHARE)
-        scratch = 2 * share + 4 * len(shop.segments)
-        pool = np.empty(SCRATCH_CURVES * scratch + share * (shop.job_count + 1), STRETCH)
-        for is_cautious in (False, True) if shop.is_routed or shop.has_prep else (False,):
-            genes = solution.genes.copy()
-            split(shop, self.plan, genes, pool, self._states, scratch, share, is_cautious)
-            timed = self.load(solution.order, genes, solution.due)
-            solution = self.restore(solution) if solution < timed else timed
+        return self.best_among(solution, only(self.keys, solution), curve_length)
+
+    def best_among(
+        self, solution: Solution, layers: Layers, curve_length: int = QUICK, beam: float = np.inf
+    ) -> Solution:
+        """The best of a family of orders that includes the solution's. `beam` is in cost units."""
+        table = self._table(layers, curve_length, beam)
+        for is_cautious in (False, True) if self.shop.is_routed or self.shop.has_prep else (False,):
+            rows, genes = solution.rows.copy(), solution.genes.copy()
+            self._hold(solution)
+            sequence(self.shop, self.plan, layers, table, is_cautious, rows, genes)
+            self.spend(2 * _EFFORT_PER_CALL + len(layers.sets))
+            # Two sets of jobs could, against all odds, have the same key.
+            if np.bincount(rows).max() == 1:
+                solution = min(
+                    self.build(solution.order if self.shop.is_routed else rows, genes, solution.due), solution
+                )
         return solution
 
-    def anneal(
-        self, solution: Solution, focus: Array, hot: float, cold: float, effort: int, keep_start: bool = True
-    ) -> Steps[Solution]:
-        """The best solution on a walk from this one. The plan must hold the solution, and holds the result."""
-        genes, steps = solution.genes.copy(), max(2, -(-effort // EFFORT_PER_STEP))
-        temperatures = hot * (cold / hot) ** (np.arange(steps + 1) / steps)
-        for step, (upper, lower) in enumerate(pairwise(temperatures)):
-            if step == steps // 2 and not keep_start:
-                self.plan.tally["best_cost"] = np.inf
-            anneal(
-                self.shop, self.plan, genes, self._menu.rows, self._menu.yields, focus, upper, lower, effort // steps
-            )
-            self._menu.learn()
+    def anneal(self, solution: Solution, focus: Array, heat: float, effort: int) -> Steps[Solution]:
+        """The best solution of a walk from this one, once it has melted.
+
+        The walk starts at a temperature of `heat` cost units, and moves only the jobs in `focus` and their partners.
+        """
+        self._hold(solution)
+        genes, nodes, menu, self._held = solution.genes.copy(), focus.astype(NODE), self._menu, None
+        steps = 1 + effort // EFFORT_PER_STEP
+        for step in range(steps):
+            stage = (heat * self.cost_unit, step / steps, (step + 1) / steps)
+            anneal(self.shop, self.plan, genes, menu.rows, menu.yields, nodes, stage, 1 + effort // steps)
+            menu.learn(self.effort)
             self.spend(_EFFORT_PER_CALL)
-            total = float(self.plan.tally["best_cost"][0])
-            if self.best is None or total < self.best.cost + self.best.tie_break:
+            if self.best is None or self._best_total[0] < self.best.cost + self.best.tie_break or step == steps - 1:
                 # Summed afresh, because the kernel's running total gathers rounding errors.
                 total = genes["cost"].sum() + self.shop.makespan_weight * genes["finish"].max()
-                self._note(Solution.of(self.shop, genes.copy(), float(total), solution.due))
+                solution = self._note(Solution.of(self.shop, genes.copy(), float(total), solution.due))
             yield
-        return self.load(np.argsort(genes["begin"], kind="stable"), genes, solution.due)
+        return solution
 
     def lead_ins(self, solution: Solution) -> Array:
-        self.restore(solution)
+        self._hold(solution)
         lead_ins = np.zeros((self.shop.job_count, 4), np.int64)
         read_lead_ins(self.shop, self.plan, lead_ins)
         return lead_ins
 
+    def _hold(self, solution: Solution) -> None:
+        if self._held is not solution:
+            self.build(solution.order, solution.genes, solution.due)
+            self._held = solution
+
     def _note(self, solution: Solution) -> Solution:
-        if self.best is None or solution < self.best:
-            self.best = solution
+        self.best = min(self.best or solution, solution)
         return solution
+
+    def _table(self, layers: Layers, curve_length: int, beam: float) -> Table:
+        sets, width = len(layers.sets), int(np.diff(layers.starts).max())
+        scratch = 4 * (curve_length + len(self.shop.segments))
+        rows = max(_LEAST_ROWS_PER_SET * sets, min(_ROWS_PER_STRETCH * curve_length * sets, _MOST_ROWS))
+        size = SCRATCH_CURVES * scratch + rows
+        if len(self._pool) < size:
+            self._pool = np.empty(size, STRETCH)
+        states, totals = np.empty((2, width, _MOST_STATES // min(width, 8)), STATE), np.zeros((2, width), NODE_TOTALS)
+        return Table(self._pool[:size], states, totals, scratch, curve_length, beam * self.cost_unit)
 
 
 def _cost_unit(shop: Shop) -> float:
