@@ -56,10 +56,14 @@ class Offer:
         return not self.others_turning_late and not any(map(lateness, self.finishes.values()))
 
     @property
-    def is_safe(self) -> bool:
-        """Kept with half of the safety margin or more. A date that only just holds falls to the next search."""
+    def has_slack(self) -> bool:
+        """Half of the safety margin or more. A date that only just holds falls to the next search."""
         slack = timedelta(minutes=self.comparison.after.snapshot.plant.safety_margin_minutes / 2)
-        return self.is_kept and all(entry.end_at + slack <= self.due_at for entry in self.finishes.values())
+        return all(entry.end_at + slack <= self.due_at for entry in self.finishes.values())
+
+    @property
+    def is_safe(self) -> bool:
+        return self.has_slack and not self.others_turning_late
 
     @property
     def cost(self) -> float:
@@ -84,15 +88,14 @@ def earliest_promise(study: Study, job: NewJob, watch: Watch) -> Offer:
     dates = Dates(undated, list(job.route)[-1:], study.effort)
     baseline = study.compare(Scenario(), watch.part(0, 0.25), dates.machines).before
     soonest = dates.soonest(baseline, watch.part(0.25, 0.5))
-    tries = 0
+    tried: list[Offer] = []
 
     def offer(delay: int) -> Offer:
-        nonlocal tries
-        tries += 1
         due = to_time(dates.with_margin(soonest, delay))
-        part = watch.part(1 - 0.5**tries, 1 - 0.5 ** (tries + 1))
+        part = watch.part(1 - 0.5 ** (len(tried) + 1), 1 - 0.5 ** (len(tried) + 2))
         scenario = Scenario.of([job.model_copy(update={"due": due})])
-        return Offer(due, (job.id,), study.compare(scenario, part, dates.machines))
+        tried.append(Offer(due, (job.id,), study.compare(scenario, part, dates.machines)))
+        return tried[-1]
 
     broken, delay, best, longest = 0, 0, offer(0), dates.longest_delay(soonest, baseline)
     while not best.is_safe and delay < longest:
@@ -103,6 +106,9 @@ def earliest_promise(study: Study, job: NewJob, watch: Watch) -> Offer:
             middle = (broken + delay) // 2
             earlier = offer(middle)
             broken, delay, best = (broken, middle, earlier) if earlier.is_safe else (middle, delay, best)
+    if not best.is_safe:
+        # Others turn late even with the job behind them all, so a later date alone would help nobody.
+        best = min(tried, key=lambda each: (not each.has_slack, len(each.others_turning_late), each.due_at))
     if any(map(lateness, best.finishes.values())):
         raise ScenarioError(f"No date can be promised: with its costs, the plan lets {job.id} be late at every date.")
     watch.finish()
