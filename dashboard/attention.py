@@ -1,6 +1,7 @@
 """What needs a supervisor's attention, the gravest first."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from markupsafe import Markup
 from sqlmodel import Session
@@ -10,56 +11,51 @@ from dueline.dashboard.pieces import link, notice, status_notice
 from dueline.dashboard.words import Words, count
 from dueline.db import board
 from dueline.db.plans import read_set_aside
-from dueline.db.records import ActivityRecord, Entry
+from dueline.db.records import Entry
 from dueline.db.status import read_status
 
 _FIRST_LINES = 3
 _MOST_LINES = 50
 
 
-def attention(session: Session, lists: Mapping[str, Sequence[Entry]], words: Words) -> Markup:
-    entries = [entry for entries in lists.values() for entry in entries if entry.job_id]
-    late = [entry for entry in entries if words.timing(entry) == "late"]
-    late.sort(key=lambda entry: (-entry.tardiness_cost, entry.end_at))
+Item = TypeVar("Item")
+
+
+def attention(session: Session, words: Words) -> Markup:
+    troubled = board.troubled_entries(session)
+    late = [entry for entry in troubled if words.timing(entry) == "late"]
+    overrunning = [entry for entry in troubled if entry.overrunning]
     down = [activity for activity in board.activities_under_way(session) if activity.kind == "down"]
-    failed = {name: plan.error for name, plan in board.machine_plans(session).items() if plan.error}
+    failed = board.failed_machines(session)
+    set_aside = list(read_set_aside(session).items())
     notices = [
         status_notice(read_status(session)),
-        _list("{} will be late", "job", "bad", [_job(e, f"{e.machine_id} · {words.verdict(e)}") for e in late]),
-        _list("{} down", "machine", "bad", [_breakdown(activity, words) for activity in down]),
-        _list("{} not replanned", "machine", "bad", [_line(name, error) for name, error in failed.items()]),
-        _list(
-            "{} set aside", "job", "warning", [_line(link(id_), why) for id_, why in read_set_aside(session).items()]
-        ),
-        _list("{} overrunning", "job", "warning", [_overrun(entry, words) for entry in entries if entry.overrunning]),
+        _list(late, "job", "will be late", "bad", lambda entry: _job(entry, words.verdict(entry))),
+        _list(down, "machine", "down", "bad", lambda each: _line(each.machine_id, words.breakdown(each))),
+        _list(failed, "machine", "not replanned", "bad", lambda plan: _line(plan.machine_id, plan.error or "")),
+        _list(set_aside, "job", "set aside", "warning", lambda pair: _line(link(pair[0]), pair[1])),
+        _list(overrunning, "job", "overrunning", "warning", lambda e: _job(e, f"started {words.time(e.start_at)}")),
     ]
     calm = notice("Nothing needs your attention. No job will be late.", "good")
-    return html('<div class="notices">{}</div>', html_join(filter(None, notices)) or calm)
+    return html('<div class="notices">{}</div>', html_join(notices) or calm)
 
 
-def _list(headline: str, noun: str, tone: str, lines: list[Markup]) -> Markup | None:
-    if not lines:
-        return None
+def _list(items: Sequence[Item], noun: str, state: str, tone: str, line: Callable[[Item], Markup]) -> Markup:
+    if not items:
+        return html("")
+    lines = [line(item) for item in items[:_MOST_LINES]]
+    if len(items) > _MOST_LINES:
+        lines.append(html('<li class="muted">The Jobs page lists them all.</li>'))
     body = html("<ul>{}</ul>", html_join(lines[:_FIRST_LINES]))
     if rest := lines[_FIRST_LINES:]:
-        if len(rest) > _MOST_LINES:
-            rest[_MOST_LINES:] = [html('<li class="muted">The Jobs page lists them all.</li>')]
-        more = f"{len(lines) - _FIRST_LINES:,} more"
+        more = f"{len(items) - _FIRST_LINES:,} more"
         body += html("<details><summary>{}</summary><ul>{}</ul></details>", more, html_join(rest))
-    return notice(headline.format(count(len(lines), noun)), tone, body)
+    return notice(f"{count(len(items), noun)} {state}", tone, body)
+
+
+def _job(entry: Entry, text: str) -> Markup:
+    return _line(link(entry.job_id), f"{entry.machine_id} · {text}")
 
 
 def _line(subject: str, text: str) -> Markup:
     return html("<li><strong>{}</strong> {}</li>", subject, text)
-
-
-def _job(entry: Entry, text: str) -> Markup:
-    return _line(link(entry.job_id), text)
-
-
-def _overrun(entry: Entry, words: Words) -> Markup:
-    return _job(entry, f"{entry.machine_id} · started {words.time(entry.start_at)}")
-
-
-def _breakdown(down: ActivityRecord, words: Words) -> Markup:
-    return _line(down.machine_id, words.breakdown(down))

@@ -1,5 +1,6 @@
 """Serves the Streamlit app behind our gate, with everything off that would reach out or show too much."""
 
+import gc
 import importlib
 import socket
 from collections.abc import Callable
@@ -85,6 +86,7 @@ def serve(settings: Settings, on_listening: Callable[[str], None]) -> None:
 def _server() -> uvicorn.Server:
     load_config_options(_OPTIONS | _THEME)
     importlib.import_module("dueline.dashboard.navigation")  # now, rather than while the first visitor waits
+    gc.freeze()  # or each full collection would walk through all those modules in the middle of a page
     routes = [
         *sign_in.ROUTES,
         Route("/", _overview_shell),

@@ -1,5 +1,6 @@
 """What the dashboard reads about the present, in a few indexed queries."""
 
+from collections import defaultdict
 from collections.abc import Collection
 from datetime import datetime
 from typing import Any
@@ -14,6 +15,17 @@ from dueline.db.tables.floor import Activity
 from dueline.db.tables.jobs import Job
 from dueline.db.tables.plans import DispatchEntry, MachinePlan, SetAside
 from dueline.db.tables.plant import Machine
+
+_IS_LATE = col(DispatchEntry.end_at) > col(DispatchEntry.due_at)
+_VIEWS: dict[str, sa.ColumnElement[bool]] = {
+    "To do": col(Job.status).in_(("open", "running", "held")),
+    "Late": _IS_LATE,
+    "Set aside": col(SetAside.job_id).is_not(None),
+    "Held": col(Job.status) == "held",
+    "Done": col(Job.status) == "done",
+    "Cancelled": col(Job.status) == "cancelled",
+}
+JOB_VIEWS = tuple(_VIEWS)
 
 
 def activities_between(session: Session, start: datetime, end: datetime) -> list[ActivityRecord]:
@@ -30,8 +42,9 @@ def uncounted_activities(session: Session, machine_id: str) -> list[ActivityReco
     return _activities(session, Activity.machine_id == machine_id, col(Activity.settled) == sa.false())
 
 
-def machine_plans(session: Session) -> dict[str, MachinePlan]:
-    return {plan.machine_id: plan for plan in session.exec(select(MachinePlan))}
+def failed_machines(session: Session) -> list[MachinePlan]:
+    """Those whose list could not be renewed."""
+    return list(session.exec(select(MachinePlan).where(col(MachinePlan.error).is_not(None))))
 
 
 def has_machines(session: Session) -> bool:
@@ -43,9 +56,27 @@ def has_jobs(session: Session) -> bool:
 
 
 def entries_of(session: Session, job_ids: Collection[str]) -> dict[str, Entry]:
-    columns = (table_of(DispatchEntry).c[name] for name in Entry._fields)
-    rows = session.connection().execute(sa.select(*columns).where(col(DispatchEntry.job_id).in_(job_ids)))
-    return {row.job_id: Entry(*row) for row in rows}
+    return {entry.job_id: entry for entry in _entries(session, col(DispatchEntry.job_id).in_(job_ids)) if entry.job_id}
+
+
+def troubled_entries(session: Session) -> list[Entry]:
+    """The jobs that will be late or are overrunning, the costliest first."""
+    entries = _entries(session, col(DispatchEntry.job_id).is_not(None), _IS_LATE | col(DispatchEntry.overrunning))
+    return sorted(entries, key=lambda entry: (-entry.tardiness_cost, entry.end_at))
+
+
+def first_job_start(session: Session, machine_ids: Collection[str]) -> datetime | None:
+    jobs = col(DispatchEntry.job_id).is_not(None), col(DispatchEntry.machine_id).in_(machine_ids)
+    return session.exec(select(func.min(DispatchEntry.start_at)).where(*jobs)).one()
+
+
+def lists_between(session: Session, start: datetime, end: datetime) -> dict[str, list[Entry]]:
+    """By machine, the lines that run or are due in that time."""
+    runs = (col(DispatchEntry.start_at) < end) & (col(DispatchEntry.end_at) > start)
+    lists = defaultdict(list)
+    for entry in _entries(session, runs | col(DispatchEntry.due_at).between(start, end)):
+        lists[entry.machine_id].append(entry)
+    return lists
 
 
 def route_of(session: Session, name: str) -> list[JobRecord]:
@@ -56,17 +87,6 @@ def route_of(session: Session, name: str) -> list[JobRecord]:
         return [*read_jobs_named(session, job.after).values(), job]
     steps = read_jobs(session, col(Job.order_id) == (job.order_id if job else name))
     return sorted(steps.values(), key=lambda step: (step.step or 0, step.id))
-
-
-_VIEWS: dict[str, sa.ColumnElement[bool]] = {
-    "To do": col(Job.status).in_(("open", "running", "held")),
-    "Late": col(DispatchEntry.end_at) > col(DispatchEntry.due_at),
-    "Set aside": col(SetAside.job_id).is_not(None),
-    "Held": col(Job.status) == "held",
-    "Done": col(Job.status) == "done",
-    "Cancelled": col(Job.status) == "cancelled",
-}
-JOB_VIEWS = tuple(_VIEWS)
 
 
 def find_jobs(session: Session, view: str, text: str, rows: slice) -> tuple[list[JobRecord], int]:
@@ -90,3 +110,8 @@ def find_jobs(session: Session, view: str, text: str, rows: slice) -> tuple[list
 def _activities(session: Session, *conditions: Any) -> list[ActivityRecord]:
     columns = (table_of(Activity).c[name] for name in ActivityRecord._fields)
     return [ActivityRecord(*row) for row in session.connection().execute(sa.select(*columns).where(*conditions))]
+
+
+def _entries(session: Session, *conditions: Any) -> list[Entry]:
+    columns = (table_of(DispatchEntry).c[name] for name in Entry._fields)
+    return [Entry._make(row) for row in session.connection().execute(sa.select(*columns).where(*conditions))]

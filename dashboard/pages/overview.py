@@ -1,7 +1,7 @@
 """What needs attention, the plan's figures, and the Gantt chart."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import UTC, date, datetime, time, timedelta
 
 import streamlit as st
@@ -22,7 +22,7 @@ from dueline.dashboard.site import site
 from dueline.dashboard.welcome import next_step, show_welcome
 from dueline.dashboard.words import Words, count, on_time_share
 from dueline.db import board
-from dueline.db.plans import latest_run, read_lists
+from dueline.db.plans import latest_run
 from dueline.db.plant import read_machines
 from dueline.db.records import Entry, JobRecord
 from dueline.db.tables.plans import Figures, PlanningRun
@@ -43,8 +43,8 @@ def _show_plan() -> None:
     # The chart moves by the minute, so that most refreshes find nothing to redraw.
     words = Words(words.plant, words.now.replace(second=0, microsecond=0))
     with site().database.reading() as session:
-        machines, lists, run = read_machines(session), read_lists(session), latest_run(session, good=True)
-        notices = attention(session, lists, words)
+        machines, run = read_machines(session), latest_run(session, good=True)
+        notices = attention(session, words)
     show_html(notices, "attention", _choose)
     if run:
         st.html(figure_tiles(run, words))
@@ -64,9 +64,9 @@ def _show_plan() -> None:
         traced = list(standing.entries.values())
         if chosen:
             machines = {id_: machines[id_] for id_ in machines if id_ in chosen | {e.machine_id for e in traced}}
-        shown = {id_: lists[id_] for id_ in machines if id_ in lists}
-        start, end = time_window(timedelta(hours=_WINDOW_HOURS[window]), day, shown, traced, words)
-        activities = board.activities_between(session, start, end)
+        first_job = board.first_job_start(session, list(machines))
+        start, end = time_window(timedelta(hours=_WINDOW_HOURS[window]), day, first_job, traced, words)
+        lists, activities = board.lists_between(session, start, end), board.activities_between(session, start, end)
     timeline = Timeline(words=words, start=start, end=end, machines=machines, lists=lists, activities=activities)
     figure = gantt_figure(timeline, [job.id for job in route])
     figure.layout.uirevision = f"{window} {day} {start > words.now and start}"
@@ -85,14 +85,13 @@ def _show_plan() -> None:
 
 
 def time_window(
-    length: timedelta, day: date | None, lists: Mapping[str, Sequence[Entry]], traced: Sequence[Entry], words: Words
+    length: timedelta, day: date | None, first_job: datetime | None, traced: Sequence[Entry], words: Words
 ) -> tuple[datetime, datetime]:
     """From a day's start, or else around now; but rather around the next work or a traced order than blank."""
     if day:
         start = datetime.combine(day, time(), words.plant.zone).astimezone(UTC)
         return start, start + length
-    wanted = traced or [entry for entries in lists.values() for entry in entries if entry.job_id]
-    first = min((entry.start_at for entry in wanted), default=words.now)
+    first = min((entry.start_at for entry in traced), default=first_job or words.now)
     start = (words.now if first < words.now + length * 3 / 4 else first) - length / 6
     return start, max([start + length, *(entry.end_at + length / 12 for entry in traced)])
 

@@ -101,7 +101,7 @@ def test_names_cannot_become_tags():
 
 def test_the_window_reaches_the_next_work_and_a_traced_job():
     day, tomorrow, far = timedelta(days=1), job("A", "tue 09:00", "tue 10:00"), job("B", "fri 09:00", "fri 10:00")
-    assert time_window(day, None, {}, [], WORDS) == (at("mon 05:00"), at("tue 05:00"))
-    assert time_window(day, None, {"M1": [tomorrow]}, [], WORDS) == (at("tue 05:00"), at("wed 05:00"))
-    assert time_window(day, None, {}, [tomorrow, far], WORDS) == (at("tue 05:00"), at("fri 12:00"))
-    assert time_window(day, at("thu 00:00").date(), {}, [], WORDS) == (at("thu 00:00"), at("fri 00:00"))
+    assert time_window(day, None, None, [], WORDS) == (at("mon 05:00"), at("tue 05:00"))
+    assert time_window(day, None, tomorrow.start_at, [], WORDS) == (at("tue 05:00"), at("wed 05:00"))
+    assert time_window(day, None, None, [tomorrow, far], WORDS) == (at("tue 05:00"), at("fri 12:00"))
+    assert time_window(day, at("thu 00:00").date(), None, [], WORDS) == (at("thu 00:00"), at("fri 00:00"))

@@ -12,7 +12,6 @@ from dueline.dashboard.station import Station
 from dueline.dashboard.words import Words
 from dueline.db import board, history, reports
 from dueline.db.changes import Author
-from dueline.db.plans import read_lists
 from dueline.db.plant import read_machine, read_plant
 from dueline.db.tables.plans import PlanningRun, RunMachine
 from support.plants import add_job, add_machine, add_rows, at, set_plant
@@ -41,13 +40,16 @@ def test_attention_names_every_kind_of_trouble_and_the_job_views_agree(database)
     plan(database, "mon 09:00")
 
     with database.reading() as session:
-        shown = attention(session, read_lists(session), Words(read_plant(session), at("mon 09:00"))).striptags()
+        shown = attention(session, Words(read_plant(session), at("mon 09:00"))).striptags()
 
         def found(view, text=""):
             return [job.id for job in board.find_jobs(session, view, text, PAGE)[0]]
 
         assert [found(view) for view in ("Late", "Set aside", "Held", "Done")] == [["LATE_1"], ["HUGE"], ["PAUSED"], []]
         assert (found("To do", "_"), found("To do", "steel")) == (["LATE_1"], ["PAUSED"])
+        assert board.first_job_start(session, ["M1"]) == at("mon 08:00")
+        in_view = board.lists_between(session, at("mon 09:15"), at("mon 09:20"))
+        assert [entry.job_id for entry in in_view["M1"]] == ["LATE_1"]
         assert board.find_jobs(session, "To do", "", slice(3, 9))[1] == 4
         assert [change.summary for change in history.changes(session, "slow", PAGE)[0]] == ["Started SLOW on M1"]
     troubles = ["is not running", "1 job will be late", "1 machine down", "1 job set aside", "1 job overrunning"]
