@@ -16,7 +16,7 @@ from dueline.optimizer.search.workbench import THOROUGH, Steps, Workbench
 _FOUNDING_HEAT = 0.7
 _LEAST_EFFORT, _FOUNDING_EFFORT, _FOUNDING_SHARE = 200, 2000, 1 / 200  # for each job, and of the effort so far
 _EFFORT_PER_CHILD = 12_000  # spent in Python
-_LEAST_WINDOW = 50
+_FEW_JOBS, _LEAST_WINDOW = 10, 50
 _WHOLE_SHARE, _COPY_SHARE, _KICK_SHARE, _V_SHARE = 0.2, 0.15, 0.15, 0.05
 
 
@@ -61,7 +61,9 @@ class Breeder:
             return self._grow(self.starts.pop(0))
         if is_founded:
             return self._cross(*self._population.parents(self._random))
-        return self._found(self._copy(self._best), _FOUNDING_HEAT * 3 ** self._random.uniform(-1, 1))
+        # The fewer the jobs, the sooner they cool, so a small problem can afford founders that forget their origin.
+        heat = _FOUNDING_HEAT * 3 ** self._random.uniform(-1, 1 + _FEW_JOBS / self._count)
+        return self._found(self._copy(self._best), heat)
 
     def _grow(self, start: Start) -> Steps[Solution]:
         child = self.bench.timed(start.order, start.genes, self._best.due)

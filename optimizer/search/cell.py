@@ -14,26 +14,33 @@ import numpy as np
 from dueline.optimizer.bounds import Finding, prove, quick_bound
 from dueline.optimizer.control import Control, Outcome
 from dueline.optimizer.problem import Problem
-from dueline.optimizer.schedule import TOLERANCE
+from dueline.optimizer.schedule import TOLERANCE, Order
 from dueline.optimizer.search.breeder import Breeder
 from dueline.optimizer.search.decoding import decode
 from dueline.optimizer.search.encoding import encode
 from dueline.optimizer.search.population import Population
-from dueline.optimizer.search.rules import by_due_date, due_dates, following, other_rules, shortest_durations
+from dueline.optimizer.search.rules import (
+    by_due_date,
+    due_dates,
+    following,
+    other_rules,
+    published_order,
+    shortest_durations,
+)
 from dueline.optimizer.search.workbench import EFFORT_PER_ITERATION, QUICK, THOROUGH, Workbench
 
 _ITERATIONS_PER_PROOF_STEP = 5
-_PROOF_SHARE, _LATE_PROOF_SHARE, _EARLY_PROOF, _PROVABLE_JOBS = 0.33, 0.12, 150, 25
-_QUICK_BOUND_FROM = 2000  # pairs of a job and a machine; for fewer it is the proof's first step
+_PROOF_SHARE, _LATE_PROOF_SHARE = 0.33, 0.12
+_EARLY_PROOF, _PROVABLE_JOBS = 150, 25  # iterations, and jobs
+_FINISH_FACTOR = 2.0  # timing, decoding and validating the result, over encoding the problem and timing one order
+_QUICK_BOUND_FROM = 2000  # pairs of a job and a machine; with fewer, it is the proof's first step
 _QUOTING_PATIENCE = 200  # iterations; a bound says nothing of whether an earlier due date would do
 
 
 class CellSearch:
     def __init__(self, problem: Problem, control: Control, number: int) -> None:
-        self.problem = problem
-        self.bound = quick_bound(problem) if len(problem.jobs) * len(problem.machines) > _QUICK_BOUND_FROM else 0.0
+        self.problem, self._control, self._number, began = problem, control, number, time.monotonic()
         self._shop = shop = encode(problem)
-        self._seed, self._threads = [control.seed % 2**64, number], control.threads
         self._bench, self._dues = Workbench(shop, 0), due_dates(problem, shop)
         self._population = Population()
         self._breeders: list[Breeder] = []
@@ -42,12 +49,12 @@ class CellSearch:
         self._findings: list[Finding] = []
 
         self._starts = [by_due_date(self._dues)]
-        if control.warm_start:
-            self._starts.insert(0, following(problem, shop, self._dues, control.warm_start))
         middle = int(shop.segments["offset"].min() + shortest_durations(shop).sum() // (2 * len(shop.machines)))
-        due = middle if problem.quote_due else None
-        self.best = min(self._bench.timed(start.order, start.genes, due) for start in self._starts)
-        self._has_all_rules = False
+        self.best = self._bench.timed(*self._starts[0][:2], middle if problem.quote_due else None)
+        self.seconds_to_finish = _FINISH_FACTOR * (time.monotonic() - began)
+        self.bound = quick_bound(problem) if shop.fits.size > _QUICK_BOUND_FROM else 0.0
+        for order in filter(None, (published_order(problem, control), control.warm_start)):
+            self._take_up(order)
 
     @property
     def iterations(self) -> int:
@@ -60,43 +67,28 @@ class CellSearch:
 
     def prepare(self, threads: int) -> None:
         """Readies this many breeders for a round, and deals out the orders that wait to be tried."""
+        if not self._breeders:
+            self._starts[-1:-1] = other_rules(self._shop, self._dues)
         while len(self._breeders) < threads:
-            seed = np.random.SeedSequence([*self._seed, len(self._breeders)])
+            seed = np.random.SeedSequence([self._control.seed % 2**64, self._number, len(self._breeders)])
             self._breeders.append(Breeder(self._shop, self._population, seed, self.best))
-        if not self._has_all_rules:
-            self._starts[-1:-1], self._has_all_rules = other_rules(self._shop, self._dues), True
         for start in self._starts:
+            # The last breeder first, since the first one also has the proof to do.
             min(self._breeders[:threads][::-1], key=lambda breeder: len(breeder.starts)).starts.append(start)
         self._starts = []
 
     def work(self, thread: int, iterations: float, deadline: float) -> None:
-        """One thread's part of a round. It ends after so many iterations, at the deadline, or with a finding."""
-        bench = self._breeders[thread].bench
-        began, proven_before = bench.effort, self._proof_iterations
+        """One thread's part of a round. It ends after so many iterations, or at the deadline."""
+        breeder, done = self._breeders[thread], 0.0
         while True:
-            if thread == 0 and self._proof and self._is_proofs_turn(bench.effort / EFFORT_PER_ITERATION):
-                self._advance_proof(self._proof)
+            searched = breeder.bench.effort / EFFORT_PER_ITERATION
+            if thread == 0 and self._proof and self._is_proofs_turn(searched):
+                done += self._advance_proof(self._proof)
             else:
-                next(self._breeders[thread].steps)
-            done = (bench.effort - began) / EFFORT_PER_ITERATION + (thread == 0) * (
-                self._proof_iterations - proven_before
-            )
+                next(breeder.steps)
+                done += breeder.bench.effort / EFFORT_PER_ITERATION - searched
             if done >= iterations or time.monotonic() >= deadline:
                 return
-
-    def _is_proofs_turn(self, searched: float) -> bool:
-        """Most of a bound comes early. After that, only a small problem is likely to be proven."""
-        is_promising = self._proof_iterations < _EARLY_PROOF or len(self.problem.jobs) <= _PROVABLE_JOBS
-        share = min(self._threads, 2) * (_PROOF_SHARE if is_promising else _LATE_PROOF_SHARE)
-        return self._proof_iterations <= share * (searched + self._proof_iterations)
-
-    def _advance_proof(self, proof: Iterator[Finding]) -> None:
-        finding = next(proof, None)
-        if finding is None:
-            self._proof = None
-        else:
-            self._findings.append(finding)
-            self._proof_iterations += _ITERATIONS_PER_PROOF_STEP
 
     def gather(self) -> None:
         """Takes in what the threads found in a round."""
@@ -108,9 +100,7 @@ class CellSearch:
             self.best = min(self.best, breeder.bench.best or self.best)
         self.bound = max([self.bound, *(finding.bound for finding in self._findings)])
         for order in [finding.order for finding in self._findings if finding.order][-1:]:
-            start = following(self.problem, self._shop, self._dues, order)
-            self._starts.append(start)
-            self.best = min(self.best, self._bench.timed(start.order, start.genes, self.best.due))
+            self._take_up(order)
         self._findings.clear()
         if self.best is not before:
             self._improved_at = self.iterations
@@ -118,3 +108,24 @@ class CellSearch:
     def outcome(self, *, in_haste: bool) -> Outcome:
         best = self._bench.retimed(self.best, QUICK if in_haste else THOROUGH)
         return replace(decode(self.problem, self._bench, best), lower_bound=self.bound, iterations=self.iterations)
+
+    def _take_up(self, order: Order) -> None:
+        """Times a promising order at once, and puts it first among those that the breeders are to improve."""
+        start = following(self.problem, self._shop, self._dues, order)
+        self._starts.insert(0, start)
+        self.best = min(self._bench.timed(start.order, start.genes, self.best.due), self.best)
+
+    def _is_proofs_turn(self, searched: float) -> bool:
+        """Most of a bound comes early. After that, only a small problem is likely to be proven."""
+        is_promising = self._proof_iterations < _EARLY_PROOF or len(self.problem.jobs) <= _PROVABLE_JOBS
+        share = min(self._control.threads, 2) * (_PROOF_SHARE if is_promising else _LATE_PROOF_SHARE)
+        return self._proof_iterations <= share * (searched + self._proof_iterations)
+
+    def _advance_proof(self, proof: Iterator[Finding]) -> int:
+        finding = next(proof, None)
+        if finding is None:
+            self._proof = None
+            return 0
+        self._findings.append(finding)
+        self._proof_iterations += _ITERATIONS_PER_PROOF_STEP
+        return _ITERATIONS_PER_PROOF_STEP

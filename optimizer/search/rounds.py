@@ -12,13 +12,11 @@ from dueline.optimizer.search.cell import CellSearch
 
 _LONGEST_ROUND = 25  # iterations, or milliseconds
 _SHARE_OF_ELAPSED = 0.15  # short rounds at first, so that an easy problem is seen to be solved at once
-# Timing, decoding and validating the result take about this many times as long as setting the search up.
-_FINISH_FACTOR = 2.0
 
 
 def search(cells: list[Problem], control: Control) -> list[Outcome]:
     searches = [CellSearch(cell, control, number) for number, cell in enumerate(cells)]
-    reserve = _FINISH_FACTOR * control.seconds
+    reserve = sum(each.seconds_to_finish for each in searches)
     deadline = math.inf if control.time_limit is None else control.began + control.time_limit - reserve
     with ThreadPoolExecutor(control.threads, thread_name_prefix="dueline-search") as threads:
         while True:

@@ -6,10 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dueline.optimizer.control import Control
 from dueline.optimizer.kernels.records import FAR, Array, Shop
+from dueline.optimizer.methods import METHODS
 from dueline.optimizer.problem import Problem
-from dueline.optimizer.schedule import Order
+from dueline.optimizer.schedule import Block, Order
 from dueline.optimizer.search.solution import blank_genes
+
+SEEDING_METHOD = METHODS["h2"]
 
 
 class Start(NamedTuple):
@@ -56,6 +60,15 @@ def other_rules(shop: Shop, dues: Array) -> list[Start]:
     if shop.makespan_weight and not shop.is_routed:
         orders.append(np.lexsort((-durations, jobs["family"], shop.fits["release"].min(axis=1))))
     return [Start(order, blank_genes(len(order))) for order in orders]
+
+
+def published_order(problem: Problem, control: Control) -> Order | None:
+    """H2's order, where it applies. It packs the batches, which on many jobs is most of the gain."""
+    if not problem.objective.tardy_jobs or SEEDING_METHOD.refusal(problem):
+        return None
+    brief = Control(time_limit=control.time_limit and 0.7 * control.time_limit, cancelled=control.cancelled)
+    rows = SEEDING_METHOD.run(problem, brief).machines
+    return {name: [entry.job for entry in row if isinstance(entry, Block)] for name, row in rows.items()}
 
 
 def _machine_time(shop: Shop, durations: Array) -> Array:

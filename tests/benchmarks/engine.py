@@ -1,0 +1,140 @@
+"""Measures the default method against itself: its parts, its threads, its tick, its scale and its start-up.
+
+Run it on an idle machine. Name some of the sections to run only those; all take about five minutes.
+"""
+
+import json
+import os
+import random
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import mean
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from benchmarks.recipes import esmaeili, mozaffariyan
+
+from dueline.optimizer import Problem, solve, warm_up
+from dueline.optimizer.search.encoding import encode
+from dueline.optimizer.search.rules import by_due_date, due_dates
+from dueline.optimizer.search.workbench import THOROUGH, Workbench, finish
+
+SECONDS = 1.0
+
+
+def with_setups(jobs, seed):
+    """Weighted tardiness where each job is a family of its own."""
+    rng = random.Random(seed)
+    names = [f"J{number}" for number in range(jobs)]
+    times = {old: {new: rng.randint(0, 100) for new in names} for old in names}
+    rows = [
+        {
+            "id": name,
+            "family": name,
+            "duration": rng.randint(50, 150),
+            "due": rng.randint(0, 100 * jobs),
+            "late_cost": rng.randint(1, 10),
+        }
+        for name in names
+    ]
+    return Problem.from_dict(
+        {"objective": {"tardiness": 1}, "machines": [{"id": "M", "setups": {"times": times}}], "jobs": rows}
+    )
+
+
+def annealed(problem, heat, runs):
+    """The best of so many coolings from due-date order that fill the time, each given its exact timing."""
+    bench = Workbench(encode(problem), seed=1)
+    start = bench.timed(*by_due_date(due_dates(problem, bench.shop))[:2], None)
+    began = time.monotonic()
+    finish(bench.anneal(start, start.order, heat, 1_000_000))
+    effort = int(1_000_000 / (time.monotonic() - began) * SECONDS / runs)
+    for _ in range(runs):
+        bench.retimed(finish(bench.anneal(start, start.order, heat, effort)), THOROUGH)
+    return bench.best.cost
+
+
+def population():
+    kinds = {
+        "weighted, 200 jobs": lambda seed: esmaeili(200, seed, "weighted"),
+        "loose, 200 jobs": lambda seed: esmaeili(200, seed, "loose"),
+        "setups, 60 jobs": lambda seed: with_setups(60, seed),
+        "stages, 30 parts": lambda seed: mozaffariyan(30, seed),
+    }
+    print(f"The local search alone, above the whole algorithm ({SECONDS:g} s, one thread, mean of 4 cases)")
+    for kind, make in kinds.items():
+        problems = [make(seed) for seed in range(1, 5)]
+        ours = [solve(problem, time_limit=SECONDS, threads=1, seed=1).cost for problem in problems]
+        excess = {
+            (heat, runs): mean(
+                annealed(problem, heat, runs) / cost - 1 for problem, cost in zip(problems, ours, strict=True)
+            )
+            for heat, runs in ((0.1, 1), (0.4, 1), (1.2, 1), (0.4, 10))
+        }
+        (heat, runs), least = min(excess.items(), key=lambda item: item[1])
+        print(f"  {kind}: {least:+.2%} with its best setting (heat {heat}, {runs} coolings)", flush=True)
+
+
+def threads():
+    for name, problem in (
+        ("loose, 200 jobs", esmaeili(200, 1, "loose")),
+        ("weighted, 1,000 jobs", esmaeili(1000, 1, "weighted")),
+        ("setups, 60 jobs", with_setups(60, 1)),
+    ):
+        one, two = (solve(problem, time_limit=4, threads=count).iterations for count in (1, 2))
+        print(f"Two threads do {two / one:.2f} times the work of one ({name})", flush=True)
+
+
+def tick():
+    ratios = []
+    for kind in ("plain", "weighted", "loose"):
+        problem = esmaeili(200, 1, kind)
+        fine = problem.to_dict()
+        for record in (*fine["jobs"], *fine["machines"][0]["maintenance"]["modes"]):
+            record.update({key: 60 * record[key] for key in ("duration", "due", "max_run") if key in record})
+        coarse, finer = (solve(each, time_limit=2, threads=2) for each in (problem, Problem.from_dict(fine)))
+        ratios.append(
+            f"{kind} {finer.cost / 60 / coarse.cost:.4f} (bound {finer.lower_bound / 60 / coarse.lower_bound:.4f})"
+        )
+    print("The cost with all times multiplied by 60, over 60 times the cost:", ", ".join(ratios), flush=True)
+
+
+def _whole_process(problem, *options, **variables):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "problem.json")
+        path.write_text(json.dumps(problem.to_dict()))
+        command = [sys.executable, "-m", "dueline", "solve", path, "--output-dir", Path(folder, "out"), *options]
+        began = time.monotonic()
+        subprocess.run(command, check=True, stdout=subprocess.DEVNULL, env=os.environ | variables)
+        return time.monotonic() - began, json.loads(Path(folder, "out", path.name).read_text())
+
+
+def scale():
+    problem = esmaeili(10_000, 1, "weighted")
+    _, schedule = _whole_process(problem, "--time-limit", "10", "--threads", "2")
+    share, megabytes = (
+        schedule["cost"] / solve(problem, method="edd").cost,
+        resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss >> 10,
+    )
+    print(
+        f"10,000 jobs: {share:.0%} of due-date order's cost in {schedule['seconds']:.1f} s and {megabytes} MB",
+        flush=True,
+    )
+
+
+def start():
+    problem = esmaeili(10, 1)
+    with tempfile.TemporaryDirectory() as cache:
+        cold, warm = (_whole_process(problem, DUELINE_CACHE_DIR=cache)[0] for _ in range(2))
+    print(f"A 10-job `dueline solve` takes {cold:.0f} s with the first compilation, and then {warm:.2f} s", flush=True)
+
+
+if __name__ == "__main__":
+    sections = {section.__name__: section for section in (population, threads, tick, scale, start)}
+    warm_up()
+    for name in sys.argv[1:] or sections:
+        sections[name]()
