@@ -101,7 +101,7 @@ def figure_tiles(plan: Figures, words: Words) -> Markup:
     if saving > 0:
         compared = f"{saving / plan.due_order_cost:.0%} less than due-date order"
     else:
-        compared = "against due-date order" + (": the price of reserves and a steady list" if saving <= -0.005 else "")
+        compared = "against due-date order" + (", to keep reserves" if saving <= -0.005 else "")
     parts = [
         tile("Earliness cost", words.money(plan.earliness_cost), "for finishing early"),
         tile("Tardiness cost", words.money(plan.tardiness_cost), "for finishing late"),
