@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test soak bench lint types
+.PHONY: demo test soak bench lint types reference
 
 demo: .venv/.installed
 	$(BIN)/dueline demo
@@ -17,6 +17,9 @@ soak: .venv/.installed-dev
 
 bench: .venv/.installed-dev
 	$(BIN)/python tests/benchmarks/compare.py $(ARGS)
+
+reference: .venv/.installed-dev
+	$(BIN)/python tests/support/reference.py
 
 lint: .venv/.installed-dev types
 	$(BIN)/ruff check .

@@ -23,16 +23,20 @@ commands = typer.Typer()
 @commands.command()
 def solve(
     files: Annotated[list[Path], typer.Argument(help="Problem files, in JSON.", show_default=False)],
-    output_dir: Annotated[Path | None, typer.Option(help="Write each schedule here, under its problem's name.")] = None,
+    output_dir: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write each schedule here, under its problem's name.")
+    ] = None,
     time_limit: Annotated[
-        float | None, typer.Option(min=0, help="Seconds for each problem; 10 if no limit is given.")
+        float | None, typer.Option(min=0, metavar="SECONDS", help="Seconds for each problem; 10 if no limit is given.")
     ] = None,
     iterations: Annotated[
-        int | None, typer.Option(min=0, help="A limit on work, with which a run repeats exactly.")
+        int | None, typer.Option(min=0, metavar="N", help="A limit on work, with which a run repeats exactly.")
     ] = None,
-    seed: Annotated[int, typer.Option(help="The seed of the random numbers.")] = 0,
-    threads: Annotated[int | None, typer.Option(min=1, max=256, help="By default one for each core, up to 8.")] = None,
-    method: Annotated[str, typer.Option(help="The default method, or a published one.")] = "hybrid-ga",
+    seed: Annotated[int, typer.Option(metavar="N", help="The seed of the random numbers.")] = 0,
+    threads: Annotated[
+        int | None, typer.Option(min=1, max=256, metavar="N", help="By default one for each core, up to 8.")
+    ] = None,
+    method: Annotated[str, typer.Option(metavar="NAME", help="The default method, or a published one.")] = "hybrid-ga",
     html: Annotated[bool, typer.Option("--html", help="Also write each schedule as a Gantt chart, NAME.html.")] = False,
 ) -> None:
     """Solve problem files, with no database. Ctrl-C keeps the best schedule so far."""

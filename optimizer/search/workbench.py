@@ -1,5 +1,6 @@
 """One thread's plan, and the kernels' work on it."""
 
+import threading
 from collections.abc import Generator
 from typing import TypeAlias, TypeVar
 
@@ -30,6 +31,15 @@ _MOST_STATES = 512
 _LEAST_ROWS_PER_SET, _ROWS_PER_STRETCH, _MOST_ROWS = 32, 24, 1_500_000
 
 
+class _Memory(threading.local):
+    """One pool of curves for each thread rather than each cell, since it is needed only during a call."""
+
+    pool: Array = np.empty(0, STRETCH)
+
+
+_memory = _Memory()
+
+
 def finish(steps: Steps[Result]) -> Result:
     try:
         while True:
@@ -53,7 +63,6 @@ class Workbench:
         self._menu = Menu(shop)
         self._effort, self._best_total = self.plan.tally["effort"], self.plan.tally["best_cost"]
         self._scratch = np.zeros((3, len(self.plan.slots)), np.int64)
-        self._pool = np.empty(0, STRETCH)
 
     @property
     def effort(self) -> int:
@@ -139,10 +148,10 @@ class Workbench:
         scratch = 4 * (curve_length + len(self.shop.segments))
         rows = max(_LEAST_ROWS_PER_SET * sets, min(_ROWS_PER_STRETCH * curve_length * sets, _MOST_ROWS))
         size = SCRATCH_CURVES * scratch + rows
-        if len(self._pool) < size:
-            self._pool = np.empty(size, STRETCH)
+        if len(_memory.pool) < size:
+            _memory.pool = np.empty(size, STRETCH)
         states, totals = np.empty((2, width, _MOST_STATES // min(width, 8)), STATE), np.zeros((2, width), NODE_TOTALS)
-        return Table(self._pool[:size], states, totals, scratch, curve_length, beam * self.cost_unit)
+        return Table(_memory.pool[:size], states, totals, scratch, curve_length, beam * self.cost_unit)
 
 
 def _cost_unit(shop: Shop) -> float:

@@ -6,9 +6,9 @@ import subprocess
 import sys
 
 import pytest
+from benchmarks.recipes import esmaeili
 from typer.testing import CliRunner
 
-from benchmarks.recipes import esmaeili
 from dueline.cli.main import app
 from dueline.config.errors import DuelineError
 

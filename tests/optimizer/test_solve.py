@@ -3,8 +3,8 @@ import sys
 import threading
 
 import pytest
-
 from benchmarks.recipes import bari, esmaeili
+
 from dueline.optimizer import Block, InfeasibleError, Problem, ProblemError, Stop, solve, split_cells, time_order
 from support.random_problems import random_problem
 
