@@ -43,7 +43,7 @@ def learn(floor: Floor, jobs: Iterable[tuple[int, int]]) -> Arrivals:
             count, squares = count + 1, squares + minutes**2
     # More than the machine could ever do is an order book being loaded, and says nothing about what is usual.
     share = min(1, (watched + 2 * _SLICE) / max(1, work.sum()))
-    return Arrivals(minutes=watched, jobs=count * share, work=(work * share).round(2).tolist(), squares=squares * share)
+    return Arrivals(minutes=watched, jobs=count * share, work=(work * share).tolist(), squares=squares * share)
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,8 @@ def report_each(session: Session, events: Sequence[Event]) -> None:
 def report_in_bulk(session: Session, events: Sequence[Event]) -> None:
     """Writes the jobs' columns as an ERP would. That is many times quicker, and leaves no line in the history."""
     jobs: dict[str, dict[str, Any]] = defaultdict(dict)
-    added, stops_under_way = {}, {}
+    added: dict[str, dict[str, Any]] = {}
+    stops_under_way = {}
     for event in events:
         at = to_time(event.minute)
         match event.kind:

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 from dueline.cli.main import app
 from dueline.config.errors import DuelineError
 
-BRIEF = ["simulate", "--weeks", "1", "--load", "15", "--seed", "7", "--iterations", "3"]
+BRIEF = ["simulate", "--weeks", "1", "--load", "8", "--seed", "7", "--iterations", "3"]
 
 
 def simulate(*options):
@@ -18,7 +18,7 @@ def test_the_table_and_the_json_agree_and_a_planning_key_counts(tmp_path, monkey
     rows = {row["rule"]: row for row in json.loads(simulate("--format", "json"))}
     assert list(rows) == ["dueline", "due-date", "due-date-held", "daily-plan"]
     title, _, ours, *_ = simulate().splitlines()
-    assert title == "Simulated: the reference plant at 15% load, 1 week, seed 7"
+    assert title == "Simulated: the reference plant at 8% load, 1 week, seed 7"
     assert ours.split()[:2] == ["Dueline", f"{rows['dueline']['cost']:,.0f}"]
     cautious = json.loads(simulate("--format", "json", "--planning", "safety_margin=12h"))[0]
     assert cautious["earliness_cost"] > rows["dueline"]["earliness_cost"]

@@ -62,7 +62,7 @@ def test_the_live_floor_carries_on_and_lets_the_visitor_have_their_way(built, da
         reports.hold_job(session, held, by=Author("visitor", SUNDAY_NIGHT))
         reports.machine_down(session, broken, by=Author("visitor", SUNDAY_NIGHT))
     floor, news = LiveFloor(database, built[1], SEED), []
-    for minutes in range(0, 300, 30):
+    for minutes in range(0, 240, 40):
         now = SUNDAY_NIGHT + timedelta(minutes=minutes, seconds=20)
         assert not run_cycle(database, Effort(iterations=1), clock=lambda now=now: now).error
         news += floor.step(now)

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import pytest
 
+from dueline.daemon.planning import reserve
 from dueline.db import job_edits, reports
 from dueline.db.errors import EditError
 from dueline.db.jobs import read_jobs
@@ -60,7 +61,10 @@ def act(shop, draw, now):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_lists_stay_whole_possible_and_repeatable(shop, seed, caplog):
+def test_lists_stay_whole_possible_and_repeatable(shop, seed, caplog, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(reserve, "_FEWEST_JOBS", 1)
+        monkeypatch.setattr(reserve, "_DEVIATIONS", 20)
     draw, now = random.Random(seed), at("mon 08:00")
     build(shop, draw)
     for turn in range(25):
