@@ -84,7 +84,7 @@ def verdict(comparison: Comparison, words: Words) -> Verdict:
     cost = f"Saves {words.money(saving)}" if saving > 0 else f"Costs {words.money(-saving)} more"
     cost = cost if is_clear else "Costs about the same"
     late = f"{abs(more_late)} {'more' if more_late > 0 else 'fewer'} late {'job' if abs(more_late) == 1 else 'jobs'}"
-    late = late if more_late else "as many late jobs" if after.tardy_jobs else "no job late"
+    late = late if more_late else "the same number of late jobs" if after.tardy_jobs else "no job late"
     if comparison.has_other_prices:
         lines.append("The two sides count money differently, so judge by the late jobs and the times.")
         tone = "good" if more_late < 0 else "bad" if more_late else "info"
