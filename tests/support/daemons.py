@@ -14,10 +14,18 @@ from http.server import BaseHTTPRequestHandler
 from pathlib import Path
 from types import SimpleNamespace
 
+import pytest
+
 DUELINE = (sys.executable, "-m", "dueline")
 FAULTY = (sys.executable, "-P", str(Path(__file__).with_name("faulty.py")))
 PATIENCE = 120
 QUICK = {"health_port": 0, "interval_seconds": 3600, "time_limit_seconds": 0.2, "threads": 1}
+
+
+def quick_and_long(name, quick, long):
+    """Gives a test its form for `make test`, and its form for `make soak`."""
+    soak = pytest.param(long, marks=[pytest.mark.soak, pytest.mark.timeout(3600)])
+    return pytest.mark.parametrize(name, [quick, soak])
 
 
 def wait_for(condition, seconds=PATIENCE, explain=str):

@@ -22,17 +22,11 @@ from dueline.db.database import Database
 from dueline.db.errors import DatabaseError
 from dueline.db.schema import migrate
 from dueline.db.status import read_status
-from support.daemons import FAULTY, PATIENCE, environment, http_get
+from support.daemons import FAULTY, PATIENCE, environment, http_get, quick_and_long
 from support.installed import missing
 from support.live_plant import add_machines, insert_jobs, listed, many, plans_a_new_job, query, unfinished
 from support.plants import sql
 from support.postgres import PostgresServer, free_port
-
-
-def quick_and_long(name, quick, long):
-    return pytest.mark.parametrize(
-        name, [quick, pytest.param(long, marks=[pytest.mark.soak, pytest.mark.timeout(3600)])]
-    )
 
 
 def status(database, now=None):

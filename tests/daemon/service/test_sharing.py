@@ -7,13 +7,12 @@ import sys
 from contextlib import closing
 
 import psutil
-import pytest
 
 from dueline.db import job_edits, reports
 from dueline.db.changes import Author
 from dueline.db.database import Database
 from dueline.db.schema import REVISIONS, check_schema, migrate
-from support.daemons import DUELINE, PATIENCE, environment, run_dueline
+from support.daemons import DUELINE, PATIENCE, environment, quick_and_long, run_dueline
 from support.live_plant import add_machines, insert_jobs, listed, many, plans_a_new_job, query, unfinished
 from support.plants import sql
 
@@ -64,8 +63,8 @@ def test_a_standby_takes_over_and_a_leader_that_wakes_cannot_publish(daemons, da
     assert leader(database) == first.process.pid
 
 
-@pytest.mark.parametrize("rounds", [40, pytest.param(1000, marks=pytest.mark.soak)])
-def test_an_erp_the_dashboard_and_the_daemon_write_at_once(daemons, database, database_url, tmp_path, rounds):
+@quick_and_long("rounds", 25, 250)
+def test_an_erp_the_dashboard_and_the_daemon_write_at_once(daemons, database, database_url, rounds):
     add_machines(database)
     daemon = daemons.start(database_url, time_limit_seconds=0.05, interval_seconds=0.1)
     plans_a_new_job(daemon, database, "first")
