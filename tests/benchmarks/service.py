@@ -1,4 +1,4 @@
-"""How prompt and quiet the real daemon is: `PYTHONPATH=tests python tests/benchmarks/service.py`. Takes four minutes.
+"""How prompt and quiet the real daemon is: `PYTHONPATH=tests python tests/benchmarks/service.py`. Takes three minutes.
 
 It runs with the default settings on SQLite, on the made-up plant of plant_scale.py.
 """
