@@ -12,7 +12,7 @@ from dueline.daemon.planning.explaining import explain
 from dueline.daemon.planning.late_steps import time_steps_late
 from dueline.daemon.planning.listing import figures_of, list_entries
 from dueline.daemon.planning.orders import late_jobs_forward
-from dueline.daemon.planning.reserve import as_far_ahead, running_ahead
+from dueline.daemon.planning.reserve import running_ahead
 from dueline.daemon.planning.search import Effort, SearchResult, SearchTask
 from dueline.daemon.planning.steadiness import NEXT_JOBS, Steadiness
 from dueline.daemon.planning.translation import Translation, translate
@@ -143,21 +143,24 @@ def _spread_out(translation: Translation, drawn_in: Schedule) -> tuple[Translati
 
 def _cell_plan(translation: Translation, result: SearchResult) -> Plan:
     snapshot = translation.cell.snapshot
-    schedule, due_date_order = result.schedule, translation.by_due_date
+    schedule, saving = result.schedule, None
     if translation.reserves:
-        true_problem = translation.problem
+        # The known jobs' costs show what working ahead costs but not what it saves, so compare as the search did.
+        saving = time_order(translation.search_problem, translation.by_due_date.order).cost - schedule.cost
         translation, schedule = _spread_out(translation, schedule)
-        due_date_order = time_order(as_far_ahead(true_problem, schedule, due_date_order), due_date_order.order)
     rows = time_steps_late(translation, schedule)
     for machine, row in rows.items():
         if row and translation.origin + row[-1].end > translation.floors[machine].horizon:
             raise DuelineError(f"The list of {machine} would end beyond all working time that was looked at.")
     lists = explain(translation, list_entries(translation, rows))
     figures = figures_of(snapshot, lists)
-    by_due_date = figures_of(snapshot, list_entries(translation, due_date_order.machines))
+    by_due_date = figures
+    if saving is None:
+        by_due_date = figures_of(snapshot, list_entries(translation, translation.by_due_date.machines))
     for machine, each in figures.items():
         each.due_order_cost = by_due_date[machine].cost
     first = figures[translation.cell.machines[0]]
+    first.due_order_cost += saving or 0
     first.search_cost = result.schedule.cost
     first.lower_bound = result.lower_bound if result.schedule.cost else 0
     return Plan(lists, figures, dict(translation.set_aside))

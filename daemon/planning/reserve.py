@@ -6,7 +6,7 @@ times drawn in, as if that work had been cut out of the calendar, and decides it
 schedule is then spread out again over the true calendar.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -112,35 +112,15 @@ def drawn_in(problem: Problem, reserves: Mapping[str, Reserve], earliest: Mappin
 
 def running_ahead(problem: Problem, reserves: Mapping[str, Reserve], schedule: Schedule) -> Problem:
     """The true problem, in which no job is early that ends where the drawn-in schedule, spread out, has it."""
-    blocks = _blocks(schedule)
-
-    def end_of(job: Job, target: int) -> int:
-        machine, block = blocks[job.id]
-        return reserves[machine].true_end(block, target) if machine in reserves else block.end
-
-    return _not_early_from(problem, end_of)
-
-
-def as_far_ahead(problem: Problem, schedule: Schedule, rival: Schedule) -> Problem:
-    """The true problem, in which the rival's order finishes its nth job as soon as the schedule does its own."""
-    ends = sorted(block.end for _, block in _blocks(schedule).values())
-    turns = sorted((block.end, name) for name, (_, block) in _blocks(rival).items())
-    pace = {name: end for (_, name), end in zip(turns, ends, strict=True)}
-    return _not_early_from(problem, lambda job, _: pace[job.id])
-
-
-def _not_early_from(problem: Problem, end_of: Callable[[Job, int], int]) -> Problem:
-    """`end_of` is given a job and its target. Of timings that cost the same, the optimizer takes the earliest."""
+    rows = schedule.machines.items()
+    blocks = {entry.job: (machine, entry) for machine, row in rows for entry in row if isinstance(entry, Block)}
 
     def widen(job: Job) -> Job:
-        target = job.due if job.due_from is None else job.due_from
-        if target is None or (end := end_of(job, target)) >= target:
+        """Of timings that cost the same, the optimizer takes the earliest."""
+        if job.due is None:
             return job
-        return job.model_copy(update={"due_from": end})
+        (machine, block), target = blocks[job.id], job.due if job.due_from is None else job.due_from
+        end = reserves[machine].true_end(block, target) if machine in reserves else block.end
+        return job.model_copy(update={"due_from": end}) if end < target else job
 
     return problem.model_copy(update={"jobs": tuple(map(widen, problem.jobs))})
-
-
-def _blocks(schedule: Schedule) -> dict[str, tuple[str, Block]]:
-    rows = schedule.machines.items()
-    return {entry.job: (machine, entry) for machine, row in rows for entry in row if isinstance(entry, Block)}

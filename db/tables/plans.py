@@ -26,6 +26,7 @@ class Figures(SQLModel):
     earliness_cost: float = 0
     tardiness_cost: float = 0
     # The plant's objective with all its terms and weights, for this list and for due-date order.
+    # With a reserve, the two differ by what the search saw saved, which stands with a cell's first machine.
     cost: float = 0
     due_order_cost: float = 0
     # The cost as the search sees it, with the safety margin and the frozen jobs, and the proven least.
