@@ -98,10 +98,7 @@ def time_window(
 
 def figure_tiles(plan: Figures, words: Words) -> Markup:
     saving = plan.due_order_cost - plan.cost
-    if saving > 0:
-        compared = f"{saving / plan.due_order_cost:.0%} less than due-date order"
-    else:
-        compared = "against due-date order" + (", to keep reserves" if saving <= -0.005 else "")
+    compared = "expected, against due-date order" + (", to keep the list steady" if saving <= -0.005 else "")
     parts = [
         tile("Earliness cost", words.money(plan.earliness_cost), "for finishing early"),
         tile("Tardiness cost", words.money(plan.tardiness_cost), "for finishing late"),
@@ -149,7 +146,7 @@ def _details(run: PlanningRun, words: Words) -> Markup:
             ("Size", f"{count(run.jobs, 'job')} planned, {run.set_aside_jobs:,} set aside"),
             ("Time taken", f"{run.seconds:.1f} s, of which the search took {run.search_seconds:.1f} s"),
             ("Objective", f"{words.money(run.cost)}, against {words.money(run.due_order_cost)} in due-date order"),
-            ("Search cost", f"{words.money(run.search_cost)}, with due times moved up by the safety margin"),
+            ("Search cost", f"{words.money(run.search_cost)}, with the safety margin and the reserve"),
             ("Lower bound", bound),
             ("Safety margin", f"{words.plant.safety_margin_minutes} minutes"),
             ("Frozen horizon", f"{words.plant.frozen_horizon_minutes} minutes"),
