@@ -6,7 +6,7 @@ The first breeder shares its time with the proof of a lower bound, and the searc
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -77,8 +77,8 @@ class CellSearch:
             min(self._breeders[:threads][::-1], key=lambda breeder: len(breeder.starts)).starts.append(start)
         self._starts = []
 
-    def work(self, thread: int, iterations: float, deadline: float) -> None:
-        """One thread's part of a round. It ends after so many iterations, or at the deadline."""
+    def work(self, thread: int, iterations: float, is_over: Callable[[], bool]) -> None:
+        """One thread's part of a round. It ends after so many iterations, or when the round is over."""
         breeder, done = self._breeders[thread], 0.0
         while True:
             searched = breeder.bench.effort / EFFORT_PER_ITERATION
@@ -87,7 +87,7 @@ class CellSearch:
             else:
                 next(breeder.steps)
                 done += breeder.bench.effort / EFFORT_PER_ITERATION - searched
-            if done >= iterations or time.monotonic() >= deadline:
+            if done >= iterations or is_over():
                 return
 
     def gather(self) -> None:

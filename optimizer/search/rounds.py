@@ -1,6 +1,7 @@
 """Runs the cells' searches on threads, in rounds. Between rounds the threads meet, and the caller hears of progress."""
 
 import math
+import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +11,8 @@ from dueline.optimizer.control import Control, Outcome
 from dueline.optimizer.problem import Problem
 from dueline.optimizer.search.cell import CellSearch
 
-_LONGEST_ROUND = 25  # iterations, or milliseconds
+# In iterations, or milliseconds. A large cell has long steps, and at each meeting one thread waits for another's.
+_SHORTEST_FULL_ROUND, _ROUND_PER_JOB, _LONGEST_ROUND = 20, 0.25, 200
 _SHARE_OF_ELAPSED = 0.15  # short rounds at first, so that an easy problem is seen to be solved at once
 
 
@@ -36,17 +38,28 @@ def _run_round(
     """Gives the threads to the cells that have had the least work for their size."""
     neediest = sorted(searches, key=lambda each: each.iterations / len(each.problem.jobs))
     shares = Counter(islice(cycle(neediest), control.threads))
-    length = min(1 + _SHARE_OF_ELAPSED * min(each.iterations for each in shares) / control.threads, _LONGEST_ROUND)
+    full = min(_SHORTEST_FULL_ROUND + _ROUND_PER_JOB * max(len(each.problem.jobs) for each in shares), _LONGEST_ROUND)
+    length = min(1 + _SHARE_OF_ELAPSED * min(each.iterations for each in shares) / control.threads, full)
     if control.iterations is None:
         # A round by the clock keeps every thread busy to its end.
         length, deadline = math.inf, min(deadline, time.monotonic() + length / 1000)
     else:
         length = min(length, (control.iterations - iterations) / control.threads)
+    called_off = threading.Event()
+
+    def is_over() -> bool:
+        return called_off.is_set() or time.monotonic() >= deadline
+
+    def is_over_or_cancelled() -> bool:
+        if control.cancelled and control.cancelled():
+            called_off.set()
+        return is_over()
+
     for each, count in shares.items():
         each.prepare(count)
     (first, _), *others = [(each, thread) for each, count in shares.items() for thread in range(count)]
-    running = [threads.submit(each.work, thread, length, deadline) for each, thread in others]
-    first.work(0, length, deadline)
+    running = [threads.submit(each.work, thread, length, is_over) for each, thread in others]
+    first.work(0, length, is_over_or_cancelled)
     for work in running:
         work.result()
     for each in shares:

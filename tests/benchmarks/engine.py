@@ -11,8 +11,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
@@ -79,14 +80,34 @@ def population():
         print(f"  {kind}: {least:+.2%} with its best setting (heat {heat}, {runs} coolings)", flush=True)
 
 
+def _kernel_speed_up(problem):
+    """What the hardware gives two threads that share nothing. Virtual cores are often halves of a real one."""
+
+    def cool():
+        bench = Workbench(shop, seed=1)
+        start = bench.timed(*by_due_date(due_dates(problem, shop))[:2], None)
+        finish(bench.anneal(start, start.order, 0.5, 20_000_000))
+
+    shop, seconds = encode(problem), []
+    for count in (1, 2):
+        began = time.monotonic()
+        with ThreadPoolExecutor(count) as pool:
+            for _ in range(count):
+                pool.submit(cool)
+        seconds.append(time.monotonic() - began)
+    return 2 * seconds[0] / seconds[1]
+
+
 def threads():
-    for name, problem in (
-        ("loose, 200 jobs", esmaeili(200, 1, "loose")),
-        ("weighted, 1,000 jobs", esmaeili(1000, 1, "weighted")),
-        ("setups, 60 jobs", with_setups(60, 1)),
-    ):
-        one, two = (solve(problem, time_limit=4, threads=count).iterations for count in (1, 2))
-        print(f"Two threads do {two / one:.2f} times the work of one ({name})", flush=True)
+    ratios, ceilings = [], []
+    for problem in 3 * [esmaeili(200, 1, "loose"), esmaeili(1000, 1, "weighted"), with_setups(60, 1)]:
+        one, two = (solve(problem, time_limit=2, threads=count).iterations for count in (1, 2))
+        ratios.append(two / one)
+        ceilings.append(_kernel_speed_up(problem))
+    for name, each in (("the search", ratios), ("two unconnected kernels", ceilings)):
+        print(
+            f"Two threads over one, for {name}: median {median(each):.2f}, {min(each):.2f}-{max(each):.2f}", flush=True
+        )
 
 
 def tick():
