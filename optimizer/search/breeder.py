@@ -15,6 +15,7 @@ from dueline.optimizer.search.workbench import THOROUGH, Steps, Workbench
 
 _FOUNDING_HEAT = 0.7
 _LEAST_EFFORT, _FOUNDING_EFFORT, _FOUNDING_SHARE = 200, 2000, 1 / 200  # for each job, and of the effort so far
+_FOUNDING_EFFORT_PER_JOB = 150
 _EFFORT_PER_CHILD = 12_000  # spent in Python
 _FEW_JOBS, _LEAST_WINDOW = 10, 50
 _WHOLE_SHARE, _COPY_SHARE, _KICK_SHARE, _V_SHARE = 0.2, 0.15, 0.15, 0.05
@@ -78,8 +79,9 @@ class Breeder:
         return self.bench.retimed((yield from self.bench.anneal(child, child.order, heat, self._founding_effort())))
 
     def _founding_effort(self) -> int:
-        spent = self.bench.effort / self._count
-        return int(self._count * max(min(_LEAST_EFFORT + spent / 2, _FOUNDING_EFFORT), spent * _FOUNDING_SHARE))
+        """Each founder gets more than the last, up to a cooling that is slow enough for so many jobs."""
+        spent, enough = self.bench.effort / self._count, max(_FOUNDING_EFFORT, _FOUNDING_EFFORT_PER_JOB * self._count)
+        return int(self._count * max(min(_LEAST_EFFORT + spent / 2, enough), spent * _FOUNDING_SHARE))
 
     def _cross(self, mother: Solution, father: Solution) -> Steps[Solution]:
         """Changes the mother within a window of places, mostly by a stretch of the father, and anneals that window."""

@@ -158,6 +158,6 @@ def _cost_unit(shop: Shop) -> float:
     """What it typically costs to be out by the length of one job. Temperatures are multiples of this."""
     durations, jobs = shop.fits["duration"], shop.jobs
     per_tick = np.maximum(jobs["early"], jobs["late"])
-    weight = per_tick.sum() / max(1, np.count_nonzero(per_tick)) + shop.makespan_weight
+    weight = per_tick.sum() / max(1, np.count_nonzero(per_tick)) + shop.makespan_weight / len(shop.machines)
     unit = weight * durations[durations > 0].mean() + jobs["tardy"].mean()
     return float(unit or shop.modes["cost"].max(initial=shop.tolerance))

@@ -1,6 +1,6 @@
 """Measures the default method against itself: its parts, its threads, its tick, its scale and its start-up.
 
-Run it on an idle machine. Name some of the sections to run only those; all take about five minutes.
+Run it on an idle machine. Name some of the sections to run only those; all take about four minutes.
 """
 
 import json
@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean, median
 
@@ -23,8 +23,6 @@ from dueline.optimizer import Problem, solve, warm_up
 from dueline.optimizer.search.encoding import encode
 from dueline.optimizer.search.rules import by_due_date, due_dates
 from dueline.optimizer.search.workbench import THOROUGH, Workbench, finish
-
-SECONDS = 1.0
 
 
 def with_setups(jobs, seed):
@@ -47,37 +45,41 @@ def with_setups(jobs, seed):
     )
 
 
-def annealed(problem, heat, runs):
+def annealed(problem, seconds, heat, runs):
     """The best of so many coolings from due-date order that fill the time, each given its exact timing."""
     bench = Workbench(encode(problem), seed=1)
     start = bench.timed(*by_due_date(due_dates(problem, bench.shop))[:2], None)
     began = time.monotonic()
     finish(bench.anneal(start, start.order, heat, 1_000_000))
-    effort = int(1_000_000 / (time.monotonic() - began) * SECONDS / runs)
+    effort = int(1_000_000 / (time.monotonic() - began) * seconds / runs)
     for _ in range(runs):
         bench.retimed(finish(bench.anneal(start, start.order, heat, effort)), THOROUGH)
     return bench.best.cost
 
 
-def population():
-    kinds = {
-        "weighted, 200 jobs": lambda seed: esmaeili(200, seed, "weighted"),
-        "loose, 200 jobs": lambda seed: esmaeili(200, seed, "loose"),
-        "setups, 60 jobs": lambda seed: with_setups(60, seed),
-        "stages, 30 parts": lambda seed: mozaffariyan(30, seed),
-    }
-    print(f"The local search alone, above the whole algorithm ({SECONDS:g} s, one thread, mean of 4 cases)")
-    for kind, make in kinds.items():
-        problems = [make(seed) for seed in range(1, 5)]
-        ours = [solve(problem, time_limit=SECONDS, threads=1, seed=1).cost for problem in problems]
-        excess = {
-            (heat, runs): mean(
-                annealed(problem, heat, runs) / cost - 1 for problem, cost in zip(problems, ours, strict=True)
-            )
-            for heat, runs in ((0.1, 1), (0.4, 1), (1.2, 1), (0.4, 10))
-        }
-        (heat, runs), least = min(excess.items(), key=lambda item: item[1])
-        print(f"  {kind}: {least:+.2%} with its best setting (heat {heat}, {runs} coolings)", flush=True)
+KINDS = {
+    "weighted, 200 jobs": lambda seed: esmaeili(200, seed, "weighted"),
+    "loose, 200 jobs": lambda seed: esmaeili(200, seed, "loose"),
+    "setups, 60 jobs": lambda seed: with_setups(60, seed),
+    "stages, 30 parts": lambda seed: mozaffariyan(30, seed),
+}
+SETTINGS = ((0.1, 1), (1.2, 1), (0.4, 10))  # the heat, and the number of coolings
+
+
+def _excesses(kind, seed, seconds):
+    problem = KINDS[kind](seed)
+    ours = solve(problem, time_limit=seconds, threads=1, seed=1).cost
+    return [annealed(problem, seconds, *setting) / ours - 1 for setting in SETTINGS]
+
+
+def population(seconds=3):
+    print(
+        f"The local search alone, above the whole algorithm ({seconds} s, one thread, mean of 4 cases), by {SETTINGS}"
+    )
+    with ProcessPoolExecutor(2) as pool:
+        for kind in KINDS:
+            cases = list(pool.map(_excesses, 4 * [kind], range(1, 5), 4 * [seconds]))
+            print(f"  {kind}:", ", ".join(f"{mean(each):+.2%}" for each in zip(*cases, strict=True)), flush=True)
 
 
 def _kernel_speed_up(problem):
