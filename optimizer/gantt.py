@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from html import escape
 from pathlib import Path
+from statistics import median
 
 from dueline.optimizer.problem import Job, Machine, PeriodicMaintenance, Problem
 from dueline.optimizer.schedule import Block, Schedule, Stop
@@ -40,7 +41,8 @@ _PIXELS_PER_ENTRY = 44
 def write_html(problem: Problem, schedule: Schedule, path: Path, title: str) -> None:
     rows = schedule.machines
     span = max((entry.end for row in rows.values() for entry in row), default=1)
-    width = min(_PIXELS_PER_ENTRY * max(map(len, rows.values()), default=0), 200_000)
+    typical = median([entry.end - entry.start for row in rows.values() for entry in row] or [1])
+    width = min(int(_PIXELS_PER_ENTRY * span / typical), 200_000)
     jobs = {job.id: job for job in problem.jobs}
     lanes = [
         f'<div class="name">{escape(machine.id)}</div>'
