@@ -71,6 +71,7 @@ class Host(ExitStack):
             shutil.chown(self.folder, "nobody")
             # The right to read anything, since Python may be installed in root's home.
             reading = ["--inh-caps=-all,+dac_read_search", "--ambient-caps=+dac_read_search", "--no-new-privs"]
+            reading.append("--securebits=+no_setuid_fixup")  # or access(2) ignores that right, in a private checkout
             self._prefix = [require_program("setpriv"), "--reuid=nobody", "--regid=65534", "--clear-groups", *reading]
 
     def with_our_ports(self, text):
