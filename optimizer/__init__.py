@@ -1,6 +1,8 @@
-"""Problem in, schedule out. Times are ticks: nothing here knows clocks, SQL or settings."""
+"""Problem in, schedule out. Times are ticks: nothing here knows clocks, SQL or settings.
 
-from dueline.optimizer.cells import split_cells
+The names in `__all__` are kept from one release to the next. The modules behind them are internal.
+"""
+
 from dueline.optimizer.errors import InfeasibleError, InvalidScheduleError, ProblemError
 from dueline.optimizer.problem import (
     Family,
@@ -37,7 +39,6 @@ __all__ = [
     "Stop",
     "UsageMaintenance",
     "solve",
-    "split_cells",
     "time_order",
     "validate",
     "warm_up",

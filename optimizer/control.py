@@ -33,7 +33,7 @@ class Control:
 
     def report(self, iterations: int, cost: float, lower_bound: float | None = None) -> None:
         if self.on_progress:
-            self.on_progress(Progress(self.seconds, iterations, cost, lower_bound))
+            self.on_progress(Progress(seconds=self.seconds, iterations=iterations, cost=cost, lower_bound=lower_bound))
 
 
 @dataclass(frozen=True)

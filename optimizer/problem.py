@@ -39,11 +39,13 @@ Duration = Annotated[
 ]
 
 
-class Record(BaseModel):
+class _Record(BaseModel):
+    """Built directly, a faulty record raises pydantic's ValidationError, which is a ValueError like ProblemError."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
-class Objective(Record):
+class Objective(_Record):
     """The weight of each term of the cost."""
 
     earliness: Cost = 0
@@ -52,7 +54,7 @@ class Objective(Record):
     makespan: Cost = 0
 
 
-class Mode(Record):
+class Mode(_Record):
     """A stop of `duration` that is allowed after a run of up to `max_run`."""
 
     max_run: Length
@@ -60,7 +62,7 @@ class Mode(Record):
     cost: Cost = 0
 
 
-class UsageMaintenance(Record):
+class UsageMaintenance(_Record):
     """Stops that the solver places, after so much processing or so many jobs."""
 
     kind: Literal["usage"] = "usage"
@@ -77,7 +79,7 @@ class UsageMaintenance(Record):
         return self
 
 
-class PeriodicMaintenance(Record):
+class PeriodicMaintenance(_Record):
     """Stops of `duration` that begin at `first`, and then after each further `every` ticks between stops."""
 
     kind: Literal["periodic"] = "periodic"
@@ -89,10 +91,11 @@ class PeriodicMaintenance(Record):
 
     @property
     def first_stop(self) -> int:
+        """`first`, or `every` where that is not given."""
         return self.every if self.first is None else self.first
 
 
-class Setups(Record):
+class Setups(_Record):
     """A machine's changeover times, and what it is set up for at first."""
 
     family: str | None = None
@@ -103,14 +106,16 @@ class Setups(Record):
     prep_so_far: Ticks = 0
 
 
-class Family(Record):
+class Family(_Record):
     """The tool that a family needs in each slot, and its external preparation."""
 
     tools: dict[str, str] = Field(default_factory=dict)
     prep: Ticks = 0
 
 
-class Machine(Record):
+class Machine(_Record):
+    """Work pauses over `breaks` and may not span `downtime`. `fixed` holds the ids of its first jobs, in order."""
+
     id: str
     available_from: Ticks = 0
     maintenance: Annotated[UsageMaintenance | PeriodicMaintenance, Discriminator("kind")] | None = None
@@ -128,7 +133,9 @@ class Machine(Record):
         return self
 
 
-class Job(Record):
+class Job(_Record):
+    """`duration` is a number for any machine, or a map of the machines that can run the job."""
+
     id: str
     duration: Duration
     due: Moment | None = None
@@ -155,7 +162,9 @@ class Job(Record):
         return self.duration.get(machine_id) if isinstance(self.duration, dict) else self.duration
 
 
-class Problem(Record):
+class Problem(_Record):
+    """Machines, jobs and what a schedule of them costs. With `quote_due`, one due date for all is to be chosen."""
+
     machines: tuple[Machine, ...]
     jobs: Annotated[tuple[Job, ...], Field(max_length=MAX_JOBS)] = ()
     objective: Objective = Objective(earliness=1, tardiness=1)
@@ -194,6 +203,7 @@ class Problem(Record):
 
     @classmethod
     def from_file(cls, path: str | Path) -> Self:
+        """Reads a problem file. Raises a ProblemError that names each fault."""
         return cls.from_dict(read_json(Path(path)))
 
     def to_dict(self) -> dict[str, Any]:
@@ -205,7 +215,7 @@ class Problem(Record):
         return {**data, "jobs": data.get("jobs", [])}
 
 
-_KEYS = {key for record in Record.__subclasses__() for key in record.model_fields}
+_KEYS = {key for record in _Record.__subclasses__() for key in record.model_fields}
 
 
 def _unique(kind: str, names: list[str]) -> set[str]:

@@ -29,7 +29,7 @@ class Stop:
     end: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Costs:
     """The weighted terms of a schedule's cost."""
 
@@ -66,6 +66,7 @@ class Schedule:
 
     @property
     def order(self) -> dict[str, list[str]]:
+        """Each machine's job ids in running order, as `time_order` and a warm start take them."""
         return {name: [entry.job for entry in row if isinstance(entry, Block)] for name, row in self.machines.items()}
 
     def to_dict(self) -> dict[str, Any]:
@@ -81,9 +82,9 @@ class Schedule:
         }
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Progress:
-    """How far a search has come."""
+    """How far a search has come. `cost` is that of its best schedule so far."""
 
     seconds: float
     iterations: int

@@ -5,7 +5,8 @@ import threading
 import pytest
 from benchmarks.recipes import bari, esmaeili
 
-from dueline.optimizer import Block, InfeasibleError, Problem, ProblemError, Stop, solve, split_cells, time_order
+from dueline.optimizer import Block, InfeasibleError, Problem, ProblemError, Stop, solve, time_order
+from dueline.optimizer.cells import split_cells
 from support.random_problems import random_problem
 
 MODES = [{"max_run": 10, "duration": 2}, {"max_run": 14, "duration": 5}]
