@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from dueline.cli.common import plant_database, say
 from dueline.config.roles import Role
 
 if TYPE_CHECKING:
@@ -17,17 +18,21 @@ commands = typer.Typer()
 user = typer.Typer(no_args_is_help=True, help="Manage the dashboard's accounts.")
 commands.add_typer(user, name="user")
 
-Name = Annotated[str, typer.Argument(help="The account's name.")]
+Name = Annotated[str, typer.Argument(metavar="NAME", help="The account's name.")]
 FromInput = Annotated[bool, typer.Option("--password-stdin", help="Read the password from standard input.")]
 _ROLES = "A viewer looks, an operator also reports from the floor, a supervisor also changes jobs and machines."
 
 
 @commands.command()
 def dashboard(
-    host: Annotated[str | None, typer.Option(help="The address to listen on. 0.0.0.0 is every interface.")] = None,
-    port: Annotated[int | None, typer.Option(min=0, max=65535, help="The port. 0 takes any free one.")] = None,
+    host: Annotated[
+        str | None, typer.Option("--host", metavar="HOST", help="The address to listen on. 0.0.0.0 is every interface.")
+    ] = None,
+    port: Annotated[
+        int | None, typer.Option("--port", min=0, max=65535, metavar="PORT", help="The port. 0 takes any free one.")
+    ] = None,
 ) -> None:
-    """Serve the dashboard, on 127.0.0.1:8501 unless the options or the settings say otherwise."""
+    """Serve the dashboard. It listens on 127.0.0.1:8501, unless the options or the settings say otherwise."""
     from dueline.config.settings import load_settings
     from dueline.dashboard.server import serve
 
@@ -48,7 +53,7 @@ def add(name: Name, role: Annotated[Role, typer.Option(help=_ROLES)], password_s
 
 @user.command("list")
 def list_accounts() -> None:
-    """List the accounts, with their roles and how often each is signed in."""
+    """List the accounts, with their roles and sign-ins."""
     from dueline.db import accounts
 
     with _writing() as session:
@@ -57,7 +62,7 @@ def list_accounts() -> None:
     for name, role, sign_ins in rows:
         print(f"{name:{width}}  {role:10}  sign-ins: {sign_ins}")
     if not rows:
-        print("There are no accounts.", file=sys.stderr)
+        say("There are no accounts.")
 
 
 @user.command()
@@ -72,7 +77,7 @@ def password(name: Name, password_stdin: FromInput = False) -> None:
 
 
 @user.command()
-def role(name: Name, role: Annotated[Role, typer.Argument(help=_ROLES)]) -> None:
+def role(name: Name, role: Annotated[Role, typer.Argument(metavar="ROLE", help=_ROLES)]) -> None:
     """Change an account's role. It holds at once, in open pages too."""
     from dueline.db import accounts
 
@@ -110,8 +115,5 @@ def _new_password(from_input: bool) -> str:
 
 @contextmanager
 def _writing() -> Iterator["Session"]:
-    from dueline.config.settings import load_settings
-    from dueline.db.schema import open_database
-
-    with open_database(load_settings().database_url) as database, database.writing() as session:
+    with plant_database() as database, database.writing() as session:
         yield session

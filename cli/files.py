@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from dueline.cli.planning import command_line_user
+from dueline.cli.common import command_line_user, plant_database, say, warn, warn_of_set_aside
 from dueline.config.errors import DuelineError
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ importing = typer.Typer(no_args_is_help=True)
 exporting = typer.Typer(no_args_is_help=True)
 mappings = typer.Typer(no_args_is_help=True)
 commands.add_typer(importing, name="import", help="Read a plant file or a job file into the database.")
-commands.add_typer(exporting, name="export", help="Write the database's jobs as a file.")
+commands.add_typer(exporting, name="export", help="Write the jobs as a file.")
 commands.add_typer(mappings, name="mapping", help="Keep column mappings for job files.")
 
 # Smaller files are read before a progress bar could be seen.
@@ -37,14 +37,16 @@ Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", h
 
 @importing.command("plant")
 def import_plant_file(file: File, dry_run: DryRun = False, overwrite: Overwrite = False) -> None:
-    """Machines, calendars and policies, from a TOML file. Safe to repeat."""
+    """Read machines, calendars and policies from a TOML file. Safe to repeat."""
     from dueline.config.plant import PlantFile
     from dueline.config.toml_file import read_model
     from dueline.db.changes import Author
     from dueline.db.files.plant_import import import_plant
 
+    if file.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        raise DuelineError(f"A plant file is TOML, and {file} is a table. For jobs, use `dueline import jobs`.")
     plant = read_model(file, PlantFile)
-    with _database() as database:
+    with plant_database() as database:
         by = Author(command_line_user())
         report = import_plant(database, plant, file.name, by=by, dry_run=dry_run, overwrite=overwrite)
     _print_lines(report.lines(full=True))
@@ -58,7 +60,9 @@ def import_job_file(
     cancel_missing: Annotated[
         bool, typer.Option("--cancel-missing", help="The file is the whole order book: cancel open jobs that it lacks.")
     ] = False,
-    force: Annotated[bool, typer.Option("--force", help="Cancel them even if the file looks cut off.")] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="With --cancel-missing: even if the file looks cut off.")
+    ] = False,
     overwrite: Overwrite = False,
     mapping: Annotated[
         str | None, typer.Option(metavar="FILE|NAME", help="A column mapping: a TOML file, or a saved one's name.")
@@ -85,10 +89,12 @@ def import_job_file(
     from dueline.db.files.report import RefusedError
     from dueline.db.files.sheets import MAX_FILE_BYTES
 
+    if file.suffix.lower() == ".toml":
+        raise DuelineError(f"A job file is a table, and {file} is TOML. For a plant, use `dueline import plant`.")
     content = read_bytes(file, MAX_FILE_BYTES)
     stated = {"date_order": date_order, "decimal_mark": decimal_mark, "duration_unit": duration_unit}
     flags = checked(ColumnMapping, stated | {"encoding": encoding, "sheet": sheet})
-    with _database() as database, _progress(len(content) > _PROGRESS_BYTES) as on_progress, _collector_off():
+    with plant_database() as database, _progress(len(content) > _PROGRESS_BYTES) as on_progress, _collector_off():
         options = Options(
             mapping=with_options(_find_mapping(database, mapping), flags) if mapping else flags,
             default_date_order=load_settings().date_order,
@@ -115,43 +121,46 @@ def save_column_mapping(name: Annotated[str, typer.Argument(metavar="NAME")], fi
     from dueline.db.files.mappings import save_mapping
 
     mapping = read_model(file, ColumnMapping)
-    with _database() as database, database.writing() as session:
+    with plant_database() as database, database.writing() as session:
         save_mapping(session, name, mapping)
     print(f"Saved the mapping {name!r}.")
 
 
 @mappings.command("list")
 def list_column_mappings() -> None:
-    """The saved mappings, each with the columns that it reads."""
+    """List the saved mappings, each with the columns that it reads."""
     from dueline.db.files.mappings import read_mappings
 
-    with _database() as database, database.reading() as session:
-        _print_lines(f"{name}: {mapping.columns}" for name, mapping in read_mappings(session).items())
+    with plant_database() as database, database.reading() as session:
+        saved = read_mappings(session)
+    _print_lines(f"{name}: {mapping.columns}" for name, mapping in saved.items())
+    if not saved:
+        say("There are no saved mappings.")
 
 
-@mappings.command("delete")
-def delete_column_mapping(name: Annotated[str, typer.Argument(metavar="NAME")]) -> None:
+@mappings.command("remove")
+def remove_column_mapping(name: Annotated[str, typer.Argument(metavar="NAME")]) -> None:
     """Forget a saved mapping."""
     from dueline.db.files.mappings import delete_mapping
 
-    with _database() as database, database.writing() as session:
+    with plant_database() as database, database.writing() as session:
         delete_mapping(session, name)
-    print(f"Deleted the mapping {name!r}.")
+    print(f"Removed the mapping {name!r}.")
 
 
 @exporting.command("jobs")
 def export_job_file(
     format: Annotated[
-        Literal["json", "csv", "xlsx"] | None, typer.Option(help="Without it: as --output ends, or else csv.")
+        Literal["json", "csv", "xlsx"] | None, typer.Option(help="By default --output's ending, or else csv.")
     ] = None,
     output: Output = None,
 ) -> None:
-    """All jobs, sorted by id, under the table's column names."""
+    """Write all jobs, sorted by id, under the table's column names."""
     from dueline.db.files.export import export_jobs
 
     chosen = format or _format_of(output) or "csv"
-    with _database() as database, database.reading() as session:
-        content = export_jobs(session, chosen, lambda job: _warn(f"job {job.id!r} lacks values: {job.fault}."))
+    with plant_database() as database, database.reading() as session:
+        content = export_jobs(session, chosen, lambda job: warn(f"job {job.id!r} lacks values: {job.fault}."))
     _write(content, chosen, output)
 
 
@@ -159,36 +168,31 @@ def export_job_file(
 def dispatch(
     machine: Annotated[str | None, typer.Option(metavar="ID", help="Only this machine's list.")] = None,
     format: Annotated[
-        Literal["table", "json", "csv", "xlsx"] | None, typer.Option(help="Without it: as --output ends, or a table.")
+        Literal["table", "json", "csv", "xlsx"] | None,
+        typer.Option(help="By default --output's ending, or else table."),
     ] = None,
     output: Output = None,
 ) -> None:
-    """The current dispatch list."""
+    """Show the current dispatch list."""
+    from dueline.db.changes import data_version
     from dueline.db.files.dispatch_table import dispatch_table
     from dueline.db.files.export import export_dispatch
     from dueline.db.plans import latest_run, read_set_aside
+    from dueline.db.status import read_status
 
     chosen = format or _format_of(output) or "table"
-    with _database() as database, database.reading() as session:
+    with plant_database() as database, database.reading() as session:
         content = (
             dispatch_table(session, machine).encode()
             if chosen == "table"
             else export_dispatch(session, chosen, machine)
         )
-        if not latest_run(session, good=True):
-            _warn("there is no plan yet. Run `dueline plan`, or start the daemon.")
-        for job, reason in read_set_aside(session).items():
-            _warn(f"job {job!r} is set aside: {reason}")
+        if not (run := latest_run(session, good=True)):
+            warn("there is no plan yet. Run `dueline plan`, or start the daemon.")
+        elif run.data_version != data_version(session) and not read_status(session).daemon_alive:
+            warn("the data has changed since this plan. Run `dueline plan`, or start the daemon.")
+        warn_of_set_aside(read_set_aside(session))
     _write(content, chosen, output)
-
-
-@contextmanager
-def _database() -> Iterator["Database"]:
-    from dueline.config.settings import load_settings
-    from dueline.db.schema import open_database
-
-    with open_database(load_settings().database_url) as database:
-        yield database
 
 
 def _find_mapping(database: "Database", name: str) -> "ColumnMapping":
@@ -216,7 +220,7 @@ def _progress(wanted: bool) -> Iterator["OnProgress"]:
             bar.update(task, description=stage, completed=share)
             if wanted and not console.is_terminal and stage not in stages:
                 stages.add(stage)
-                print(f"{stage}...", file=sys.stderr)
+                say(f"{stage}...")
 
         yield show
 
@@ -232,8 +236,10 @@ def _collector_off() -> Iterator[None]:
 
 
 def _format_of(output: Path | None) -> Any:
-    suffix = output.suffix.lower().removeprefix(".") if output else None
-    return suffix if suffix in ("json", "csv", "xlsx") else None
+    suffix = output.suffix.lower().removeprefix(".") if output else ""
+    if suffix not in ("", "txt", "json", "csv", "xlsx"):
+        raise DuelineError(f"No .{suffix} file can be written. Use .csv, .json or .xlsx, or give --format.")
+    return None if suffix == "txt" else suffix
 
 
 def _write(content: bytes, format: str, output: Path | None) -> None:
@@ -253,7 +259,3 @@ def _print_lines(lines: Iterable[str]) -> None:
     # The import is stored by now, so a console that lacks a character must not make it look failed.
     encoding = sys.stdout.encoding
     sys.stdout.writelines(f"{line}\n".encode(encoding, "backslashreplace").decode(encoding) for line in lines)
-
-
-def _warn(text: str) -> None:
-    print(f"Warning: {text}", file=sys.stderr)

@@ -6,11 +6,17 @@ from typing import Annotated
 import typer
 
 import dueline
-from dueline.cli import dashboard, demo, files, operations, planning, simulate, solve, whatif
+from dueline.cli import dashboard, database, demo, files, planning, report, simulate, solve, whatif
 from dueline.config.errors import DuelineError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for module in (demo, planning, files, operations, dashboard, whatif, simulate, solve):
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"max_content_width": 120},
+)
+for module in (demo, database, files, planning, report, dashboard, whatif, simulate, solve):
     app.add_typer(module.commands)
 
 

@@ -1,200 +1,83 @@
-"""`dueline init`, and `dueline report` for feedback from the floor."""
+"""`dueline plan`, `daemon` and `status`."""
 
-import getpass
+import os
+import signal
 import sys
-from collections.abc import Callable
-from datetime import datetime
-from typing import TYPE_CHECKING, Annotated, Any
+from datetime import datetime, tzinfo
 
 import typer
 
-from dueline.config.errors import DuelineError
-
-if TYPE_CHECKING:
-    from sqlmodel import Session
-
-    from dueline.db.changes import Author
-    from dueline.db.tables.floor import Change
+from dueline.cli.common import Now, moment, plant_database, say, warn, warn_of_set_aside
 
 commands = typer.Typer()
-report = typer.Typer(no_args_is_help=True)
-commands.add_typer(report, name="report", help="Report what happened on the floor.")
-
-JobId = Annotated[str, typer.Argument(metavar="JOB", help="The job's id.")]
-MachineId = Annotated[str, typer.Argument(metavar="MACHINE", help="The machine's id.")]
-At = Annotated[str | None, typer.Option(metavar="TIME", help="When it happened, if not just now.")]
-On = Annotated[str | None, typer.Option(metavar="ID", help="Which machine of its group, if not the one on the list.")]
-Mode = Annotated[int | None, typer.Option(min=1, help="Which maintenance mode, if not the one on the list.")]
 
 
 @commands.command()
-def init() -> None:
-    """Create the database, or migrate it. Safe to repeat."""
+def plan(now: Now = None) -> None:
+    """Run one cycle: read, optimise, publish. Beside a live daemon, ask it for the cycle and wait."""
     from dueline.config.settings import load_settings
-    from dueline.db.database import Database
-    from dueline.db.schema import migrate
-
-    with Database(load_settings().database_url) as database:
-        before, after, backup = migrate(database)
-    if before == after:
-        print(f"The database {database} is up to date.")
-    else:
-        print(f"{'Migrated' if before else 'Created'} the database {database}.")
-    if backup:
-        print(f"A copy from before is in {backup}.")
-
-
-@report.command()
-def start(job: JobId, at: At = None, machine: On = None) -> None:
-    """A job has started, with its setup."""
-    from dueline.db.reports import start_job
-
-    _report(start_job, job, machine_id=machine, times={"at": at})
-
-
-@report.command()
-def progress(
-    job: JobId,
-    done: Annotated[str, typer.Argument(help="How much of its duration is done in all, like 140 or 2h20m.")],
-    at: At = None,
-) -> None:
-    """Part of a job is done."""
-    from dueline.db.reports import report_progress
-
-    _report(report_progress, job, _minutes(done), times={"at": at})
-
-
-@report.command()
-def done(job: JobId, at: At = None, machine: On = None) -> None:
-    """A job is finished."""
-    from dueline.db.reports import finish_job
-
-    _report(finish_job, job, machine_id=machine, times={"at": at})
-
-
-@report.command()
-def hold(job: JobId, at: At = None) -> None:
-    """Take a job off the list until it is released."""
-    from dueline.db.reports import hold_job
-
-    _report(hold_job, job, times={"at": at})
-
-
-@report.command()
-def release(job: JobId, at: At = None) -> None:
-    """Put a held or cancelled job back on the list."""
-    from dueline.db.reports import release_job
-
-    _report(release_job, job, times={"at": at})
-
-
-@report.command()
-def cancel(job: JobId, at: At = None) -> None:
-    """A job is not needed any more."""
-    from dueline.db.reports import cancel_job
-
-    _report(cancel_job, job, times={"at": at})
-
-
-@report.command()
-def stop_start(machine: MachineId, at: At = None, mode: Mode = None) -> None:
-    """A maintenance stop has begun. Reporting this is optional."""
-    from dueline.db.reports import start_stop
-
-    _report(start_stop, machine, mode=mode, times={"at": at})
-
-
-@report.command()
-def stop_done(machine: MachineId, at: At = None, mode: Mode = None) -> None:
-    """A maintenance stop is finished, so the machine's run starts again from zero."""
-    from dueline.db.reports import finish_stop
-
-    _report(finish_stop, machine, mode=mode, times={"at": at})
-
-
-@report.command()
-def down(
-    machine: MachineId,
-    at: At = None,
-    until: Annotated[str | None, typer.Option(metavar="TIME", help="When it is expected back.")] = None,
-    reason: Annotated[str | None, typer.Option(help="What is wrong.")] = None,
-) -> None:
-    """A machine has broken down."""
-    from dueline.db.reports import machine_down
-
-    _report(machine_down, machine, reason=reason, times={"at": at, "until": until})
-
-
-@report.command()
-def up(machine: MachineId, at: At = None) -> None:
-    """A machine is repaired."""
-    from dueline.db.reports import machine_up
-
-    _report(machine_up, machine, times={"at": at})
-
-
-@report.command()
-def run_so_far(
-    machine: MachineId,
-    run: Annotated[str, typer.Argument(help="The run without the job that is running, like 3h.")],
-    at: At = None,
-) -> None:
-    """Correct how long a machine has run since its last stop."""
-    from dueline.db.reports import correct_run
-
-    _report(correct_run, machine, _minutes(run), times={"at": at})
-
-
-@report.command()
-def undo(
-    job: Annotated[str | None, typer.Argument(metavar="[JOB]", help="Take back this job's last report.")] = None,
-    machine: Annotated[str | None, typer.Option(metavar="ID", help="Take back this machine's last report.")] = None,
-) -> None:
-    """Take back the last report."""
-    from dueline.db.undo import last_report, undo_report
-
-    def undo_last(session: "Session", by: "Author") -> "Change":
-        last = last_report(session, job_id=job, machine_id=machine)
-        if not last or last.id is None:
-            subject = f" for {job or machine}" if job or machine else ""
-            raise DuelineError(f"There is no report{subject} to take back.")
-        return undo_report(session, last.id, by=by)
-
-    _report(undo_last, times={})
-
-
-def _report(action: Callable[..., "Change"], *arguments: Any, times: dict[str, str | None], **options: Any) -> None:
-    from dueline.config.settings import load_settings
-    from dueline.config.times import parse_time
-    from dueline.db.changes import Author
+    from dueline.daemon.service.logs import printable, start_logging
+    from dueline.daemon.service.once import plan_once
+    from dueline.db.plans import latest_run, read_set_aside
     from dueline.db.plant import read_plant
-    from dueline.db.schema import open_database
 
-    moments: dict[str, datetime] = {}
-    with open_database(load_settings().database_url) as database, database.writing() as session:
-        by = Author(command_line_user())
-        for name, text in times.items():
-            try:
-                moments |= {} if text is None else {name: parse_time(text, read_plant(session).zone)}
-            except ValueError as error:
-                raise DuelineError(f"--{name}: {error}.") from None
-        change = action(session, *arguments, by=by, **moments, **options)
-    print(f"{change.summary}.")
-    if moments.get("at", by.at) > by.at:
-        print("Warning: that time is in the future. `dueline report undo` takes the report back.", file=sys.stderr)
-
-
-def _minutes(text: str) -> int:
-    from dueline.config.durations import parse_minutes
-
-    try:
-        return parse_minutes(text)
-    except ValueError as error:
-        raise DuelineError(f"{error}.") from None
+    settings = load_settings()
+    start_logging(settings, plain=True)
+    with plant_database() as database:
+        with database.reading() as session:
+            plant = read_plant(session)
+        plan_once(database, settings, moment("now", now, plant.zone), say=say)
+        with database.reading() as session:
+            run, set_aside = latest_run(session, good=True), read_set_aside(session)
+    assert run is not None
+    warn_of_set_aside(set_aside)
+    for line in (run.error or "").splitlines():
+        warn(printable(line))
+    print(
+        f"Jobs planned: {run.jobs}; late: {run.tardy_jobs}; set aside: {len(set_aside)}. "
+        f"Earliness costs {run.earliness_cost:,.2f} and tardiness {run.tardiness_cost:,.2f} {plant.currency}."
+    )
 
 
-def command_line_user() -> str:
-    try:
-        return f"{getpass.getuser()} (command line)"
-    except (KeyError, OSError):
-        return "command line"
+@commands.command()
+def daemon() -> None:
+    """Plan until stopped. A cycle runs at once, after each change, and every interval."""
+    # The imports take a while, and as a container's first process the daemon would not otherwise heed a signal.
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: os._exit(0))
+
+    from dueline.config.settings import load_settings
+    from dueline.daemon.service.daemon import Daemon
+    from dueline.daemon.service.logs import start_logging
+
+    settings = load_settings()
+    start_logging(settings, plain=sys.stderr.isatty())
+    Daemon(settings).run()
+
+
+@commands.command()
+def status() -> None:
+    """Say how planning goes. Exits 0 only while a live daemon keeps the plan fresh."""
+    from dueline.daemon.service.logs import printable
+    from dueline.db.plans import latest_run
+    from dueline.db.plant import read_plant
+    from dueline.db.status import read_status
+
+    with plant_database() as database, database.reading() as session:
+        state, run, zone = read_status(session), latest_run(session, good=True), read_plant(session).zone
+    seen = f", last seen {_time(state.daemon_seen_at, zone)}" if state.daemon_seen_at else ""
+    running = f"running on {state.daemon_host}{seen}"
+    lines = [
+        state.problem or "A live daemon keeps the plan fresh.",
+        f"Database  {database}",
+        f"Daemon    {running if state.daemon_alive else f'not running{seen}; `dueline daemon` starts it'}",
+        f"Plan      {_time(run.confirmed_at, zone) if run else 'none yet'}",
+        *([f"Jobs      {run.jobs} planned, {run.tardy_jobs} late, {run.set_aside_jobs} set aside"] if run else []),
+        *([f"Failure   {state.error}"] if state.error and state.error not in (state.problem or "") else []),
+    ]
+    print("\n".join(map(printable, lines)))
+    raise typer.Exit(0 if state.healthy else 1)
+
+
+def _time(time: datetime, zone: tzinfo) -> str:
+    return f"{time.astimezone(zone):%Y-%m-%d %H:%M:%S %Z}"

@@ -3,12 +3,12 @@
 import json
 from collections.abc import Iterator
 from dataclasses import asdict, replace
-from enum import StrEnum
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from dueline.cli.common import announce_compiling
 from dueline.config.errors import DuelineError
 
 if TYPE_CHECKING:
@@ -18,38 +18,31 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 
-class ScenarioName(StrEnum):
-    REFERENCE = "reference"
-    SAMPLE = "sample"
-
-
-class Format(StrEnum):
-    TABLE = "table"
-    JSON = "json"
-
-
 @commands.command()
 def simulate(
     scenario: Annotated[
-        ScenarioName, typer.Option(help="One machine, or the demo's six with a group and routed orders.")
-    ] = ScenarioName.REFERENCE,
+        Literal["reference", "sample"],
+        typer.Option(help="One machine, or the demo's six with a group and routed orders."),
+    ] = "reference",
     load: Annotated[
         list[int] | None,
         typer.Option(min=1, max=100, metavar="PERCENT", help="How much of the shift time is processing. Repeatable."),
     ] = None,
-    seed: Annotated[int, typer.Option(min=0, max=10**9, help="The first seed.")] = 1,
-    seeds: Annotated[int, typer.Option(min=1, max=1000, help="How many seeds to add up.")] = 1,
-    weeks: Annotated[int, typer.Option(min=1, max=260, help="For how long orders arrive.")] = 8,
-    iterations: Annotated[int, typer.Option(min=1, help="The longest search of a cycle; each takes about 1 ms.")] = 20,
+    seed: Annotated[int, typer.Option(min=0, max=10**9, metavar="N", help="The first seed.")] = 1,
+    seeds: Annotated[int, typer.Option(min=1, max=1000, metavar="N", help="How many seeds to add up.")] = 1,
+    weeks: Annotated[int, typer.Option(min=1, max=260, metavar="N", help="For how long orders arrive.")] = 8,
+    iterations: Annotated[
+        int, typer.Option(min=1, metavar="N", help="The longest search of a cycle; each takes about 1 ms.")
+    ] = 20,
     planning: Annotated[
         list[str] | None,
         typer.Option(
             metavar="KEY=VALUE", help="A planning key of the plant file, such as safety_margin=1h. Repeatable."
         ),
     ] = None,
-    output: Annotated[Format, typer.Option("--format", help="JSON has a row for each rule and seed.")] = Format.TABLE,
+    format: Annotated[Literal["table", "json"], typer.Option(help="JSON has a row for each rule and seed.")] = "table",
 ) -> None:
-    """Compare Dueline with simpler rules on weeks of a simulated plant. It touches no real database."""
+    """Compare Dueline with simpler rules on a simulated plant. It touches no real database."""
     from rich.console import Console
     from rich.progress import Progress
 
@@ -58,9 +51,9 @@ def simulate(
     from dueline.optimizer import warm_up
 
     rules = _planning(planning or [])
-    make = scenarios.reference if scenario == ScenarioName.REFERENCE else scenarios.sample
+    make = scenarios.reference if scenario == "reference" else scenarios.sample
     console, results = Console(stderr=True), []
-    warm_up(lambda: console.print("Compiling the search. This takes a minute or two, and happens once."))
+    warm_up(announce_compiling)
     for percent in load or [round(100 * make(seed).load)]:
         trials = []
         for number in range(seed, seed + seeds):
@@ -73,10 +66,10 @@ def simulate(
         with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
             task = progress.add_task("Orders", total=sum(len(trial.orders) for trial in trials))
             comparison = compare(trials, iterations, partial(progress.advance, task))
-        if output == Format.TABLE:
+        if format == "table":
             print("\n".join([f"Simulated: {title}", *_table(comparison), ""]), flush=True)
         results += [{"load": percent, **row} for row in _rows(comparison, seed)]
-    if output == Format.JSON:
+    if format == "json":
         print(json.dumps(results, indent=2))
 
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from dueline.cli.common import announce_compiling, say
 from dueline.config.errors import DuelineError
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ commands = typer.Typer()
 
 @commands.command()
 def solve(
-    files: Annotated[list[Path], typer.Argument(help="Problem files, in JSON.", show_default=False)],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="Problem files, in JSON.", show_default=False)],
     output_dir: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write each schedule here, under its problem's name.")
     ] = None,
@@ -47,7 +48,7 @@ def solve(
     for path in files:
         try:
             problem = optimizer.Problem.from_file(path)
-            optimizer.warm_up(_announce_compiling, method=method)
+            optimizer.warm_up(announce_compiling, method=method)
             with _progress(path.name) as on_progress, _catching_interrupt(interrupted):
                 schedule = optimizer.solve(
                     problem,
@@ -61,7 +62,7 @@ def solve(
                 )
             _deliver(path, problem, schedule, output_dir, html)
         except (optimizer.ProblemError, OSError) as error:
-            print(f"Error: {path}: {error}", file=sys.stderr)
+            say(f"Error: {path}: {error}")
             failures += 1
         if interrupted.is_set():
             raise typer.Exit(130)
@@ -70,15 +71,11 @@ def solve(
 
 @commands.command("compile")
 def compile_kernels() -> None:
-    """Compile the search now, so that the first plan need not wait for it."""
+    """Compile the search now. Otherwise the first plan waits for that."""
     from dueline.optimizer import warm_up
 
-    warm_up(_announce_compiling)
+    warm_up(announce_compiling)
     print("The search is compiled.")
-
-
-def _announce_compiling() -> None:
-    print("Compiling the search for this computer. That takes about a minute, and happens once.", file=sys.stderr)
 
 
 def _check_outputs(files: list[Path], output_dir: Path | None) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from dueline.cli.planning import command_line_user
+from dueline.cli.common import Now, announce_compiling, command_line_user, moment, plant_database, say
 from dueline.config.errors import DuelineError
 
 if TYPE_CHECKING:
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
-Now = Annotated[str | None, typer.Option(metavar="TIME", help="Plan from this time instead of the clock's.")]
 Format = Annotated[Literal["table", "json"], typer.Option(help="For people, or for programs.")]
 Iterations = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="The search's effort for each machine or set of linked machines.")
@@ -37,7 +36,7 @@ def whatif(
     iterations: Iterations = None,
     format: Format = "table",
 ) -> None:
-    """Compare the plan with a scenario, or sweep a range of policies. Nothing changes without --apply."""
+    """Compare the plan with a scenario, or sweep policies. Nothing changes without --apply."""
     from dueline.cli import answers
     from dueline.daemon.planning.search import Effort
     from dueline.daemon.whatif import applying
@@ -66,25 +65,27 @@ def whatif(
                     save_scenario(session, save, changes.to_json(), by=by, replace=True)
                 if apply:
                     applying.store(session, comparison, by=by, name=save or Path(scenario).name)
-    typer.echo("Applied." if apply else "Saved, and not applied." if save else "Nothing was changed.", err=True)
+    say("Applied." if apply else "Saved, and not applied." if save else "Nothing was changed.")
 
 
 @commands.command()
 def quote(
     jobs: Annotated[
-        list[str] | None, typer.Argument(metavar="[JOB]...", help="Open jobs or orders that are to share one due date.")
+        list[str] | None, typer.Argument(metavar="JOB", help="Open jobs or orders that are to share one due date.")
     ] = None,
     machine: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="A new job's machine or group. Once for each step.")
     ] = None,
-    duration: Annotated[list[str] | None, typer.Option(metavar="TIME", help="Like 4h. Once for each step.")] = None,
+    duration: Annotated[
+        list[str] | None, typer.Option("--duration", metavar="DURATION", help="Like 4h. Once for each step.")
+    ] = None,
     family: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Once, or once for each step.")] = None,
     release: Annotated[str | None, typer.Option(metavar="TIME", help="When it can start, if not at once.")] = None,
     now: Now = None,
     iterations: Iterations = None,
     format: Format = "table",
 ) -> None:
-    """The earliest date to promise for a new job, or the best common due date for open jobs. Changes nothing."""
+    """Find a date to promise. It is the earliest for a new job, or the best common due date for open jobs."""
     from dueline.cli import answers
     from dueline.daemon.planning.search import Effort
     from dueline.daemon.whatif.quote import best_common_due, earliest_promise, unused_name
@@ -134,19 +135,12 @@ def _find_scenario(database: "Database", name: str) -> "ScenarioFile":
 
 @contextmanager
 def _plant(now: str | None) -> Iterator[tuple["Database", datetime | None]]:
-    from dueline.config.settings import load_settings
-    from dueline.config.times import parse_time
     from dueline.db.plant import read_plant
-    from dueline.db.schema import open_database
 
-    with open_database(load_settings().database_url) as database:
+    with plant_database() as database:
         with database.reading() as session:
             zone = read_plant(session).zone
-        try:
-            start = None if now is None else parse_time(now, zone)
-        except ValueError as error:
-            raise DuelineError(f"--now: {error}.") from None
-        yield database, start
+        yield database, moment("now", now, zone)
 
 
 @contextmanager
@@ -159,7 +153,7 @@ def _watching() -> Iterator["Watch"]:
     from dueline.optimizer import warm_up
 
     console = Console(stderr=True)
-    warm_up(lambda: console.print("Compiling the search, which happens only once..."))
+    warm_up(announce_compiling)
     with Progress(console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False) as bar:
         task = bar.add_task("Planning", total=1)
         yield Watch(lambda share: bar.update(task, completed=share, visible=share < 1, refresh=share == 1))

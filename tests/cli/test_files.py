@@ -54,7 +54,7 @@ def test_a_mapping_from_a_file_and_saved():
     assert run("mapping list").stdout.startswith("erp: id from 'ProdOrd' + 'OpSeq'")
     assert "3 unchanged" in run("import jobs erp-export.csv").stdout
     assert "3 changed" in run("import jobs erp-export.csv --mapping erp --date-order day-first --dry-run").stdout
-    run("mapping delete erp")
+    run("mapping remove erp")
     with pytest.raises(DuelineError, match="no saved mapping 'erp'"):
         run("import jobs erp-export.csv --mapping erp")
 
@@ -63,6 +63,27 @@ def test_dispatch_says_when_there_is_no_plan():
     result = run("dispatch --format json")
     assert (result.stdout, "no plan yet" in result.stderr) == ("[]\n", True)
     assert run("dispatch --machine OVEN").stdout.strip() == "OVEN: nothing to do"
+
+
+def test_dispatch_says_when_the_plan_lacks_newer_data():
+    run("plan")
+    assert run("dispatch").stderr == ""
+    run("import jobs jobs.csv")
+    assert "the data has changed since this plan" in run("dispatch").stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("import plant jobs.csv", "use `dueline import jobs`"),
+        ("import jobs plant.toml", "use `dueline import plant`"),
+        ("dispatch --output list.pdf", r"No \.pdf file can be written"),
+        ("export jobs --output jobs.xls", r"No \.xls file can be written"),
+    ],
+)
+def test_a_file_of_the_wrong_kind(command, message):
+    with pytest.raises(DuelineError, match=message):
+        run(command)
 
 
 def test_a_large_file_shows_progress():

@@ -1,4 +1,5 @@
 import pytest
+import time_machine
 from typer.testing import CliRunner
 
 from dueline.cli.main import app
@@ -23,13 +24,6 @@ def plant(shop, sqlite_url, tmp_path, monkeypatch):
     return shop
 
 
-def test_init_is_safe_to_repeat(blank_url, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("DUELINE_DATABASE_URL", blank_url)
-    assert dueline("init").startswith("Created the database")
-    assert dueline("init").endswith("is up to date.")
-
-
 def test_a_day_of_reports(plant):
     for arguments, answer in (
         ("hold A", "Held A."),
@@ -50,11 +44,18 @@ def test_a_day_of_reports(plant):
     assert (job.started_at, job.finished_at, job.done_minutes) == (at("mon 08:00"), at("mon 12:00"), 90)
 
 
+def test_a_time_of_day_is_todays_on_the_plants_clock(plant):
+    with time_machine.travel(at("mon 23:45")):
+        dueline("report", "start", "A", "--at", "0:15")
+    assert plant.read(read_job, "A").started_at == at("mon 23:15")
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("start A --at 2026-03-29T02:30", "--at: '2026-03-29T02:30'"),
+        ("start A --at 2026-03-29T02:30", "--at '2026-03-29T02:30'"),
         ("progress A much", "'much'"),
+        ("undo M1", "no report for the job M1 .* give --machine"),
         ("undo --machine M1", "no report for M1"),
     ],
 )

@@ -1,0 +1,64 @@
+"""What the commands share: the database, times as people type them, and messages on standard error."""
+
+import getpass
+import re
+import sys
+from datetime import datetime, tzinfo
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dueline.config.errors import DuelineError
+
+if TYPE_CHECKING:
+    from dueline.db.database import Database
+
+Now = Annotated[str | None, typer.Option(metavar="TIME", help="Plan from this time instead of the clock's.")]
+
+_TIME_OF_DAY = re.compile(r"\d?\d:\d\d")
+
+
+def plant_database() -> "Database":
+    """The database that the settings name, for a `with`."""
+    from dueline.config.settings import load_settings
+    from dueline.db.schema import open_database
+
+    return open_database(load_settings().database_url)
+
+
+def moment(option: str, text: str | None, zone: tzinfo) -> datetime | None:
+    """The value of an option such as --at. A time of day alone is today's."""
+    from dueline.config.times import parse_time
+
+    if text is None:
+        return None
+    try:
+        return parse_time(f"{datetime.now(zone):%Y-%m-%d} {text}" if _TIME_OF_DAY.fullmatch(text) else text, zone)
+    except ValueError as error:
+        raise DuelineError(f"--{option} {error}.") from None
+
+
+def command_line_user() -> str:
+    try:
+        return f"{getpass.getuser()} (command line)"
+    except (KeyError, OSError):
+        return "command line"
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def warn(text: str) -> None:
+    say(f"Warning: {text}")
+
+
+def warn_of_set_aside(reasons: dict[str, str]) -> None:
+    from dueline.daemon.service.logs import printable
+
+    for job_id, reason in reasons.items():
+        warn(printable(f"job {job_id} is set aside: {reason}"))
+
+
+def announce_compiling() -> None:
+    say("Compiling the search. This takes a minute or two, and happens once.")
