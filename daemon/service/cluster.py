@@ -11,6 +11,7 @@ import uuid
 from collections.abc import Callable
 from concurrent.futures import wait
 from dataclasses import replace
+from functools import cache
 from importlib.util import find_spec
 from typing import Any
 
@@ -103,10 +104,13 @@ class _Link:
     def survey(self) -> None:
         from distributed import Client
 
-        self.client = self.client or Client(self._address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        if not self.client:
+            self.client = Client(self._address, loop=_event_loop(), timeout=_CONNECT_SECONDS, set_as_default=False)
         threads = self.client.nthreads()
+        # A client that loses its connection makes a new one by itself, and cancels all its futures.
+        standing = {worker: check for worker, check in self._checks.items() if not check.cancelled()}
         self._checks = {
-            worker: self._checks.get(worker)
+            worker: standing.get(worker)
             or self.client.submit(_load_kernels, dueline.__version__, workers=[worker], pure=False)
             for worker in threads
         }
@@ -120,6 +124,16 @@ class _Link:
     def close(self) -> None:
         if self.client:
             self.client.close(timeout=_CONNECT_SECONDS)
+
+
+@cache
+def _event_loop() -> Any:
+    """For all clients. One that cannot connect never ends a loop of its own, with its thread and its open files."""
+    from distributed.utils import LoopRunner
+
+    runner = LoopRunner()
+    runner.start()
+    return runner.loop
 
 
 def _fault(check: Any) -> str | None:

@@ -1,11 +1,16 @@
 """A real Dask scheduler and workers on loopback, over TLS as the manual sets it up."""
 
+import socket
 import subprocess
 import sys
-from contextlib import ExitStack
+import threading
+from contextlib import ExitStack, closing
 
+import dask.config
 import pytest
 
+from dueline.daemon.service import cluster as cluster_module
+from dueline.daemon.service.cluster import ClusterExecutor
 from dueline.db.requests import request_plan
 from support.certificates import self_signed
 from support.daemons import FAULTY, environment, wait_for
@@ -78,3 +83,33 @@ def test_a_cluster_searches_through_the_loss_of_a_worker_and_of_itself(daemons, 
     plans_a_new_job(daemon, database, "with the cluster gone")
     assert query(database, "SELECT error FROM planning_run WHERE error IS NOT NULL") == []
     assert daemon.stop() == 0
+
+
+def test_a_cluster_that_stays_away_costs_no_threads(monkeypatch):
+    monkeypatch.setattr(cluster_module, "_CONNECT_SECONDS", 0.05)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        executor = ClusterExecutor(f"tcp://127.0.0.1:{deaf.getsockname()[1]}", 1)
+        executor.survey()
+        threads = threading.active_count()
+        for _ in range(10):
+            executor.survey()
+    wait_for(lambda: threading.active_count() < threads + 5, explain=threading.enumerate)
+
+
+def test_the_workers_are_used_again_after_the_connection_was_cut(compiled_kernels, cluster):
+    cluster.start_scheduler()
+    cluster.start_worker("one")
+    tls = {name[5:].lower().replace("__", "."): str(path) for name, path in cluster.variables.items() if "TLS" in name}
+    with dask.config.set(tls), closing(ClusterExecutor(cluster.address, 7)) as executor:
+
+        def has_the_worker():
+            executor.survey()
+            return executor.slots == 1
+
+        wait_for(has_the_worker, 20, lambda: executor._state)
+        client = executor._link.client
+        cut = client.scheduler_comm
+        client.loop.add_callback(cut.comm.abort)
+        wait_for(lambda: client.scheduler_comm not in (None, cut) and client.status == "running")
+        wait_for(has_the_worker)
