@@ -32,23 +32,26 @@ class Alerts:
         self._database = database
         self._channel = _Channel(settings)
         self._lock = threading.Lock()
-        self._is_noted = False
+        self._is_noted = self._stands_by = self._is_recalled = False
         self._failure: Exception | None = None
         self._told: set[str] = set()
-        self._saved: set[str] | None = None
+        self._saved: set[str] = set()
         self._on_time_since: dict[str, float] = {}
 
     def note(self, failure: Exception | None) -> None:
         """How planning went last. Nothing is told before the first of these."""
         self._failure, self._is_noted = failure, True
 
-    def start_afresh(self) -> None:
-        """For a change of leader: this daemon knows of no outcome, and another may have told things meanwhile."""
-        self._is_noted, self._saved = False, None
+    def change_role(self, *, leads: bool) -> None:
+        """This daemon knows of no outcome now, and another may have told things meanwhile.
+
+        A standby tells nothing, not even of the cycle that it lost with the lead.
+        """
+        self._stands_by, self._is_noted, self._is_recalled = not leads, False, False
 
     def tell(self) -> None:
         """Sends what is new. A message that cannot be sent is tried again the next time."""
-        if not self._is_noted:
+        if self._stands_by or not self._is_noted:
             return
         with self._lock:
             try:
@@ -59,10 +62,10 @@ class Alerts:
             self._save()
 
     def _recall(self) -> None:
-        if self._saved is None:
+        if not self._is_recalled:
             with self._database.reading() as session:
-                self._saved = read_sent_alerts(session)
-            self._told |= self._saved
+                saved = read_sent_alerts(session)
+            self._told, self._saved, self._is_recalled = saved | (self._told - self._saved), saved, True
 
     def _save(self) -> None:
         if self._told != self._saved:

@@ -116,7 +116,7 @@ class Daemon:
         self._leads = leads
         log.info("Leading" if leads else "Standing by: another process leads")
         if self._alerts:
-            self._alerts.start_afresh()
+            self._alerts.change_role(leads=leads)
         if leads:
             self._timetable.wake(self.plan, self.thin)
         else:

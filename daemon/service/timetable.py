@@ -99,8 +99,8 @@ class Timetable:
         name, error, task = event.job_id, event.exception, self._tasks[event.job_id]
         fault = repr(error) if error else None
         if error and fault != task.fault:
-            unforeseen = None if isinstance(error, DuelineError) else event.traceback
-            log.error("A task failed", extra={"task": name, "error": error, "traceback": unforeseen})
+            unforeseen = None if isinstance(error, DuelineError) else error
+            log.error("A task failed", exc_info=unforeseen, extra={"task": name, "error": error})
         elif task.fault and not error:
             log.info("A task works again", extra={"task": name})
         task.fault = fault

@@ -66,6 +66,20 @@ def test_a_failure_is_told_once_for_each_cause_and_so_is_its_end(new_alerts, cha
     assert chat.titles() == ["Planning fails", "Planning fails", "Planning works again", "Planning fails"]
 
 
+def test_a_leader_that_was_replaced_is_silent_and_later_takes_up_what_its_successor_told(new_alerts, chat):
+    first = new_alerts()
+    first.note(DuelineError("a bad row"))
+    first.tell()
+    first.change_role(leads=False)
+    first.note(DatabaseError("the successor ended this connection"))
+    first.tell()
+    new_alerts().tell()
+    first.change_role(leads=True)
+    first.note(None)
+    first.tell()
+    assert chat.titles() == ["Planning fails", "Planning works again"]
+
+
 def test_a_message_that_did_not_arrive_is_sent_again(sqlite_database, new_alerts, chat, caplog):
     publish(sqlite_database, A="tue 08:00")
     alerts, chat.status = new_alerts(), 500

@@ -45,6 +45,7 @@ def test_a_failing_task_runs_again_and_is_logged_once(timetable, caplog):
     assert all(runs.acquire(timeout=PATIENCE) for _ in range(5))
     (record,) = wait_for(lambda: [record for record in caplog.records if record.name.startswith("dueline")])
     assert (record.task, str(record.error)) == ("faulty", "no luck")
+    assert "OSError: no luck" in caplog.handler.format(record)
 
 
 @pytest.mark.parametrize("years", [-1, 50])
