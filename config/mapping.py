@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from dueline.config.imports import DateOrder
 from dueline.config.numbers import DecimalMark
+from dueline.config.statuses import Status
 from dueline.config.toml_file import Section, as_list
 
 # The others take one column each.
@@ -77,5 +78,5 @@ class ColumnMapping(Section):
     encoding: Annotated[str, AfterValidator(_check_encoding)] | None = None
     sheet: str | None = None
     # The file's words for our statuses and machines.
-    statuses: dict[str, Literal["open", "held", "running", "done", "cancelled"]] = Field(default_factory=dict)
+    statuses: dict[str, Status] = Field(default_factory=dict)
     machines: dict[str, str] = Field(default_factory=dict)

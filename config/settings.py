@@ -43,7 +43,7 @@ class Settings(ImportSettings, DashboardSettings, ServiceSettings, PlanningSetti
 
 def load_settings(path: Path = SETTINGS_FILE) -> Settings:
     """Raises a DuelineError that lists every fault, each with the file or the variable that holds it."""
-    from_file = parse_toml(read_bytes(path, MAX_TOML_BYTES), str(path)) if path.exists() else {}
+    from_file = parse_toml(read_bytes(path, MAX_TOML_BYTES), str(path)) if _may_exist(path) else {}
     from_environment = EnvSettingsSource(Settings)()
     faults = _misspelt_variables()
     try:
@@ -56,6 +56,14 @@ def load_settings(path: Path = SETTINGS_FILE) -> Settings:
     if faults:
         raise DuelineError("\n  ".join(["the settings cannot be used:", *faults]))
     return settings
+
+
+def _may_exist(path: Path) -> bool:
+    """Where the folder cannot be entered, reading the file says so. The defaults would name another database."""
+    try:
+        return path.exists()
+    except OSError:
+        return True
 
 
 def _misspelt_variables() -> list[str]:

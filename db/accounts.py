@@ -10,6 +10,7 @@ from argon2.exceptions import InvalidHashError, VerificationError
 from sqlmodel import Session, col, delete, func, select
 
 from dueline.config.roles import Role
+from dueline.db.database import lock_floor
 from dueline.db.errors import EditError
 from dueline.db.tables.accounts import Account, SignIn
 
@@ -28,9 +29,11 @@ def add(session: Session, name: str, role: Role, password: str) -> Account:
     name = normal_name(name)
     if len(name) not in NAME_LENGTHS or not name.isprintable():
         raise EditError(f"A name needs {NAME_LENGTHS[0]} to {NAME_LENGTHS[-1]} printable characters.")
+    password_hash = _hash(password)
+    lock_floor(session)
     if _find(session, name):
         raise EditError(f"There already is an account named {name!r}.")
-    account = Account(name=name, role=role.value, password_hash=_hash(password))
+    account = Account(name=name, role=role.value, password_hash=password_hash)
     session.add(account)
     return account
 

@@ -7,40 +7,51 @@ stretch of a job that was held in between, and the times of feedback that came w
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
+from typing import Any
 
 import sqlalchemy as sa
 from sqlmodel import Session, col, select
 
-from dueline.db.columns import in_batches, table_of
+from dueline.db.bulk import BATCH_ROWS, delete_rows, in_batches, insert_rows
+from dueline.db.columns import select_columns, table_of
 from dueline.db.database import lock_floor
 from dueline.db.jobs import read_jobs_named
 from dueline.db.plant import read_machines
 from dueline.db.records import ActivityRecord, JobRecord, MachineRecord, machine_groups
 from dueline.db.tables.floor import Activity, JobFeedback
+from dueline.db.tables.jobs import Job
 from dueline.db.tables.plans import DispatchEntry
 
 # After this long an activity is counted into its machine's state for good, and its report cannot be taken back.
 SETTLES_AFTER = timedelta(days=7)
 
-_BATCH = 5000
-_QUEUE = sa.select(table_of(JobFeedback)).order_by(col(JobFeedback.id)).limit(_BATCH)
-_UNSETTLED = (
-    sa.select(*(table_of(Activity).c[name] for name in ActivityRecord._fields))
-    .where(col(Activity.settled) == sa.false())
-    .order_by(col(Activity.id))
+_ACTIVITIES = select_columns(Activity, ActivityRecord._fields)
+_QUEUE = sa.select(table_of(JobFeedback)).order_by(col(JobFeedback.id)).limit(BATCH_ROWS)
+# No trigger sees a running job go by TRUNCATE, by SQLite's INSERT OR REPLACE, or by a change of its id.
+_LEFT_RUNNING = sa.select(col(Activity.job_id)).where(
+    col(Activity.end_at).is_(None),
+    col(Activity.job_id).is_not(None),
+    ~sa.exists().where(col(Job.id) == Activity.job_id, col(Job.status) == "running"),
 )
+
+
+def find_activities(session: Session, *conditions: Any) -> list[ActivityRecord]:
+    """Those that meet the conditions on `Activity`'s columns, in the order of their ids."""
+    found = map(ActivityRecord._make, session.connection().execute(_ACTIVITIES.where(*conditions)).all())
+    # Sorted here, since for an ORDER BY the database may walk the whole history rather than use an index.
+    return sorted(found, key=lambda activity: activity.id or 0)
 
 
 def read_activities(session: Session) -> dict[str, tuple[ActivityRecord, ...]]:
     """By machine, those that its state does not count yet."""
     activities = defaultdict(list)
-    for row in session.connection().execute(_UNSETTLED).all():
-        activities[row[0]].append(ActivityRecord._make(row))
+    for activity in find_activities(session, col(Activity.settled) == sa.false()):
+        activities[activity.machine_id].append(activity)
     return {machine: tuple(rows) for machine, rows in activities.items()}
 
 
 def has_new_feedback(session: Session) -> bool:
-    return session.connection().execute(_QUEUE.limit(1)).first() is not None
+    return any(session.connection().execute(query).first() for query in (_QUEUE.limit(1), _LEFT_RUNNING))
 
 
 def under_way(session: Session, machine_id: str, kind: str) -> Activity | None:
@@ -74,6 +85,8 @@ def likely_machine(session: Session, job: JobRecord, machines: Mapping[str, Mach
 def follow_feedback(session: Session, now: datetime) -> None:
     """Works off the queue. Feedback without a time happened `now`."""
     lock_floor(session)
+    left = session.connection().scalars(_LEFT_RUNNING).all()
+    insert_rows(session, JobFeedback, [{"job_id": name, "inserted": False} for name in left])
     while queue := session.connection().execute(_QUEUE).all():
         machines = read_machines(session)
         inserted = {row.job_id: row.inserted for row in reversed(queue)}
@@ -83,14 +96,14 @@ def follow_feedback(session: Session, now: datetime) -> None:
             for name in dict.fromkeys(row.job_id for row in queue):
                 job = jobs.get(name)
                 is_history = job is not None and inserted[name] and job.status == "done"
-                if job and is_history and not job.finished_at:
+                if job and is_history and not job.finished_at and all(each.end_at for each in stretches[name]):
                     continue
                 machine_id = likely_machine(session, job, machines) if job else None
                 added = follow_job(session, job, stretches[name], machine_id, now)
                 if added and added.end_at and is_history:
                     added.settled = added.end_at < _counted_since(machines.get(added.machine_id), now)
         session.flush()
-        session.connection().execute(sa.delete(JobFeedback).where(col(JobFeedback.id).in_([row.id for row in queue])))
+        delete_rows(session, JobFeedback, "id", [row.id for row in queue])
 
 
 def follow_job(

@@ -5,12 +5,14 @@ from collections.abc import Set
 import sqlalchemy as sa
 from sqlmodel import Session, col, select
 
+from dueline.db.bulk import insert_rows
+from dueline.db.plans import IS_LATE
 from dueline.db.tables.operations import SentAlert
 from dueline.db.tables.plans import DispatchEntry
 
 
 def late_entries(session: Session) -> list[DispatchEntry]:
-    late = select(DispatchEntry).where(col(DispatchEntry.end_at) > col(DispatchEntry.due_at))
+    late = select(DispatchEntry).where(IS_LATE)
     return list(session.exec(late.order_by(col(DispatchEntry.due_at), col(DispatchEntry.job_id))))
 
 
@@ -20,5 +22,4 @@ def read_sent_alerts(session: Session) -> set[str]:
 
 def save_sent_alerts(session: Session, causes: Set[str]) -> None:
     session.exec(sa.delete(SentAlert))
-    if causes:
-        session.connection().execute(sa.insert(SentAlert), [{"cause": cause} for cause in causes])
+    insert_rows(session, SentAlert, [{"cause": cause} for cause in causes])

@@ -10,7 +10,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from dueline.config.errors import DuelineError
-from dueline.db.database import Database
+from dueline.db.database import Database, sqlite_url
 from dueline.db.errors import DatabaseError, SchemaError
 from dueline.db.schema import current_revision, migrate
 from dueline.db.transfer import postgres_to_sqlite, sqlite_to_postgres
@@ -37,7 +37,7 @@ def back_up(database: Database, path: Path, *, replace: bool = False) -> None:
         if database.path:
             _copy_sqlite(database.path, draft)
         else:
-            with Database(f"sqlite:///{draft}", durable=False) as copy:
+            with Database(sqlite_url(draft), durable=False) as copy:
                 migrate(copy, revision)
                 postgres_to_sqlite(database, copy)
         _seal(draft)
@@ -57,7 +57,7 @@ def restore(database: Database, path: Path, *, replace: bool = False) -> None:
     with _explaining_faults(f"{path} cannot be restored"), _scratch_file(None) as draft:
         _copy_sqlite(path, draft)
         _seal(draft)
-        with Database(f"sqlite:///{draft}", durable=False) as copy:
+        with Database(sqlite_url(draft), durable=False) as copy:
             _bring_up_to_date(copy, path)
             if database.path:
                 database.path.parent.mkdir(parents=True, exist_ok=True)

@@ -3,23 +3,23 @@
 from collections import defaultdict
 from collections.abc import Collection
 from datetime import datetime
-from typing import Any
 
 import sqlalchemy as sa
-from sqlmodel import Session, col, func, or_, select
+from sqlmodel import Session, col, func, select
 
-from dueline.db.columns import table_of
+from dueline.db.activities import find_activities
+from dueline.db.columns import mentions
 from dueline.db.jobs import read_jobs, read_jobs_named
+from dueline.db.plans import IS_LATE, find_entries
 from dueline.db.records import ActivityRecord, Entry, JobRecord
 from dueline.db.tables.floor import Activity
-from dueline.db.tables.jobs import Job
+from dueline.db.tables.jobs import ACTIVE_STATUSES, Job
 from dueline.db.tables.plans import DispatchEntry, MachinePlan, SetAside
 from dueline.db.tables.plant import Machine
 
-_IS_LATE = col(DispatchEntry.end_at) > col(DispatchEntry.due_at)
 _VIEWS: dict[str, sa.ColumnElement[bool]] = {
-    "To do": col(Job.status).in_(("open", "running", "held")),
-    "Late": _IS_LATE,
+    "To do": col(Job.status).in_(ACTIVE_STATUSES),
+    "Late": IS_LATE,
     "Set aside": col(SetAside.job_id).is_not(None),
     "Held": col(Job.status) == "held",
     "Done": col(Job.status) == "done",
@@ -29,17 +29,17 @@ JOB_VIEWS = tuple(_VIEWS)
 
 
 def activities_between(session: Session, start: datetime, end: datetime) -> list[ActivityRecord]:
-    ended = _activities(session, col(Activity.end_at) >= start, col(Activity.start_at) <= end)
+    ended = find_activities(session, col(Activity.end_at) >= start, col(Activity.start_at) <= end)
     return ended + activities_under_way(session)
 
 
 def activities_under_way(session: Session) -> list[ActivityRecord]:
-    return _activities(session, col(Activity.end_at).is_(None))
+    return find_activities(session, col(Activity.end_at).is_(None))
 
 
 def uncounted_activities(session: Session, machine_id: str) -> list[ActivityRecord]:
     """Those that the machine's stored counters do not hold yet, with all that are under way."""
-    return _activities(session, Activity.machine_id == machine_id, col(Activity.settled) == sa.false())
+    return find_activities(session, Activity.machine_id == machine_id, col(Activity.settled) == sa.false())
 
 
 def failed_machines(session: Session) -> list[MachinePlan]:
@@ -56,12 +56,14 @@ def has_jobs(session: Session) -> bool:
 
 
 def entries_of(session: Session, job_ids: Collection[str]) -> dict[str, Entry]:
-    return {entry.job_id: entry for entry in _entries(session, col(DispatchEntry.job_id).in_(job_ids)) if entry.job_id}
+    return {
+        entry.job_id: entry for entry in find_entries(session, col(DispatchEntry.job_id).in_(job_ids)) if entry.job_id
+    }
 
 
 def troubled_entries(session: Session) -> list[Entry]:
     """The jobs that will be late or are overrunning, the costliest first."""
-    entries = _entries(session, col(DispatchEntry.job_id).is_not(None), _IS_LATE | col(DispatchEntry.overrunning))
+    entries = find_entries(session, col(DispatchEntry.job_id).is_not(None), IS_LATE | col(DispatchEntry.overrunning))
     return sorted(entries, key=lambda entry: (-entry.tardiness_cost, entry.end_at))
 
 
@@ -74,7 +76,7 @@ def lists_between(session: Session, start: datetime, end: datetime) -> dict[str,
     """By machine, the lines that run or are due in that time."""
     runs = (col(DispatchEntry.start_at) < end) & (col(DispatchEntry.end_at) > start)
     lists = defaultdict(list)
-    for entry in _entries(session, runs | col(DispatchEntry.due_at).between(start, end)):
+    for entry in find_entries(session, runs | col(DispatchEntry.due_at).between(start, end)):
         lists[entry.machine_id].append(entry)
     return lists
 
@@ -97,21 +99,10 @@ def find_jobs(session: Session, view: str, text: str, rows: slice) -> tuple[list
         .outerjoin(SetAside, col(SetAside.job_id) == Job.id)
         .where(_VIEWS[view])
     )
-    if text:
-        named = (Job.id, Job.order_id, Job.family, Job.machine_id, Job.machine_group, DispatchEntry.machine_id)
-        query = query.where(or_(*(col(column).icontains(text, autoescape=True) for column in named)))
+    named = (Job.id, Job.order_id, Job.family, Job.machine_id, Job.machine_group, DispatchEntry.machine_id)
+    query = query.where(mentions(text, *named))
     total = session.exec(select(func.count()).select_from(query.subquery())).one()
-    order = col(DispatchEntry.start_at).nulls_first(), col(Job.finished_at).desc(), col(Job.id)
+    order = col(DispatchEntry.start_at).nulls_first(), col(Job.finished_at).desc().nulls_last(), col(Job.id)
     ids = list(session.exec(query.order_by(*order).slice(rows.start, rows.stop)))
     jobs = read_jobs_named(session, ids)
     return [jobs[job_id] for job_id in ids if job_id in jobs], total
-
-
-def _activities(session: Session, *conditions: Any) -> list[ActivityRecord]:
-    columns = (table_of(Activity).c[name] for name in ActivityRecord._fields)
-    return [ActivityRecord(*row) for row in session.connection().execute(sa.select(*columns).where(*conditions))]
-
-
-def _entries(session: Session, *conditions: Any) -> list[Entry]:
-    columns = (table_of(DispatchEntry).c[name] for name in Entry._fields)
-    return [Entry._make(row) for row in session.connection().execute(sa.select(*columns).where(*conditions))]

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from pydantic_core import to_jsonable_python
 from sqlmodel import Session, col
 
+from dueline.db.errors import ConflictError
 from dueline.db.tables.floor import Change, DataVersion
 
 _VERSION = sa.select(sa.func.sum(col(DataVersion.changes)))
@@ -55,6 +56,16 @@ def log_change(
 
 def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
     return {name: (old.get(name), value) for name, value in new.items() if old.get(name) != value}
+
+
+def own_changes(
+    changes: Mapping[str, Any], seen: Mapping[str, Any], current: Mapping[str, Any], subject: str
+) -> dict[str, Any]:
+    """The changes that an editor made to what they had `seen`. Raises where another has changed the same field."""
+    own = {name: value for name, value in changes.items() if seen.get(name, ...) != value}
+    if collided := [name for name, (_, new) in differences(seen, current).items() if own.get(name, new) != new]:
+        raise ConflictError.about(f"the {' and '.join(collided)} of {subject}")
+    return own
 
 
 def data_version(session: Session) -> int:

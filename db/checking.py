@@ -14,8 +14,10 @@ from sqlmodel import Session, SQLModel, UTCDateTime
 
 from dueline.db.columns import table_of
 from dueline.db.errors import EditError
+from dueline.db.records import Salvageable
 
 RecordT = TypeVar("RecordT", bound=BaseModel)
+SalvageableT = TypeVar("SalvageableT", bound=Salvageable)
 Row = dict[str, Any]
 
 _COMPLAINTS = {
@@ -26,8 +28,11 @@ _COMPLAINTS = {
     "datetime": "it is not a time like 2027-01-14T14:00+01:00",
     "timezone": "it is not a time like 2027-01-14T14:00+01:00",
     "string": "it is not usable text",
+    "date": "it is not a date like 2027-01-14",
+    "dict": 'it is not a JSON object like {"name": "value"}',
     "extra": "there is no such field",
 }
+_TRUTHS = {"1": True, "true": True, "0": False, "false": False}
 
 
 def checked(record: type[RecordT], values: Mapping[str, Any]) -> RecordT:
@@ -35,6 +40,25 @@ def checked(record: type[RecordT], values: Mapping[str, Any]) -> RecordT:
         return record.model_validate(values)
     except ValidationError as error:
         raise EditError(f"Not saved: {describe(error)}.") from None
+
+
+def salvage(record: type[SalvageableT], row: Row, **stand_ins: Any) -> SalvageableT:
+    """The record of a stored row, without its bad values. `stand_ins` replace those that it cannot do without."""
+    try:
+        return record.model_validate(row)
+    except ValidationError as error:
+        bad = {fault["loc"][:2] for fault in error.errors()}
+        usable = {name: _without(value, name, bad) for name, value in row.items() if (name,) not in bad}
+        faults = {"fault": describe(error), "unreadable": sorted({place[0] for place in bad})}
+        return record.model_validate(stand_ins | usable | faults)
+
+
+def _without(value: Any, name: str, bad: set[tuple[int | str, ...]]) -> Any:
+    if isinstance(value, dict):
+        return {key: item for key, item in value.items() if (name, key) not in bad}
+    if isinstance(value, list):
+        return [item for index, item in enumerate(value) if (name, index) not in bad]
+    return value
 
 
 def describe(error: ValidationError) -> str:
@@ -49,7 +73,7 @@ def describe(error: ValidationError) -> str:
         elif isinstance(fault["input"], dict):
             faults.append(f"{place}: {complaint}" if place else complaint)
         else:
-            faults.append(f"{place} is {str(fault['input'])[:40]!r}, but {complaint}")
+            faults.append(f"{place or 'it'} is {str(fault['input'])[:40]!r}, but {complaint}")
     return "; ".join(faults)
 
 
@@ -80,6 +104,10 @@ def value_reader(column: sa.Column[Any]) -> Callable[[Any], Any] | None:
     """What turns the column's stored value into ours, if it needs anything."""
     if isinstance(column.type, UTCDateTime):
         return _read_time
+    if isinstance(column.type, sa.Date):
+        return _read_day
+    if isinstance(column.type, sa.Boolean):
+        return lambda text: _TRUTHS.get(text, text)
     if isinstance(column.type, sa.JSON):
         return _read_json
     return _round_up if column.name.endswith("minutes") else None
@@ -92,8 +120,14 @@ def _read_time(text: str) -> date | str:
     return text
 
 
-def _read_json(text: str) -> Any:
+def _read_day(text: str) -> date | str:
     with suppress(ValueError):
+        return date.fromisoformat(text)
+    return text
+
+
+def _read_json(text: str) -> Any:
+    with suppress(ValueError, RecursionError):
         return json.loads(text)
     return text
 

@@ -4,14 +4,15 @@ import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from operator import methodcaller
 from pathlib import Path
 from typing import Any, Self
 
 import sqlalchemy as sa
-from sqlalchemy.exc import ArgumentError, DBAPIError, IntegrityError
+from sqlalchemy.exc import ArgumentError, DataError, DBAPIError, IntegrityError
 from sqlmodel import Session
 
-from dueline.db.errors import DatabaseError
+from dueline.db.errors import DatabaseError, EditError
 
 _DRIVERS = {
     "sqlite": "sqlite",
@@ -19,7 +20,9 @@ _DRIVERS = {
     "postgresql": "postgresql+psycopg",
     "postgresql+psycopg": "postgresql+psycopg",
 }
-_POSTGRES_NETWORK = {
+_POSTGRES_OPTIONS = {
+    # Without it, the driver gives bytes for all text in a database that was made without a locale.
+    "client_encoding": "utf8",
     "connect_timeout": "5",
     "keepalives_idle": "10",
     "keepalives_interval": "5",
@@ -49,8 +52,8 @@ class Database:
             self._reader = self.engine
             self._writer = self.engine.execution_options(immediate=True)
         else:
-            network = {key: value for key, value in _POSTGRES_NETWORK.items() if key not in self.url.query}
-            self.engine = sa.create_engine(self.url, connect_args=network, pool_pre_ping=True)
+            options = {key: value for key, value in _POSTGRES_OPTIONS.items() if key not in self.url.query}
+            self.engine = sa.create_engine(self.url, connect_args=options, pool_pre_ping=True)
             sa.event.listen(self.engine, "connect", self._set_up_postgres)
             self._reader = self.engine.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
             self._writer = self.engine.execution_options(isolation_level="READ COMMITTED")
@@ -87,9 +90,13 @@ class Database:
             yield
         except IntegrityError:
             raise
+        except (DataError, UnicodeEncodeError) as error:
+            # The value is at fault, so that trying again would not help.
+            raise EditError(f"The database cannot take one of the values: {_cause(error)}.") from error
+        except sa.exc.TimeoutError as error:
+            raise DatabaseError(f"The database {self} cannot be used: all connections to it are busy") from error
         except (DBAPIError, sqlite3.Error) as error:
-            cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
-            raise DatabaseError(f"The database {self} cannot be used: {cause}") from error
+            raise DatabaseError(f"The database {self} cannot be used: {_cause(error)}") from error
 
     def use_write_ahead_log(self) -> None:
         """Lets SQLite's readers and its writer work side by side. The file remembers it."""
@@ -108,7 +115,7 @@ class Database:
     def _set_up_sqlite(self, connection: sqlite3.Connection, _: object) -> None:
         connection.isolation_level = None
         # Another program may have stored text in another encoding, which must not fail the whole query.
-        connection.text_factory = lambda data: data.decode(errors="replace")
+        connection.text_factory = methodcaller("decode", "utf-8", "replace")
         connection.execute("PRAGMA foreign_keys = ON")
         connection.execute(f"PRAGMA synchronous = {'FULL' if self._durable else 'OFF'}")
 
@@ -122,6 +129,23 @@ def lock_floor(session: Session) -> None:
     """Makes reports, publications and migrations take turns until the transaction ends, as SQLite's writers do."""
     if session.get_bind().dialect.name == "postgresql":
         session.connection().execute(sa.select(sa.func.pg_advisory_xact_lock(_FLOOR_LOCK)))
+
+
+def lock_jobs(session: Session) -> None:
+    """As `lock_floor`, and nobody else changes any job. Call it first, in a transaction that changes several."""
+    if session.get_bind().dialect.name == "postgresql":
+        # A report locks its job's row and then the floor. Only this order and this mode cannot deadlock with that.
+        session.connection().exec_driver_sql("LOCK TABLE job IN EXCLUSIVE MODE")
+    lock_floor(session)
+
+
+def sqlite_url(path: Path) -> str:
+    """With the signs escaped that mean something in a URL, such as ? and %."""
+    return sa.URL.create("sqlite", database=str(path)).render_as_string()
+
+
+def _cause(error: Exception) -> str:
+    return str(getattr(error, "orig", error)).strip().partition("\n")[0]
 
 
 def _begin_sqlite(connection: sa.Connection) -> None:

@@ -1,5 +1,7 @@
 """What the database layer raises."""
 
+from typing import Self
+
 from dueline.config.errors import DuelineError
 
 
@@ -17,3 +19,7 @@ class EditError(DuelineError):
 
 class ConflictError(EditError):
     """Someone else changed the same thing since the editor read it."""
+
+    @classmethod
+    def about(cls, subject: str) -> Self:
+        return cls(f"Someone else has changed {subject} in the meantime. Nothing was saved: look at it again.")

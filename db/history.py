@@ -6,10 +6,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import sqlalchemy as sa
-from sqlmodel import Session, col, func, or_, select
+from sqlmodel import Session, col, func, select
 
-from dueline.db.columns import table_of
-from dueline.db.jobs import read_jobs
+from dueline.db.bulk import in_batches
+from dueline.db.columns import mentions, select_columns, table_of
+from dueline.db.jobs import read_jobs_named
 from dueline.db.records import JobRecord
 from dueline.db.tables.floor import Activity, Change
 from dueline.db.tables.jobs import Job
@@ -64,8 +65,7 @@ def run_figures(session: Session, since: datetime, machine_ids: Collection[str])
 
 def changes(session: Session, text: str, rows: slice) -> tuple[list[Change], int]:
     """Some of the changes that mention `text`, the latest first, and how many there are."""
-    named = (Change.who, Change.summary, Change.job_id, Change.machine_id)
-    wanted = or_(*(col(column).icontains(text, autoescape=True) for column in named)) if text else sa.true()
+    wanted = mentions(text, Change.who, Change.summary, Change.job_id, Change.machine_id)
     query = select(Change).where(wanted).order_by(col(Change.id).desc()).slice(rows.start, rows.stop)
     return list(session.exec(query)), session.exec(select(func.count()).select_from(Change).where(wanted)).one()
 
@@ -73,8 +73,10 @@ def changes(session: Session, text: str, rows: slice) -> tuple[list[Change], int
 def finishes_between(session: Session, start: datetime, end: datetime) -> tuple[list[Finish], dict[str, JobRecord]]:
     """The jobs finished in that time, and their records with those of all other steps of their orders."""
     finished = col(Activity.completed), col(Activity.end_at) >= start, col(Activity.end_at) < end
-    ids = select(Activity.job_id).where(*finished)
-    orders = select(Job.order_id).where(col(Job.id).in_(ids)).correlate(None)
-    jobs = read_jobs(session, or_(col(Job.id).in_(ids), col(Job.order_id).in_(orders)))
-    rows = session.exec(select(Activity.job_id, Activity.machine_id, Activity.end_at).where(*finished))
-    return [Finish(job_id, machine_id, at) for job_id, machine_id, at in rows if job_id and at], jobs
+    rows = session.connection().execute(select_columns(Activity, ("job_id", "machine_id", "end_at")).where(*finished))
+    finishes = [Finish._make(row) for row in rows]
+    jobs = read_jobs_named(session, {finish.job_id for finish in finishes})
+    for orders in in_batches({job.order_id for job in jobs.values() if job.order_id}):
+        others = set(session.exec(select(Job.id).where(col(Job.order_id).in_(orders)))) - jobs.keys()
+        jobs |= read_jobs_named(session, others)
+    return finishes, jobs

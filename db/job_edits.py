@@ -3,17 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
-import sqlalchemy as sa
 from sqlalchemy.exc import IntegrityError
 from sqlmodel import Session, col, select
 
-from dueline.db.changes import Author, differences, log_change
+from dueline.db.changes import Author, differences, log_change, own_changes
 from dueline.db.checking import checked
 from dueline.db.errors import ConflictError, EditError
+from dueline.db.job_writes import insert_jobs, update_jobs
 from dueline.db.jobs import read_job, read_jobs, read_jobs_named
 from dueline.db.plant import read_machines
 from dueline.db.records import JobRecord, machine_groups
-from dueline.db.tables.jobs import ACTIVE_STATUSES, Job, JobDuration, JobPredecessor
+from dueline.db.tables.jobs import ACTIVE_STATUSES, Job, JobPredecessor
 
 _PLACE_FIELDS = {"machine_id", "machine_group", "durations"}
 _ROUTING_FIELDS = {"after", "order_id", "step"}
@@ -25,10 +25,9 @@ def add_job(session: Session, values: Mapping[str, Any], *, by: Author) -> JobRe
     _check_place(session, job)
     try:
         with session.begin_nested():
-            session.connection().execute(sa.insert(Job).values(_columns(job)))
+            insert_jobs(session, {job.id: dict(job)})
     except IntegrityError:
         raise EditError(f"There is a job {job.id!r} already.") from None
-    _write_lists(session, job)
     _check_routing(session, job)
     fields = differences({}, job.model_dump(exclude_defaults=True))
     log_change(session, by, "add", f"Added {job.id}", job_id=job.id, fields=fields)
@@ -44,30 +43,22 @@ def edit_job(
     """
     current = read_job(session, job_id, lock=True)
     if seen:
-        changes = {name: value for name, value in changes.items() if dict(seen).get(name, ...) != value}
-        others = differences(dict(seen), dict(current))
-        if collided := [
-            name for name in others if name == "status" or changes.get(name, others[name][1]) != others[name][1]
-        ]:
-            raise ConflictError(
-                f"Someone else has changed the {' and '.join(collided)} of {job_id} in the meantime. "
-                "Nothing was saved: look at the job again."
-            )
-    if current.fault and current.fault.startswith("duration_minutes") and "duration_minutes" not in changes:
+        if seen.status != current.status:
+            raise ConflictError.about(f"the status of {job_id}")
+        changes = own_changes(changes, dict(seen), dict(current), job_id)
+    if "duration_minutes" in current.unreadable and "duration_minutes" not in changes:
         raise EditError(f"Not saved: {current.fault}.")
-    job = checked(JobRecord, dict(current) | dict(changes) | {"id": job_id, "fault": None})
-    fields = differences(dict(current), dict(job))
+    job = checked(JobRecord, dict(current) | dict(changes) | {"id": job_id, "fault": None, "unreadable": ()})
+    # An unreadable field is written even where its stand-in happens to be the value that is wanted.
+    fields = {name: (None, getattr(job, name)) for name in current.unreadable}
+    fields |= differences(dict(current.model_copy(update={"fault": None, "unreadable": ()})), dict(job))
     if not fields:
         return job
     if _PLACE_FIELDS & fields.keys():
         if current.status == "running" and {"machine_id", "machine_group"} & fields.keys():
             raise EditError(f"{job_id} is running, so it stays on its machine. Hold it first.")
         _check_place(session, job)
-    columns = {name: value for name, value in _columns(job).items() if name in fields or current.fault}
-    if columns:
-        session.connection().execute(sa.update(Job).where(col(Job.id) == job_id).values(columns))
-    if {"durations", "after", "fault"} & fields.keys():
-        _write_lists(session, job)
+    update_jobs(session, {job_id: {name: getattr(job, name) for name in fields}})
     if _ROUTING_FIELDS & fields.keys():
         _check_routing(session, job)
     log_change(session, by, "edit", f"Changed {', '.join(fields)} of {job_id}", job_id=job_id, fields=fields)
@@ -80,28 +71,14 @@ def pin_job(session: Session, job_id: str, *, by: Author) -> None:
     if job.status != "open":
         raise EditError(f"{job_id} is {job.status}, so it cannot be pinned.")
     if not job.pinned_at:
-        session.connection().execute(sa.update(Job).where(col(Job.id) == job_id).values(pinned_at=by.at))
+        update_jobs(session, {job_id: {"pinned_at": by.at}})
         log_change(session, by, "pin", f"Pinned {job_id}", job_id=job_id, fields={"pinned_at": (None, by.at)})
 
 
 def unpin_job(session: Session, job_id: str, *, by: Author) -> None:
     if pinned := read_job(session, job_id, lock=True).pinned_at:
-        session.connection().execute(sa.update(Job).where(col(Job.id) == job_id).values(pinned_at=None))
+        update_jobs(session, {job_id: {"pinned_at": None}})
         log_change(session, by, "unpin", f"Unpinned {job_id}", job_id=job_id, fields={"pinned_at": (pinned, None)})
-
-
-def _columns(job: JobRecord) -> dict[str, Any]:
-    return job.model_dump(include=set(Job.model_fields))
-
-
-def _write_lists(session: Session, job: JobRecord) -> None:
-    for table in (JobDuration, JobPredecessor):
-        session.connection().execute(sa.delete(table).where(col(table.job_id) == job.id))
-    for machine_id, minutes in job.durations.items():
-        duration = sa.insert(JobDuration).values(job_id=job.id, machine_id=machine_id, duration_minutes=minutes)
-        session.connection().execute(duration)
-    for name in set(job.after):
-        session.connection().execute(sa.insert(JobPredecessor).values(job_id=job.id, predecessor_id=name))
 
 
 def _check_place(session: Session, job: JobRecord) -> None:

@@ -7,12 +7,11 @@ from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
-from pydantic import ValidationError
 from sqlmodel import Session, col
 
 from dueline.config.times import last_minute, on_clock
-from dueline.db.checking import Row, describe, read_rows
-from dueline.db.columns import in_batches
+from dueline.db.bulk import in_batches
+from dueline.db.checking import Row, read_rows, salvage
 from dueline.db.errors import EditError
 from dueline.db.plant import read_plant
 from dueline.db.records import JobRecord
@@ -29,7 +28,7 @@ def read_jobs(session: Session, *conditions: Any) -> dict[str, JobRecord]:
     chosen = sa.select(col(Job.id)).where(*conditions)
     durations: dict[Any, dict[Any, Any]] = defaultdict(dict)
     for row in read_rows(session, JobDuration, col(JobDuration.job_id).in_(chosen)):
-        durations[row.get("job_id")][row.get("machine_id")] = row.get("duration_minutes")
+        durations[row.get("job_id")][row.get("machine_id", "")] = row.get("duration_minutes")
     after = defaultdict(list)
     for row in read_rows(session, JobPredecessor, col(JobPredecessor.job_id).in_(chosen)):
         after[row.get("job_id")].append(row.get("predecessor_id"))
@@ -44,10 +43,14 @@ def read_jobs(session: Session, *conditions: Any) -> dict[str, JobRecord]:
     return jobs
 
 
+def read_jobs_with_status(session: Session, statuses: Iterable[str]) -> dict[str, JobRecord]:
+    return read_jobs(session, col(Job.status).in_(list(statuses)))
+
+
 def read_jobs_named(session: Session, job_ids: Iterable[str]) -> dict[str, JobRecord]:
     """Those of these jobs that exist."""
     jobs: dict[str, JobRecord] = {}
-    for batch in in_batches(job_ids):
+    for batch in in_batches(sorted(job_ids)):
         jobs |= read_jobs(session, col(Job.id).in_(batch))
     return jobs
 
@@ -75,10 +78,5 @@ def place_bare_dates(row: Row, zone: Callable[[], tzinfo]) -> None:
 
 
 def _job_record(row: Row) -> JobRecord:
-    try:
-        return JobRecord.model_validate(row)
-    except ValidationError as error:
-        bad = {fault["loc"][0] for fault in error.errors()}
-        usable = {"id": "?", "duration_minutes": 1} | {key: value for key, value in row.items() if key not in bad}
-        job = JobRecord.model_validate(usable)
-        return job.model_copy(update={"id": row.get("id", ""), "fault": describe(error)})
+    job = salvage(JobRecord, row, id="?", duration_minutes=1)
+    return job.model_copy(update={"id": row.get("id", "")}) if "id" in job.unreadable else job

@@ -2,28 +2,38 @@
 
 import gzip
 from collections import defaultdict
+from typing import Any
 
 import sqlalchemy as sa
 from sqlmodel import Session, col, select
 
-from dueline.db.columns import table_of
+from dueline.db.columns import select_columns, table_of
 from dueline.db.records import Entry, ListState
 from dueline.db.tables.plans import DispatchEntry, MachinePlan, PlanningRun, RunProblem, SetAside
 
-_ENTRIES = sa.select(*(table_of(DispatchEntry).c[name] for name in Entry._fields)).order_by(
+IS_LATE = col(DispatchEntry.end_at) > col(DispatchEntry.due_at)
+
+_ENTRIES = select_columns(DispatchEntry, Entry._fields).order_by(
     col(DispatchEntry.machine_id), col(DispatchEntry.position)
 )
-_STATES = sa.select(*(table_of(MachinePlan).c[name] for name in ("machine_id", *ListState._fields)))
+_STATES = select_columns(MachinePlan, ("machine_id", *ListState._fields))
 _SET_ASIDE = sa.select(table_of(SetAside)).order_by(col(SetAside.job_id))
 _RUNS = select(PlanningRun).order_by(col(PlanningRun.id).desc()).limit(1)
 
 
-def read_lists(session: Session, machine_id: str | None = None) -> dict[str, tuple[Entry, ...]]:
-    """The lists that are not empty, by machine."""
-    query = _ENTRIES if machine_id is None else _ENTRIES.where(col(DispatchEntry.machine_id) == machine_id)
+def find_entries(session: Session, *conditions: Any) -> list[Entry]:
+    """Those that meet the conditions on `DispatchEntry`'s columns, each machine's in the order of its list."""
+    return [Entry._make(row) for row in session.connection().execute(_ENTRIES.where(*conditions)).all()]
+
+
+def read_lists(
+    session: Session, machine_id: str | None = None, *, lines: int | None = None
+) -> dict[str, tuple[Entry, ...]]:
+    """The lists that are not empty, by machine: whole, or their first so many `lines`."""
+    on_machine = sa.true() if machine_id is None else DispatchEntry.machine_id == machine_id
     lists = defaultdict(list)
-    for row in session.connection().execute(query).all():
-        lists[row[0]].append(Entry._make(row))
+    for entry in find_entries(session, on_machine, sa.true() if lines is None else DispatchEntry.position <= lines):
+        lists[entry.machine_id].append(entry)
     return {machine: tuple(entries) for machine, entries in sorted(lists.items())}
 
 
@@ -38,6 +48,11 @@ def read_set_aside(session: Session) -> dict[str, str]:
 
 def latest_run(session: Session, *, good: bool = False) -> PlanningRun | None:
     return session.exec(_RUNS.where(~col(PlanningRun.failed)) if good else _RUNS).first()
+
+
+def read_run(session: Session, run_id: int) -> PlanningRun | None:
+    """The id may be any number, since it comes from an address."""
+    return session.get(PlanningRun, run_id) if 0 < run_id < 2**63 else None
 
 
 def read_problem(session: Session, run_id: int) -> bytes | None:

@@ -1,14 +1,14 @@
-"""Reads the plant's description. A machine with a bad row comes back with its fault, and spoils no other."""
+"""Reads the plant's description. What has a bad row comes back with its fault, and spoils nothing else."""
 
 from collections import defaultdict
-from difflib import get_close_matches
 from typing import Any
 
 from pydantic import ValidationError
 from sqlmodel import Session, SQLModel, col
 
 from dueline.config.errors import DuelineError
-from dueline.db.checking import RecordT, Row, describe, read_rows
+from dueline.config.toml_file import suggest
+from dueline.db.checking import Row, describe, read_rows, salvage
 from dueline.db.errors import EditError
 from dueline.db.records import CalendarRecord, FamilyRecord, MachineRecord, PlantRecord
 from dueline.db.tables.floor import MachineState
@@ -27,18 +27,25 @@ from dueline.db.tables.plant import (
 
 
 def read_plant(session: Session) -> PlantRecord:
-    row = next(iter(read_rows(session, Plant)), {})
+    """A rule that cannot be read has its default. No time zone can stand in for another, so a bad one raises."""
+    rows = read_rows(session, Plant)
+    row = {"timezone": ""} | rows[0] if rows else {}
     row.pop("id", None)
-    return _record(PlantRecord, row, "The plant's rules")
+    plant = salvage(PlantRecord, row)
+    if "timezone" in plant.unreadable:
+        raise DuelineError(
+            f"The plant's rules cannot be used: {plant.fault}. "
+            "Name the time zone in the plant file, and import that with --overwrite."
+        )
+    return plant
 
 
 def read_families(session: Session) -> dict[str, FamilyRecord]:
-    families = _grouped(session, Family, "id")
-    return {name: _record(FamilyRecord, row, f"The family {name!r}") for name, [row] in families.items()}
+    return {name: salvage(FamilyRecord, row) for name, [row] in _grouped(session, Family, "id").items()}
 
 
 def read_calendars(session: Session) -> dict[str, CalendarRecord]:
-    return {name: _record(CalendarRecord, row, f"The calendar {name!r}") for name, row in _calendars(session).items()}
+    return {name: salvage(CalendarRecord, row, id="?") for name, row in _calendars(session).items()}
 
 
 def read_machines(session: Session) -> dict[str, MachineRecord]:
@@ -75,8 +82,7 @@ def read_machines(session: Session) -> dict[str, MachineRecord]:
 def read_machine(session: Session, machine_id: str) -> MachineRecord:
     machines = read_machines(session)
     if machine_id not in machines:
-        hint = "".join(f" Did you mean {name!r}?" for name in get_close_matches(machine_id, machines, n=1))
-        raise EditError(f"There is no machine {machine_id!r}.{hint}")
+        raise EditError(f"There is no machine {machine_id!r}{suggest(machine_id, machines) or '.'}")
     return machines[machine_id]
 
 
@@ -94,10 +100,3 @@ def _grouped(session: Session, model: type[SQLModel], key: str, *conditions: Any
     for row in read_rows(session, model, *conditions):
         groups[row.pop(key, "")].append(row)
     return groups
-
-
-def _record(record: type[RecordT], row: Row, subject: str) -> RecordT:
-    try:
-        return record.model_validate(row)
-    except ValidationError as error:
-        raise DuelineError(f"{subject} in the database cannot be used: {describe(error)}.") from None

@@ -7,31 +7,52 @@ import sqlalchemy as sa
 from sqlmodel import Session, col
 
 from dueline.config.durations import format_minutes
-from dueline.db.changes import Author, differences, log_change
+from dueline.db.bulk import insert_rows
+from dueline.db.changes import Author, differences, log_change, own_changes
 from dueline.db.checking import checked
 from dueline.db.database import lock_floor
 from dueline.db.errors import ConflictError, EditError
 from dueline.db.plant import read_calendars, read_machine, read_machines, read_plant
 from dueline.db.records import CalendarRecord, DowntimeRecord, MachineRecord, ModeRecord, Period, PlantRecord
-from dueline.db.tables.plant import Calendar, Downtime, ExtraShift, Holiday, Machine, MaintenanceMode, Plant, Shift
+from dueline.db.tables.plant import (
+    Calendar,
+    Downtime,
+    ExtraShift,
+    Holiday,
+    Machine,
+    MaintenanceMode,
+    Plant,
+    PlantRules,
+    Shift,
+)
 
 
-def edit_plant(session: Session, changes: Mapping[str, Any], *, by: Author) -> None:
+def edit_plant(session: Session, changes: Mapping[str, Any], *, by: Author, seen: PlantRecord | None = None) -> None:
+    """`seen` holds the rules as the editor read them. Saving also gives the unreadable rules their defaults."""
     lock_floor(session)
-    old = read_plant(session).model_dump()
-    new = checked(PlantRecord, old | dict(changes)).model_dump()
-    if fields := differences(old, new):
-        session.merge(Plant(**new))
+    current, rules = read_plant(session), set(PlantRules.model_fields)
+    old = current.model_dump(include=rules)
+    if seen:
+        changes = own_changes(changes, seen.model_dump(include=rules), old, "the plant")
+    new = checked(PlantRecord, old | dict(changes)).model_dump(include=rules)
+    if fields := {name: (None, new[name]) for name in current.unreadable} | differences(old, new):
+        session.connection().execute(sa.delete(Plant))
+        insert_rows(session, Plant, [new])
         log_change(session, by, "plant", f"Changed the plant's {', '.join(fields)}", fields=fields)
 
 
-def save_machine(session: Session, machine_id: str, changes: Mapping[str, Any], *, by: Author) -> None:
-    """Adds the machine, or edits it. The keys are the columns of `machine`."""
+def save_machine(
+    session: Session, machine_id: str, changes: Mapping[str, Any], *, by: Author, seen: Mapping[str, Any] | None = None
+) -> None:
+    """Adds the machine, or edits it. The keys are columns of `machine`; `seen` holds them as the editor read them."""
     lock_floor(session)
     if not machine_id.strip():
         raise EditError("A machine needs an id.")
     current = read_machines(session).get(machine_id)
     old = dict(current or MachineRecord(id=machine_id))
+    stored = old | {"calendar_id": old["calendar"] and old["calendar"].id}
+    if seen is not None:
+        changes = own_changes(changes, seen, stored, machine_id)
     columns = {name: value for name, value in changes.items() if name not in ("id", "calendar_id")}
     machine = checked(MachineRecord, old | columns)
     values = {name: getattr(machine, name) for name in columns}
@@ -39,8 +60,7 @@ def save_machine(session: Session, machine_id: str, changes: Mapping[str, Any], 
         values["calendar_id"] = name = changes["calendar_id"]
         if name is not None and name not in read_calendars(session):
             raise EditError(f"There is no calendar {name!r}.")
-        old["calendar_id"] = machine.calendar and machine.calendar.id
-    fields = differences(old, values)
+    fields = differences(stored, values)
     if not current:
         session.add(Machine(id=machine_id, **values))
         log_change(session, by, "machine", f"Added the machine {machine_id}", machine_id=machine_id, fields=fields)
@@ -61,7 +81,8 @@ def set_modes(
     """`seen` holds the modes as the editor read them."""
     lock_floor(session)
     machine = read_machine(session, machine_id)
-    _check_unchanged(seen is None or tuple(seen) == machine.modes, f"the maintenance of {machine_id}")
+    if seen is not None and tuple(seen) != machine.modes:
+        raise ConflictError.about(f"the maintenance of {machine_id}")
     checked(MachineRecord, dict(machine) | {"modes": modes})
     if tuple(modes) == machine.modes and not machine.fault:
         return
@@ -78,7 +99,8 @@ def save_calendar(
     """Adds the calendar, or replaces its shifts and holidays."""
     lock_floor(session)
     current = read_calendars(session).get(calendar.id)
-    _check_unchanged(seen is None or seen == current, f"the calendar {calendar.id}")
+    if seen and seen != current:
+        raise ConflictError.about(f"the calendar {calendar.id}")
     if len({(shift.weekday, shift.start_minute) for shift in calendar.shifts}) < len(calendar.shifts):
         raise EditError("Two shifts begin at the same time on the same day.")
     if calendar == current:
@@ -89,7 +111,7 @@ def save_calendar(
         session.connection().execute(sa.delete(table).where(col(table.calendar_id) == calendar.id))
     session.add_all(Shift(calendar_id=calendar.id, **dict(shift)) for shift in calendar.shifts)
     session.add_all(Holiday(calendar_id=calendar.id, day=day) for day in set(calendar.holidays))
-    fields = differences(dict(current or {}), dict(calendar))
+    fields = differences(dict(current or {}), {"shifts": calendar.shifts, "holidays": calendar.holidays})
     log_change(
         session, by, "calendar", f"{'Changed' if current else 'Added'} the calendar {calendar.id}", fields=fields
     )
@@ -110,11 +132,11 @@ def add_extra_shift(session: Session, machine_id: str, shift: Period, *, by: Aut
 
 
 def remove_downtime(session: Session, downtime_id: int, *, by: Author) -> None:
-    _remove(session, by, session.get(Downtime, downtime_id), "downtime")
+    _remove(session, by, session.get(Downtime, downtime_id, with_for_update=True), "downtime")
 
 
 def remove_extra_shift(session: Session, shift_id: int, *, by: Author) -> None:
-    _remove(session, by, session.get(ExtraShift, shift_id), "extra shift")
+    _remove(session, by, session.get(ExtraShift, shift_id, with_for_update=True), "extra shift")
 
 
 def _remove(session: Session, by: Author, row: Downtime | ExtraShift | None, kind: str) -> None:
@@ -131,8 +153,3 @@ def _log_period(session: Session, by: Author, row: Downtime | ExtraShift, kind: 
     values = row.model_dump(exclude={"id"})
     fields = {kind: (None, values) if added else (values, None)}
     log_change(session, by, kind, summary, machine_id=row.machine_id, fields=fields)
-
-
-def _check_unchanged(unchanged: bool, subject: str) -> None:
-    if not unchanged:
-        raise ConflictError(f"Someone else has changed {subject} in the meantime. Nothing was saved: look at it again.")

@@ -6,10 +6,11 @@ from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
-from sqlmodel import Session, SQLModel, col
+from sqlmodel import Session, col, select
 
+from dueline.db.bulk import delete_rows, in_batches, insert_rows
 from dueline.db.changes import compact_data_version, data_version
-from dueline.db.columns import table_of
+from dueline.db.columns import select_columns
 from dueline.db.jobs import read_jobs, read_jobs_named
 from dueline.db.plans import latest_run, read_list_states, read_set_aside
 from dueline.db.records import ActivityRecord, Entry, JobRecord, Snapshot, StateRecord
@@ -20,9 +21,7 @@ from dueline.db.tables.plant import Machine
 
 # Runs that find nothing new share one row for this long.
 _RUN_ROW_LASTS = timedelta(hours=1)
-_MACHINE_FIGURES = sa.select(
-    *(table_of(MachinePlan).c[name] for name in ("machine_id", "error", *Figures.model_fields))
-)
+_MACHINE_FIGURES = select_columns(MachinePlan, ("machine_id", "error", *Figures.model_fields))
 
 
 class Overtaken(NamedTuple):
@@ -44,14 +43,14 @@ def overtaken(session: Session, snapshot: Snapshot, job_ids: Collection[str]) ->
 
 
 def write_lists(session: Session, lists: Mapping[str, Sequence[Entry]]) -> None:
-    _delete(session, DispatchEntry, "machine_id", lists)
-    _insert(session, DispatchEntry, [entry._asdict() for entries in lists.values() for entry in entries])
+    delete_rows(session, DispatchEntry, "machine_id", lists)
+    insert_rows(session, DispatchEntry, [entry._asdict() for entries in lists.values() for entry in entries])
 
 
 def write_list_states(session: Session, rows: Sequence[dict[str, Any]]) -> None:
     """The rows hold all the columns of `machine_plan`."""
-    _delete(session, MachinePlan, "machine_id", [row["machine_id"] for row in rows])
-    _insert(session, MachinePlan, rows)
+    delete_rows(session, MachinePlan, "machine_id", [row["machine_id"] for row in rows])
+    insert_rows(session, MachinePlan, rows)
 
 
 def write_machine_failure(session: Session, machine_id: str, error: str, now: datetime) -> None:
@@ -61,14 +60,14 @@ def write_machine_failure(session: Session, machine_id: str, error: str, now: da
 
 
 def remove_lists(session: Session, machine_ids: Collection[str]) -> None:
-    _delete(session, DispatchEntry, "machine_id", machine_ids)
-    _delete(session, MachinePlan, "machine_id", machine_ids)
+    delete_rows(session, DispatchEntry, "machine_id", machine_ids)
+    delete_rows(session, MachinePlan, "machine_id", machine_ids)
 
 
 def write_set_aside(session: Session, old: Mapping[str, str], new: Mapping[str, str]) -> None:
     differing = [name for name in old.keys() | new.keys() if old.get(name) != new.get(name)]
-    _delete(session, SetAside, "job_id", differing)
-    _insert(session, SetAside, [{"job_id": name, "reason": new[name]} for name in differing if name in new])
+    delete_rows(session, SetAside, "job_id", differing)
+    insert_rows(session, SetAside, [{"job_id": name, "reason": new[name]} for name in differing if name in new])
 
 
 def write_assumed_stops(session: Session, stops: Sequence[ActivityRecord]) -> None:
@@ -77,9 +76,10 @@ def write_assumed_stops(session: Session, stops: Sequence[ActivityRecord]) -> No
 
 def settle_activities(session: Session, machine_id: str, state: StateRecord, activity_ids: Sequence[int]) -> None:
     """Stores a later state of the machine, which counts these activities."""
-    if session.get(Machine, machine_id):
+    if session.exec(select(Machine.id).where(Machine.id == machine_id)).first():
         session.merge(MachineState(machine_id=machine_id, **dict(state)))
-        session.connection().execute(sa.update(Activity).where(col(Activity.id).in_(activity_ids)).values(settled=True))
+        for batch in in_batches(activity_ids):
+            session.connection().execute(sa.update(Activity).where(col(Activity.id).in_(batch)).values(settled=True))
 
 
 def confirm_quiet_run(session: Session, now: datetime, minute: datetime) -> PlanningRun | None:
@@ -120,18 +120,18 @@ def record_run(
     if run.id is not None:
         earlier = sa.select(col(RunMachine.machine_id), col(RunMachine.changes)).where(col(RunMachine.run_id) == run.id)
         known = {row.machine_id: row.changes for row in session.connection().execute(earlier)}
-        _delete(session, RunMachine, "run_id", [run.id])
+        delete_rows(session, RunMachine, "run_id", [run.id])
         if run.id != run_id:
             values = {name: value for name, value in values.items() if not name.endswith("seconds")}
     session.add(run.sqlmodel_update({**values, "confirmed_at": now}))
     session.flush()
     known |= changes or {}
-    _insert(
+    insert_rows(
         session, RunMachine, [row | {"run_id": run.id, "changes": known.get(row["machine_id"])} for row in machines]
     )
     if problem:
-        _delete(session, RunProblem, "run_id", [run.id])
-        _insert(session, RunProblem, [{"run_id": run.id, "content": gzip.compress(problem, 3, mtime=0)}])
+        delete_rows(session, RunProblem, "run_id", [run.id])
+        insert_rows(session, RunProblem, [{"run_id": run.id, "content": gzip.compress(problem, 3, mtime=0)}])
     compact_data_version(session)
     return run
 
@@ -148,15 +148,3 @@ def _place(job: JobRecord | None) -> tuple[str | None, ...]:
     if job and job.status == "running":
         return (job.status,)
     return (job.status, job.machine_id, job.machine_group) if job else (None,)
-
-
-def _insert(session: Session, model: type[SQLModel], rows: Sequence[dict[str, Any]]) -> None:
-    if rows:
-        session.connection().execute(table_of(model).insert(), rows)
-
-
-def _delete(session: Session, model: type[SQLModel], column: str, keys: Collection[Any]) -> None:
-    if keys:
-        table = table_of(model)
-        statement = table.delete().where(table.c[column] == sa.bindparam("key"))
-        session.connection().execute(statement, [{"key": key} for key in keys])

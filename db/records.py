@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from itertools import pairwise
-from typing import Annotated, Literal, NamedTuple, Self, TypedDict
+from typing import Annotated, NamedTuple, Self, TypedDict
 from zoneinfo import ZoneInfo
 
 from pydantic import (
@@ -20,6 +20,7 @@ from pydantic import (
 
 from dueline.config.durations import MAX_MINUTES
 from dueline.config.numbers import MAX_MONEY
+from dueline.config.statuses import Status
 from dueline.db.tables.plant import PlantRules
 
 DAY_MINUTES = 24 * 60
@@ -36,14 +37,23 @@ Name = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
 Minutes = Annotated[int, Field(ge=0, le=MAX_MINUTES)]
 Length = Annotated[int, Field(ge=1, le=MAX_MINUTES)]
 Money = Annotated[float, Field(ge=0, le=MAX_MONEY, allow_inf_nan=False)]
-Status = Literal["open", "held", "running", "done", "cancelled"]
 
 
 class Record(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
-class PlantRecord(PlantRules):
+class Salvageable(Record):
+    """Read from rows that may hold anything. `fault` says what is wrong in the fields that `unreadable` names.
+
+    Those hold what could be read of them, or else their defaults.
+    """
+
+    fault: str | None = None
+    unreadable: tuple[str, ...] = ()
+
+
+class PlantRecord(PlantRules, Salvageable):
     model_config = PlantRules.model_config | {"frozen": True, "extra": "forbid"}
 
     @field_validator("timezone")
@@ -72,7 +82,7 @@ class ShiftRecord(Record):
         return self
 
 
-class CalendarRecord(Record):
+class CalendarRecord(Salvageable):
     id: Name
     shifts: tuple[ShiftRecord, ...] = ()
     holidays: tuple[date, ...] = ()
@@ -103,7 +113,7 @@ class ModeRecord(Record):
     cost: Money = 0
 
 
-class FamilyRecord(Record):
+class FamilyRecord(Salvageable):
     prep_minutes: Minutes = 0
     tools: dict[str, str] = Field(default_factory=dict)
 
@@ -150,8 +160,8 @@ class MachineRecord(Record):
         return self
 
 
-class JobRecord(Record):
-    """A job's row with its durations and predecessors. With a `fault`, the values that it names are left out."""
+class JobRecord(Salvageable):
+    """A job's row with its durations and predecessors."""
 
     id: Name
     machine_id: Name | None = None
@@ -175,7 +185,6 @@ class JobRecord(Record):
     pinned_at: Time | None = None
     durations: dict[str, Length] = Field(default_factory=dict)
     after: tuple[str, ...] = ()
-    fault: str | None = None
 
     @field_validator("due_from_at")
     @classmethod

@@ -13,11 +13,11 @@ from dueline.db.changes import Author, differences, log_change
 from dueline.db.checking import checked
 from dueline.db.database import lock_floor
 from dueline.db.errors import EditError
+from dueline.db.job_writes import update_jobs
 from dueline.db.jobs import read_job
 from dueline.db.plant import read_machine, read_machines
 from dueline.db.records import JobRecord, MachineRecord
 from dueline.db.tables.floor import Activity, Change, JobFeedback
-from dueline.db.tables.jobs import Job
 from dueline.db.tables.plans import DispatchEntry
 
 
@@ -85,7 +85,12 @@ def start_stop(
         raise EditError(f"{machine_id} is still running {running.job_id}. Report that job done or held first.")
     at = at or by.at
     stop = _assumed_stop(session, machine_id, at) or Activity(machine_id=machine_id, kind="stop", start_at=at)
-    values = {"start_at": at, "end_at": None, "mode": _mode(session, machine, mode or stop.mode), "assumed": False}
+    values = {
+        "start_at": at,
+        "end_at": None,
+        "mode": _mode(session, machine, stop.mode if mode is None else mode),
+        "assumed": False,
+    }
     return _report_machine(session, stop, values, by, "stop-start", f"Began a stop on {machine_id}")
 
 
@@ -96,7 +101,7 @@ def finish_stop(
     machine = _machine(session, machine_id)
     at = at or by.at
     stop = under_way(session, machine_id, "stop") or _assumed_stop(session, machine_id, at)
-    mode = _mode(session, machine, mode or (stop.mode if stop else None))
+    mode = _mode(session, machine, stop.mode if stop and mode is None else mode)
     if not stop:
         start = at - timedelta(minutes=machine.modes[mode - 1].duration_minutes)
         worked = (Activity.machine_id == machine_id, col(Activity.end_at).between(start, at))
@@ -173,6 +178,8 @@ def _machine(session: Session, machine_id: str) -> MachineRecord:
 
 
 def _mode(session: Session, machine: MachineRecord, mode: int | None) -> int:
+    if machine.fault:
+        raise EditError(f"The data of {machine.id} must be mended before a stop can be reported: {machine.fault}.")
     if not machine.modes:
         raise EditError(f"{machine.id} has no maintenance modes, so it has no stops to report.")
     if mode is None:
@@ -205,7 +212,7 @@ def _report_job(
     stop = under_way(session, machine_id, "stop") if machine_id else None
     before = _copies([*stretches[-1:], *([stop] if stop else [])])
     reported = checked(JobRecord, dict(job) | values)
-    session.connection().execute(sa.update(Job).where(col(Job.id) == job.id).values(values))
+    update_jobs(session, {job.id: values})
     session.connection().execute(sa.delete(JobFeedback).where(col(JobFeedback.job_id) == job.id))
     added = follow_job(session, reported, stretches, machine_id, at)
     session.flush()

@@ -70,8 +70,11 @@ def migrate(database: Database, target: str = REVISIONS[-1]) -> Migration:
 
 
 def current_revision(database: Database) -> str | None:
-    if database.path and not database.path.exists():
-        return None
+    try:
+        if database.path and not database.path.exists():
+            return None
+    except OSError as error:
+        raise DatabaseError(f"The database {database} cannot be used: {error.strerror}") from error
     with database.reading() as session:
         return _revision(session.connection(), database)
 

@@ -14,7 +14,10 @@ from dueline.db.plans import latest_run
 
 @dataclass(frozen=True, kw_only=True)
 class Status:
-    """`planned_at` is when a cycle last made or confirmed the plan. `error` is the latest run's."""
+    """`planned_at` is when a cycle last made or confirmed the plan.
+
+    `error` is the latest run's. Unless that run `failed`, the rest of the plant was planned.
+    """
 
     daemon_alive: bool
     daemon_ready: bool = True
@@ -24,6 +27,7 @@ class Status:
     plan_age: timedelta | None = None
     plan_fresh: bool = False
     error: str | None = None
+    failed: bool = False
 
     @property
     def healthy(self) -> bool:
@@ -37,7 +41,7 @@ class Status:
         if not self.daemon_ready:
             return "The planning service is starting. The first time, this takes a few minutes."
         if self.error:
-            return f"Planning fails: {self.error}"
+            return f"Planning fails: {self.error}" if self.failed else self.error
         if self.plan_age is None:
             return "The first plan is being made."
         if self.plan_fresh:
@@ -62,4 +66,5 @@ def read_status(session: Session, now: datetime | None = None) -> Status:
         plan_age=age,
         plan_fresh=age is not None and abs(age) <= fresh,
         error=latest.error if latest else None,
+        failed=latest is not None and latest.failed,
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 from sqlmodel import col
 
+from dueline.db.bulk import delete_rows, in_batches
 from dueline.db.database import Database
 from dueline.db.plant import read_plant
 from dueline.db.tables.operations import PlanRequest
@@ -47,10 +48,9 @@ def thin_runs(database: Database, now: datetime) -> int:
     wanted_problems = _problems_to_keep(runs, kept, now)
     surplus = sorted({run.id for run in runs} - kept - wanted_problems)
     # Short transactions, so that the floor's reports do not wait.
-    for first in range(0, len(surplus), _RUNS_PER_TRANSACTION):
+    for batch in in_batches(surplus, _RUNS_PER_TRANSACTION):
         with database.writing() as session:
-            batch = surplus[first : first + _RUNS_PER_TRANSACTION]
-            session.exec(sa.delete(PlanningRun).where(col(PlanningRun.id).in_(batch)))
+            delete_rows(session, PlanningRun, "id", batch)
     with database.writing() as session:
         if wanted_problems:
             session.exec(sa.delete(RunProblem).where(col(RunProblem.run_id) < min(wanted_problems)))

@@ -10,7 +10,7 @@ from pydantic import AwareDatetime, Field, TypeAdapter, ValidationError
 from sqlmodel import AutoString, Session, SQLModel, UTCDateTime
 
 from dueline.db.checking import value_reader
-from dueline.db.database import Database, lock_floor
+from dueline.db.database import Database, lock_jobs
 from dueline.db.errors import DatabaseError
 from dueline.db.jobs import place_bare_dates
 from dueline.db.plant import read_plant
@@ -55,7 +55,7 @@ def sqlite_to_postgres(source: Database, target: Database) -> None:
         connection, zone, faults = writer.connection(), read_plant(reader).zone, list[str]()
         # In the order in which a publishing daemon locks. Without its lease, it cannot publish what it is working on.
         connection.exec_driver_sql("DELETE FROM lease")
-        lock_floor(writer)
+        lock_jobs(writer)
         for table in reversed(tables):
             connection.execute(table.delete())
         for table in tables:

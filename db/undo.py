@@ -2,16 +2,15 @@
 
 from datetime import datetime
 
-import sqlalchemy as sa
 from sqlmodel import Session, col, select
 
 from dueline.db.activities import SETTLES_AFTER, follow_feedback, under_way
 from dueline.db.changes import Author, log_change
 from dueline.db.errors import ConflictError, EditError
+from dueline.db.job_writes import update_jobs
 from dueline.db.jobs import read_job
 from dueline.db.records import JobRecord
 from dueline.db.tables.floor import Activity, Change
-from dueline.db.tables.jobs import Job
 
 
 def last_report(session: Session, *, job_id: str | None = None, machine_id: str | None = None) -> Change | None:
@@ -34,6 +33,8 @@ def undo_report(session: Session, change_id: int, *, by: Author) -> Change:
     _check_is_latest(session, report)
     if job:
         _restore_job(session, job, report)
+    elif report.undo["before"] and report.action == "stop-done" and not report.undo["before"][0]["end_at"]:
+        _check_is_free(session, report)
     _restore_activities(session, report)
     report.undo = None
     fields = {name: (new, old) for name, (old, new) in report.fields.items()}
@@ -52,6 +53,14 @@ def _check_is_latest(session: Session, report: Change) -> None:
         raise EditError(f"Take back the later report first: {other.summary}.")
 
 
+def _check_is_free(session: Session, report: Change) -> None:
+    """For a report that ended a job or a stop, which would be under way again."""
+    if report.machine_id and (other := under_way(session, report.machine_id, "job")):
+        raise EditError(f"{report.machine_id} is now running {other.job_id}. Take back that start first.")
+    if report.machine_id and under_way(session, report.machine_id, "stop"):
+        raise EditError(f"A stop is now under way on {report.machine_id}. Take back its start first.")
+
+
 def _restore_job(session: Session, job: JobRecord, report: Change) -> None:
     old, new = (
         JobRecord.model_validate(dict(job) | {name: pair[side] for name, pair in report.fields.items()})
@@ -60,10 +69,9 @@ def _restore_job(session: Session, job: JobRecord, report: Change) -> None:
     if new != job:
         raise ConflictError(f"{job.id} has been changed since that report, so it cannot be taken back.")
     resumes = old.status == "running" and job.status != "running"
-    if resumes and report.machine_id and (other := under_way(session, report.machine_id, "job")):
-        raise EditError(f"{report.machine_id} is now running {other.job_id}. Take back that start first.")
-    if values := {name: getattr(old, name) for name in report.fields}:
-        session.connection().execute(sa.update(Job).where(col(Job.id) == job.id).values(values))
+    if resumes:
+        _check_is_free(session, report)
+    update_jobs(session, {job.id: {name: getattr(old, name) for name in report.fields}})
 
 
 def _restore_activities(session: Session, report: Change) -> None:

@@ -35,7 +35,7 @@ def export_jobs(session: Session, format: Format, on_fault: Callable[[JobRecord]
         row = {name: getattr(job, name) for name in Job.model_fields}
         row |= {"predecessors": job.after, "machine_durations": job.durations}
         if job.fault:
-            row["duration_minutes"] = None if "duration_minutes " in job.fault else job.duration_minutes
+            row["duration_minutes"] = None if "duration_minutes" in job.unreadable else job.duration_minutes
             if on_fault:
                 on_fault(job)
         rows.append(row)

@@ -8,14 +8,14 @@ from sqlmodel import Session, col
 from dueline.config.imports import DateOrder
 from dueline.config.mapping import ColumnMapping
 from dueline.db.changes import Author, log_change
-from dueline.db.database import Database
+from dueline.db.database import Database, lock_jobs
 from dueline.db.errors import ConflictError
 from dueline.db.files.cells import Known
 from dueline.db.files.job_checks import check_together, near_misses, spread_over_orders
 from dueline.db.files.job_file import read_layouts, read_rows
 from dueline.db.files.job_merge import Merge, comparable, merge_job, merge_missing, stated_status
 from dueline.db.files.job_rows import JobRow
-from dueline.db.files.job_store import Writes, lock_jobs, read_job_ids, read_last_set, store
+from dueline.db.files.job_store import Writes, read_job_ids, read_last_set, store
 from dueline.db.files.mappings import read_mappings
 from dueline.db.files.report import JobReport, RefusedError
 from dueline.db.files.sheets import OnProgress, no_progress
@@ -122,7 +122,7 @@ def _compare(session: Session, reading: _Reading, options: Options) -> Writes:
         count, remedy = len(report.faults), " --skip-bad-rows imports the other rows." if good else ""
         report.refusal = f"it has {count:,} fault{'s' if count > 1 else ''}, and nothing was changed.{remedy}"
         return Writes()
-    writes, last_set = Writes(added=report.added), read_last_set(session)
+    writes, last_set = Writes(added=report.added), read_last_set(session, existing)
     for row in good:
         if job := existing.get(row.id):
             merge = merge_job(job, row.values, last_set(row.id), options.overwrite)

@@ -62,7 +62,7 @@ def merge_job(job: JobRecord, values: dict[str, Any], last_set: dict[str, Any], 
     merge = Merge(job, last_set)
     _merge_status(merge, stated_status(values), overwrite)
     for name, new in values.items():
-        is_settled = new == getattr(job, name) and name in last_set and not job.fault
+        is_settled = new == getattr(job, name) and name in last_set and name not in job.unreadable
         if not is_settled and name not in ("status", "due_from_at"):
             _merge_field(merge, name, new, overwrite)
     # The start of the due window goes with its end.
@@ -113,7 +113,7 @@ def _merge_status(merge: Merge, new: str | None, overwrite: bool) -> None:
 def _merge_field(merge: Merge, name: str, new: Any, overwrite: bool) -> None:
     job, offered, last = merge.job, comparable(new), merge.last_set.get(name, _NEVER_SET)
     held = comparable(getattr(job, name))
-    if job.fault and name in job.fault:
+    if name in job.unreadable:
         merge.take(name, new, "the stored value was unreadable")
     elif offered == held:
         merge.last_set.setdefault(name, offered)

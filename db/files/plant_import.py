@@ -63,6 +63,7 @@ class _PlantImport:
             raise FileError("\n  ".join([f"{self._report.file_name} cannot be used:", *self._faults]))
         for kind, table, names in (
             ("Machines", tables.Machine, plant.machines),
+            ("Calendars", tables.Calendar, plant.calendars),
             ("Families", tables.Family, plant.families),
         ):
             if others := sorted(set(self._session.exec(select(table.id))) - names.keys()):
@@ -114,7 +115,7 @@ class _PlantImport:
             self._spans(part, "extra_shifts", tables.ExtraShift, owner, machine.extra_shifts)
             state: dict[str, Any] = {"run_minutes": policy.run_so_far, "jobs_run": policy.jobs_so_far}
             state |= {"family": setups.family, "tools": setups.tools, "prep_minutes": setups.prep_so_far}
-            part.once("starting state", MachineState(machine_id=name, as_of=self._now, **state), state)
+            part.once("starting state", MachineState, owner, state, {"as_of": self._now})
 
     def _spans(self, part: Part, key: str, table: Any, owner: dict[str, str], spans: Sequence[Span]) -> None:
         rows = [self._span(f"{part.subject}.{key}.{number}", span) for number, span in enumerate(spans, start=1)]
@@ -149,7 +150,10 @@ def _rules(plant: PlantFile) -> dict[str, tuple[str, Any]]:
 
 
 def _show_shift(shift: dict[str, Any]) -> str:
-    return f"{WEEKDAYS[shift['weekday']]} {format_shift(shift['start_minute'], shift['end_minute'])}"
+    day, start, end = shift["weekday"], shift["start_minute"], shift["end_minute"]
+    if day in range(len(WEEKDAYS)) and isinstance(start, int) and isinstance(end, int):
+        return f"{WEEKDAYS[day]} {format_shift(start, end)}"
+    return f"day {day} {start}-{end}"
 
 
 def _show_mode(mode: dict[str, Any]) -> str:

@@ -4,10 +4,14 @@ import json
 from collections.abc import Callable
 from typing import Any, Self
 
+import sqlalchemy as sa
 from pydantic_core import to_jsonable_python
-from sqlmodel import Session, SQLModel, select
+from sqlmodel import Session
 
 from dueline.config.durations import format_minutes
+from dueline.db.bulk import insert_rows
+from dueline.db.checking import read_rows
+from dueline.db.columns import table_of
 from dueline.db.files.report import EDITED_SINCE, REPLACES_EDIT, Difference, Report
 from dueline.db.tables.files import ImportedPlantPart
 
@@ -22,15 +26,17 @@ class Part:
         self._session = session
         self._report = report
         self._overwrite = overwrite
-        self._defaults = table(id=key)
-        self._row: Any = session.get(table, key)
+        self._table = table
+        self._defaults: Values = table(id=key).model_dump()
+        stored = self._read(table, {"id": key})
         memory = session.get(ImportedPlantPart, subject)
-        self._is_new = self._row is None
-        self._last_set: Values = dict(memory.last_set) if memory and not self._is_new else {}
+        self._is_new = not stored
+        self._row = stored[0] if stored else self._defaults
+        self._updates: Values = {}
+        self._last_set: Values = dict(memory.last_set) if memory and stored else {}
         self._changes_before = len(report.changed)
         if self._is_new:
-            self._row = table(id=key)
-            session.add(self._row)
+            insert_rows(session, table, [self._defaults])
             report.added[subject] = {}
 
     def __enter__(self) -> Self:
@@ -38,6 +44,8 @@ class Part:
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         if not kind:
+            if self._updates:
+                self._session.exec(sa.update(self._table).filter_by(id=self._defaults["id"]).values(self._updates))
             self._session.merge(ImportedPlantPart(part=self.subject, last_set=self._last_set))
             self._session.flush()
             self._report.unchanged += not self._is_new and len(self._report.changed) == self._changes_before
@@ -47,7 +55,7 @@ class Part:
         default, old = _pick(self._defaults, values), _pick(self._row, values)
         new = values if stated else default
         if self._file_wins(key, old, new, default, stated, lambda chosen: self._show(chosen, named=False)):
-            self._row.sqlmodel_update(new)
+            self._updates |= new
 
     def rows(
         self,
@@ -59,8 +67,8 @@ class Part:
         columns: Values | None = None,
     ) -> None:
         """Rows that stand or fall together, along with some of the part's own columns."""
-        stored, columns = self._stored(table, owner), columns or {}
-        old = _pick(self._row, columns) | {"rows": sorted((values for _, values in stored), key=_in_order)}
+        stored, columns = self._read(table, owner), columns or {}
+        old = _pick(self._row, columns) | {"rows": sorted(map(_content, stored), key=_in_order)}
         new = columns | {"rows": sorted(rows, key=_in_order)}
 
         def describe(values: Values) -> str:
@@ -68,33 +76,33 @@ class Part:
             return "; ".join(filter(None, [*map(show, values["rows"]), others]))
 
         if self._file_wins(key, old, new, _pick(self._defaults, columns) | {"rows": []}, True, describe):
-            self._row.sqlmodel_update(columns)
-            self._replace([row for row, _ in stored], [table(**owner, **values) for values in rows])
+            self._updates |= columns
+            self._delete(table, owner)
+            insert_rows(self._session, table, [owner | values for values in rows])
 
     def items(self, key: str, table: Any, owner: Values, rows: list[Values], show: Callable[[Values], str]) -> None:
         """Rows that are each on their own: a file removes only those that a file has added."""
-        stored = {_canonical(values): (row, values) for row, values in self._stored(table, owner)}
+        stored = {_canonical(_content(row)): row for row in self._read(table, owner)}
         wanted, last = {_canonical(values): values for values in rows}, self._last_set.get(key, [])
-        gone = [stored[item] for item in last if item in stored and item not in wanted]
-        for _, values in gone:
-            self._note_change(key, show(values), None, "")
-        new = []
+        for row in (stored[item] for item in last if item in stored and item not in wanted):
+            self._delete(table, {column.name: row[column.name] for column in table_of(table).primary_key})
+            self._note_change(key, show(row), None, "")
         for item, values in wanted.items():
             if item in stored:
                 continue
             if item in last and not self._overwrite:
                 self._report.kept.append(Difference(self.subject, key, None, show(values), EDITED_SINCE))
             else:
-                new.append(table(**owner, **values))
+                insert_rows(self._session, table, [owner | values])
                 self._note_change(key, None, show(values), "")
         self._last_set[key] = list(wanted)
-        self._replace([row for row, _ in gone], new)
 
-    def once(self, key: str, row: SQLModel, values: Values) -> None:
-        """A row that only the first import writes."""
+    def once(self, key: str, table: Any, owner: Values, values: Values, others: Values) -> None:
+        """A row that only the first import writes, with the file's `values` and `others` beside them."""
         stated = {name: value for name, value in values.items() if value}
-        if self._is_new or (stated and key not in self._last_set and not self._session.get(type(row), self._row.id)):
-            self._replace([], [row])
+        if self._is_new or (stated and key not in self._last_set and not self._read(table, owner)):
+            self._delete(table, owner)
+            insert_rows(self._session, table, [owner | values | others])
             if stated:
                 self._note_change(key, None, self._show(stated, named=True), "")
         elif self._last_set.get(key, "{}") != _canonical(stated):
@@ -108,8 +116,7 @@ class Part:
     ) -> bool:
         last, offered = self._last_set.get(key, _canonical(default)), _canonical(new)
         if old == new:
-            if stated:
-                self._last_set.setdefault(key, offered)
+            self._last_set[key] = offered
             if self._is_new and stated and show(new) not in ("", "0m"):
                 self._note_change(key, None, show(new), "")
             return False
@@ -139,25 +146,26 @@ class Part:
                 texts.append(f"{name.removesuffix('_minutes').removesuffix('_at')} {text}" if named else text)
         return "; ".join(texts)
 
-    def _stored(self, table: Any, owner: Values) -> list[tuple[Any, Values]]:
-        names = [name for name in table.model_fields if name not in ("id", "machine_id", "calendar_id")]
-        rows = self._session.exec(select(table).filter_by(**owner)).all()
-        return [(row, {name: getattr(row, name) for name in names}) for row in rows]
+    def _read(self, table: Any, where: Values) -> list[Values]:
+        """Whatever they hold, so that a file can mend what another program has spoilt."""
+        conditions = [table_of(table).c[name] == value for name, value in where.items()]
+        return [dict.fromkeys(table.model_fields) | row for row in read_rows(self._session, table, *conditions)]
 
-    def _replace(self, old: list[Any], new: list[Any]) -> None:
-        for row in old:
-            self._session.delete(row)
-        self._session.flush()  # First, since a new row may have the key of an old one, or need the part's own.
-        self._session.add_all(new)
+    def _delete(self, table: Any, where: Values) -> None:
+        self._session.connection().execute(table_of(table).delete().filter_by(**where))
 
 
-def _pick(row: Any, names: Values) -> Values:
-    return {name: getattr(row, name) for name in names}
+def _content(row: Values) -> Values:
+    return {name: value for name, value in row.items() if name not in ("id", "machine_id", "calendar_id")}
+
+
+def _pick(row: Values, names: Values) -> Values:
+    return {name: row[name] for name in names}
 
 
 def _in_order(values: Values) -> list[tuple[bool, Any]]:
     # An outside program may have put text among the numbers.
-    return [(isinstance(value, str), value) for value in values.values()]
+    return [(False, value) if isinstance(value, int | float) else (True, str(value)) for value in values.values()]
 
 
 def _canonical(values: Values) -> str:

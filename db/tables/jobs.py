@@ -4,10 +4,10 @@ from datetime import datetime
 
 from sqlmodel import Field, SQLModel
 
+from dueline.config.statuses import STATUSES
 from dueline.db.columns import defaulted, one_of
 
 ACTIVE_STATUSES = ("open", "held", "running")
-STATUSES = (*ACTIVE_STATUSES, "done", "cancelled")
 
 
 class Job(SQLModel, table=True):

@@ -48,3 +48,8 @@ def test_a_password_is_not_shown(file, line):
     with pytest.raises(DuelineError) as caught:
         load_settings()
     assert "secret" not in str(caught.value)
+
+
+def test_a_folder_that_cannot_be_searched_is_not_taken_for_one_without_settings(tmp_path):
+    with pytest.raises(DuelineError, match="cannot be read"):
+        load_settings(tmp_path / ("long" * 100) / "dueline.toml")

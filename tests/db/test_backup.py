@@ -13,10 +13,10 @@ from dueline.daemon.planning.search import Effort
 from dueline.db import reports
 from dueline.db.backup import BackupError, back_up, restore
 from dueline.db.changes import Author
-from dueline.db.database import Database
+from dueline.db.database import Database, sqlite_url
 from dueline.db.jobs import read_jobs
 from dueline.db.lease import Lease, LeaseLostError
-from dueline.db.schema import REVISIONS, check_schema, migrate
+from dueline.db.schema import REVISIONS, check_schema, migrate, open_database
 from dueline.db.tables.accounts import Account
 from dueline.db.undo import last_report, undo_report
 from support.plants import add_calendar, add_job, add_machine, add_rows, at, set_plant, sql
@@ -171,3 +171,11 @@ def test_a_bad_backup_is_refused_and_nothing_changes(sqlite_database, tmp_path, 
     with pytest.raises(BackupError, match=message):
         restore(sqlite_database, backup, replace=True)
     assert list(jobs_of(sqlite_database)) == ["A"]
+
+
+def test_a_backup_goes_into_a_folder_of_any_name(database, tmp_path):
+    add_job(database, "A")
+    (folder := tmp_path / "safe? 100%25").mkdir()
+    back_up(database, folder / "copy.db")
+    with open_database(sqlite_url(folder / "copy.db")) as copy:
+        assert sql(copy, "SELECT id FROM job") == [("A",)]

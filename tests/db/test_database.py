@@ -1,11 +1,17 @@
+import os
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import sqlalchemy as sa
 
+from dueline.db.changes import Author
 from dueline.db.database import Database
-from dueline.db.errors import DatabaseError
-from dueline.db.schema import open_database
+from dueline.db.errors import DatabaseError, EditError
+from dueline.db.files.job_import import Options, import_jobs
+from dueline.db.reports import start_job
+from dueline.db.schema import migrate, open_database
+from support.cycles import Shop
 from support.plants import add_job, sql
 from support.postgres import free_port
 
@@ -69,3 +75,43 @@ def test_an_unreachable_server_is_named_without_its_password():
     with pytest.raises(DatabaseError, match=r"me:\*\*\*@127.0.0.1") as refusal:
         open_database(f"postgresql://me:secret@127.0.0.1:{free_port()}/plant?password=secret")
     assert "secret" not in str(refusal.value)
+
+
+def test_a_report_during_an_import_of_its_job_waits_and_neither_fails(postgres_url):
+    waiting = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
+    with open_database(postgres_url) as database, ThreadPoolExecutor(1) as pool:
+        shop, reported = Shop(database), []
+        shop.machine()
+        shop.job("A")
+
+        def report_meanwhile(stage, _):
+            if stage == "Comparing":
+                reported.append(pool.submit(shop.do, "mon 08:00", start_job, "A"))
+                while sql(database, waiting) == [(0,)] and not reported[0].done():
+                    time.sleep(0.01)
+
+        file = b"id,machine,duration\nA,M1,90\n"
+        import_jobs(database, file, "jobs.csv", Options(), by=Author("test"), on_progress=report_meanwhile)
+        reported[0].result()
+        assert sql(database, "SELECT status, duration_minutes FROM job") == [("running", 90)]
+
+
+@pytest.mark.parametrize("encoding", ["SQL_ASCII", "LATIN1"])
+def test_a_postgres_database_in_another_encoding_works(postgres_server, encoding):
+    with Database(postgres_server.create_database("template0", encoding)) as database:
+        migrate(database)
+        add_job(database, "Größe")
+        assert sql(database, "SELECT id FROM job") == [("Größe",)]
+        if encoding == "LATIN1":
+            with pytest.raises(EditError, match="no equivalent in encoding"):
+                add_job(database, "齿轮")
+
+
+def test_text_that_is_not_unicode_is_refused_clearly(any_shop):
+    with pytest.raises(EditError, match="cannot take one of the values"):
+        any_shop.do("mon 08:00", start_job, os.fsdecode(b"Gr\xf6\xdfe"))
+
+
+def test_a_database_whose_folder_cannot_be_searched_gives_a_clear_error(tmp_path):
+    with pytest.raises(DatabaseError, match="name too long"):
+        open_database(f"sqlite:///{tmp_path}/{'long' * 100}/plant.db")

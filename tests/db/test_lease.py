@@ -124,6 +124,8 @@ def test_status_is_healthy_only_with_a_live_daemon_and_a_fresh_plan(database, ne
     assert status(database).healthy
     add_run(database, 0, failed=True, error="no luck")
     assert status(database).problem == "Planning fails: no luck"
+    add_run(database, 0, error="The data of M1 cannot be used.")
+    assert status(database).problem == "The data of M1 cannot be used."
     add_run(database, 0)
     renewed(database, -2)
     assert (status(database).plan_fresh, status(database).healthy) == (True, False)

@@ -79,7 +79,7 @@ def test_undo_refuses_what_has_been_overtaken(shop):
         ((reports.finish_stop, "M1"), {"mode": 2}, "M1 has no mode 2"),
         ((reports.finish_stop, "M2"), {}, "M2 has no maintenance modes"),
         ((reports.machine_up, "M1"), {}, "M1 is not down"),
-        ((reports.machine_down, "M11"), {}, "no machine 'M11'. Did you mean 'M1'"),
+        ((reports.machine_down, "M11"), {}, "no machine 'M11'; did you mean 'M1'"),
         ((reports.machine_down, "M1"), {"until": at("mon 08:00")}, "back before it went down"),
     ],
 )
@@ -114,3 +114,38 @@ def test_of_several_operators_who_start_a_job_on_one_machine_at_once_one_succeed
     for thread in threads:
         thread.join()
     assert (len(refused), len(shop.read(read_activities)["M1"])) == (3, 1)
+
+
+def test_a_running_job_that_goes_unseen_by_the_triggers_frees_its_machine(any_shop):
+    shop = any_shop
+    shop.machine()
+    shop.job("A")
+    shop.do("mon 08:00", reports.start_job, "A")
+    shop.sql("UPDATE job SET id = 'gone', status = 'cancelled'" if shop.database.is_sqlite else "TRUNCATE job CASCADE")
+    shop.job("B")
+    [ended] = take_snapshot(shop.database, at("mon 08:30")).activities["M1"]
+    assert (ended.job_id, ended.end_at, ended.completed) == ("A", at("mon 08:30"), False)
+    assert shop.do("mon 09:00", reports.start_job, "B").summary == "Started B on M1"
+
+
+def test_a_running_job_that_is_written_anew_as_done_frees_its_machine(shop):
+    shop.machine()
+    shop.job("A")
+    shop.do("mon 08:00", reports.start_job, "A")
+    shop.sql("INSERT OR REPLACE INTO job (id, machine_id, duration_minutes, status) VALUES ('A', 'M1', 60, 'done')")
+    [ended] = take_snapshot(shop.database, at("mon 09:00")).activities["M1"]
+    assert (ended.end_at, ended.completed) == (at("mon 09:00"), True)
+
+
+def test_an_undo_puts_no_job_and_stop_under_way_at_once(shop):
+    shop.machine(modes=[(240, 30)])
+    shop.job("A")
+    shop.do("mon 08:00", reports.start_stop, "M1")
+    stop_done = shop.do("mon 08:30", reports.finish_stop, "M1")
+    shop.do("mon 08:40", reports.start_job, "A")
+    with pytest.raises(EditError, match="M1 is now running A"):
+        shop.do("mon 08:45", undo_report, stop_done.id)
+    shop.do("mon 09:40", reports.finish_job, "A")
+    shop.do("mon 09:45", reports.start_stop, "M1")
+    with pytest.raises(EditError, match="A stop is now under way on M1"):
+        undo(shop, job_id="A")

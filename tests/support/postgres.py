@@ -63,10 +63,10 @@ class PostgresServer:
     def url(self, name):
         return f"postgresql://dueline@127.0.0.1:{self.port}/{name}"
 
-    def create_database(self, template_url="template1"):
+    def create_database(self, template_url="template1", encoding="UTF8"):
         """The URL of a new database: an empty one, or a copy of another on this server."""
         name = next(self._names)
-        self._execute(f"CREATE DATABASE {name} TEMPLATE {template_url.rpartition('/')[2]}")
+        self._execute(f"CREATE DATABASE {name} TEMPLATE {template_url.rpartition('/')[2]} ENCODING '{encoding}'")
         return self.url(name)
 
     def drop_database(self, url):

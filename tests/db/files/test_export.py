@@ -104,5 +104,5 @@ def test_the_dispatch_list_in_each_format(shop):
     assert (
         "1 [b]J Fri 2027-04-02 08:00 Fri 2027-04-02 09:00 Fri 2027-04-02 08:00 1h late 2 Maintenance, mode 2" in table
     )
-    with pytest.raises(EditError, match="Did you mean 'SAW'"):
+    with pytest.raises(EditError, match="did you mean 'SAW'"):
         exported(shop, export_dispatch, "csv", "SAWW")

@@ -100,3 +100,12 @@ def test_faulty_times_are_all_named_and_nothing_is_stored(sqlite_database):
     ):
         load_plant(sqlite_database, text)
     assert read(sqlite_database, read_machines) == {}
+
+
+def test_a_file_that_has_caught_up_with_an_edit_can_change_it_back(sqlite_database):
+    load_plant(sqlite_database, "costs.late_cost = 20")
+    with sqlite_database.writing() as session:
+        edit_plant(session, {"late_cost": 30}, by=BY)
+    load_plant(sqlite_database, "costs.late_cost = 30")
+    assert load_plant(sqlite_database, "costs.late_cost = 20").kept == []
+    assert read(sqlite_database, read_plant).late_cost == 20

@@ -1,0 +1,50 @@
+"""Writes jobs into their three tables, in a few statements however many they are. The caller has checked them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sqlalchemy as sa
+from sqlmodel import Session, col
+
+from dueline.db.bulk import delete_rows, insert_rows
+from dueline.db.columns import table_of
+from dueline.db.tables.jobs import Job, JobDuration, JobPredecessor
+
+JobValues = Mapping[str, Mapping[str, Any]]
+"""By job id, some of the fields of `JobRecord`."""
+
+
+def insert_jobs(session: Session, jobs: JobValues) -> None:
+    for rows in _with_same_columns(jobs, "id"):
+        insert_rows(session, Job, rows)
+    # A program that deletes jobs with SQLite's foreign keys off leaves their other rows behind.
+    _replace_lists(session, {name: {"durations": {}, "after": (), **values} for name, values in jobs.items()})
+
+
+def update_jobs(session: Session, jobs: JobValues) -> None:
+    for rows in _with_same_columns(jobs, "job"):
+        session.connection().execute(sa.update(table_of(Job)).where(col(Job.id) == sa.bindparam("job")), rows)
+    _replace_lists(session, jobs)
+
+
+def _with_same_columns(jobs: JobValues, id_key: str) -> Iterable[list[dict[str, Any]]]:
+    """The rows for `job`, in lists that one statement each can write."""
+    alike, known = defaultdict(list), set(Job.model_fields)
+    for name, values in jobs.items():
+        if columns := {column: value for column, value in values.items() if column in known}:
+            alike[tuple(columns)].append(columns | {id_key: name})
+    return alike.values()
+
+
+def _replace_lists(session: Session, jobs: JobValues) -> None:
+    for table, key in ((JobDuration, "durations"), (JobPredecessor, "after")):
+        delete_rows(session, table, "job_id", [name for name, values in jobs.items() if key in values])
+    durations = (
+        {"job_id": name, "machine_id": machine, "duration_minutes": minutes}
+        for name, values in jobs.items()
+        for machine, minutes in values.get("durations", {}).items()
+    )
+    insert_rows(session, JobDuration, durations)
+    links = ((name, other) for name, values in jobs.items() for other in dict.fromkeys(values.get("after", ())))
+    insert_rows(session, JobPredecessor, ({"job_id": name, "predecessor_id": other} for name, other in links))
