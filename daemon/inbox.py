@@ -12,6 +12,7 @@ from dueline.config.imports import ImportSettings
 from dueline.config.toml_file import read_bytes
 from dueline.db.changes import Author
 from dueline.db.database import Database
+from dueline.db.errors import EditError
 from dueline.db.files.job_import import Options, import_jobs
 from dueline.db.files.report import RefusedError
 from dueline.db.files.sheets import MAX_FILE_BYTES
@@ -52,10 +53,11 @@ class Inbox:
             return
         try:
             self._look(self._folder, now)
-            # Oldest first, so that the newest export has the last word.
+            # Oldest first, even if that means waiting for one, so that the newest export has the last word.
             for path, sighting in sorted(self._seen.items(), key=lambda item: (item[1].state[0], item[0])):
-                if self._is_complete(path, sighting, now):
-                    self._handle(path, sighting, now)
+                if not self._is_complete(path, sighting, now):
+                    break
+                self._handle(path, sighting, now)
         except OSError as error:
             if str(error) != self._complaint:
                 log.error("The inbox cannot be used: %s", error)
@@ -72,7 +74,7 @@ class Inbox:
                 last = self._seen.get(path)
                 seen[path] = last if last and last.state == state and last.since <= now else _Sighting(state, now)
         self._seen = seen
-        self._unfiled = {key: outcome for key, outcome in self._unfiled.items() if key[0] in seen}
+        self._unfiled = {key: outcome for key, outcome in self._unfiled.items() if seen.get(key[0]) == key[1]}
 
     def _is_complete(self, path: Path, sighting: _Sighting, now: datetime) -> bool:
         quiet = (now - sighting.since).total_seconds()
@@ -93,7 +95,7 @@ class Inbox:
         try:
             content = read_bytes(path, MAX_FILE_BYTES)
             report = import_jobs(self._database, content, name, self._options, by=Author("inbox", now))
-        except (FileError, RefusedError) as error:
+        except (EditError, FileError, RefusedError) as error:
             log.error("Inbox: %s", str(error).partition("\n")[0])
             return "failed", str(error)
         except DuelineError:

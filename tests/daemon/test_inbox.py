@@ -7,6 +7,7 @@ from dueline.config.imports import ImportSettings
 from dueline.daemon.inbox import Inbox
 from dueline.db.database import Database
 from dueline.db.errors import DatabaseError
+from dueline.db.schema import migrate
 from support.job_files import PLAIN, load_plant, stored, workbook
 from support.plants import MONDAY
 
@@ -50,6 +51,7 @@ def test_a_file_that_looks_cut_off_gets_longer(shop, folder):
     poll, content = watch(shop, folder), workbook([["id", "machine", "duration"], ["A", "SAW", 5]])
     (folder / "cut.xlsx").write_bytes(content[:-100])
     (folder / "whole.xlsx").write_bytes(content)
+    os.utime(folder / "whole.xlsx", (100, 100))
     poll(0, 59)
     assert (list(stored(shop)), names(folder)[0]) == (["A"], "cut.xlsx")
     poll(60)
@@ -75,6 +77,23 @@ def test_the_newest_file_has_the_last_word_and_scratch_files_are_left(shop, fold
     watch(shop, folder, inbox_cancel_missing=True)(0, 10)
     assert stored(shop)["B-3"].status == "cancelled"
     assert [name for name in names(folder) if "/" not in name] == [".hidden", "next.csv.part", "~$open.xlsx"]
+
+
+def test_an_older_file_that_looks_cut_off_does_not_get_the_last_word(shop, folder):
+    (folder / "old.csv").write_text("id,machine,duration\nA,SAW,10")
+    os.utime(folder / "old.csv", (100, 100))
+    (folder / "new.csv").write_text("id,machine,duration\nA,SAW,20\n")
+    watch(shop, folder)(0, 10, 60)
+    assert stored(shop)["A"].duration_minutes == 20
+
+
+def test_a_file_that_the_database_can_never_hold_does_not_block_the_inbox(postgres_server, folder):
+    with Database(postgres_server.create_database("template0", "LATIN1")) as database:
+        migrate(database)
+        load_plant(database)
+        (folder / "jobs.csv").write_text("id,machine,duration\n齿轮,SAW,10\n", "utf-8")
+        watch(database, folder)(0, 10)
+    assert "no equivalent in encoding" in (folder / "failed/jobs.csv.report.txt").read_text("utf-8")
 
 
 def test_a_file_waits_while_the_database_is_locked(shop, sqlite_url, folder):
