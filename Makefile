@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test soak bench lint types reference
+.PHONY: demo test soak bench lint types reference pin release
 
 demo: .venv/.installed
 	$(BIN)/dueline demo
@@ -20,6 +20,12 @@ bench: .venv/.installed-dev
 
 reference: .venv/.installed-dev
 	$(BIN)/python tests/support/reference.py
+
+pin: .venv/.installed-dev
+	$(BIN)/python tests/release/freeze.py --pin
+
+release: .venv/.installed-dev
+	$(BIN)/python tests/release/freeze.py
 
 lint: .venv/.installed-dev types
 	$(BIN)/ruff check .

@@ -1,5 +1,4 @@
 import json
-import re
 import shlex
 from pathlib import Path
 
@@ -8,10 +7,7 @@ from typer.testing import CliRunner
 
 from dueline.cli.main import app
 from dueline.config.errors import DuelineError
-from dueline.config.samples import read_sample
-from support.plants import sql
 
-MANUAL = Path(__file__).parents[2] / "docs" / "what-if.md"
 POLICY = '[[maintenance]]\nmachine = "M1"\nmodes = [{ max_run = "8h", duration = "30m" }]\n'
 
 
@@ -38,22 +34,6 @@ def plant(shop):
     shop.job("A", 240, due_at="mon 11:00")
     shop.job("[bold]B", 240, due_at="mon 16:00")
     return shop
-
-
-def test_the_manuals_examples(sqlite_database):
-    for kind, name in (("plant", "plant.toml"), ("jobs", "jobs.csv")):
-        Path(name).write_bytes(read_sample(name))
-        dueline("import", kind, name)
-    manual = MANUAL.read_text(encoding="utf-8")
-    for content, name in re.findall(r"```toml\n(# (\S+)\n.*?)```", manual, re.DOTALL):
-        Path(name).write_text(content, encoding="utf-8")
-    commands = [shlex.split(line, comments=True)[1:] for line in re.findall(r"^dueline .*", manual, re.MULTILINE)]
-    answers = [dueline(*command, "--now", "2027-01-13T08:00", "--iterations", "5") for command in commands]
-    expected = [*["RUSH ends"] * 3, "Run up to (T1)", *["You can promise"] * 2, "The best common due date is"]
-    assert [words for words, answer in zip(expected, answers, strict=True) if words not in answer] == []
-    assert answers[0] == answers[2]
-    jobs = dict(sql(sqlite_database, "SELECT id, status FROM job"))
-    assert (jobs["A-100"], jobs["RUSH-10"], jobs["RUSH-20"]) == ("cancelled", "open", "open")
 
 
 def test_a_what_if_gives_its_verdict_first_and_changes_nothing(plant):

@@ -1,6 +1,7 @@
 """Writes docs/reference.md from the commands and the settings themselves. `make reference` runs it."""
 
 import json
+from enum import EnumType
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
@@ -18,13 +19,13 @@ def page():
         "",
         "<!-- Written by `make reference`. -->",
         "",
-        "Results go to standard output, and progress and logs to standard error.",
-        "A time without an offset is plant time.",
+        "Results go to standard output, and progress and logs to standard error. A TIME is written as in a",
+        "[job file](plant-data.md#job-files), and without an offset it is plant time.",
         "",
         "## Settings",
         "",
         "They stand in `dueline.toml` in the working folder, and variables such as `DUELINE_THREADS` override it.",
-        "What describes the plant is in the [plant file](plant-data.md) instead.",
+        "What describes the plant is in the [plant file](plant-data.md#the-plant-file) instead.",
         "",
         "| Setting | Default | Meaning |",
         "| --- | --- | --- |",
@@ -36,8 +37,8 @@ def page():
     for name, command in _commands("dueline", typer.main.get_command(app)):
         arguments = [_argument(each) for each in command.params if each.param_type_name == "argument"]
         lines += ["", f"### `{' '.join([name, *arguments])}`", "", " ".join(command.help.split())]
-        rows = [_row(_usage(each), each.help or "") for each in command.params if each.help or each.opts[0][0] == "-"]
-        lines += ["", "| | |", "| --- | --- |", *rows] if rows else []
+        items = [f"- {_usage(each)}: {each.help}" for each in command.params if each.help]
+        lines += ["", *items] if items else []
     return "\n".join(lines) + "\n"
 
 
@@ -57,10 +58,11 @@ def _usage(parameter):
     if parameter.param_type_name == "argument":
         return f"`{_argument(parameter)}`"
     kind = parameter.type_descriptor.annotation
-    value = "|".join(get_args(kind)) if get_origin(kind) is Literal else parameter.metavar or "VALUE"
+    choices = get_args(kind) if get_origin(kind) is Literal else kind if isinstance(kind, EnumType) else ()
+    value = "|".join(choices) or parameter.metavar
     usage = ", ".join(parameter.opts + parameter.secondary_opts) + ("" if parameter.is_flag else f" {value}")
     has_default = not parameter.is_flag and isinstance(parameter.default, str | int | float)
-    return f"`{usage}`" + (f" (`{parameter.default}`)" if has_default else "")
+    return f"`{usage}`" + (f" (default `{parameter.default}`)" if has_default else "")
 
 
 def _row(*cells):
