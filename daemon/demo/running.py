@@ -20,7 +20,7 @@ from dueline.daemon.demo.live import LiveFloor
 from dueline.daemon.demo.processes import Processes, Stopped
 from dueline.daemon.service.background import in_background
 from dueline.daemon.service.logs import printable
-from dueline.db.database import Database
+from dueline.db.database import Database, sqlite_url
 from dueline.db.status import read_status
 from dueline.optimizer import warm_up
 
@@ -39,7 +39,7 @@ def run_demo(port: int | None, say: Say, on_ready: Callable[[str], None]) -> Non
     port, zone = _usable_port(port, say), _local_zone()
     with tempfile.TemporaryDirectory(prefix="dueline-demo-", ignore_cleanup_errors=True) as folder:
         file = Path(folder, "sample-plant.db")
-        url = f"sqlite:///{file}"
+        url = sqlite_url(file)
         settings = {"database_url": url, "health_port": "0", "log_level": "warning", "time_limit_seconds": "5"}
         with suppress(Stopped), Processes(Path(folder), settings) as processes, Database(url) as database:
 
