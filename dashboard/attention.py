@@ -17,7 +17,6 @@ from dueline.db.status import read_status
 _FIRST_LINES = 3
 _MOST_LINES = 50
 
-
 Item = TypeVar("Item")
 
 
@@ -30,7 +29,7 @@ def attention(session: Session, words: Words) -> Markup:
     set_aside = list(read_set_aside(session).items())
     notices = [
         status_notice(read_status(session)),
-        _list(late, "job", "will be late", "bad", lambda entry: _job(entry, words.verdict(entry))),
+        _list(late, "job", "will be late", "bad wide", lambda entry: _late(entry, words)),
         _list(down, "machine", "down", "bad", lambda each: _line(each.machine_id, words.breakdown(each))),
         _list(failed, "machine", "not replanned", "bad", lambda plan: _line(plan.machine_id, plan.error or "")),
         _list(set_aside, "job", "set aside", "warning", lambda pair: _line(link(pair[0]), pair[1])),
@@ -53,9 +52,16 @@ def _list(items: Sequence[Item], noun: str, state: str, tone: str, line: Callabl
     return notice(f"{count(len(items), noun)} {state}", tone, body)
 
 
+def _late(entry: Entry, words: Words) -> Markup:
+    if not entry.why_late:
+        return _job(entry, words.verdict(entry))
+    lateness, stop, reasons = entry.why_late.partition(". ")
+    return _line(link(entry.job_id), html('{}{}<span class="muted">{}</span>', lateness, stop, reasons))
+
+
 def _job(entry: Entry, text: str) -> Markup:
     return _line(link(entry.job_id), f"{entry.machine_id} · {text}")
 
 
 def _line(subject: str, text: str) -> Markup:
-    return html("<li><strong>{}</strong> {}</li>", subject, text)
+    return html("<li><strong>{}</strong> <span>{}</span></li>", subject, text)

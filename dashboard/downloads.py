@@ -1,32 +1,55 @@
-"""Buttons that download a table."""
+"""Tables to download, at addresses of their own, which the gate opens to viewers.
+
+Streamlit deletes a file that is made on a click as soon as two pages of any visitors have refreshed.
+"""
 
 from collections.abc import Callable
 from functools import partial
+from urllib.parse import quote, urlencode
 
-import streamlit as st
+from markupsafe import Markup
 from sqlmodel import Session
+from starlette.requests import Request
+from starlette.responses import PlainTextResponse, Response
+from starlette.routing import Route
 
-from dueline.config.roles import Role
-from dueline.dashboard import frame
+from dueline.dashboard.escape import html, html_join
 from dueline.dashboard.site import site
-from dueline.db.files.export import MEDIA_TYPES, Format
+from dueline.db.errors import EditError
+from dueline.db.files.export import MEDIA_TYPES, Format, export_dispatch, export_jobs
+
+_LABELS: dict[Format, str] = {"xlsx": "Excel", "csv": "CSV"}
 
 
-def download_buttons(name: str, export: Callable[[Session, Format], bytes]) -> None:
-    """The file is made on a click, and the gate lets only a viewer fetch it."""
+def download_links(table: str, **query: str) -> Markup:
+    """`table` is `jobs`, or `dispatch-list` with a `machine`."""
+    link = '<a class="button" href="/download/{}.{}?{}" download>↓ {}</a>'
+    return html_join(html(link, table, ending, urlencode(query), label) for ending, label in _LABELS.items())
 
-    def content(file_format: Format) -> bytes:
-        with site().database.reading() as session:
-            return export(session, file_format)
 
-    formats: dict[Format, str] = {"xlsx": "Excel", "csv": "CSV"}
-    if frame.may(Role.VIEWER):
-        for file_format, label in formats.items():
-            st.download_button(
-                label,
-                partial(content, file_format),
-                f"{name}.{file_format}",
-                MEDIA_TYPES[file_format],
-                on_click="ignore",
-                icon=":material/download:",
-            )
+def _jobs(file_format: Format, _request: Request) -> Response:
+    return _file("jobs", file_format, export_jobs)
+
+
+def _dispatch_list(file_format: Format, request: Request) -> Response:
+    machine_id = request.query_params.get("machine", "")
+    try:
+        return _file(f"dispatch-list-{machine_id}", file_format, partial(export_dispatch, machine_id=machine_id))
+    except EditError as error:
+        return PlainTextResponse(str(error), 404)
+
+
+def _file(name: str, file_format: Format, export: Callable[[Session, Format], bytes]) -> Response:
+    with site().database.reading() as session:
+        content = export(session, file_format)
+    disposition = f"attachment; filename*=UTF-8''{quote(name, safe='')}.{file_format}"
+    return Response(
+        content, 200, {"Content-Disposition": disposition, "Cache-Control": "no-store"}, MEDIA_TYPES[file_format]
+    )
+
+
+ROUTES = [
+    Route(f"/download/{table}.{file_format}", partial(answer, file_format))
+    for table, answer in (("jobs", _jobs), ("dispatch-list", _dispatch_list))
+    for file_format in _LABELS
+]

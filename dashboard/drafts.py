@@ -9,7 +9,7 @@ import streamlit as st
 from sqlmodel import Session
 
 from dueline.config.roles import Role
-from dueline.dashboard import frame
+from dueline.dashboard import fields, frame
 from dueline.db.changes import Author
 
 Subject = TypeVar("Subject")
@@ -43,9 +43,8 @@ def editing(name: str, current: Subject) -> Iterator[Draft[Subject]]:
     ):
         number = st.session_state["forms"] = st.session_state.get("forms", 0) + 1
         draft = drafts[name] = Draft(current, f"form-{number}")
-    st.session_state["open form"] = draft.key
     warning = st.empty()
-    with st.form(draft.key, enter_to_submit=False):
+    with fields.form(draft.key, enter_to_submit=False):
         yield draft
     if draft.seen != current:
         with warning.container(horizontal=True, vertical_alignment="center"):

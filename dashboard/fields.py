@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dueline.config.durations import format_minutes, parse_minutes
 from dueline.config.times import last_minute, on_clock
@@ -15,6 +16,14 @@ from dueline.db.errors import EditError
 from dueline.db.records import JobRecord, MachineRecord, ModeRecord, machine_groups
 
 DATE_FORMAT = "YYYY-MM-DD"
+# Streamlit allows ten years either way, and ERP systems write 2099 for "no date".
+_DATES: dict[str, Any] = {"min_value": date(1970, 1, 2), "max_value": date(2199, 12, 30), "format": DATE_FORMAT}
+
+
+def form(key: str, **options: Any) -> DeltaGenerator:
+    """An `st.form` whose `clearable` fields share nothing with those of another."""
+    st.session_state["open form"] = key
+    return st.form(key, **options)
 
 
 @contextmanager
@@ -56,7 +65,7 @@ def moment_field(
 ) -> Callable[[], datetime | None]:
     shown = value and words.wall(value).replace(second=0, microsecond=0)
     options.setdefault("key", clearable(label, shown))
-    entered = st.datetime_input(label, None, format=DATE_FORMAT, **options)
+    entered = st.datetime_input(label, None, **_DATES, **options)
 
     def read() -> datetime | None:
         if entered == shown:
@@ -74,7 +83,7 @@ def due_field(words: Words, job: JobRecord | None = None) -> Callable[[], dict[s
     whole_day = job and due and job.due_from_at and job.due_at == last_minute(due.date(), zone)
     shown = (due.date(), None if whole_day else due.time().replace(second=0, microsecond=0)) if due else (None, None)
     left, right = st.columns(2)
-    day = left.date_input("Due date", None, key=clearable("Due date", shown[0]), format=DATE_FORMAT)
+    day = left.date_input("Due date", None, key=clearable("Due date", shown[0]), **_DATES)
     clock = right.time_input(
         "Due time", None, key=clearable("Due time", shown[1]), help="Without a time, any time that day is on time."
     )
@@ -116,10 +125,8 @@ def modes_field(modes: Sequence[ModeRecord] = ()) -> Callable[[], list[ModeRecor
     lines = []
     for number in range(1, max(len(modes) + 1, 2) + 1):
         mode = modes[number - 1] if number <= len(modes) else None
-        left, right = st.columns(2)
-        with left:
+        with st.grid(2, min_column_width=120):
             run = duration_field(f"Run up to (T{number})", mode.max_run_minutes if mode else None, placeholder="")
-        with right:
             stop = duration_field(f"Then stop for (W{number})", mode.duration_minutes if mode else None, placeholder="")
         lines.append((run, stop, mode.cost if mode else 0))
 

@@ -1,6 +1,8 @@
 """What every page is built in: its visitor, its head, the parts that refresh, and the one way to change data."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from functools import wraps
 from typing import ParamSpec
@@ -18,10 +20,15 @@ from dueline.dashboard.site import DATABASE_IS_AWAY, site
 from dueline.dashboard.words import Words, span
 from dueline.db.changes import Author
 from dueline.db.errors import DatabaseError
-from dueline.db.plant import read_plant
+from dueline.db.plant import read_machines, read_plant
+from dueline.db.records import MachineRecord
 from dueline.db.status import Status, read_status
 
 REFRESH_SECONDS = 5
+
+# The style sheet reveals it after a while, unless a refresh has replaced it.
+_SILENCE = """<div class="silence" data-at="{}">No connection to the dashboard, so this page may be out of date.
+It keeps trying.</div>"""
 
 Arguments = ParamSpec("Arguments")
 
@@ -49,13 +56,10 @@ def change(role: Role, action: Callable[[Session, Author], object], done: str) -
 
     After a refusal it shows why, and returns, so that a form keeps what was typed.
     """
-    try:
+    with showing_errors():
         author = require(role)
         with site().database.writing() as session:
             action(session, author)
-    except DuelineError as error:
-        show_error(error)
-    else:
         start_again(done)
 
 
@@ -86,9 +90,18 @@ def back_button(label: str) -> None:
     st.button(label, icon=":material/arrow_back:", type="tertiary", on_click=st.query_params.clear)
 
 
-def show_error(error: Exception) -> None:
+def _show_error(error: Exception) -> None:
     lines = [line.strip() for line in str(error).splitlines()]
     st.error("  \n".join(escape.markdown(line[:1].upper() + line[1:]) for line in lines), icon=":material/error:")
+
+
+@contextmanager
+def showing_errors() -> Iterator[None]:
+    """A refusal stands where it arose, and the rest of the page goes on."""
+    try:
+        yield
+    except DuelineError as error:
+        _show_error(error)
 
 
 def show_page_error(error: DuelineError) -> None:
@@ -96,12 +109,17 @@ def show_page_error(error: DuelineError) -> None:
     if isinstance(error, DatabaseError):
         st.html(notice(DATABASE_IS_AWAY, "bad away"))
     else:
-        show_error(error)
+        _show_error(error)
 
 
 def current_words() -> Words:
     with site().database.reading() as session:
         return Words(read_plant(session), datetime.now(UTC))
+
+
+def current_machines() -> dict[str, MachineRecord]:
+    with site().database.reading() as session:
+        return read_machines(session)
 
 
 def live(draw: Callable[Arguments, None]) -> Callable[Arguments, None]:
@@ -131,11 +149,13 @@ def show_head(title: str, current: Visitor) -> None:
         account = html("" if current.role else '<form action="/sign-in"><button>Sign in</button></form>')
     head = '<div class="page-head"><h1>{}</h1><span class="tag {}">{}</span>{}</div>'
     st.html(html(head, title, "good" if status.healthy else "warning", _plan_age(status), account))
+    st.html(html(_SILENCE, time.monotonic()))
 
 
 def _plan_age(status: Status) -> str:
     if status.plan_age is None:
         return "No plan yet"
+    trouble = " · planner not running" if not status.daemon_alive else " · planning fails" if status.failed else ""
     minutes = status.plan_age // timedelta(minutes=1)
     age = f"{span(timedelta(minutes=minutes))} ago" if minutes > 0 else "just now"
-    return f"Plan updated {age}" + ("" if status.daemon_alive else " · planner not running")
+    return f"Plan updated {age}{trouble}"

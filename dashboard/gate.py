@@ -1,6 +1,6 @@
 """Checks every request before Streamlit sees it: the host's name, the page it came from, and the visitor's role."""
 
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlsplit
 
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
@@ -11,7 +11,7 @@ from starlette.websockets import WebSocketClose
 
 from dueline.config.roles import Role
 from dueline.dashboard.access import host_name, identify, is_our_name
-from dueline.dashboard.sign_in import database_is_away
+from dueline.dashboard.sign_in import database_is_away, sign_in_address
 from dueline.dashboard.site import site
 from dueline.db.errors import DatabaseError
 
@@ -24,7 +24,12 @@ _OPEN_TO_ALL = (
     "/_stcore/health",
     "/_stcore/host-config",
 )
-_ROLE_NEEDED = {"/media/": Role.VIEWER, "/_stcore/upload_file": Role.SUPERVISOR, "/_stcore/metrics": Role.SUPERVISOR}
+_ROLE_NEEDED = {
+    "/download/": Role.VIEWER,
+    "/media/": Role.VIEWER,
+    "/_stcore/upload_file": Role.SUPERVISOR,
+    "/_stcore/metrics": Role.SUPERVISOR,
+}
 _HEADERS = {
     # Whatever finds its way into a page, the browser asks no other host, and no other site can frame us.
     "Content-Security-Policy": "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'; "
@@ -73,7 +78,7 @@ def _refusal_by_role(request: HTTPConnection) -> Response | None:
         return None
     if path.count("/") > 1:
         return PlainTextResponse("Sign in with an account that may do this.", 403)
-    return RedirectResponse("/sign-in?" + urlencode({"next": f"{path}?{request.url.query}".rstrip("?")}), 303)
+    return RedirectResponse(sign_in_address(f"{path}?{request.url.query}".rstrip("?")), 303)
 
 
 def _is_same_origin(request: HTTPConnection) -> bool:

@@ -1,4 +1,4 @@
-"""The buttons that hold, release, pin and cancel a job."""
+"""The buttons that hold, release, pin, cancel and reopen a job."""
 
 from collections.abc import Callable
 
@@ -21,6 +21,8 @@ def show_job_actions(job: JobRecord) -> None:
         offer("Pin", "keep", job_edits.pin_job, "pinned to the front", "Run it next on its machine.")
     if job.status == "held":
         offer("Release", "play_arrow", reports.release_job, "released")
+    elif job.status == "cancelled":
+        offer("Reopen", "undo", reports.release_job, "open again", "Put it back on the plan.")
     elif job.status in ("open", "running"):
         offer("Hold", "pause", reports.hold_job, "held", "Take it off the plan until it is released.")
     if job.status in ("open", "running", "held"):

@@ -93,7 +93,7 @@ def _facts(job: JobRecord, standing: Standing) -> list[tuple[str, object]]:
     return [
         ("Machine", standing.machine(job)),
         ("Planned", entry and words.period(entry.start_at, entry.end_at)),
-        ("Setup until", entry and entry.setup_end_at and words.time(entry.setup_end_at)),
+        ("Changeover until", entry and entry.setup_end_at and words.time(entry.setup_end_at)),
         ("Started", job.started_at and words.time(job.started_at)),
         ("Finished", job.finished_at and words.time(job.finished_at)),
         ("Due", due and words.time(due)),

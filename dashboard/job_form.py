@@ -7,7 +7,7 @@ import streamlit as st
 
 from dueline.dashboard import escape, fields
 from dueline.dashboard.drafts import editing
-from dueline.dashboard.words import Words
+from dueline.dashboard.words import COST_LABELS, Words
 from dueline.db.errors import EditError
 from dueline.db.job_edits import add_job, edit_job
 from dueline.db.records import JobRecord, MachineRecord
@@ -34,7 +34,7 @@ def show_edit_form(job: JobRecord, machines: Mapping[str, MachineRecord], words:
 
 def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], words: Words) -> Values:
     old = job or JobRecord(id="new", duration_minutes=1)
-    readable = job and not (job.fault or "").startswith("duration_minutes")
+    readable = job and "duration_minutes" not in job.unreadable
     left, right = st.columns(2)
     with left:
         place = fields.place_field(machines, job)
@@ -67,7 +67,6 @@ def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], wo
 
 
 def _further_fields(old: JobRecord, words: Words) -> Values:
-    labels = {"early_cost": "Cost an hour early", "late_cost": "Cost an hour late", "tardy_cost": "Cost of being late"}
     with st.grid(3, min_column_width=140):
         costs = {
             name: st.number_input(
@@ -80,7 +79,7 @@ def _further_fields(old: JobRecord, words: Words) -> Values:
                 key=fields.clearable(label, getattr(old, name)),
                 placeholder=words.money(getattr(words.plant, name)),
             )
-            for name, label in labels.items()
+            for name, label in COST_LABELS.items()
         }
     with st.grid(2):
         release = fields.moment_field("Not before", words, old.release_at)

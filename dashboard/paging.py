@@ -11,7 +11,9 @@ PAGE_ROWS = 25
 Row = TypeVar("Row")
 
 
-def paged(key: str, read: Callable[[slice], tuple[Sequence[Row], int]], show: Callable[[Sequence[Row]], None]) -> None:
+def paged(
+    key: str, read: Callable[[slice], tuple[Sequence[Row], int]], show: Callable[[Sequence[Row]], object]
+) -> None:
     """`read` gives the rows of a slice, and how many there are in all. Another `key` starts at the first page."""
     page = st.session_state.get(key, 1)
     rows, total = read(slice((page - 1) * PAGE_ROWS, page * PAGE_ROWS))

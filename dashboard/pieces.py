@@ -45,19 +45,24 @@ def notice(headline: str, tone: str, body: Markup | str = "") -> Markup:
 
 def status_notice(status: Status) -> Markup:
     """Empty while the daemon keeps the plan fresh."""
-    starting = status.daemon_alive and not status.daemon_ready
-    return notice(status.problem, "info wide" if starting else "bad wide") if status.problem else html("")
+    if status.problem is None:
+        return html("")
+    if not status.daemon_alive:
+        advice = "Reports and edits are still saved. Whoever looks after Dueline starts it with “dueline daemon”."
+        return notice(status.problem, "bad wide", html("<p>{}</p>", advice))
+    return notice(status.problem, "bad wide" if status.daemon_ready else "info wide")
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
     head = html_join(html("<th>{}</th>", header) for header in headers)
-    body = html_join(html("<tr>{}</tr>", html_join(map(_cell, row))) for row in rows)
+    body = html_join(html("<tr>{}</tr>", html_join(map(_cell, headers, row))) for row in rows)
     return html('<div class="table"><table><thead><tr>{}</tr></thead><tbody>{}</tbody></table></div>', head, body)
 
 
-def _cell(value: object) -> Markup:
-    """A time or a duration is not broken across lines."""
-    return html('<td class="short">{}</td>' if len(html("{}", value).striptags()) <= 20 else "<td>{}</td>", value)
+def _cell(header: str, value: object) -> Markup:
+    """A time or a duration is not broken across lines. On a phone, a wide table's cells bear their own headers."""
+    is_short = len(html("{}", value).striptags()) <= 20
+    return html('<td class="{}" data-header="{}">{}</td>', "short" if is_short else "long", header, value)
 
 
 def facts(pairs: Iterable[tuple[str, object]]) -> Markup:
@@ -69,14 +74,15 @@ def empty(title: str, advice: str = "") -> Markup:
     return html('<div class="empty"><b>{}</b><p>{}</p></div>', title, advice)
 
 
-def show_html(content: Markup, key: str, on_click: Callable[[str], None] | None = None) -> None:
-    """Like `st.html`, with working `link`s and `<button class="print">`."""
+def show_html(content: Markup, key: str, on_click: Callable[[str], None] | None = None) -> str | None:
+    """Like `st.html`, with working `link`s and `<button class="print">`. Gives the value of a link just clicked."""
 
     def clicked() -> None:
         if on_click and (chosen := st.session_state[key].chosen):
             on_click(chosen)
 
-    _component()(key=key, data={"html": str(content)}, on_chosen_change=clicked)
+    chosen: str | None = _component()(key=key, data={"html": str(content)}, on_chosen_change=clicked).get("chosen")
+    return chosen
 
 
 @cache

@@ -14,8 +14,10 @@ from dueline.config.plant import format_shift, parse_plant, parse_shift
 from dueline.config.roles import Role
 from dueline.dashboard import fields, frame
 from dueline.dashboard.drafts import editing
+from dueline.dashboard.pieces import notice
 from dueline.dashboard.site import site
 from dueline.dashboard.upload import finish_upload, upload_field
+from dueline.dashboard.words import COST_LABELS
 from dueline.db import plant_edits
 from dueline.db.changes import Author
 from dueline.db.errors import EditError
@@ -25,6 +27,12 @@ from dueline.db.records import CalendarRecord, MachineRecord, PlantRecord, Shift
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 ALWAYS = "Around the clock"
+RULE_SPANS = {
+    "safety_margin_minutes": ("Safety margin", "Jobs aim to end this long before they are due."),
+    "frozen_horizon_minutes": ("Frozen time", "Jobs that start this soon keep their order."),
+    "step_buffer_minutes": ("Slack between steps", "A step of an order aims to end this long before the next starts."),
+    "assumed_repair_minutes": ("Usual repair time", "For a breakdown that is reported without an end."),
+}
 
 
 def machine_form(machine: MachineRecord | None, calendars: Mapping[str, CalendarRecord]) -> None:
@@ -40,7 +48,7 @@ def machine_form(machine: MachineRecord | None, calendars: Mapping[str, Calendar
         if not machine and machine_id in read_machines(session):
             raise EditError(f"There is a machine {machine_id} already.")
         new = {"name": name(), "machine_group": group(), "calendar_id": calendar, "default_setup_minutes": setup() or 0}
-        plant_edits.save_machine(session, machine_id, _changed(old, new), by=by)
+        plant_edits.save_machine(session, machine_id, new, by=by, seen=old if machine else None)
 
     with editing(f"machine {machine and machine.id}", columns(machine)) as draft, st.container():
         old = draft.seen
@@ -49,9 +57,14 @@ def machine_form(machine: MachineRecord | None, calendars: Mapping[str, Calendar
                 new_id = fields.text_field("Machine", placeholder="As your job files name it", required=True)
             name = fields.text_field("Description", old["name"])
             group = fields.text_field("Group", old["machine_group"], help="A job for a group runs on any one of it.")
-            options = [None, *calendars]
+            options = list(dict.fromkeys([None, *calendars, old["calendar_id"]]))  # SQL may have named an unknown one
             calendar = st.selectbox("Shifts", options, options.index(old["calendar_id"]), lambda id_: id_ or ALWAYS)
-            setup = fields.duration_field("Usual changeover", old["default_setup_minutes"], placeholder="none")
+            setup = fields.duration_field(
+                "Usual changeover",
+                old["default_setup_minutes"],
+                placeholder="none",
+                help="From one family to another, where the plant file gives no time for the two.",
+            )
         draft.save_button("Save machine" if machine else "Add machine", save, "The machine is saved.")
 
 
@@ -81,6 +94,8 @@ def calendar_form(calendar: CalendarRecord | None) -> None:
         record = CalendarRecord(id=calendar_id, shifts=shifts, holidays=tuple(closed))
         plant_edits.save_calendar(session, record, by=by, seen=draft.seen)
 
+    if calendar and calendar.fault:
+        st.html(notice(calendar.fault, "bad"))
     with editing(f"calendar {calendar and calendar.id}", calendar) as draft:
         old = draft.seen or CalendarRecord(id="new")
         if not calendar:
@@ -105,22 +120,22 @@ def parse_shifts(weekday: int, text: str) -> list[ShiftRecord]:
 def rules_form(plant: PlantRecord) -> None:
     def save(session: Session, by: Author) -> None:
         new = locale() | costs | {name: read() or 0 for name, read in spans.items()} | {"assume_stops_done": assumed}
-        plant_edits.edit_plant(session, _changed(dict(old), new), by=by)
+        plant_edits.edit_plant(session, new, by=by, seen=old)
 
+    if plant.fault:
+        st.html(notice(plant.fault, "bad"))
     with editing("rules", plant) as draft:
         old = draft.seen
         with st.grid(2):
             locale = locale_fields(old.timezone, old.currency)
             costs = {
                 name: st.number_input(label, 0.0, None, float(getattr(old, name)), 1.0, "%g")
-                for name, label in {"early_cost": "Cost an hour early", "late_cost": "Cost an hour late"}.items()
+                for name, label in COST_LABELS.items()
+                if name != "tardy_cost" or old.tardy_jobs_weight
             }
             spans = {
                 name: fields.duration_field(label, getattr(old, name), placeholder="none", help=explanation)
-                for name, label, explanation in (
-                    ("safety_margin_minutes", "Safety margin", "Jobs aim to end this long before they are due."),
-                    ("frozen_horizon_minutes", "Frozen time", "Jobs that start this soon keep their order."),
-                )
+                for name, (label, explanation) in RULE_SPANS.items()
             }
         assumed = st.checkbox("Take maintenance stops as done without a report", old.assume_stops_done)
         draft.save_button("Save rules", save, "The rules are saved.")
@@ -146,11 +161,6 @@ def plant_file_form() -> None:
 
     hint = "It can also describe changeovers between families, tools, and periodic maintenance."
     upload_field("A plant file", ["toml"], hint, "plant.toml", show)
-
-
-def _changed(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
-    """Saving only these leaves alone what someone else has changed meanwhile."""
-    return {name: value for name, value in new.items() if old[name] != value}
 
 
 @cache

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from dueline.config.errors import DuelineError
 from dueline.config.roles import Role
 from dueline.daemon.service.once import plan_once
 from dueline.dashboard import frame
@@ -21,11 +20,8 @@ def replan_button(label: str = "Replan now", *, primary: bool = False) -> None:
     if daemon_alive:
         frame.change(Role.SUPERVISOR, lambda session, _: request_plan(session), "A new plan is on its way.")
         return
-    try:
+    with frame.showing_errors():
         frame.require(Role.SUPERVISOR)
         with st.spinner("Planning… The very first plan takes a minute or two."):
             plan_once(site().database, site().settings)
-    except DuelineError as error:
-        frame.show_error(error)
-    else:
         frame.start_again("The plan is up to date.")

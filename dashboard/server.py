@@ -18,7 +18,7 @@ from streamlit.web.bootstrap import load_config_options
 
 from dueline.config.errors import DuelineError
 from dueline.config.settings import Settings
-from dueline.dashboard import sign_in
+from dueline.dashboard import downloads, sign_in
 from dueline.dashboard.assets import FOLDER
 from dueline.dashboard.chart import LIBRARY_ADDRESS, LIBRARY_FILE
 from dueline.dashboard.gate import Gate
@@ -89,6 +89,7 @@ def _server() -> uvicorn.Server:
     gc.freeze()  # or each full collection would walk through all those modules in the middle of a page
     routes = [
         *sign_in.ROUTES,
+        *downloads.ROUTES,
         Route("/", _overview_shell),
         Route(f"/{LIBRARY_ADDRESS}", _chart_library),
         Mount("/assets", StaticFiles(directory=FOLDER)),

@@ -7,7 +7,6 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from dueline.config.errors import DuelineError
 from dueline.config.roles import Role
 from dueline.config.samples import read_sample
 from dueline.dashboard import escape, frame
@@ -45,16 +44,15 @@ def upload_field(label: str, types: list[str], hint: str, sample: str, show: Cal
     """Offers a sample until there is a file to `show`."""
     file = st.file_uploader(label, types, key=f"{sample}-{st.session_state.get('uploads', 0)}")
     if file is None:
+        st.session_state.pop("previews", None)
         st.caption(hint)
         st.download_button(
             "Download a sample", read_sample(sample), sample, type="tertiary", icon=":material/download:"
         )
         return
-    try:
+    with frame.showing_errors():
         frame.require(Role.SUPERVISOR)
         show(file)
-    except DuelineError as error:
-        frame.show_error(error)
 
 
 def finish_upload(report: Report) -> None:

@@ -16,7 +16,6 @@ from dueline.db import board, plant_edits
 from dueline.db.changes import Author
 from dueline.db.errors import EditError
 from dueline.db.plans import latest_run
-from dueline.db.plant import read_machines
 from dueline.db.records import CalendarRecord
 
 _STEPS = ("Describe the machines", "Add the jobs", "Make the first plan")
@@ -85,8 +84,8 @@ def _jobs_step() -> None:
     file, form = st.tabs(["Upload a file", "Add a job"])
     with file:
         show_upload()
-    with form, site().database.reading() as session:
-        show_add_form(read_machines(session), frame.current_words())
+    with form:
+        show_add_form(frame.current_machines(), frame.current_words())
 
 
 def _plan_step() -> None:

@@ -1,11 +1,19 @@
 """Times, spans and money as a supervisor says them. All of it is plain text, to be escaped where it is shown."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from dueline.config.durations import format_minutes
 from dueline.db.records import DAY_MINUTES, ActivityRecord, Entry, MachineRecord, PlantRecord
 
+COST_LABELS = {"early_cost": "Cost an hour early", "late_cost": "Cost an hour late", "tardy_cost": "Cost of being late"}
+_AIMS = {
+    "earliness": "finishing early",
+    "tardiness": "finishing late",
+    "tardy_jobs": "each late job",
+    "makespan": "the time to finish all",
+}
 _SIGNS = {"EUR": "€", "GBP": "£", "USD": "$"}
 # The plan aims ahead of a due time by the safety margin. Up to this much sooner than that is still on time.
 _EARLY_AFTER = timedelta(hours=1)
@@ -15,6 +23,10 @@ _EARLY_AFTER = timedelta(hours=1)
 class Words:
     plant: PlantRecord
     now: datetime
+
+    @property
+    def today(self) -> date:
+        return self.wall(self.now).date()
 
     def wall(self, moment: datetime) -> datetime:
         """What the plant's wall clock shows then, without a zone."""
@@ -83,6 +95,18 @@ def machine_name(machine: MachineRecord) -> str:
 
 def stop_name(mode: int | None) -> str:
     return "Maintenance stop" if mode is None else f"Maintenance stop W{mode}"
+
+
+def stop_minutes(stop: Entry, machine: MachineRecord) -> int:
+    """Working time, where the clock times would count a night too."""
+    if stop.mode and stop.mode <= len(machine.modes):
+        return machine.modes[stop.mode - 1].duration_minutes
+    return (stop.end_at - stop.start_at) // timedelta(minutes=1)
+
+
+def aim(weights: Mapping[str, float]) -> str:
+    """The terms of an objective that count."""
+    return ", ".join(_AIMS[term] + f" ×{weight:g}" * (weight != 1) for term, weight in weights.items() if weight)
 
 
 def on_time_share(late: int, due: int) -> str:

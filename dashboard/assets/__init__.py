@@ -1,4 +1,4 @@
-"""The style sheet, the logo and the script that draws charts."""
+"""The style sheets, the logo and the scripts."""
 
 from pathlib import Path
 

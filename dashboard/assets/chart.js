@@ -31,6 +31,18 @@ function keepLabelsThatFit(trace, layout, width) {
   trace.textfont.color = fitting(trace.textfont.color);
 }
 
+// Plotly sets a legend in one row if it fits, and otherwise in columns as wide as its longest entry.
+function makeRoomForLegend(data, layout, width) {
+  const entries = [...data, ...(layout.shapes ?? [])].filter((each) => each.showlegend !== false);
+  const widths = entries.map(({ name }) => 45 + LETTER_PIXELS * name.length);
+  const room = width - layout.margin.r;
+  layout.legend.x = -layout.margin.l / (room - layout.margin.l);
+  const columns = widths.reduce((sum, each) => sum + each, 0) < room ? widths.length : Math.floor(room / Math.max(...widths));
+  const height = 20 + 19 * Math.ceil(widths.length / Math.max(columns, 1));
+  layout.legend.maxheight = layout.margin.b = height;
+  layout.height += height;
+}
+
 class Chart {
   constructor(root) {
     this.plot = root.querySelector(".plot");
@@ -62,6 +74,7 @@ class Chart {
     this.revision = layout.uirevision;
     if (this.zoom) layout.xaxis = { ...layout.xaxis, range: [...this.zoom], autorange: false };
     for (const trace of data) if (trace.meta?.room) keepLabelsThatFit(trace, layout, width);
+    if (layout.margin.autoexpand === false) makeRoomForLegend(data, layout, width);
     // On a touch screen a drag must scroll the page.
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
     this.reset.hidden = !this.zoom;

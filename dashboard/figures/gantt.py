@@ -55,18 +55,16 @@ def gantt_figure(timeline: Timeline, route: Sequence[str] = ()) -> go.Figure:
     name_length = min(max(map(len, timeline.machines), default=0), _LONGEST_NAME)
     figure = new_figure(
         [trace for trace in traces if trace["x"]],
-        height=118 + max(rows, 1) * (52 if rows <= 8 else 38 if rows <= 20 else 28),
+        height=42 + max(rows, 1) * (52 if rows <= 8 else 38 if rows <= 20 else 28),
         barmode="overlay",
         showlegend=True,
         hovermode="closest",
-        # Margins that adapt by themselves make Plotly draw everything again.
-        margin={"l": 14 + 8.5 * name_length, "r": 20, "t": 42, "b": 76, "autoexpand": False},
+        # Margins that adapt by themselves make Plotly draw everything again. The chart's script makes the legend's.
+        margin={"l": 14 + 8.5 * name_length, "r": 20, "t": 42, "b": 0, "autoexpand": False},
         legend={
             "orientation": "h",
-            "x": 0,
             "y": 0,
             "yanchor": "top",
-            "maxheight": 76,
             "itemclick": False,
             "itemdoubleclick": False,
         },

@@ -21,7 +21,7 @@ SHADE = "rgba(128,138,150,0.14)"
 
 def hatched(colour: str, shape: str) -> dict[str, Any]:
     """A bar's marker, with a pattern so that colour is not its only signal."""
-    pattern = {"shape": shape, "fillmode": "overlay", "fgcolor": "#000000", "fgopacity": 0.24, "size": 7}
+    pattern = {"shape": shape, "fillmode": "overlay", "fgcolor": "#000000", "fgopacity": 0.18, "size": 7}
     return {"color": colour, "pattern": pattern, "line": {"color": PAPER, "width": 1}}
 
 

@@ -18,13 +18,13 @@ Span = tuple[datetime, datetime]
 class Kind(StrEnum):
     OFF_SHIFT = "Off shift"
     DOWNTIME = "Down"
-    RAN = "Ran"
+    RAN = "Already run"
     ON_TIME = "On time"
     EARLY = "Early"
     LATE = "Late"
-    UNDATED = "Step or undated"
-    SETUP = "Setup"
-    STOP = "Stop"
+    UNDATED = "No own due time"
+    SETUP = "Changeover"
+    STOP = "Maintenance"
 
 
 _KIND_OF_TIMING = {"late": Kind.LATE, "early": Kind.EARLY, "on time": Kind.ON_TIME, None: Kind.UNDATED}
@@ -98,7 +98,7 @@ def _planned(row: int, entry: Entry, words: Words) -> Iterator[Bar]:
         return
     start = entry.setup_end_at or entry.start_at
     if start > entry.start_at:
-        facts = (f"Setup for {entry.job_id}", words.period(entry.start_at, start))
+        facts = (f"Changeover for {entry.job_id}", words.period(entry.start_at, start))
         yield Bar(Kind.SETUP, row, entry.start_at, start, "", facts, entry.job_id)
     due = f"Due {words.time(entry.due_at)}: {words.verdict(entry)}" if entry.due_at else ""
     state = "Overrunning" if entry.overrunning else "Running" if entry.running else ""

@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 
 from dueline.dashboard import escape
 from dueline.dashboard.figures.style import EARLY, LATE, ON_TIME, hatched, new_figure
-from dueline.dashboard.outcomes import Totals
 from dueline.dashboard.words import Words
 from dueline.db.history import RunFigures
+from dueline.db.outcomes import Totals
 
 _DAY_MS = 24 * 3600 * 1000
 _AMOUNTS = {"rangemode": "tozero", "tickformat": ",~f"}
@@ -36,6 +36,8 @@ def costs_figure(days: Sequence[date], totals: Mapping[date, Totals], currency: 
 def plans_figures(runs: Sequence[RunFigures], words: Words) -> tuple[go.Figure, go.Figure]:
     """Late jobs, and costs. Each plan's figure holds until the next plan, and the last one's until now."""
     times = [words.wall(at).isoformat(" ", "minutes") for at in [*(run.planned_at for run in runs), words.now]]
+    # Beyond now, or the latest plan's step would be lost in the chart's edge.
+    ends = [times[0], words.wall(words.now + (words.now - runs[0].planned_at) / 30).isoformat(" ", "minutes")]
 
     def steps(name: str, field: str, colour: str, dash: str = "solid") -> dict[str, Any]:
         values = [getattr(run, field) for run in [*runs, runs[-1]]]
@@ -43,7 +45,7 @@ def plans_figures(runs: Sequence[RunFigures], words: Words) -> tuple[go.Figure, 
         return {"name": name, "x": times, "y": values, "mode": "lines", "line": line, "hovertemplate": "%{y:,.0f}"}
 
     def figure(traces: list[dict[str, Any]], amounts: dict[str, Any]) -> go.Figure:
-        xaxis = {"type": "date", "tickformat": "%a %H:%M", "nticks": 6, "showgrid": False}
+        xaxis = {"type": "date", "range": ends, "tickformat": "%a %H:%M", "nticks": 6, "showgrid": False}
         return new_figure(traces, 230, showlegend=True, hovermode="x unified", xaxis=xaxis, yaxis=amounts | _AMOUNTS)
 
     costs = [steps("Tardiness cost", "tardiness_cost", LATE), steps("Earliness cost", "earliness_cost", EARLY, "dot")]

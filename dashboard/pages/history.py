@@ -17,7 +17,7 @@ from dueline.dashboard.pieces import empty, link, notice, show_html, table, tag
 from dueline.dashboard.site import site
 from dueline.dashboard.words import Words, count, field_name
 from dueline.db import history
-from dueline.db.plans import read_problem
+from dueline.db.plans import read_problem, read_run
 from dueline.db.tables.floor import Change
 from dueline.db.tables.plans import PlanningRun, RunMachine
 
@@ -80,7 +80,7 @@ def _lines(machine: RunMachine) -> list[str]:
 
 
 def _show_run(session: Session, run_id: int, words: Words) -> None:
-    run = session.get(PlanningRun, run_id)
+    run = read_run(session, run_id)
     if run is None:
         st.html(empty("This plan is no longer kept"))
         return

@@ -6,7 +6,8 @@ import streamlit as st
 
 from dueline.config.roles import Role
 from dueline.dashboard import frame
-from dueline.dashboard.downloads import download_buttons
+from dueline.dashboard.downloads import download_links
+from dueline.dashboard.escape import html
 from dueline.dashboard.job_actions import show_job_actions
 from dueline.dashboard.job_card import Standing, job_card
 from dueline.dashboard.job_form import show_add_form, show_edit_form
@@ -15,9 +16,7 @@ from dueline.dashboard.pieces import empty, link, show_html, table
 from dueline.dashboard.site import site
 from dueline.dashboard.upload import show_upload
 from dueline.db import board
-from dueline.db.files.export import export_jobs
 from dueline.db.jobs import read_jobs_named
-from dueline.db.plant import read_machines
 from dueline.db.records import JobRecord
 
 
@@ -28,8 +27,8 @@ def show() -> None:
         listed, add, upload = st.tabs(["All jobs", "Add a job", "Upload a file"])
         with listed:
             _show_list()
-        with add, st.container(width=820), site().database.reading() as session:
-            show_add_form(read_machines(session), frame.current_words())
+        with add, st.container(width=820):
+            show_add_form(frame.current_machines(), frame.current_words())
         with upload:
             show_upload()
     else:
@@ -46,7 +45,7 @@ def _show_list() -> None:
             "Show", board.JOB_VIEWS, default=board.JOB_VIEWS[0], required=True, key="show", bind="query-params"
         )
         text = st.text_input("Search", key="search", bind="query-params", placeholder="Job, order, family or machine")
-        download_buttons("jobs", export_jobs)
+        st.html(html('<div class="buttons">{}</div>', download_links("jobs")), width="content")
 
     def show_rows(jobs: Sequence[JobRecord]) -> None:
         standing = Standing.read(session, jobs, words)
@@ -69,7 +68,6 @@ def _show_job(job_id: str) -> None:
     frame.back_button("All jobs")
     with site().database.reading() as session:
         job = read_jobs_named(session, [job_id]).get(job_id)
-        machines = read_machines(session)
     if job is None:
         st.html(empty(f"There is no job {job_id}"))
         return
@@ -78,14 +76,15 @@ def _show_job(job_id: str) -> None:
         _show_card(job_id)
     if frame.may(Role.SUPERVISOR):
         with right:
-            show_edit_form(job, machines, frame.current_words())
+            show_edit_form(job, frame.current_machines(), frame.current_words())
 
 
 @frame.live
 def _show_card(job_id: str) -> None:
+    words = frame.current_words()
     with site().database.reading() as session:
         route = board.route_of(session, job_id)
-        standing = Standing.read(session, route, frame.current_words())
+        standing = Standing.read(session, route, words)
     job = next((step for step in route if step.id == job_id), None)
     if job is None or frame.opened_item() != job_id:
         st.rerun()

@@ -1,6 +1,6 @@
 """One machine's list for a tablet or a wall screen, with the buttons that report from the floor."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import timedelta
 from functools import partial
 
@@ -9,17 +9,17 @@ from sqlmodel import Session
 
 from dueline.config.roles import Role
 from dueline.dashboard import escape, fields, frame
-from dueline.dashboard.downloads import download_buttons
+from dueline.dashboard.downloads import download_links
 from dueline.dashboard.escape import html
 from dueline.dashboard.pieces import empty, notice, show_html, status_notice
 from dueline.dashboard.site import site
-from dueline.dashboard.station import Station, dispatch_table, station_cards
-from dueline.dashboard.words import machine_name
+from dueline.dashboard.station import Station, read_station, read_stations
+from dueline.dashboard.station_cards import dispatch_table, floor_cards, station_cards
+from dueline.dashboard.words import Words, machine_name
 from dueline.db import reports
 from dueline.db.changes import Author
 from dueline.db.errors import EditError
-from dueline.db.files.export import export_dispatch
-from dueline.db.plant import read_machines
+from dueline.db.records import MachineRecord
 from dueline.db.status import read_status
 from dueline.db.tables.floor import Change
 from dueline.db.undo import last_report, undo_report
@@ -31,9 +31,7 @@ _SUPERVISORS_REPORTS = ("hold", "release", "cancel")
 
 @frame.live
 def show() -> None:
-    words = frame.current_words()
-    with site().database.reading() as session:
-        machines = read_machines(session)
+    words, machines = frame.current_words(), frame.current_machines()
     if not machines:
         st.html(empty("No machines yet", "The Overview shows how to add them."))
         return
@@ -50,33 +48,36 @@ def show() -> None:
         width=260,
     )
     if chosen is None:
-        _show_choice(list(machines))
+        _show_floor(machines, words)
         return
     with site().database.reading() as session:
-        station = Station.read(session, machines[chosen], words)
+        station = read_station(session, machines[chosen], words)
         latest = last_report(session, machine_id=chosen)
         warning = status_notice(read_status(session)) or (notice(station.error, "bad") if station.error else html(""))
-    with bar:
-        st.text(station.machine.name or "", width="stretch")
-        with st.container(width="content"):
-            show_html(html('<button class="print">Print</button>'), "print")
-        download_buttons("dispatch-list", partial(export_dispatch, machine_id=chosen))
+    bar.text(station.machine.name or "", width="stretch")
     st.html(warning + station_cards(station))
     with st.container(key="screen-only-reports"):
         if frame.may(Role.OPERATOR):
             _show_buttons(station)
             _show_further_reports(station, latest)
+    _show_list(station)
+
+
+def _show_list(station: Station) -> None:
+    words = station.words
+    downloads = download_links("dispatch-list", machine=station.machine.id) if frame.may(Role.VIEWER) else ""
+    buttons = '<div class="buttons"><h3>The whole list</h3><button class="print">Print</button>{}</div>'
+    show_html(html(buttons, downloads), "screen-only-buttons")
     heading = f"{machine_name(station.machine)}, as of {words.wall(words.now):%a %Y-%m-%d %H:%M}"
     st.html(html('<h2 class="print-only">{}</h2>{}', heading, dispatch_table(station, station.entries[:_MOST_LINES])))
     if len(station.entries) > _MOST_LINES:
         st.caption(f"These are the first {_MOST_LINES} lines. The download has all {len(station.entries):,}.")
 
 
-def _show_choice(machine_ids: list[str]) -> None:
-    with st.grid(min_column_width=220, key="floor-buttons"):
-        for machine_id in machine_ids:
-            choose = partial(st.session_state.__setitem__, "machine", machine_id)
-            st.button(escape.markdown(machine_id), key=f"choose-{machine_id}", on_click=choose, width="stretch")
+def _show_floor(machines: Mapping[str, MachineRecord], words: Words) -> None:
+    with site().database.reading() as session:
+        content = status_notice(read_status(session)) + floor_cards(read_stations(session, machines, words))
+    show_html(content, "floor", partial(st.session_state.__setitem__, "machine"))
 
 
 def _show_buttons(station: Station) -> None:

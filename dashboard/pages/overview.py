@@ -1,7 +1,7 @@
 """What needs attention, the plan's figures, and the Gantt chart."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import UTC, date, datetime, time, timedelta
 
 import streamlit as st
@@ -19,12 +19,14 @@ from dueline.dashboard.job_card import Standing, job_card
 from dueline.dashboard.pieces import facts, show_html, tile, tiles
 from dueline.dashboard.replan import replan_button
 from dueline.dashboard.site import site
+from dueline.dashboard.station import read_stations
+from dueline.dashboard.station_cards import floor_cards
 from dueline.dashboard.welcome import next_step, show_welcome
 from dueline.dashboard.words import Words, count, on_time_share
 from dueline.db import board
 from dueline.db.plans import latest_run
 from dueline.db.plant import read_machines
-from dueline.db.records import Entry, JobRecord
+from dueline.db.records import Entry, JobRecord, MachineRecord
 from dueline.db.tables.plans import Figures, PlanningRun
 
 _WINDOW_HOURS = {"8 hours": 8, "1 day": 24, "3 days": 72, "1 week": 168, "4 weeks": 672}
@@ -77,6 +79,7 @@ def _show_plan() -> None:
                 st.caption(
                     f"The chart begins {words.time(start)}, since {'this' if traced else 'the work'} starts no sooner."
                 )
+            _show_floor(machines, words)
         if name:
             _show_job(name, route, standing)
     if run:
@@ -112,11 +115,18 @@ def figure_tiles(plan: Figures, words: Words) -> Markup:
         given = "given frozen jobs and safety margin"
         excess = plan.search_cost - plan.lower_bound
         if excess < 1e-6:
-            parts.append(tile("This plan is the", "best possible", given))
+            parts.append(tile("This plan is proven the", "best possible", given))
         elif excess < plan.lower_bound:  # a looser proof says nothing of use
             percent = math.ceil(100 * excess / plan.lower_bound)
-            parts.append(tile("This plan is", f"within {percent}%", f"of the best possible, {given}"))
+            parts.append(tile("This plan is proven", f"within {percent}%", f"of the best possible, {given}"))
     return tiles(parts)
+
+
+def _show_floor(machines: Mapping[str, MachineRecord], words: Words) -> None:
+    with site().database.reading() as session:
+        stations = read_stations(session, machines, words)
+    if machine_id := show_html(floor_cards(stations), "floor"):
+        frame.open_page("Machine", machine=machine_id)
 
 
 def _choose(job_id: str) -> None:

@@ -2,107 +2,70 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from itertools import groupby
 
 import streamlit as st
 from markupsafe import Markup
 from sqlmodel import Session
 
-from dueline.config.durations import format_minutes
 from dueline.config.roles import Role
-from dueline.dashboard import escape, fields, frame, plant_forms
+from dueline.dashboard import escape, fields, frame, plant_facts, plant_forms
 from dueline.dashboard.drafts import editing
-from dueline.dashboard.pieces import empty, link, notice, show_html, table
-from dueline.dashboard.plant_forms import ALWAYS, WEEKDAYS, shifts_on
+from dueline.dashboard.pieces import link, notice, show_html
 from dueline.dashboard.site import site
 from dueline.dashboard.words import Words, machine_name
 from dueline.db import plant_edits
 from dueline.db.changes import Author
 from dueline.db.errors import EditError
-from dueline.db.plant import read_calendars, read_machines
+from dueline.db.plant import read_calendars, read_families
 from dueline.db.records import CalendarRecord, DowntimeRecord, MachineRecord, Period
 
 _PAUSE, _CLEAR, _EXTRA = "Downtime: a job pauses", "Downtime: the machine must be empty", "Extra shift"
 
 
 def show() -> None:
-    words = frame.current_words()
+    words, machines = frame.current_words(), frame.current_machines()
     with site().database.reading() as session:
-        machines, calendars = read_machines(session), read_calendars(session)
-    if not frame.may(Role.SUPERVISOR):
-        st.html(_machine_table(machines, words, str))
-        st.html(_calendar_table(calendars, words, str))
-    elif machine := machines.get(frame.opened_item()):
+        calendars, families = read_calendars(session), read_families(session)
+    if machine := machines.get(frame.opened_item()):
         _show_machine(machine, machines, calendars, words)
-    else:
-        _show_tabs(machines, calendars, words)
-
-
-def _show_tabs(machines: Mapping[str, MachineRecord], calendars: Mapping[str, CalendarRecord], words: Words) -> None:
-    machines_tab, shifts_tab, rules_tab, file_tab = st.tabs(["Machines", "Shifts", "Rules", "Plant file"])
+        return
+    may_edit = frame.may(Role.SUPERVISOR)
+    machines_tab, shifts_tab, rules_tab, *file_tab = st.tabs(
+        ["Machines", "Shifts", "Rules", *["Plant file"] * may_edit]
+    )
     with machines_tab:
-        show_html(_machine_table(machines, words, link), "machine-list", frame.open_item)
-        with st.expander("Add a machine", width=820):
-            plant_forms.machine_form(None, calendars)
+        show_html(plant_facts.machine_table(machines, words), "machine-list", frame.open_item)
+        if may_edit:
+            with st.expander("Add a machine", width=820):
+                plant_forms.machine_form(None, calendars)
     with shifts_tab:
-        edit = partial(st.session_state.__setitem__, "calendar")
-        show_html(_calendar_table(calendars, words, link), "calendar-list", edit)
-        options = [*calendars, None]
-        chosen = st.selectbox("Edit", options, 0, lambda id_: id_ or "New shifts…", key="calendar", width=300)
-        plant_forms.calendar_form(calendars[chosen] if chosen else None)
+        if may_edit:
+            _edit_shifts(calendars, words)
+        else:
+            st.html(plant_facts.calendar_table(calendars, words, str))
     with rules_tab, st.container(width=820):
-        plant_forms.rules_form(words.plant)
-    with file_tab:
-        plant_forms.plant_file_form()
+        if may_edit:
+            plant_forms.rules_form(words.plant)
+        else:
+            st.html(plant_facts.rule_facts(words))
+        _show_file_rules(plant_facts.plant_file_rules(families, words), "The aim, and the families' tools,")
+    for tab in file_tab:
+        with tab:
+            plant_forms.plant_file_form()
 
 
-def _machine_table(machines: Mapping[str, MachineRecord], words: Words, name: Callable[[str], str]) -> Markup:
-    rows = [
-        (
-            name(machine.id),
-            machine.name or "",
-            machine.machine_group or "",
-            machine.calendar.id if machine.calendar else ALWAYS,
-            machine.fault or _policy(machine),
-            "\n".join([words.period(p.start_at, p.end_at) for p in machine.downtime if p.end_at > words.now][:2]),
-        )
-        for machine in machines.values()
-    ]
-    headers = ["Machine", "Description", "Group", "Shifts", "Maintenance", "Next downtime"]
-    return table(headers, rows) if rows else empty("No machines yet")
+def _edit_shifts(calendars: Mapping[str, CalendarRecord], words: Words) -> None:
+    edit = partial(st.session_state.__setitem__, "calendar")
+    show_html(plant_facts.calendar_table(calendars, words, link), "calendar-list", edit)
+    chosen = st.selectbox("Edit", [*calendars, None], 0, lambda id_: id_ or "New shifts…", key="calendar", width=300)
+    plant_forms.calendar_form(calendars[chosen] if chosen else None)
 
 
-def _policy(machine: MachineRecord) -> str:
-    if machine.periodic_every_minutes and machine.periodic_duration_minutes:
-        every, stop = map(format_minutes, (machine.periodic_every_minutes, machine.periodic_duration_minutes))
-        return f"{stop} after every {every} on the clock"
-    lines = [
-        f"{format_minutes(m.duration_minutes)} after up to {format_minutes(m.max_run_minutes)}" for m in machine.modes
-    ]
-    return ",\nor ".join(lines) or "none"
-
-
-def _calendar_table(calendars: Mapping[str, CalendarRecord], words: Words, name: Callable[[str], str]) -> Markup:
-    today = words.wall(words.now).date()
-    rows = [
-        (
-            name(id_),
-            _week(calendar),
-            ", ".join([f"{day.day} {day:%b %Y}" for day in calendar.holidays if day >= today][:4]),
-        )
-        for id_, calendar in calendars.items()
-    ]
-    if not rows:
-        return empty("No shifts yet", "A machine without shifts runs around the clock.")
-    return table(["Shifts", "Week", "Next holidays"], rows)
-
-
-def _week(calendar: CalendarRecord) -> str:
-    lines = []
-    for shifts, days in groupby(range(7), lambda day: shifts_on(calendar, day)):
-        first, *others = (WEEKDAYS[day][:3] for day in days)
-        lines += [f"{'–'.join([first, *others[-1:]])} {shifts}"] if shifts else []
-    return "\n".join(lines)
+def _show_file_rules(rules: Markup, what: str) -> None:
+    st.subheader("From the plant file")
+    if rules:
+        st.html(rules)
+    st.caption(f"{what} are set in the plant file. A supervisor uploads it on the Plant page, under *Plant file*.")
 
 
 def _show_machine(
@@ -112,19 +75,23 @@ def _show_machine(
     st.header(escape.markdown(machine_name(machine)))
     if machine.fault:
         st.html(notice(machine.fault, "bad"))
+    may_edit = frame.may(Role.SUPERVISOR)
     with st.grid(2, min_column_width=420, gap="medium"):
         with st.container():
             st.subheader("Shifts and group")
-            plant_forms.machine_form(machine, calendars)
-            st.subheader("Downtime and extra shifts")
-            _show_periods(machine, machines, words)
-            _period_form(machine, words)
-        with st.container():
-            st.subheader("Maintenance")
-            if machine.periodic_every_minutes:
-                st.write(f"{_policy(machine)}. Periodic maintenance is set in the plant file.")
+            if may_edit:
+                plant_forms.machine_form(machine, calendars)
+                st.subheader("Downtime and extra shifts")
+                _show_periods(machine, machines, words)
+                _period_form(machine, words)
             else:
+                st.html(plant_facts.machine_facts(machine, words))
+        with st.container():
+            if may_edit and not machine.periodic_every_minutes:
+                st.subheader("Maintenance")
                 plant_forms.maintenance_form(machine)
+            what = "Changeovers between families, tool changes, stops fixed to the clock and a limit on jobs"
+            _show_file_rules(plant_facts.machine_file_rules(machine, words), what)
 
 
 def _show_periods(machine: MachineRecord, machines: Mapping[str, MachineRecord], words: Words) -> None:

@@ -15,10 +15,9 @@ from dueline.dashboard import fields, frame
 from dueline.dashboard.pieces import empty, table
 from dueline.dashboard.site import site
 from dueline.dashboard.whatif import inputs, results, wording
-from dueline.dashboard.whatif.running import apply, run_watched, showing_errors
+from dueline.dashboard.whatif.running import apply, run_watched
 from dueline.dashboard.words import Words
 from dueline.db.changes import utc_now
-from dueline.db.plant import read_machines
 from dueline.db.snapshot import take_snapshot
 
 Question = Callable[[Study, Watch], Offer | CommonDue]
@@ -27,15 +26,13 @@ _NEW_JOB, _COMMON_DUE = "A new job", "One date for several jobs"
 
 
 def show() -> None:
-    words, database = frame.current_words(), site().database
-    with database.reading() as session:
-        machines = read_machines(session)
+    words, machines, database = frame.current_words(), frame.current_machines(), site().database
     if not machines:
         st.html(empty("No machines yet", "A quote needs a plant. The Overview page leads you to one."))
         return
     form, answer, evidence = results.page_parts()
     question = None
-    with form, st.container(border=True), showing_errors():
+    with form, st.container(border=True), frame.showing_errors():
         kind = st.pills(
             "Quote for",
             [_NEW_JOB, _COMMON_DUE],
@@ -45,7 +42,7 @@ def show() -> None:
             on_change=_forget,
         )
         question = _ask_new_job(machines, words) if kind == _NEW_JOB else _ask_common_due()
-    with answer, showing_errors():
+    with answer, frame.showing_errors():
         if ask := question:
             _forget()
             st.session_state["quote"] = run_watched(

@@ -1,22 +1,21 @@
 """Late jobs and costs over time, as they turned out and as the plans foresaw them."""
 
 from datetime import date, timedelta
-from itertools import groupby
 
 import plotly.graph_objects as go
 import streamlit as st
 from markupsafe import Markup
 
-from dueline.dashboard import frame, outcomes
+from dueline.daemon.outcomes import realised, total, totals_by
+from dueline.dashboard import frame
 from dueline.dashboard.chart import show_chart
 from dueline.dashboard.fields import machine_filter
 from dueline.dashboard.figures.trends import costs_figure, jobs_figure, plans_figures
-from dueline.dashboard.outcomes import Outcome, Totals, total, totals_by
 from dueline.dashboard.pieces import empty, table, tile, tiles
 from dueline.dashboard.site import site
 from dueline.dashboard.words import Words, count, on_time_share
 from dueline.db.history import run_figures
-from dueline.db.plant import read_machines
+from dueline.db.outcomes import Outcome, Totals, foreseen
 
 _PERIODS = {"7 days": 7, "30 days": 30, "90 days": 90, "1 year": 365}
 
@@ -24,60 +23,39 @@ _PERIODS = {"7 days": 7, "30 days": 30, "90 days": 90, "1 year": 365}
 @frame.live
 def show() -> None:
     words = frame.current_words()
-    with site().database.reading() as session:
-        machines = read_machines(session)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         period = st.segmented_control(
             "Period", list(_PERIODS), default="30 days", required=True, key="period", bind="query-params"
         )
-        chosen = machine_filter(machines)
-    days = outcomes.days_up_to_today(words, _PERIODS[period])
-    realised, foreseen = (
-        [each for each in found if not chosen or each.machine_id in chosen] for found in _read(days, words)
-    )
-    first = min([days[-7], *(each.day for each in realised + foreseen)])
+        chosen = machine_filter(frame.current_machines())
+    days = [words.today - timedelta(days=back) for back in reversed(range(_PERIODS[period]))]
+    with st.spinner("Adding up the days…"), site().database.reading() as session:
+        both = realised(session, words.plant, days), foreseen(session, words.plant.zone, days)
+        runs = run_figures(session, words.now - timedelta(days=2), chosen)
+    done, planned = ([each for each in found if not chosen or each.machine_id in chosen] for found in both)
+    first = min([days[-7], *(each.day for each in done + planned)])
     days = [day for day in days if day >= first]  # a young plant has no use for weeks of blank chart
 
     st.subheader("How it turned out")
-    if realised:
-        st.html(_tiles(total(realised), words))
-        _show_days("realised", days, realised, words)
+    if done:
+        st.html(_tiles(total(done), words))
+        _show_days("realised", days, done, words)
     else:
         st.html(empty("No job with a due time was finished in this period", "Jobs count here once reported done."))
 
     st.subheader("What the plans foresaw")
-    if foreseen:
+    if planned:
         st.caption("Each day's last plan, over all the jobs that were then still to do.")
-        _show_days("foreseen", days, foreseen, words)
+        _show_days("foreseen", days, planned, words)
     else:
         st.html(empty("No plan was made in this period"))
-    with site().database.reading() as session:
-        runs = run_figures(session, words.now - timedelta(days=2), chosen)
     if len(runs) > 1:
         st.caption("Plan by plan, over the last two days.")
         _show_pair("plan by plan", *plans_figures(runs, words))
 
-    if realised or foreseen:
+    if done or planned:
         st.subheader("By machine")
-        st.html(_by_machine(realised, foreseen, words))
-
-
-def _read(days: list[date], words: Words) -> tuple[list[Outcome], list[Outcome]]:
-    """Today anew, and the days before it from the cache, a month at a time to bound the memory."""
-    months = [list(month) for _, month in groupby(days[:-1], lambda day: day.month)]
-    parts = [*(_read_past(month, words) for month in months), _read_days(days[-1:], words)]
-    return [each for part in parts for each in part[0]], [each for part in parts for each in part[1]]
-
-
-@st.cache_resource(ttl="15m", max_entries=32, show_spinner="Adding up the days…")
-def _read_past(days: list[date], _words: Words) -> tuple[list[Outcome], list[Outcome]]:
-    return _read_days(days, _words)
-
-
-def _read_days(days: list[date], words: Words) -> tuple[list[Outcome], list[Outcome]]:
-    with site().database.reading() as session:
-        finished = totals_by(outcomes.realised(session, words, days), lambda each: (each.day, each.machine_id))
-        return [Outcome(*key, totals) for key, totals in finished.items()], outcomes.foreseen(session, words, days)
+        st.html(_by_machine(done, planned, words))
 
 
 def _tiles(totals: Totals, words: Words) -> Markup:
@@ -104,10 +82,10 @@ def _show_pair(name: str, jobs: go.Figure, costs: go.Figure) -> None:
         show_chart(costs, f"costs {name}", f"Costs {name}")
 
 
-def _by_machine(realised: list[Outcome], foreseen: list[Outcome], words: Words) -> Markup:
-    done = totals_by(realised, lambda each: each.machine_id)
-    planned = totals_by(foreseen, lambda each: each.machine_id)
-    plans = len({each.day for each in foreseen}) or 1
+def _by_machine(done_by_day: list[Outcome], planned_by_day: list[Outcome], words: Words) -> Markup:
+    done = totals_by(done_by_day, lambda each: each.machine_id)
+    planned = totals_by(planned_by_day, lambda each: each.machine_id)
+    plans = len({each.day for each in planned_by_day}) or 1
     headers = ["Machine", "Finished", "Late", "On time", "Tardiness cost", "Earliness cost", "Late in a day's plan"]
     rows = [
         (

@@ -19,7 +19,7 @@ from dueline.dashboard.site import site
 from dueline.dashboard.whatif import results, wording
 from dueline.dashboard.whatif.details import show_details
 from dueline.dashboard.whatif.forms import FORMS, Request
-from dueline.dashboard.whatif.running import apply, run_watched, showing_errors
+from dueline.dashboard.whatif.running import apply, run_watched
 from dueline.dashboard.words import Words
 from dueline.db.changes import Author, utc_now
 from dueline.db.plant import read_machines
@@ -42,7 +42,7 @@ class Desk:
         st.session_state.pop("traced", None)
 
     def open(self, saved: SavedScenario) -> None:
-        with showing_errors():
+        with frame.showing_errors():
             self.put(section(Scenario, saved.content), run=True)
             self.name = saved.name
 
@@ -56,7 +56,7 @@ def show() -> None:
         return
     question, answer, evidence = results.page_parts()
     with question:
-        with st.container(border=True), showing_errors():
+        with st.container(border=True), frame.showing_errors():
             kind = st.pills("Change", list(FORMS), default="Maintenance", required=True, label_visibility="collapsed")
             if request := FORMS[kind](machines, words):
                 desk.put(desk.scenario.including(*request.parts))
@@ -64,7 +64,7 @@ def show() -> None:
         _show_scenario(desk, words)
         _show_saved(desk, saved, words)
     with answer:
-        with showing_errors():
+        with frame.showing_errors():
             _run_request(desk)
         _show_answer(desk, words)
     with evidence:
@@ -165,7 +165,7 @@ def _show_answer(desk: Desk, words: Words) -> None:
                 is_asked = st.button("Apply to the plant", icon=":material/check:")
                 st.caption(f"As of {words.time(result.before.snapshot.now)}. Applying checks the floor again.")
             if is_asked:
-                with showing_errors():
+                with frame.showing_errors():
                     apply(result, "Applied. The next plan will have it.", lambda: desk.put(Scenario()), desk.name)
     elif result:
         results.show_verdict(wording.sweep_verdict(result, words))

@@ -6,8 +6,9 @@ from markupsafe import Markup
 from dueline.daemon.planning.cells import prepare
 from dueline.daemon.whatif.comparison import Comparison
 from dueline.daemon.whatif.methods import SECONDS_EACH, Contest, Trial, compare_methods
+from dueline.dashboard import frame
 from dueline.dashboard.pieces import facts, table
-from dueline.dashboard.whatif.running import run_watched, showing_errors
+from dueline.dashboard.whatif.running import run_watched
 from dueline.dashboard.words import Words, count
 
 # The model's names for its rules, in the floor's words.
@@ -50,7 +51,7 @@ def show_details(comparison: Comparison, words: Words) -> None:
         is_asked = st.button("Compare methods")
     subject = (snapshot.now, machine)
     if is_asked:
-        with showing_errors():
+        with frame.showing_errors():
             contest = run_watched("Running each method", lambda watch: compare_methods(snapshot, machine, watch))
             st.session_state["contest"] = (subject, contest)
     held_for, contest = st.session_state.get("contest", (None, None))

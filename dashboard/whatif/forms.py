@@ -16,7 +16,7 @@ from dueline.daemon.whatif.scenario import section
 from dueline.daemon.whatif.sweep import Sweep, policy_like, runs_and_stops
 from dueline.dashboard import fields
 from dueline.dashboard.whatif.inputs import Machines, due_input, jobs_with, place_input, step_count, steps_input
-from dueline.dashboard.words import Words
+from dueline.dashboard.words import COST_LABELS, Words
 from dueline.db.errors import EditError
 from dueline.db.records import MachineRecord, ModeRecord, machine_groups
 from dueline.db.tables.jobs import ACTIVE_STATUSES
@@ -38,7 +38,7 @@ class Request(NamedTuple):
 
 
 def _form(key: str) -> DeltaGenerator:
-    return st.form(key, border=False)
+    return fields.form(key, border=False)
 
 
 def _sent(read: Callable[[], Sequence[changes.Change]]) -> Request | None:
@@ -85,7 +85,7 @@ def extra_shift(machines: Machines, words: Words) -> Request | None:
         return None
     with _form("extra shift"):
         name = place_input(with_shifts, "working")
-        today = words.wall(words.now).date()
+        today = words.today
         with st.grid(2):
             saturday = today + timedelta(days=(5 - today.weekday()) % 7)
             day = st.date_input("Day", saturday, format=fields.DATE_FORMAT, key="shift-day")
@@ -156,13 +156,12 @@ def dropped_jobs(machines: Machines, words: Words) -> Request | None:
 
 
 def costs(machines: Machines, words: Words) -> Request | None:
-    labels = {"early_cost": "Cost an hour early", "late_cost": "Cost an hour late", "tardy_cost": "Cost of being late"}
     with _form("costs"):
         aim = st.selectbox("Aim", list(_AIMS), None, placeholder="As it is")
         with st.grid(3, min_column_width=140):
             rates = {
                 key: st.number_input(label, 0.0, None, float(getattr(words.plant, key)), 1.0, "%g")
-                for key, label in labels.items()
+                for key, label in COST_LABELS.items()
             }
         st.caption(
             "A job with rates of its own keeps them. The cost of being late counts only where late jobs are the aim."

@@ -5,16 +5,14 @@ from datetime import date
 from typing import Any
 
 import streamlit as st
-from sqlmodel import col
 
 from dueline.config.times import last_minute
 from dueline.dashboard import fields
 from dueline.dashboard.site import site
 from dueline.dashboard.words import Words, machine_name
 from dueline.db.errors import EditError
-from dueline.db.jobs import read_jobs
+from dueline.db.jobs import read_jobs_with_status
 from dueline.db.records import JobRecord, MachineRecord, machine_groups
-from dueline.db.tables.jobs import Job
 
 Machines = Mapping[str, MachineRecord]
 Keys = Callable[[], dict[str, Any]]
@@ -82,4 +80,4 @@ def due_input(words: Words, job: JobRecord | None = None) -> Callable[[], date |
 
 def jobs_with(*statuses: str) -> dict[str, JobRecord]:
     with site().database.reading() as session:
-        return read_jobs(session, col(Job.status).in_(statuses))
+        return read_jobs_with_status(session, statuses)

@@ -1,15 +1,13 @@
 """Long work behind a progress bar, and applying what came of it."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
 from functools import partial
 from typing import TypeVar
 
 import streamlit as st
 
-from dueline.config.errors import DuelineError
 from dueline.config.roles import Role
 from dueline.daemon.whatif import applying
 from dueline.daemon.whatif.comparison import Comparison
@@ -22,15 +20,6 @@ from dueline.optimizer import warm_up
 Result = TypeVar("Result")
 
 _REDRAW_SECONDS = 0.2
-
-
-@contextmanager
-def showing_errors() -> Iterator[None]:
-    """A refusal stands where it arose, and the rest of the page goes on."""
-    try:
-        yield
-    except DuelineError as error:
-        frame.show_error(error)
 
 
 def run_watched(label: str, work: Callable[[Watch], Result]) -> Result:

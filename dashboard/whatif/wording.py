@@ -10,12 +10,11 @@ from dueline.daemon.whatif import changes
 from dueline.daemon.whatif.comparison import Comparison, Outcome, Side, is_worth_it, lateness
 from dueline.daemon.whatif.quote import CommonDue, Offer
 from dueline.daemon.whatif.sweep import Point, SweepResult
-from dueline.dashboard.words import Words, count, span
+from dueline.dashboard.words import Words, aim, count, span, stop_minutes
 from dueline.db.records import Entry
 
 _MOST_NAMES = 5
 _TRIFLE = 0.005
-_TERMS = {"earliness": "finishing early", "tardiness": "finishing late", "tardy_jobs": "each late job"}
 _RATES = {"early_cost": "an hour early", "late_cost": "an hour late", "tardy_cost": "for being late"}
 
 
@@ -55,12 +54,7 @@ def describe(change: changes.Change, words: Words) -> str:
             return f"{change.id} is dropped"
         case changes.Costs():
             return f"A job without its own rates costs {', '.join(_rates(change, words)) or 'the same'}"
-    terms = [
-        _TERMS.get(term, "the time to finish all") + f" ×{weight:g}" * (weight != 1)
-        for term, weight in change
-        if weight
-    ]
-    return f"What counts is {', '.join(terms)}"
+    return f"What counts is {aim(dict(change))}"
 
 
 def verdict(comparison: Comparison, words: Words) -> Verdict:
@@ -102,15 +96,8 @@ def figures_table(comparison: Comparison, words: Words) -> Table:
     def duration(minutes: float) -> str:
         return span(timedelta(minutes=minutes)) if minutes else "none"
 
-    def stop_minutes(side: Side) -> int:
-        machines = side.snapshot.machines
-        return sum(
-            machines[stop.machine_id].modes[: stop.mode][-1].duration_minutes
-            if stop.mode and machines[stop.machine_id].modes
-            else (stop.end_at - stop.start_at) // timedelta(minutes=1)
-            for stop in side.entries
-            if stop.job_id is None
-        )
+    def maintenance(side: Side) -> int:
+        return sum(stop_minutes(e, side.snapshot.machines[e.machine_id]) for e in side.entries if e.job_id is None)
 
     measures: dict[str, tuple[Callable[[Side], float], Callable[[float], str]]] = {
         "Total cost": (lambda side: side.plan.totals.cost, words.money),
@@ -121,7 +108,7 @@ def figures_table(comparison: Comparison, words: Words) -> Table:
             lambda side: sum(lateness(e).total_seconds() for e in side.finishes.values()) / 60,
             duration,
         ),
-        "Maintenance time": (stop_minutes, duration),
+        "Maintenance time": (maintenance, duration),
     }
     rows = []
     for label, (measure, show) in measures.items():

@@ -14,11 +14,11 @@ from dueline.config.roles import Role
 from dueline.config.settings import Settings
 from dueline.dashboard.access import COOKIE, is_direct_loopback, is_our_name
 from dueline.dashboard.server import serve
-from dueline.dashboard.throttle import FORGET_AFTER_SECONDS, Throttle
+from dueline.dashboard.throttle import FORGET_AFTER_SECONDS, FREE_TRIES, MOST_REMEMBERED, Throttle
 from dueline.db import accounts
 from dueline.db.schema import open_database
 from support.browser import serve_dashboard
-from support.plants import sql
+from support.plants import add_machine, sql
 
 PASSWORD = "long enough"
 PROXIED = {"X-Forwarded-For": "127.0.0.1"}
@@ -92,12 +92,31 @@ def test_a_domain_name_must_be_listed():
 def test_the_wait_after_wrong_passwords_doubles_up_to_a_limit():
     throttle, now, waits = Throttle(), 0, []
     for _ in range(11):
-        waits.append(throttle.admit("lead", now))
+        waits.append(throttle.admit("lead", "desk", now))
         now += waits[-1]
-        assert not waits[-1] or throttle.admit("lead", now) == 0
+        assert not waits[-1] or throttle.admit("lead", "desk", now) == 0
     assert waits == [0, 0, 0, 5, 10, 20, 40, 80, 160, 300, 300]
-    assert throttle.admit("other", now) == 0
-    assert [throttle.admit("lead", now + FORGET_AFTER_SECONDS) for _ in range(2)] == [0, 0]
+    assert throttle.admit("other", "desk", now) == 0
+    assert [throttle.admit("lead", "desk", now + FORGET_AFTER_SECONDS) for _ in range(2)] == [0, 0]
+
+
+def test_strangers_share_one_wait_which_spares_the_owners_own_device():
+    throttle = Throttle()
+    throttle.forgive("lead", "desk")
+    assert [throttle.admit("lead", f"stranger {number}", 0) for number in range(5)] == [0, 0, 0, 5, 5]
+    assert throttle.admit("lead", "desk", 0) == 0
+    throttle.forgive("lead", "desk")
+    assert throttle.admit("lead", "stranger 0", 0) == 5
+    assert [throttle.admit("lead", "desk", 0) for _ in range(4)] == [0, 0, 0, 5]
+
+
+def test_the_throttle_remembers_only_so_many_names():
+    throttle = Throttle()
+    for name in ["oldest"] * FREE_TRIES + [str(number) for number in range(MOST_REMEMBERED - 1)]:
+        throttle.admit(name, "desk", 0)
+    assert throttle.admit("oldest", "desk", 0) > 0
+    throttle.admit("one more", "desk", 0)
+    assert throttle.admit("oldest", "desk", 0) == 0
 
 
 def test_without_accounts_only_a_direct_request_gets_in(server):
@@ -154,8 +173,18 @@ def test_downloads_and_uploads_need_their_roles(server):
         return "Sign in with an account" in server.ask(path, headers, method).text
 
     visitors = [{}, *(server.cookie_of(role) for role in Role)]
-    assert [refused("/media/a.csv", headers, "GET") for headers in visitors] == [True, False, False, False]
+    for path in ("/media/a.csv", "/download/jobs.csv", "/download/dispatch-list.xlsx?machine=M1"):
+        assert [refused(path, headers, "GET") for headers in visitors] == [True, False, False, False]
     assert [refused("/_stcore/upload_file/a/b", headers, "PUT") for headers in visitors] == [True, True, True, False]
+
+
+def test_a_download_bears_its_machines_name(server):
+    add_machine(server.database, 'Säge "1"')
+    answer = server.ask("/download/dispatch-list.csv?" + urlencode({"machine": 'Säge "1"'}))
+    assert answer.getheader("Content-Disposition").endswith("dispatch-list-S%C3%A4ge%20%221%22.csv")
+    assert "machine_id,position" in answer.text
+    unknown = server.ask("/download/dispatch-list.csv?machine=gone")
+    assert (unknown.status, unknown.text) == (404, "There is no machine 'gone'.")
 
 
 def test_a_taken_port_is_one_clear_message(sqlite_url):

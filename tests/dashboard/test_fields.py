@@ -51,3 +51,22 @@ def test_a_due_time_is_plant_time_and_a_bare_date_is_the_whole_day(stored, day, 
 def test_a_time_that_cannot_be_is_refused():
     assert "needs a date" in entered({}, None, time(13))
     assert "clock" in entered({}, date(2026, 3, 29), time(2, 30))
+
+
+def two_forms(words, job):
+    import streamlit as st
+
+    from dueline.dashboard import fields
+
+    with fields.form(st.session_state.get("subject", "job A")):
+        st.session_state["result"] = fields.due_field(words, job)()
+        st.form_submit_button()
+
+
+def test_a_date_typed_for_one_job_is_not_offered_for_the_next():
+    job = JobRecord(id="A", duration_minutes=1, **WHOLE_DAY)
+    page = AppTest.from_function(two_forms, args=(WORDS, job), default_timeout=60).run()
+    page.date_input[0].set_value(WEDNESDAY)
+    assert page.button[0].click().run().session_state["result"]
+    page.session_state["subject"] = "job B"
+    assert page.run().session_state["result"] == {}

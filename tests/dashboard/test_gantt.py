@@ -52,13 +52,13 @@ def test_every_kind_of_time_has_its_own_trace_and_look():
     assert bars(chart) == {
         "Off shift": [("16:00", 16 * 60)],
         "Down": [("12:00", 60)],
-        "Ran": [("08:00", 40)],
+        "Already run": [("08:00", 40)],
         "On time": [("10:15", 45)],
         "Early": [("09:00", 60)],
         "Late": [("15:00", 60), ("08:00", 60)],
-        "Setup": [("10:00", 15)],
-        "Stop W1": [("11:00", 30)],
-        "Stop W2": [("09:00", 50)],
+        "Changeover": [("10:00", 15)],
+        "Maintenance W1": [("11:00", 30)],
+        "Maintenance W2": [("09:00", 50)],
     }
     patterns = {trace.name: trace.marker.pattern.shape for trace in chart.select_traces({"type": "bar"})}
     assert len({patterns[name] for name in ("Early", "On time", "Late")}) == 3
@@ -71,7 +71,7 @@ def test_a_bar_across_a_clock_change_ends_at_the_right_wall_time():
     night = Entry("M1", 1, "job", "night", start, start + timedelta(hours=7))
     words = Words(PlantRecord(timezone="Europe/Berlin"), start)
     assert bars(figure([night], words=words, start=start, end=start + timedelta(days=1))) == {
-        "Step or undated": [("22:00", 8 * 60)]
+        "No own due time": [("22:00", 8 * 60)]
     }
 
 

@@ -7,11 +7,12 @@ from types import SimpleNamespace
 import pytest
 from playwright.sync_api import expect
 
+from dueline.db.jobs import read_job
 from dueline.db.schema import open_database
 from dueline.optimizer import warm_up
 from support.browser import choose, click_bar, go_to, serve_dashboard, settle, visit
 from support.daemons import Daemons
-from support.plants import add_job, add_machine, sql
+from support.plants import add_job, add_machine, set_plant, sql
 
 ODD_MACHINE = "<b>M</b> *1* :smile: -> $x$"
 ODD_JOB = "![a](/a.png) <img src=/b.png> `c` :red[d] %{x} &amp;"
@@ -90,6 +91,36 @@ def test_two_editors_of_one_job_do_not_overwrite_each_other(plant):
     assert sql(plant.database, "SELECT duration_minutes, status FROM job WHERE id = 'FIRST'") == [(180, "held")]
 
 
+def test_a_job_due_in_a_far_year_is_edited_cancelled_and_reopened(plant):
+    page, due = plant.page, datetime(2099, 12, 31, 12, tzinfo=UTC)
+    add_job(plant.database, "SOMEDAY", due_at=due, status="held")
+    go_to(page, "Jobs")
+    page.get_by_role("button", name="SOMEDAY").click()
+    page.get_by_role("spinbutton", name="year").first.press("ArrowDown")
+    page.get_by_role("textbox", name="Takes").click()
+    page.get_by_role("textbox", name="Takes").fill("2h")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_text("Saved SOMEDAY.")).to_be_visible()
+    settle(page)
+    for label in ("Cancel…", "Cancel this job", "Reopen"):
+        page.get_by_role("button", name=label).click()
+    expect(page.get_by_text("SOMEDAY is open again.")).to_be_visible()
+    with plant.database.reading() as session:
+        job = read_job(session, "SOMEDAY")
+    assert (job.status, job.duration_minutes, job.due_at) == ("open", 120, due.replace(year=2098))
+    sql(plant.database, "DELETE FROM job WHERE id = 'SOMEDAY'")
+    page.get_by_role("button", name="All jobs").click()
+
+
+def test_a_page_says_so_when_its_refreshes_stop(plant):
+    page, warning = plant.page, plant.page.locator(".silence")
+    go_to(page, "Overview")
+    expect(warning).to_be_hidden()
+    skip_the_delay = "each => (each.getAnimations()[0].finish(), getComputedStyle(each).visibility)"
+    assert warning.evaluate(skip_the_delay) == "visible"
+    expect(warning).to_be_hidden()
+
+
 def test_a_step_of_an_order_is_added_for_a_group(plant):
     page = plant.page
     go_to(page, "Jobs")
@@ -127,11 +158,24 @@ def test_maintenance_and_shifts_are_edited(plant):
     assert sql(plant.database, query) == [(480, 30), (720, 50)]
 
 
+def test_two_editors_of_one_rule_do_not_overwrite_each_other(plant):
+    page = plant.page
+    go_to(page, "Overview")
+    go_to(page, "Plant")
+    page.get_by_role("tab", name="Rules").click()
+    page.get_by_role("textbox", name="Usual repair time").fill("3h")
+    set_plant(plant.database, assumed_repair_minutes=45)
+    page.get_by_role("button", name="Save rules").click()
+    expect(page.get_by_text("Nothing was saved")).to_be_visible()
+    assert sql(plant.database, "SELECT assumed_repair_minutes FROM plant") == [(45,)]
+
+
 def test_names_appear_as_typed(plant):
     page = plant.page
     go_to(page, "Overview")
     page.get_by_role("radio", name="8 hours").click()
-    expect(page.locator(".notices")).to_contain_text(f"{ODD_JOB} {ODD_MACHINE}")
+    expect(page.locator(".notices")).to_contain_text(ODD_JOB)
+    expect(page.locator(".notices")).to_contain_text(f"late on {ODD_MACHINE}")
     expect(page.locator(".chart .yaxislayer-above")).to_contain_text(ODD_MACHINE)
     expect(page.locator(".chart .scatterlayer")).to_contain_text(ODD_JOB)
     click_bar(page, ODD_JOB)

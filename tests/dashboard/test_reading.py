@@ -1,18 +1,20 @@
 """What the pages read and say, on both databases and without a browser."""
 
+import re
 from datetime import date
 
+from dueline.daemon import outcomes
 from dueline.daemon.planning.cycle import run_cycle
 from dueline.daemon.planning.search import Effort
-from dueline.dashboard import outcomes
 from dueline.dashboard.attention import attention
 from dueline.dashboard.figures.trends import costs_figure, jobs_figure, plans_figures
-from dueline.dashboard.outcomes import Outcome, Totals
-from dueline.dashboard.station import Station
+from dueline.dashboard.station import read_station, read_stations
+from dueline.dashboard.station_cards import floor_cards
 from dueline.dashboard.words import Words
 from dueline.db import board, history, reports
 from dueline.db.changes import Author
-from dueline.db.plant import read_machine, read_plant
+from dueline.db.outcomes import Outcome, Totals, foreseen
+from dueline.db.plant import read_machine, read_machines, read_plant
 from dueline.db.tables.plans import PlanningRun, RunMachine
 from support.plants import add_job, add_machine, add_rows, at, set_plant
 
@@ -54,7 +56,7 @@ def test_attention_names_every_kind_of_trouble_and_the_job_views_agree(database)
         assert [change.summary for change in history.changes(session, "slow", PAGE)[0]] == ["Started SLOW on M1"]
     troubles = ["is not running", "1 job will be late", "1 machine down", "1 job set aside", "1 job overrunning"]
     assert sorted(troubles, key=shown.index) == troubles
-    assert "M1 · 30m late" in shown
+    assert "LATE_1 Ends 30m late on M1. Even if it ran first" in shown
 
 
 def test_the_machine_page_follows_reports_before_the_next_plan(database):
@@ -65,7 +67,7 @@ def test_the_machine_page_follows_reports_before_the_next_plan(database):
 
     def seen(time):
         with database.reading() as session:
-            station = Station.read(session, read_machine(session, "M1"), Words(read_plant(session), at(time)))
+            station = read_station(session, read_machine(session, "M1"), Words(read_plant(session), at(time)))
         return station.running and station.running.id, [entry.job_id for entry in station.waiting], station.run_minutes
 
     assert seen("mon 08:00") == (None, ["A", None, "B"], 0)
@@ -75,6 +77,23 @@ def test_the_machine_page_follows_reports_before_the_next_plan(database):
     assert seen("mon 09:00") == (None, [None, "B"], 60)
     report(database, reports.finish_stop, "M1", "mon 09:30")
     assert seen("mon 09:30") == (None, ["B"], 0)
+
+
+def test_a_job_started_on_another_machine_of_its_group_runs_only_there(database):
+    for name in ("M1", "M2"):
+        add_machine(database, name, machine_group="mills")
+    add_job(database, "ANY", machine_group="mills", durations={"M2": 600}, due_at=at("mon 09:00"))
+    add_job(database, "OWN", machine_id="M2", due_at=at("mon 09:00"))
+    plan(database, "mon 08:00")
+    with database.writing() as session:
+        reports.start_job(session, "ANY", by=Author("tablet", at("mon 08:00")), machine_id="M2")
+
+    with database.reading() as session:
+        words = Words(read_plant(session), at("mon 08:05"))
+        assert read_station(session, read_machine(session, "M1"), words).running is None
+        shown = floor_cards(read_stations(session, read_machines(session), words))
+    assert re.findall("<b>(.*?)</b>", shown) == ["Idle", "Nothing planned", "ANY", "OWN"]
+    assert "Start when the machine is free" in shown
 
 
 def test_outcomes_fall_on_the_plants_days_and_count_an_order_once(database):
@@ -93,14 +112,14 @@ def test_outcomes_fall_on_the_plants_days_and_count_an_order_once(database):
 
     with database.reading() as session:
         words = Words(read_plant(session), at("tue 03:00"))
-        monday, tuesday = days = outcomes.days_up_to_today(words, 2)
-        realised = outcomes.totals_by(outcomes.realised(session, words, days), lambda outcome: outcome.day)
-        assert outcomes.foreseen(session, words, days) == [Outcome(monday, "M1", Totals(9, 3))]
+        monday, tuesday = days = [date(2026, 3, 2), words.today]
+        realised = outcomes.totals_by(outcomes.realised(session, words.plant, days), lambda outcome: outcome.day)
+        assert foreseen(session, words.plant.zone, days) == [Outcome(monday, "M1", Totals(9, 3))]
         runs = history.run_figures(session, at("mon 00:00"), {"M1"})
         assert [run.tardy_jobs for run in history.run_figures(session, at("mon 02:00"), ())] == [0]
         for name in ("AXLE", "AXLE-2"):
             assert [step.id for step in board.route_of(session, name)] == ["AXLE-1", "AXLE-2"]
-    assert monday == date(2026, 3, 2)
+    assert tuesday == date(2026, 3, 3)
     assert realised == {monday: Totals(1, 1, 0, 20), tuesday: Totals(1, 0, 3, 0)}
     assert plans_figures(runs, words)[0].data[0].y == (7, 3, 3)
     late = jobs_figure(days, realised).data[0]

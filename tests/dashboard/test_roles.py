@@ -22,7 +22,7 @@ def plant(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("roles")
     url = f"sqlite:///{folder / 'plant.db'}"
     with serve_dashboard(url, folder, public_board=True) as address, open_database(url) as database:
-        add_machine(database, "M1")
+        add_machine(database, "M1", setups={("brass", "steel"): 20})
         add_machine(database, "M2")
         for name in ("A", "B"):
             add_job(database, name)
@@ -54,21 +54,44 @@ def test_the_public_board_shows_two_pages_and_offers_nothing(plant):
     expect(page.get_by_role("region", name="Now")).to_be_visible()
     settle(page)
     expect(page.get_by_test_id("stTopNavLink").filter(visible=True)).to_have_text(["Overview", "Machine"])
-    assert buttons(page, "Start", "CSV", "Sign in") == ["Sign in"]
+    assert buttons(page, "Start", "Sign in") == ["Sign in"]
+    expect(page.get_by_role("link", name="CSV")).to_have_count(0)
     page.goto("/jobs")
     expect(page.get_by_label("Password")).to_be_visible()
 
 
 def test_a_viewer_looks_and_downloads(plant):
     page = enter(plant, "viewer", "/machine?machine=M1")
-    expect(page.get_by_role("button", name="CSV")).to_be_visible()
+    expect(page.get_by_role("link", name="CSV")).to_be_visible()
     assert buttons(page, "Start", "Down") == []
     go_to(page, "Jobs")
     page.get_by_role("button", name="B", exact=True).click()
     expect(page.get_by_role("button", name="On the chart")).to_be_visible()
     assert buttons(page, "Hold", "Pin", "Save") == []
+
+
+def test_a_tablet_stays_at_its_machine_when_the_shift_changes(plant):
+    page = enter(plant, "viewer", "/machine?machine=M2")
     page.get_by_role("button", name="Sign out").click()
-    expect(page.get_by_label("Password")).to_be_visible()
+    sign_in(page, "operator", PASSWORD)
+    expect(page.locator(".page-head")).to_contain_text("operator")
+    assert page.url.endswith("/machine?machine=M2")
+
+
+def test_a_tablet_that_wakes_up_without_its_sign_in_asks_for_another(browser, sqlite_database, sqlite_url, tmp_path):
+    with sqlite_database.writing() as session:
+        accounts.add(session, "viewer", Role.VIEWER, PASSWORD)
+    with serve_dashboard(sqlite_url, tmp_path) as address, visit(browser, address) as page:
+        sockets = []
+        page.route_web_socket("**/_stcore/stream", lambda socket: sockets.append((socket, socket.connect_to_server())))
+        enter(SimpleNamespace(page=page), "viewer", "/jobs")
+        page.route("**/_stcore/health", lambda route: route.abort())
+        for end in sockets[-1]:
+            end.close()
+        expect(page.get_by_text("No connection to the dashboard")).to_be_visible()
+        with sqlite_database.writing() as session:
+            accounts.revoke(session, "viewer")
+        expect(page.get_by_label("Password")).to_be_visible()
 
 
 def test_an_operator_reports_stays_signed_in_and_can_be_revoked(plant):
@@ -79,8 +102,10 @@ def test_an_operator_reports_stays_signed_in_and_can_be_revoked(plant):
     assert sql(plant.database, "SELECT who FROM change_log WHERE action = 'start'") == [("operator",)]
     assert page.evaluate("document.cookie.includes('dueline')") is False
     go_to(page, "Plant")
-    expect(page.get_by_role("row", name="M1")).to_be_visible()
-    assert buttons(page, "M1", "Save") == []
+    page.get_by_role("button", name="M1").click()
+    expect(page.locator(".matrix")).to_contain_text("to steel")
+    settle(page)
+    assert buttons(page, "Save", "Add") == []
 
     with plant.database.writing() as session:
         accounts.revoke(session, "operator")

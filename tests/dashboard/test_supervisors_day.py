@@ -66,8 +66,9 @@ def inspect_the_late_job(page):
 
 
 def report_from_the_machine(page):
-    go_to(page, "Machine")
-    button(page, "MILL").click()
+    go_to(page, "Overview")
+    expect(page.locator(".floor")).to_contain_text("RUSH")
+    button(page.locator(".floor"), "MILL").click()
     now = page.get_by_role("region", name="Now")
     expect(page.get_by_role("region", name="Next")).to_contain_text("RUSH")
     floor = page.locator(".st-key-floor-buttons")
@@ -81,7 +82,7 @@ def report_from_the_machine(page):
     button(page, "Undo: Finished a stop").click()
     expect(page.get_by_role("region", name="Run time left")).to_contain_text("3h of 4h used")
     with page.expect_download() as download:
-        button(page, "CSV").click()
+        page.get_by_role("link", name="CSV").click()
     assert "AXLE-1" in [row["job_id"] for row in csv.DictReader(download.value.path().read_text().splitlines())]
 
 

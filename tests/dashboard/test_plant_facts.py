@@ -1,0 +1,34 @@
+"""The rules that only the plant file sets can at least be read."""
+
+import re
+
+from dueline.config.plant import parse_plant
+from dueline.config.samples import read_sample
+from dueline.dashboard import plant_facts
+from dueline.dashboard.words import Words
+from dueline.db.changes import Author
+from dueline.db.files.plant_import import import_plant
+from dueline.db.plant import read_families, read_machines, read_plant
+from support.plants import at
+
+
+def text(markup):
+    return " ".join(re.sub("<[^>]*>", " ", markup).split())
+
+
+def test_the_sample_plants_rules_are_shown(sqlite_database):
+    import_plant(sqlite_database, parse_plant(read_sample("plant.toml"), "plant.toml"), "plant.toml", by=Author("test"))
+    with sqlite_database.reading() as session:
+        words, machines = Words(read_plant(session), at("mon 08:00")), read_machines(session)
+        rules = text(plant_facts.plant_file_rules(read_families(session), words))
+    mill, lathe, oven = (
+        text(plant_facts.machine_file_rules(machines[m], words)) for m in ("MILL-1", "LATHE-1", "OVEN")
+    )
+    assert mill == (
+        "Cost of a stop W2 €20 Jobs between two stops at most 25 Changing one tool 4m "
+        "Changeover from to alu to steel alu – 35m steel 20m –"
+    )
+    assert lathe == ""
+    assert oven == "Maintenance 2h after every 166h on the clock, counted from Mon 4 Jan 2027 04:00"
+    assert "What counts finishing early, finishing late" in rules
+    assert "steel spindle: carbide-12, fixture: vice 15m" in rules
