@@ -3,14 +3,19 @@
 numba checks only the caller's own file, so a cached kernel stays stale when a callee in another file changes.
 The cache folder is therefore named after a hash of every source file in the kernel's folder, and a kernel may call
 only kernels of its own folder.
+
+Processes may fill one folder at the same time: numba renames whole files into place, and since each kernel is called
+with one set of types only, they all write the same code under the same name.
 """
 
 import functools
 import hashlib
+import logging
 import os
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -18,17 +23,16 @@ import numba
 from llvmlite import binding
 from numba.core import caching, codegen
 
+logger = logging.getLogger(__name__)
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     """Compiles a function that Python calls. It is cached on disk, and releases the GIL."""
-    theirs = numba.config.CACHE_LOCATOR_CLASSES
-    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{_Locator.__name__}"
-    try:
-        return cast(Function, numba.njit(nogil=True, cache=True, error_model="numpy")(function))
-    finally:
-        numba.config.CACHE_LOCATOR_CLASSES = theirs
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher._cache = _Cache(function)  # as `cache=True` does with numba's own class
+    return cast(Function, dispatcher)
 
 
 def routine(function: Function) -> Function:
@@ -75,13 +79,11 @@ def _cache_folder(sources: Path) -> Path:
         digest.update(path.read_bytes())
     name = f"{sources.name}-{digest.hexdigest()[:16]}"
     for root in _cache_roots():
-        try:
+        with suppress(OSError):
             (root / name).mkdir(parents=True, exist_ok=True)
-        except OSError:
-            continue
-        # A filled folder serves even where it is read-only, as in a container image.
-        if os.access(root / name, os.W_OK) or any((root / name).iterdir()):
-            return root / name
+            # A filled folder serves even where it is read-only, as in a container image.
+            if any((root / name).iterdir()) or os.access(root / name, os.W_OK):
+                return root / name
     return Path(_scratch_folder().name, name)
 
 
@@ -105,3 +107,33 @@ class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
     @classmethod
     def from_function(cls, py_func: Callable[..., Any], py_file: str) -> "_Locator":
         return cls(py_func, py_file)
+
+
+class _Files(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_Locator,)
+
+    def __init__(self, py_func: Callable[..., Any]) -> None:
+        super().__init__(py_func)
+        # NUMBA_CACHE_LOCATOR_CLASSES outranks the list above, and would bring back the stale kernels.
+        self._locator = _Locator(py_func, py_func.__code__.co_filename)
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """numba's own cache fails the call when a file is damaged or cannot be written. This one only costs time."""
+
+    _impl_class = _Files
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception as error:  # a power cut can leave anything in a file, and unpickling it can raise anything
+            logger.warning("Compiled code in %s cannot be read (%r), so it is compiled again.", self.cache_path, error)
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception as error:  # saving reads the index too
+            logger.warning("Compiled code cannot be kept in %s (%r).", self.cache_path, error)

@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 CALLEE = "from dueline.optimizer.jit import routine\n@routine\ndef inner(x):\n    return x + {}\n"
 CALLER = """
 from callee import inner
@@ -9,15 +11,18 @@ from dueline.optimizer.jit import is_cached, kernel
 @kernel
 def outer(x):
     return inner(x)
+{}
 print(is_cached(outer), outer(1))
 """
 
 
-def run(folder, increment, **variables):
+def run(folder, increment, before_call="", **variables):
     (folder / "callee.py").write_text(CALLEE.format(increment))
-    (folder / "caller.py").write_text(CALLER)
+    (folder / "caller.py").write_text(CALLER.format(before_call))
     command = [sys.executable, "-B", str(folder / "caller.py")]
-    return subprocess.check_output(command, env=os.environ | variables, text=True).strip()
+    done = subprocess.run(command, env=os.environ | variables, text=True, capture_output=True, check=False)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
 
 
 def test_a_kernel_is_cached_until_a_callee_in_another_file_changes(tmp_path):
@@ -28,3 +33,25 @@ def test_a_kernel_is_cached_until_a_callee_in_another_file_changes(tmp_path):
 def test_kernels_run_where_no_cache_folder_can_be_made(tmp_path):
     blocked = str(tmp_path / "caller.py" / "cache")
     assert run(tmp_path, 1, DUELINE_CACHE_DIR=blocked, XDG_CACHE_HOME=blocked) == "False 2"
+
+
+@pytest.mark.parametrize("damaged", ["*.nbi", "*.nbc"])
+def test_a_damaged_cache_file_is_replaced(tmp_path, damaged):
+    cache = tmp_path / "cache"
+    run(tmp_path, 1, DUELINE_CACHE_DIR=str(cache))
+    [path] = cache.rglob(damaged)
+    path.write_bytes(b"")
+    assert run(tmp_path, 1, DUELINE_CACHE_DIR=str(cache)).endswith(" 2")
+    assert path.read_bytes()
+
+
+def test_a_kernel_runs_although_it_cannot_be_kept(tmp_path):
+    # A limit on the size of files fails a write as a full disk or a read-only folder does, and binds root too.
+    no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))"
+    assert run(tmp_path, 1, no_room, DUELINE_CACHE_DIR=str(tmp_path / "cache")) == "False 2"
+    assert not list((tmp_path / "cache").rglob("*.nb*"))
+
+
+def test_numbas_own_cache_settings_bring_back_no_stale_kernel(tmp_path):
+    variables = {"DUELINE_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_CACHE_LOCATOR_CLASSES": "InTreeCacheLocator"}
+    assert [run(tmp_path, step, **variables) for step in (1, 2)] == ["False 2", "False 3"]
