@@ -3,6 +3,7 @@
 import difflib
 import json
 from collections.abc import Collection
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from dueline.optimizer.errors import ProblemError
 
 MAX_FILE_BYTES = 100 * 2**20
 _MOST_FAULTS_SHOWN = 10
-_UNION_TAGS = {"<map>", "<ticks>", "usage", "periodic"}
+_UNIONS = {"duration": ("<map>", "<ticks>"), "maintenance": ("usage", "periodic")}
 
 
 def read_json(path: Path) -> object:
@@ -51,8 +52,9 @@ def describe_faults(error: ValidationError, data: object, known_keys: Collection
 
 
 def _describe(fault: ErrorDetails, data: Any, known_keys: Collection[str]) -> str:
-    path = [step for step in fault["loc"] if step not in _UNION_TAGS]
-    message = fault["msg"].removeprefix("Value error, ").replace("Input should", "should").replace("Tuple ", "")
+    # pydantic names the member of a union as a step of its own, which the file does not have.
+    path = [step for before, step in pairwise(("", *fault["loc"])) if step not in _UNIONS.get(str(before), ())]
+    message = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
     match fault["type"]:
         case "extra_forbidden":
             key = str(path.pop())
@@ -60,6 +62,12 @@ def _describe(fault: ErrorDetails, data: Any, known_keys: Collection[str]) -> st
             message = f"unknown key {key!r}" + (f"; did you mean {close[0]!r}?" if close else "")
         case "missing" if isinstance(path[-1], str):
             message = f"the key {path.pop()!r} is missing"
+        case "missing" | "too_long" if len(path) > 3 and path[2] in ("breaks", "downtime"):
+            path, message = path[:4], "should be a pair, [start, end]"
+        case "too_long":
+            message = f"should have at most {fault['ctx']['max_length']:,} items"
+        case "too_short":
+            message = "should not be empty"
         case "union_tag_not_found" | "union_tag_invalid":
             message = 'the key \'kind\' must be "usage" or "periodic"'
         case "model_type" | "dict_type" | "model_attributes_type":

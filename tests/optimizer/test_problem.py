@@ -25,6 +25,8 @@ def test_a_given_objective_weighs_what_it_leaves_out_as_zero():
     ("machine", "job", "message"),
     [
         ({}, {"dew": 3}, "job 'A': unknown key 'dew'; did you mean 'due'?"),
+        ({"periodic": {"every": 3}}, {}, "machine 'M': unknown key 'periodic'"),
+        ({}, {"duration": {"usage": 0}}, "job 'A', duration.usage: should be greater"),
         ({}, {"duration": 0}, "job 'A', duration: should be greater than or equal to 1, not 0"),
         ({}, {"duration": 1.5}, "job 'A', duration: should be a valid integer, not 1.5"),
         ({}, {"duration": True}, "job 'A', duration: should be a valid integer, not True"),
@@ -35,6 +37,9 @@ def test_a_given_objective_weighs_what_it_leaves_out_as_zero():
         ({}, {"after": ["Z"]}, "unknown job 'Z'"),
         ({"fixed": ["A", "A"]}, {}, "the fixed job 'A' is listed twice"),
         ({"breaks": [[5, 2]]}, {}, "machine 'M': [5, 2] in breaks ends before it starts"),
+        ({"breaks": [[5]]}, {}, "machine 'M', breaks.0: should be a pair, [start, end]"),
+        ({"downtime": [[1, 2, 3]]}, {}, "machine 'M', downtime.0: should be a pair, [start, end]"),
+        ({}, {"duration": {}}, "job 'A', duration: should not be empty"),
         ({"maintenance": {"modes": []}}, {}, "machine 'M', maintenance: the key 'kind' must be"),
         ({"maintenance": {"kind": "periodic", "every": 3}}, {}, "the key 'duration' is missing"),
         (
@@ -62,6 +67,7 @@ def test_files_in_any_unicode_encoding_and_whole_floats_are_read(tmp_path, encod
     ("content", "message"),
     [
         (b'{"machines": [}', "not valid JSON.*line 1"),
+        (b'{"machines": [], "usage": {}}', "unknown key 'usage'"),
         (b"[]", "should be a JSON object"),
         (b'{"machines": [], "machines": []}', "'machines' stands twice"),
         (b'{"machines": [{"id": "Fr\xe4se"}]}', "save it as UTF-8"),
