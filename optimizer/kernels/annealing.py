@@ -1,4 +1,9 @@
-"""The local search: simulated annealing in which only the moves with a promising estimate are made and timed."""
+"""The local search: simulated annealing in which only the moves with a promising estimate are made and timed.
+
+The Metropolis rule is turned round: the rise in cost that chance allows is drawn first. A move whose estimate passes
+that allowance by more than a learnt margin is dropped at the price of a few jobs placed. Any other is made in place,
+timed exactly, and undone if its true rise passes the allowance.
+"""
 
 import math
 
@@ -12,15 +17,20 @@ from dueline.optimizer.kernels.records import FAR, Array, Plan, Shop
 from dueline.optimizer.kernels.trial import conclude, forget, queue, settle, touch
 from dueline.optimizer.kernels.waiting import rethink_holds
 
-_PROPOSAL_EFFORT = 6
-_TRIAL_EFFORT = 20
-_RETHOUGHT_JOBS = 12
+_PROPOSAL_EFFORT, _TRIAL_EFFORT = 6, 20  # what each takes besides the jobs that it places
+_RETHOUGHT_JOBS = 12  # how far to either side of a joint the idle time is chosen again
+_RETIMING_EFFORT_PER_JOB = 100  # between two passes that choose all idle time again
 _DRAWS_FOR_CRITICAL = 12
-_MELTED, _QUENCHING = 0.2, 0.88
-_HOPELESS = 12.0  # temperatures
+_STALE_FACTOR = 8  # all leans are derived again after one kept move for so many jobs
+_MELTED, _QUENCHING = 0.2, 0.88  # shares of a cooling: plans count from the first, and it freezes from the second
+_COOLING_RATE, _QUENCHING_RATE = 1.8, 18
+_COOLINGS_PER_CALL = 32  # the temperature falls in steps, since `exp` would cost as much as a proposal
+_HOPELESS = 12.0  # temperatures; chance allows such a rise once in 160,000 draws
+# What a kept move counts for its kind, in temperatures. Uphill moves count too, since they keep the walk going.
+_LEAST_GAIN, _MOST_GAIN = 0.01, 3.0
 # The margin by which an estimate may miss grows when a move inside it is kept, and shrinks when one is not.
-_MARGIN_GROWTH = 1.04
-_MARGIN_DECAY = 0.997
+_MARGIN_GROWTH, _MARGIN_DECAY = 1.04, 0.997
+_LEAST_MARGIN = 0.01  # temperatures
 
 
 @kernel
@@ -46,11 +56,11 @@ def anneal(
     temperature, rate = heat, (goal - progress) / effort
     while tally.effort - began < effort:
         if tally.effort >= cooled_at:
-            reached, cooled_at = stage[1] + rate * (tally.effort - began), tally.effort + effort // 32
+            reached, cooled_at = stage[1] + rate * (tally.effort - began), tally.effort + effort // _COOLINGS_PER_CALL
             if progress < _MELTED <= reached:
                 tally.best_cost = math.inf  # or the walk would often give back the plan that it began with
             progress, temperature = reached, heat * _cooling(reached)
-            tally.margin = max(tally.margin, 0.01 * temperature)
+            tally.margin = max(tally.margin, _LEAST_MARGIN * temperature)
         spent = tally.effort
         choice = below(random, len(menu))
         kind, level = menu[choice, 0], menu[choice, 1]
@@ -61,10 +71,10 @@ def anneal(
         yields[kind, level, 0] += 1
         yields[kind, level, 1] += tally.effort - spent
         if change < math.inf:
-            yields[kind, level, 2] += min(abs(change) / temperature, 3.0) + 0.01
+            yields[kind, level, 2] += min(abs(change) / temperature, _MOST_GAIN) + _LEAST_GAIN
             if tally.cost < tally.best_cost - shop.tolerance and tally.effort - tally.since_best > shop.job_count:
                 _keep_best(plan, best)
-    if shop.has_waiting and tally.effort - tally.since_retiming > 100 * shop.job_count:
+    if shop.has_waiting and tally.effort - tally.since_retiming > _RETIMING_EFFORT_PER_JOB * shop.job_count:
         _retime(shop, plan)
     if tally.cost < tally.best_cost - shop.tolerance:
         _keep_best(plan, best)
@@ -73,7 +83,7 @@ def anneal(
 @inline
 def _cooling(progress: float) -> float:
     """The temperature's share of its first value. Most time goes to the top of the range, where plans take shape."""
-    return math.exp(-1.8 * progress - 18 * max(0.0, progress - _QUENCHING))
+    return math.exp(-_COOLING_RATE * progress - _QUENCHING_RATE * max(0.0, progress - _QUENCHING))
 
 
 @inline
@@ -137,6 +147,7 @@ def _shift_holds(shop: Shop, plan: Plan, job: int, distance: int) -> None:
 
 @inline
 def _relink(shop: Shop, plan: Plan, size: int) -> None:
+    """Joins the proposed pieces, and queues the first job of each to be timed."""
     slots, length = plan.slots, chain_length(size)
     for head in range(0, size, length):
         previous = plan.pieces[head].last
@@ -170,6 +181,7 @@ def make_move(shop: Shop, plan: Plan, size: int, allowance: float) -> float:
     if size:
         _relink(shop, plan, size)
     is_valid = settle(shop, plan)
+    # Where costs are not convex the new holds are only a guess, so one move in four goes without.
     if size and is_valid and shop.has_waiting and (shop.is_convex or below(plan.random, 4) > 0):
         for index in range(size - 1, -1, -1):
             job = pieces[index].first
@@ -181,7 +193,7 @@ def make_move(shop: Shop, plan: Plan, size: int, allowance: float) -> float:
     change = conclude(shop, plan, is_valid, allowance)
     if change < math.inf:
         tally.stale += 1
-        if shop.is_routed or size == 0 or 8 * tally.stale > shop.job_count:
+        if shop.is_routed or size == 0 or _STALE_FACTOR * tally.stale > shop.job_count:
             refresh(shop, plan)
         else:
             for index in range(size - 1, -1, -1):

@@ -14,13 +14,14 @@ from dueline.optimizer.kernels.calendars import barrier, segment_at
 from dueline.optimizer.kernels.placing import job_cost
 from dueline.optimizer.kernels.records import FAR, Array, Row
 
+# From tick `low` to `high` the cost falls from `cost` by `slope` a tick.
 # Its parent ends at least `span` before it. `label` is a job's number, or AWAITING less the mode of a stop.
 STRETCH = np.dtype(
     [("low", "i8"), ("high", "i8"), ("span", "i8"), ("parent", "i4"), ("label", "i4"), ("cost", "f8"), ("slope", "f8")]
 )
 
-
 AWAITING = -1  # the label of standing idle until a periodic stop
+_MOST_CROSSINGS = 64  # in one envelope, before the rest are taken with a tolerance
 
 
 class Output(NamedTuple):
@@ -83,15 +84,8 @@ def _emit(
     if end == output.limit:
         return end
     row = pool[end]
-    row.low, row.high, row.cost, row.slope, row.parent, row.span, row.label = (
-        low,
-        high,
-        cost,
-        slope,
-        parent,
-        span,
-        label,
-    )
+    row.low, row.high, row.cost, row.slope = low, high, cost, slope
+    row.parent, row.span, row.label = parent, span, label
     return end + 1
 
 
@@ -157,7 +151,8 @@ def await_period(pool: Array, first: int, last: int, output: Output, segments: A
 
 @routine
 def lower_envelope(pool: Array, one: int, one_end: int, other: int, other_end: int, output: Output) -> int:
-    end, tick = output.first, -FAR
+    """The lower of two curves at each tick."""
+    end, tick, crossings = output.first, -FAR, 0
     while one < one_end or other < other_end:
         one_low = max(pool[one].low, tick) if one < one_end else FAR
         other_low = max(pool[other].low, tick) if other < other_end else FAR
@@ -170,8 +165,10 @@ def lower_envelope(pool: Array, one: int, one_end: int, other: int, other_end: i
             lower, upper = pool[one if is_one_lower else other], pool[other if is_one_lower else one]
             high = min(lower.high, upper.high)
             if upper.slope < lower.slope:
-                crossing = (cost_at(upper, tick) - cost_at(lower, tick)) / (lower.slope - upper.slope)
-                high = tick + int(min(crossing, high - tick))
+                # Two lines that differ only by rounding seem to cross at every tick, until the tolerance parts them.
+                lead = cost_at(upper, tick) - cost_at(lower, tick) + output.tolerance * (crossings > _MOST_CROSSINGS)
+                crossing = tick + int(min(lead / (lower.slope - upper.slope), high - tick))
+                high, crossings = crossing, crossings + (crossing < high)
         end = _emit(
             pool, output, end, tick, high, cost_at(lower, tick), lower.slope, lower.parent, lower.span, lower.label
         )

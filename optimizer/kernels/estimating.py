@@ -1,7 +1,7 @@
 """Estimates a move's cost from a few jobs at each joint, so that most moves are refused without being made.
 
-Once the machine is back in its old state, the rest of a piece only shifts in time, and the pressures price that shift.
-Where costs are convex this never overstates it.
+Once the machine is back in its old state, the rest of a piece only shifts in time, and the pressures price that shift:
+they are the slopes of the following jobs' cost (leaning.py). Where costs are convex this never overstates it.
 """
 
 import math
@@ -11,8 +11,8 @@ from dueline.optimizer.kernels.moves import EMPTY, OWN_HOLDS, TWO_CHAINS
 from dueline.optimizer.kernels.placing import cursor_of, place
 from dueline.optimizer.kernels.records import FAR, Cursor, Plan, Row, Shop
 
-_MOST_PLACED = 12
-_PLACED_WHEN_MOVED = 4
+_MOST_PLACED = 12  # jobs of one piece; the rest is priced as a shift even if the machine's state still differs
+_PLACED_WHEN_MOVED = 4  # a moved piece shifts so far that pressures say little about it
 
 
 @inline
@@ -50,6 +50,7 @@ def aim(shop: Shop, plan: Plan, size: int) -> None:
 
 @inline
 def hold_in(shop: Shop, plan: Plan, piece: Row, job: int, machine: int) -> int:
+    """The end that a job of this piece is to wait for in its new place."""
     if piece.room == OWN_HOLDS:
         return plan.slots[job].hold  # type: ignore[no-any-return]
     latest = piece.room - (plan.slots[piece.last].end - plan.slots[job].end)

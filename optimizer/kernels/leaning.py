@@ -1,7 +1,14 @@
-"""Keeps the figures from which a move's effect on the rest of the plan is estimated without timing it."""
+"""Keeps the figures from which a move's effect on the rest of the plan is estimated without timing it.
+
+Jobs that follow each other without idle time shift together. So the slopes of their costs, summed from the back, tell
+what a tick's delay or advance of any job does to all behind it. With routings, a job's slack does that duty instead,
+as in the critical-path method.
+"""
 
 from dueline.optimizer.jit import inline, routine
 from dueline.optimizer.kernels.records import FAR, Plan, Row, Shop
+
+_JOBS_BEFORE = 6  # leans further from a move may stay out of date until the next `refresh`
 
 
 @inline
@@ -67,7 +74,7 @@ def refresh_near(shop: Shop, plan: Plan, node: int) -> None:
     while plan.slots[node].next < shop.job_count and plan.marks[plan.slots[node].next].touched:
         node = plan.slots[node].next
     untouched = 0
-    while untouched < 6:
+    while untouched < _JOBS_BEFORE:
         lean_on(shop, plan, node)
         untouched = 0 if plan.marks[node].touched else untouched + 1
         plan.marks[node].touched = 0

@@ -5,9 +5,11 @@ from dueline.optimizer.kernels.calendars import first_fit, segment_at
 from dueline.optimizer.kernels.heap import pop, push
 from dueline.optimizer.kernels.leaning import refresh
 from dueline.optimizer.kernels.placing import cursor_of, place, stop_length
-from dueline.optimizer.kernels.records import FAR, NONE, Array, Plan, Shop
+from dueline.optimizer.kernels.records import FAR, NONE, Array, Plan, Row, Shop
 from dueline.optimizer.kernels.trial import forget, makespan_cost, settle, update
 from dueline.optimizer.kernels.waiting import rethink_holds
+
+_EFFORT_PER_JOB = 4
 
 
 @routine
@@ -25,7 +27,30 @@ def load(shop: Shop, plan: Plan, order: Array, genes: Array, rethink: bool, scra
     A job whose gene names no machine goes where it ends first. With `rethink`, the holds are chosen afresh. The genes
     are then overwritten with the result. `scratch` has a row for each job and machine.
     """
-    slots, heap, tally, count = plan.slots, plan.heap, plan.tally[0], shop.job_count
+    slots, tally, count = plan.slots, plan.tally[0], shop.job_count
+    _append_all(shop, plan, order, genes, scratch)
+    _sort_by_time(plan)
+    if rethink and shop.has_waiting:
+        for node in range(count, len(slots)):
+            if slots[node].previous < count:
+                rethink_holds(shop, plan, slots[node].previous, count)
+        settle(shop, plan)
+        _sort_by_time(plan)
+    forget(plan)
+    tally.makespan = tally.cost = makespan_cost(shop, plan)
+    for number in range(count):
+        tally.cost += slots[number].cost
+    tally.best_cost = tally.cost
+    tally.effort += _EFFORT_PER_JOB * count
+    refresh(shop, plan)
+    copy_genes(slots, genes)
+    return tally.cost  # type: ignore[no-any-return]
+
+
+@inline
+def _append_all(shop: Shop, plan: Plan, order: Array, genes: Array, scratch: Array) -> None:
+    """The heap has the ranks of the jobs whose predecessors are placed. The `blocked` ones wait for fixed jobs."""
+    heap, count = plan.heap, shop.job_count
     waiting, placed_fixed, blocked = scratch[0], scratch[1], scratch[2]
     for machine in range(len(shop.machines)):
         _clear(shop, plan, machine)
@@ -57,12 +82,7 @@ def load(shop: Shop, plan: Plan, order: Array, genes: Array, rethink: bool, scra
             blocked[blocked_count], blocked_count = number, blocked_count + 1
             continue
 
-        slot, head = slots[number], slots[count + machine]
-        slot.machine, slot.wish, slot.hold = machine, genes[number].wish, genes[number].hold
-        slot.previous, slot.next = head.previous, count + machine
-        slots[head.previous].next = number
-        head.previous = number
-        update(shop, plan, number)
+        _append(shop, plan, number, machine, genes[number])
         plan.by_time[placed], placed = number, placed + 1
         for link in range(job.first_after, job.first_option):
             after = shop.links[link]
@@ -75,22 +95,15 @@ def load(shop: Shop, plan: Plan, order: Array, genes: Array, rethink: bool, scra
                 ready = push(heap, ready, plan.leans[blocked[index]].rank, 0.0)
             blocked_count = 0
 
-    _sort_by_time(plan)
-    if rethink and shop.has_waiting:
-        for node in range(count, len(slots)):
-            if slots[node].previous < count:
-                rethink_holds(shop, plan, slots[node].previous, count)
-        settle(shop, plan)
-        _sort_by_time(plan)
-    forget(plan)
-    tally.makespan = tally.cost = makespan_cost(shop, plan)
-    for number in range(count):
-        tally.cost += slots[number].cost
-    tally.best_cost = tally.cost
-    tally.effort += 4 * count
-    refresh(shop, plan)
-    copy_genes(slots, genes)
-    return tally.cost  # type: ignore[no-any-return]
+
+@inline
+def _append(shop: Shop, plan: Plan, number: int, machine: int, gene: Row) -> None:
+    slot, head = plan.slots[number], plan.slots[shop.job_count + machine]
+    slot.machine, slot.wish, slot.hold = machine, gene.wish, gene.hold
+    slot.previous, slot.next = head.previous, shop.job_count + machine
+    plan.slots[head.previous].next = number
+    head.previous = number
+    update(shop, plan, number)
 
 
 @inline

@@ -8,9 +8,11 @@ five are one chain, and six are two chains of three.
 from dueline.optimizer.jit import inline
 from dueline.optimizer.kernels.chance import below
 from dueline.optimizer.kernels.picking import balance, group, partner, stretch
-from dueline.optimizer.kernels.records import FAR, Array, Plan, Shop
+from dueline.optimizer.kernels.records import FAR, MOST_PIECES, Array, Plan, Shop
 from dueline.optimizer.kernels.scanning import best_exchange
 
+KINDS = 11
+# The order matters: relocations come first, and the kinds that keep the jobs' order last.
 (
     RELOCATE,
     RELOCATE_SEVERAL,
@@ -23,13 +25,12 @@ from dueline.optimizer.kernels.scanning import best_exchange
     SWAP_TAILS,
     CHANGE_STOP,
     SHIFT_HOLDS,
-) = range(11)
-KINDS = 11
-TWO_CHAINS = 6
+) = range(KINDS)
+TWO_CHAINS = MOST_PIECES
 EMPTY = 1 << 31  # the `first` of a piece without jobs
 OWN_HOLDS = FAR  # the `room` of a piece whose jobs keep their holds
 
-_SHORT_SCAN, _SCAN_FACTOR = 14, 3
+_SHORT_SCAN, _SCAN_FACTOR = 14, 3  # a scan covers up to so many jobs on one side, and so many distances on the other
 
 
 @inline

@@ -3,7 +3,9 @@
 from dueline.optimizer.jit import inline
 from dueline.optimizer.kernels.records import Array, Plan, Shop
 
-_LONGEST_PIECE = 16
+_LONGEST_PIECE = 16  # jobs to either side
+_WALKED = 4  # a partner so near is found along the machine's list, and any other by its rank in time
+_BALANCING_TRIES = 4  # both the starts that are tried, and the jobs that are added to each
 
 
 @inline
@@ -13,7 +15,7 @@ def partner(shop: Shop, plan: Plan, job: int, machine: int, distance: int) -> in
     if machine != slots[job].machine:
         step = 1 if distance > 0 else -1
         rank = min(max(plan.leans[job].rank + (distance - step) * len(shop.machines), 0), count - 1)
-    elif abs(distance) <= 4:
+    elif abs(distance) <= _WALKED:
         for _ in range(abs(distance)):
             job = slots[job].next if distance > 0 else slots[job].previous
         return job
@@ -28,6 +30,7 @@ def partner(shop: Shop, plan: Plan, job: int, machine: int, distance: int) -> in
 
 @inline
 def stretch(slots: Array, count: int, job: int, further: int) -> int:
+    """The job so many places further on, or the machine's last."""
     for _ in range(further):
         if slots[job].next < count:
             job = slots[job].next
@@ -56,10 +59,10 @@ def group(slots: Array, count: int, job: int, by_family: bool) -> tuple[int, int
 def balance(shop: Shop, slots: Array, job: int, other: int) -> tuple[int, int, int]:
     """Two short stretches with equal processing, from `job` and from near `other`. Swapping them keeps batches full."""
     machine = slots[job].machine
-    for _ in range(4):
+    for _ in range(_BALANCING_TRIES):
         last, other_last = job, other
         excess = shop.fits[job, machine].duration - shop.fits[other, machine].duration
-        for _ in range(4):
+        for _ in range(_BALANCING_TRIES):
             if excess == 0:
                 return last, other, other_last
             grown = slots[other_last if excess > 0 else last].next

@@ -1,4 +1,9 @@
-"""The model's rules: where one job lands after another, and what it costs there."""
+"""The model's rules: where one job lands after another, and what it costs there.
+
+Besides its cost, a placed job has a *guide*: a small price on the machine time of a job that is not late. A count of
+tardy jobs or a makespan is the same for most neighbouring plans, and the guide leads the annealing toward those that
+leave more room. It is no part of any solution's cost.
+"""
 
 from typing import NamedTuple
 

@@ -16,6 +16,9 @@ Row: TypeAlias = Any
 FAR = 1 << 60
 NONE = -1
 NODE = np.uint32  # unsigned, which spares every look-up the test for a negative index
+MOST_PIECES = 6
+_MOST_SCANNED = 64
+_SPARE_PENDING = 64  # a move may queue the job at a joint more than once
 
 
 def _record(whole: str, real: str = "", nodes: str = "") -> np.dtype[np.void]:
@@ -32,7 +35,7 @@ JOB = _record(
 # A job on one machine. A duration of 0 means that it cannot run there. Ending from `opens` to `closes` is free.
 FIT = _record("duration release opens closes")
 
-# run, count, family and prep_from describe the machine at its start. The calendar is not known past `horizon`.
+# run, count, family and prep_from are the machine's `Cursor` at its start. The calendar is not known past `horizon`.
 MACHINE = _record(
     "first_mode mode_count max_run max_jobs tool_change fixed_count horizon segment run count family prep_from"
 )
@@ -62,12 +65,14 @@ PIECE = _record("wish room is_moved", nodes="first last")
 # A job at which `scanning` may begin the left stretch.
 SCANNED = _record("setups right_shift", nodes="job family")
 
-MARK = _record("touched dirty")
-KINK = _record("tick", "weight")
+MARK = _record("touched dirty")  # see trial.py
+KINK = _record("tick", "weight")  # where a convex cost curve gets steeper, and by how much
 
 # A solution apart from any plan. `begin` and `finish` are real, and `cost` includes the job's stop.
 GENE = _record("machine wish hold mode begin finish", "cost")
 
+# A plan's counters. `touched` and `pending` are the lengths of those lists, `stale` counts the moves since the leans
+# were exact, and the since_ fields hold the effort at the last such event. `makespan` is that term's cost.
 TALLY = _record("touched pending stale since_retiming since_best effort", "cost makespan best_cost margin")
 
 
@@ -89,14 +94,14 @@ class Shop(NamedTuple):
     tolerance: float
     mean_setup: float
     delay_weight: float  # a guess at what a tick's delay of a successor costs
-    guide_weight: float
+    guide_weight: float  # see placing.py
     deep_push: float  # past this pressure, idle time near a job cannot pay
     has_calendar: bool
     has_setups: bool
     has_prep: bool
-    has_waiting: bool
-    is_convex: bool
-    is_routed: bool
+    has_waiting: bool  # some job costs something when early
+    is_convex: bool  # the cost is convex in the jobs' ends, so waiting.py is exact
+    is_routed: bool  # some job has a predecessor
 
 
 class Plan(NamedTuple):
@@ -106,7 +111,7 @@ class Plan(NamedTuple):
     saved_mounted: Array
     marks: Array
     touched: Array
-    pending: Array
+    pending: Array  # the jobs from which timing must start again
     leans: Array
     by_time: Array  # the jobs by their begin; `rank` is the inverse
     pieces: Array
@@ -120,10 +125,10 @@ class Cursor(NamedTuple):
     """A machine's state just after a job."""
 
     end: int
-    run: int
+    run: int  # the processing since the last stop, as `count` is the jobs
     count: int  # type: ignore[assignment]
     family: int
-    prep_from: int
+    prep_from: int  # the tick from which the next family counts as being prepared
     segment: int
 
 
@@ -136,12 +141,12 @@ def new_plan(shop: Shop, seed: int) -> Plan:
         saved_mounted=np.zeros((nodes, words), np.int64),
         marks=np.zeros(nodes, MARK),
         touched=np.zeros(nodes, NODE),
-        pending=np.zeros(nodes + 64, NODE),
+        pending=np.zeros(nodes + _SPARE_PENDING, NODE),
         leans=np.zeros(nodes, LEAN),
         by_time=np.zeros(shop.job_count, NODE),
-        pieces=np.zeros(6, PIECE),
-        scanned=np.zeros(64, SCANNED),
-        heap=np.zeros(3 * nodes + 1, KINK),
+        pieces=np.zeros(MOST_PIECES, PIECE),
+        scanned=np.zeros(_MOST_SCANNED, SCANNED),
+        heap=np.zeros(3 * nodes + 1, KINK),  # a kink for each job's due window at both ends, and for its release
         tally=np.zeros(1, TALLY),
         random=np.array([seed], np.uint64),
     )

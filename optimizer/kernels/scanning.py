@@ -5,12 +5,14 @@ stretches meet, and prices only the pairs of ends that add little setup (Subrama
 as shifting rigidly: stops, calendars and idle time are left to the estimate.
 """
 
+import math
+
 from dueline.optimizer.jit import inline
 from dueline.optimizer.kernels.chance import exponential, fraction
 from dueline.optimizer.kernels.placing import job_cost
 from dueline.optimizer.kernels.records import Array, Plan, Shop
 
-_MOST_ADDED = 0.8  # mean setups
+_MOST_ADDED = 0.8  # mean setups; an exchange that adds more is not worth pricing
 
 
 @inline
@@ -44,7 +46,7 @@ def best_exchange(shop: Shop, plan: Plan, job: int, lefts: int, rights: int, tem
         row.right_shift, row.setups = before.end - middle.end + joined, joined - times[old_family, family]
         count, left = count + 1, slots[left].previous
 
-    first, last, least = job, job, 1e300
+    first, last, least = job, job, math.inf
     right, most_added = middle.next, int(_MOST_ADDED * shop.mean_setup * fraction(plan.random) ** 2)
     for passed in range(rights):
         slot, closing = slots[right], 0

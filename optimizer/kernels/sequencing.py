@@ -9,6 +9,7 @@ times. Tools are taken as in the plan, preparation that must overlap several job
 machines of a routing stay as they are. The caller therefore loads the result, and keeps it only if it is better.
 """
 
+import math
 from typing import NamedTuple
 
 from dueline.optimizer.jit import inline, kernel
@@ -19,6 +20,8 @@ from dueline.optimizer.kernels.records import FAR, NONE, Array, Plan, Row, Shop
 from dueline.optimizer.kernels.states import SCRATCH_CURVES, Budget, Key, Table, offer, prune
 
 JOB_BITS = 20  # a key's low bits are its job's number
+_ROUNDING = 1e-13  # the share of a sum of costs that floating point may have lost
+_HEADROOM = 1e-9  # the share by which a way may pass the plan's cost, so that rounding cannot cut off the plan itself
 
 
 class Layers(NamedTuple):
@@ -56,8 +59,8 @@ def _cheapest_path(
     pool, machine = table.pool, plan.slots[rows[first]].machine
     limits, sets, starts = shop.machines[machine], layers.sets, layers.starts
     others_end, ceiling = _surroundings(shop, plan, machine, rows[first:last])
-    tolerance = shop.tolerance + 1e-13 * ceiling
-    output = Output(0, table.scratch, ceiling + 1e-9 * ceiling + 4 * tolerance, tolerance)
+    tolerance = shop.tolerance + _ROUNDING * ceiling
+    output = Output(0, table.scratch, ceiling + _HEADROOM * ceiling + 4 * tolerance, tolerance)
     used = _begin(limits, table, first % 2)
     planned_work, near = 0, limits.segment
 
@@ -124,6 +127,7 @@ def _surroundings(shop: Shop, plan: Plan, machine: int, row: Array) -> tuple[int
 
 @inline
 def _begin(limits: Row, table: Table, side: int) -> int:
+    """Sets up the machine's first state. Gives the pool's fill."""
     used = SCRATCH_CURVES * table.scratch
     root, state, totals = table.pool[used], table.states[side, 0, 0], table.totals[side, 0]
     root.low, root.high, root.cost, root.slope, root.parent, root.label = 0, 0, 0.0, 0.0, NONE, 0
@@ -179,7 +183,7 @@ def _add_stops(
 ) -> int:
     """Adds the states of a machine that has just stopped, in each mode that could pay."""
     for index in range(totals.states):
-        state, cheapest = states[index], 1e300
+        state, cheapest = states[index], math.inf
         for mode in range(1, max(limits.mode_count, 1) + 1 if state.run + state.count else 0):
             if limits.mode_count == 0:
                 end = await_period(pool, state.first, state.last, output, shop.segments, near)
@@ -198,7 +202,7 @@ def _cheapest_end(pool: Array, states: Array, state_count: int, tolerance: float
     best = NONE
     for index in range(state_count):
         row = states[index].last - 1
-        saving = 1e300 if best == NONE else cost_at(pool[best], FAR) - cost_at(pool[row], FAR)
+        saving = math.inf if best == NONE else cost_at(pool[best], FAR) - cost_at(pool[row], FAR)
         if saving > tolerance or (saving >= -tolerance and pool[row].high < pool[best].high):
             best = row
     return best
@@ -206,6 +210,7 @@ def _cheapest_end(pool: Array, states: Array, state_count: int, tolerance: float
 
 @inline
 def _trace_back(shop: Shop, pool: Array, row: int, place: int, rows: Array, genes: Array) -> None:
+    """Follows the stretches' parents from the last job to the first, and writes each job's place, hold and wish."""
     end = pool[row].high
     while pool[row].parent != NONE:
         number, own_end, free = pool[row].label, end, end - pool[row].span

@@ -1,4 +1,8 @@
-"""The states in which a machine can be after a given set of jobs, each with its curve of costs."""
+"""The states in which a machine can be after a given set of jobs, each with its curve of costs.
+
+A state's *key* is all that later jobs depend on besides the time: the run and the jobs since the last stop, the family,
+and the preparation done. Ways that reach one key merge into the lower envelope of their curves.
+"""
 
 from typing import NamedTuple
 
@@ -8,7 +12,9 @@ from dueline.optimizer.jit import inline, routine
 from dueline.optimizer.kernels.curves import Output, cost_at, end_of_lead, keep_near, lower_envelope
 from dueline.optimizer.kernels.records import Array, Row
 
+# A key, and the rows of the pool that hold its curve.
 STATE = np.dtype([(name, np.int64) for name in ("run", "count", "family", "prepared", "first", "last")])
+# For one set of jobs: how many states it has, its processing, and what its jobs cost in the present plan.
 NODE_TOTALS = np.dtype([("states", np.int64), ("work", np.int64), ("price", np.float64)])
 SCRATCH_CURVES = 2
 
@@ -107,7 +113,7 @@ def prune(pool: Array, states: Array, totals: Row, tick: int, most: int) -> None
             while row + 1 < states[index].last and pool[row + 1].low <= tick:
                 row += 1
             # A state that has just stopped always stays, since only it is sure to have room for the next job.
-            cost = cost_at(pool[row], tick) if states[index].run + states[index].count else -1e300
+            cost = cost_at(pool[row], tick) if states[index].run + states[index].count else -np.inf
             if cost >= highest:
                 dearest, highest = index, cost
         kept -= 1

@@ -13,6 +13,10 @@ from dueline.optimizer.jit import inline, kernel
 from dueline.optimizer.kernels.chance import below, exponential
 from dueline.optimizer.kernels.records import Array
 
+_COST, _LEAST_COST, _ROOM, _IMBALANCE = range(4)
+_COOLINGS_PER_CALL = 32
+_HOPELESS = 12  # temperatures; not worth drawing a random number for
+
 
 class Sides(NamedTuple):
     durations: Array
@@ -38,9 +42,9 @@ def _flip(sides: Sides, job: int) -> None:
     for other in range(len(sides.durations)):
         sides.to_early[other] += sign * _pair_cost(sides, job, other)
     sides.to_early[job], sides.is_early[job] = own, not sides.is_early[job]
-    sides.totals[0] += sign * own
-    sides.totals[2] -= sign * sides.durations[job]
-    sides.totals[3] += sign * (sides.early_costs[job] + sides.late_costs[job])
+    sides.totals[_COST] += sign * own
+    sides.totals[_ROOM] -= sign * sides.durations[job]
+    sides.totals[_IMBALANCE] += sign * (sides.early_costs[job] + sides.late_costs[job])
 
 
 @inline
@@ -51,17 +55,18 @@ def _shift_cost(room: float, imbalance: float, curvature: float) -> float:
 
 @kernel
 def anneal_sides(sides: Sides, random: Array, curvature: float, hot: float, cold: float, effort: int) -> None:
+    """Moves one job to the other side, or swaps two, for about `effort`."""
     count, totals = len(sides.durations), sides.totals
     spent = cooled_at = 0
-    temperature, shift_cost = hot, _shift_cost(totals[2], totals[3], curvature)
+    temperature, shift_cost = hot, _shift_cost(totals[_ROOM], totals[_IMBALANCE], curvature)
     while spent < effort:
         if spent >= cooled_at:
-            temperature, cooled_at = hot * (cold / hot) ** (spent / effort), spent + effort // 32
+            temperature, cooled_at = hot * (cold / hot) ** (spent / effort), spent + effort // _COOLINGS_PER_CALL
         spent += 1
         one, other = below(random, count), below(random, count)
         sign = -1.0 if sides.is_early[one] else 1.0
-        change, room = sign * sides.to_early[one], totals[2] - sign * sides.durations[one]
-        imbalance = totals[3] + sign * (sides.early_costs[one] + sides.late_costs[one])
+        change, room = sign * sides.to_early[one], totals[_ROOM] - sign * sides.durations[one]
+        imbalance = totals[_IMBALANCE] + sign * (sides.early_costs[one] + sides.late_costs[one])
         is_swap = sides.is_early[one] != sides.is_early[other]
         if is_swap:
             change -= sign * sides.to_early[other] + _pair_cost(sides, one, other)
@@ -69,12 +74,12 @@ def anneal_sides(sides: Sides, random: Array, curvature: float, hot: float, cold
             imbalance -= sign * (sides.early_costs[other] + sides.late_costs[other])
         proposed = _shift_cost(room, imbalance, curvature)
         change += proposed - shift_cost
-        if change < 12 * temperature and change < temperature * exponential(random):
+        if change < _HOPELESS * temperature and change < temperature * exponential(random):
             _flip(sides, one)
             if is_swap:
                 _flip(sides, other)
             shift_cost, spent = proposed, spent + 4 + count // 16
-            if totals[0] + shift_cost < totals[1]:
-                totals[1] = totals[0] + shift_cost
+            if totals[_COST] + shift_cost < totals[_LEAST_COST]:
+                totals[_LEAST_COST] = totals[_COST] + shift_cost
                 for job in range(count):
                     sides.best[job] = sides.is_early[job]

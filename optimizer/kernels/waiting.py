@@ -14,6 +14,7 @@ from dueline.optimizer.kernels.trial import queue, touch
 
 # A tardy job's fixed cost is taken as a steeper slope over this share of its length.
 _TARDY_RAMP = 0.5
+_CRUMB = 1e-9  # of a weight: what is left of it by rounding alone
 
 
 @routine
@@ -42,10 +43,10 @@ def rethink_holds(shop: Shop, plan: Plan, around: int, reach: int) -> None:
         hold, unspent = -FAR, job.early
         if unspent > 0:
             size = push(heap, size, fit.opens + behind, unspent)
-            while size and unspent > 1e-9 * job.early:
+            while size and unspent > _CRUMB * job.early:
                 hold, spent = heap[0].tick - behind, min(unspent, heap[0].weight)
                 unspent, heap[0].weight = unspent - spent, heap[0].weight - spent
-                if heap[0].weight <= 1e-9 * job.early:
+                if heap[0].weight <= _CRUMB * job.early:
                     size = pop(heap, size)
         if slot.ready > 0:
             # Until the job is ready, it makes no difference when its machine is.
