@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
+from dueline.optimizer.derived import fixed_machines
 from dueline.optimizer.errors import InfeasibleError
 from dueline.optimizer.problem import Job, Machine, PeriodicMaintenance, Problem
 
@@ -11,7 +12,7 @@ from dueline.optimizer.problem import Job, Machine, PeriodicMaintenance, Problem
 def check_feasible(problem: Problem) -> None:
     """Raises InfeasibleError. Whether a job's setup fits between periodic stops too is left to the search."""
     machines = {machine.id: machine for machine in problem.machines}
-    fixed_on = {name: machine.id for machine in problem.machines for name in machine.fixed}
+    fixed_on = fixed_machines(problem)
     longest = {machine.id: _longest_job(machine) for machine in problem.machines}
     options: dict[str, list[str]] = {}
     for job in problem.jobs:
@@ -50,7 +51,7 @@ def _check_order(problem: Problem, options: dict[str, list[str]]) -> None:
     sorter = _sorter(waits_for, "`after` and `fixed`")
 
     # A job that is not fixed also waits until one of its machines is past its fixed jobs.
-    fixed = {name for machine in problem.machines for name in machine.fixed}
+    fixed = fixed_machines(problem)
     closed = {machine.id: machine.fixed[-1] for machine in problem.machines if machine.fixed}
     blocked: list[str] = []
     while sorter.is_active():
@@ -63,13 +64,22 @@ def _check_order(problem: Problem, options: dict[str, list[str]]) -> None:
             else:
                 blocked.append(name)
         if len(blocked) == len(ready):
-            awaited = {before for job in problem.jobs for before in job.after}
+            awaited = _awaited_by(fixed, waits_for)
             name = next(name for name in blocked if name in awaited)
             raise InfeasibleError(
                 f"job {name!r} can only run behind the fixed jobs of machine {options[name][0]!r}, "
                 "but fixed jobs wait for it through `after`",
                 (name, closed[options[name][0]]),
             )
+
+
+def _awaited_by(names: Iterable[str], waits_for: dict[str, list[str]]) -> set[str]:
+    """These jobs, and all that they wait for directly or through others."""
+    awaited, fresh = set[str](), set(names)
+    while fresh:
+        awaited |= fresh
+        fresh = {before for name in fresh for before in waits_for[name] if before not in awaited}
+    return awaited
 
 
 def _sorter(waits_for: dict[str, list[str]], rules: str) -> TopologicalSorter[str]:

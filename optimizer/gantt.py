@@ -5,6 +5,7 @@ from html import escape
 from pathlib import Path
 from statistics import median
 
+from dueline.optimizer.derived import free_from, periodic_starts
 from dueline.optimizer.problem import Job, Machine, PeriodicMaintenance, Problem
 from dueline.optimizer.schedule import Block, Schedule, Stop
 
@@ -35,22 +36,24 @@ _KEY = {
     "stop": "stop",
     "closed": "closed",
 }
-_PIXELS_PER_ENTRY = 44
+_PIXELS_PER_ENTRY, _PIXELS_PER_LABEL, _MOST_PIXELS = 44, 120, 200_000
 
 
 def write_html(problem: Problem, schedule: Schedule, path: Path, title: str) -> None:
     rows = schedule.machines
-    span = max((entry.end for row in rows.values() for entry in row), default=1)
+    first = min((machine.available_from for machine in problem.machines if rows[machine.id]), default=0)
+    shown = range(first, max((entry.end for row in rows.values() for entry in row), default=1))
     typical = median([entry.end - entry.start for row in rows.values() for entry in row] or [1])
-    width = min(int(_PIXELS_PER_ENTRY * span / typical), 200_000)
+    width = min(int(_PIXELS_PER_ENTRY * len(shown) / typical), _MOST_PIXELS)
     jobs = {job.id: job for job in problem.jobs}
     lanes = [
         f'<div class="name">{escape(machine.id)}</div>'
-        f'<div class="lane">{"".join(_lane(machine, rows[machine.id], jobs, schedule.due, span))}</div>'
+        f'<div class="lane">{"".join(_lane(machine, rows[machine.id], jobs, schedule.due, shown))}</div>'
         for machine in problem.machines
     ]
-    step = _round_step(span / max(10, width // 120))
-    axis = "".join(f'<div style="left:{tick / span:.4%}">{tick}</div>' for tick in range(0, span, step))
+    step = _round_step(len(shown) / max(10, width // _PIXELS_PER_LABEL))
+    labelled = shown[-first % step :: step]
+    axis = "".join(f'<div style="left:{(tick - first) / len(shown):.4%}">{tick}</div>' for tick in labelled)
     key = "".join(f'<span class="{kind}">{label}</span>' for kind, label in _KEY.items())
     path.write_text(
         f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{escape(title)}</title><style>{_STYLE}</style>'
@@ -72,17 +75,20 @@ def summary(schedule: Schedule) -> str:
 
 def deviation(job: Job, end: int, common_due: int | None) -> int:
     """The ticks by which a job is late, or minus those by which it is early."""
-    due = job.due if common_due is None else common_due
-    if due is None:
+    opens, due = (free_from(job), job.due) if common_due is None else (common_due, common_due)
+    if opens is None or due is None:
         return 0
-    return end - due if end > due else min(0, end - (due if job.due_from is None else job.due_from))
+    return end - due if end > due else min(0, end - opens)
 
 
 def _lane(
-    machine: Machine, entries: tuple[Block | Stop, ...], jobs: dict[str, Job], due: int | None, span: int
+    machine: Machine, entries: tuple[Block | Stop, ...], jobs: dict[str, Job], due: int | None, shown: range
 ) -> Iterator[str]:
     def bar(kind: str, start: int, end: int, label: str = "", note: str = "") -> str:
-        place = f"left:{max(start, 0) / span:.4%};width:{(min(end, span) - max(start, 0)) / span:.4%}"
+        start, end = max(start, shown.start), min(end, shown.stop)
+        if start >= end:
+            return ""
+        place = f"left:{(start - shown.start) / len(shown):.4%};width:{(end - start) / len(shown):.4%}"
         return f'<div class="{kind}" style="{place}" title="{escape(note)}">{escape(label)}</div>'
 
     for entry in entries:
@@ -101,11 +107,10 @@ def _lane(
         yield bar(kind, processing, entry.end, label, note)
     policy = machine.maintenance
     if isinstance(policy, PeriodicMaintenance):
-        for start in range(policy.first_stop, span, policy.every + policy.duration):
+        for start in periodic_starts(policy, max(shown.start, machine.available_from), shown.stop):
             yield bar("stop", start, start + policy.duration, note=f"Periodic stop, {start}–{start + policy.duration}")
     for start, end in [(0, machine.available_from), *machine.breaks, *machine.downtime]:
-        if max(start, 0) < min(end, span):
-            yield bar("closed", start, end)
+        yield bar("closed", start, end)
 
 
 def _after_setup(machine: Machine, block: Block) -> int:

@@ -8,6 +8,9 @@ Order = Mapping[str, Sequence[str]]
 """The ids of each machine's jobs, in running order."""
 
 TOLERANCE = 1e-7
+"""Costs that differ by less are the same but for rounding."""
+
+_ROUNDING = 1e-12  # the share of a large cost that floating point may have added
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +65,7 @@ class Schedule:
     @property
     def is_optimal(self) -> bool:
         """Whether the lower bound proves that no schedule costs less."""
-        return self.lower_bound is not None and self.cost <= self.lower_bound + TOLERANCE
+        return self.lower_bound is not None and meets_bound(self.cost, self.lower_bound)
 
     @property
     def order(self) -> dict[str, list[str]]:
@@ -90,6 +93,11 @@ class Progress:
     iterations: int
     cost: float
     lower_bound: float | None
+
+
+def meets_bound(cost: float, bound: float) -> bool:
+    """Whether the bound proves the cost optimal. The tolerance shrinks with a cost below 1, as weights may be tiny."""
+    return cost * (1 - _ROUNDING) <= bound + TOLERANCE * min(1, cost)
 
 
 def _fields(record: Block | Stop | Costs) -> dict[str, Any]:

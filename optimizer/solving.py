@@ -34,9 +34,10 @@ def solve(
     """The best schedule that the method finds before a limit, a proven optimum or `cancelled()` stops it.
 
     `time_limit` is in seconds, and leaves out compilation. An iteration is a fixed amount of work, about a millisecond
-    of one core. With neither limit, the default method takes 10 seconds. The same seed, `iterations` and `threads` give
-    the same schedule. `warm_start` holds each machine's sequence in an earlier schedule; jobs may have come and gone
-    since. Both callbacks are called on the caller's thread. Raises ProblemError.
+    of one core. With neither limit, the default method takes 10 seconds. `threads` is by default one for each core, up
+    to 8. The same seed, `iterations` and `threads` give the same schedule. `warm_start` is the `order` of an earlier
+    schedule; jobs may have come and gone since. Both callbacks are called on the caller's thread, and several threads
+    may solve at once. Raises ProblemError.
     """
     for name, limit in (("time_limit", time_limit), ("iterations", iterations)):
         if limit is not None and not limit >= 0:
@@ -65,12 +66,15 @@ def solve(
 def warm_up(on_compile: Callable[[], None] | None = None, *, method: str = DEFAULT_METHOD) -> None:
     """Loads a method's kernels ahead of the first `solve`. If they must be compiled, `on_compile` is called first."""
     _check_name(method)
-    if method == DEFAULT_METHOD or METHODS[method].needs_ortools or not METHODS[method].kernels:
-        compiling.warm_up(on_compile)  # the methods without kernels of their own start from due-date order
-    if method != DEFAULT_METHOD:
-        if on_compile and not METHODS[method].is_compiled():
-            on_compile()
-        METHODS[method].warm_up()
+    if method == DEFAULT_METHOD:
+        compiling.warm_up(on_compile)
+        return
+    chosen = METHODS[method]
+    if chosen.is_installed() and not chosen.kernels:
+        compiling.warm_up(on_compile)  # a method without kernels of its own starts from due-date order
+    if on_compile and not chosen.is_compiled():
+        on_compile()
+    chosen.warm_up()
 
 
 def _check_name(method: str) -> None:

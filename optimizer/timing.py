@@ -14,11 +14,12 @@ from dueline.optimizer.schedule import Order, Schedule
 from dueline.optimizer.search.compiling import warm_up
 from dueline.optimizer.search.decoding import decode
 from dueline.optimizer.search.encoding import encode
-from dueline.optimizer.search.quoting import with_best_due
+from dueline.optimizer.search.quoting import with_best_due, with_due_for_its_times
 from dueline.optimizer.search.rules import by_due_date, due_dates
 from dueline.optimizer.search.solution import blank_genes
 from dueline.optimizer.search.workbench import THOROUGH, Workbench, finish
 
+# Where dynamic programming is not exact, a short, cool annealing of the stops and waits follows it.
 _HEAT, _ANNEALING_PER_JOB = 0.05, 1_000
 
 
@@ -29,8 +30,10 @@ def time_order(problem: Problem, order: Order) -> Schedule:
     """
     given = Counter(name for machine in problem.machines for name in order.get(machine.id, ()))
     wanted = Counter(job.id for job in problem.jobs)
-    for name in (given - wanted) + (wanted - given):
-        raise ProblemError(f"the order must hold each job once, on a machine of the problem, but not so job {name!r}")
+    if given != wanted:
+        name = min((given - wanted) + (wanted - given))
+        fault = f"is listed {given[name]} times on the problem's machines" if name in wanted else "is unknown"
+        raise ProblemError(f"the order must hold each job once, but job {name!r} {fault}")
     for machine in problem.machines:
         if tuple(order.get(machine.id, ()))[: len(machine.fixed)] != machine.fixed:
             raise ProblemError(f"the order of machine {machine.id!r} does not begin with its fixed jobs")
@@ -55,7 +58,7 @@ def _time_fixed(problem: Problem) -> Outcome:
     if solution.cost > 0 and (bench.shop.is_routed or bench.shop.has_prep):
         annealed = finish(bench.anneal(solution, order, _HEAT, _ANNEALING_PER_JOB * len(order)))
         solution = min(solution, bench.retimed(annealed, THOROUGH))
-    return decode(problem, bench, solution)
+    return decode(problem, bench, with_due_for_its_times(bench, solution))
 
 
 def due_date_schedule(problem: Problem) -> Outcome:

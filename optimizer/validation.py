@@ -1,6 +1,6 @@
 """Checks and prices a schedule in plain Python. It shares nothing with the kernels, so each can catch the other."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -12,11 +12,13 @@ _NO_NEEDS = Family()
 
 
 def validate(problem: Problem, machines: Mapping[str, Sequence[Block | Stop]], due: int | None = None) -> Costs:
-    """The costs of these entries. Raises InvalidScheduleError at the first rule that they break."""
+    """The costs of each machine's entries. Raises InvalidScheduleError at the first rule that they break.
+
+    `due` is the common due date, for a problem with `quote_due`.
+    """
     jobs = {job.id: job for job in problem.jobs}
     blocks = [entry for row in machines.values() for entry in row if isinstance(entry, Block)]
-    _require(Counter(block.job for block in blocks) == Counter(list(jobs)), "not every job is placed exactly once")
-    _require(set(machines) <= {machine.id for machine in problem.machines}, "the schedule names an unknown machine")
+    _check_names(problem, machines, blocks)
     _require(due is not None or not problem.quote_due or not jobs, "the schedule quotes no due date")
     stop_cost = sum(_Run(problem, machine, machines.get(machine.id, ())).check(jobs) for machine in problem.machines)
 
@@ -39,6 +41,16 @@ def validate(problem: Problem, machines: Mapping[str, Sequence[Block | Stop]], d
         makespan=weights.makespan * max(end_of.values(), default=0),
         stops=stop_cost,
     )
+
+
+def _check_names(problem: Problem, machines: Iterable[str], blocks: list[Block]) -> None:
+    placed, known = Counter(block.job for block in blocks), {machine.id for machine in problem.machines}
+    for name in machines:
+        _require(name in known, f"the schedule names the unknown machine {name!r}")
+    for job in problem.jobs:
+        _require(placed.pop(job.id, 0) == 1, f"job {job.id!r} is not placed exactly once")
+    if placed:
+        raise InvalidScheduleError(f"the schedule names the unknown job {min(placed)!r}")
 
 
 def _require(holds: bool, message: str) -> None:
@@ -75,13 +87,15 @@ class _Run:
         self.families, self.machine, self.entries = problem.families, machine, entries
         policy = machine.maintenance
         self.usage = policy if isinstance(policy, UsageMaintenance) else None
-        self.periodic: list[Span] = []
+        self.periodic_starts, periodic = range(0), list[Span]()
         if isinstance(policy, PeriodicMaintenance) and entries:
-            starts = range(policy.first_stop, entries[-1].end, policy.every + policy.duration)
-            self.periodic = [(start, start + policy.duration) for start in starts]
+            self.periodic_starts = starts = range(policy.first_stop, entries[-1].end, policy.every + policy.duration)
+            # Ticks may count from long ago, so the stops that are over when the machine begins are left out.
+            over = bisect_right(starts, machine.available_from - policy.duration)
+            periodic = [(start, start + policy.duration) for start in starts[over:]]
         self.breaks = _Cover(machine.breaks)
-        self.downtime = _Cover([*machine.downtime, *self.periodic])
-        self.closed = _Cover([*machine.breaks, *machine.downtime, *self.periodic])
+        self.downtime = _Cover([*machine.downtime, *periodic])
+        self.closed = _Cover([*machine.breaks, *machine.downtime, *periodic])
         self.free = machine.available_from
         self.run = self.usage.run_so_far if self.usage else 0
         self.count, self.period = policy.jobs_so_far if policy else 0, 0
@@ -127,7 +141,7 @@ class _Run:
         setup = self._change_over(job)
         _require(block.setup == setup, f"job {job.id!r} needs a setup of {setup}")
         self._check_span(block, setup + duration, job.may_pause)
-        period = bisect_right(self.periodic, (block.start, 0))
+        period = bisect_left(self.periodic_starts, block.start)
         self.count = self.count + 1 if period == self.period else 1
         self.period, self.run, self.prepared = period, self.run + duration, self.prepared + duration
         max_jobs = self.machine.maintenance.max_jobs if self.machine.maintenance else None

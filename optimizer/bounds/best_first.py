@@ -21,14 +21,15 @@ from dueline.optimizer.bounds.worktime import Floats, Ints
 from dueline.optimizer.jit import inline, kernel, routine
 
 _MOST_NODES = 2**21
-_PATIENCE = 2**16
-_SURELY_SMALL = 25
+_PATIENCE = 2**16  # nodes
+_SURELY_SMALL = 25  # jobs; such a search is never given up
 _STEP_WORK = 120_000
 _WORK_OF_A_NODE = 6
 _LEEWAY = 0.01  # of a grain, for floating point
 
 _NODES, _QUEUED = 0, 1
 _NONE = -1
+_CELL_BITS = 0xFFFF  # see `_pack`
 
 Links = NDArray[np.int32]
 
@@ -58,12 +59,11 @@ def search(relaxation: Relaxation, goal: Goal) -> Iterator[Finding]:
     rules, tree = make_rules(instance, grid, relaxation.scale), _empty_tree(instance.size)
     to_go, error = relaxation.cost_to_go(), relaxation.error
     grain = float(goal.grain.size) if error < _LEEWAY * goal.grain.size else 0.0
-    checked, checkpoint = relaxation.value, _PATIENCE
     while tree.sizes[_NODES] < _MOST_NODES:
         cost, enough = goal.now()
         node = explore(grid, prices, rules, Guide(relaxation.rewards, to_go, enough + error, grain), tree, _STEP_WORK)
         if node:
-            optimum = tree.cost[node] + grid.finish[0, tree.place[node] & 0xFFFF]
+            optimum = tree.cost[node] + grid.finish[0, tree.place[node] & _CELL_BITS]
             yield Finding(min(cost, goal.grain.round_up(optimum)), instance.order(_ends(tree, node, instance.size)))
             return
         if not tree.sizes[_QUEUED]:
@@ -71,12 +71,10 @@ def search(relaxation: Relaxation, goal: Goal) -> Iterator[Finding]:
             return
         least = tree.estimate[1]
         yield Finding(min(cost, goal.grain.round_up(least, error)))
-        if instance.size > _SURELY_SMALL and tree.sizes[_NODES] > checkpoint:
-            # Each doubling of the tree gains about as much as the last, so this search would end without a proof.
-            if (least - checked) * np.log2(_MOST_NODES / checkpoint) < enough - least:
-                return
-            grain = float(goal.grain.size) if error < _LEEWAY * goal.grain.size else 0.0
-    checked, checkpoint = least, 2 * checkpoint
+        # Gives up if each further doubling of the tree could gain as much as all so far, and still prove nothing.
+        is_hopeless = (least - relaxation.value) * np.log2(_MOST_NODES / _PATIENCE) < enough - least
+        if is_hopeless and instance.size > _SURELY_SMALL and tree.sizes[_NODES] > _PATIENCE:
+            return
 
 
 def _empty_tree(jobs: int) -> Tree:
@@ -100,7 +98,7 @@ def _ends(tree: Tree, node: int, jobs: int) -> Floats:
     ends = np.full(jobs, np.inf)
     while node:
         if tree.job[node] != _NONE:
-            ends[tree.job[node]] = tree.place[node] & 0xFFFF
+            ends[tree.job[node]] = tree.place[node] & _CELL_BITS
         node = tree.parent[node]
     return ends
 
@@ -141,7 +139,7 @@ def _pack(cell: int, run: int, prepared: int, count: int, tooling: int) -> int:
 
 @inline
 def _unpack(place: int) -> tuple[int, int, int, int, int]:
-    return place & 0xFFFF, place >> 16 & 0xFFFF, place >> 32 & 0xFFFF, place >> 48 & 0x3F, place >> 54
+    return place & _CELL_BITS, place >> 16 & 0xFFFF, place >> 32 & 0xFFFF, place >> 48 & 0x3F, place >> 54
 
 
 @routine

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dueline.optimizer.bounds.worktime import Ints
+from dueline.optimizer.derived import matrix_time
 from dueline.optimizer.problem import Family, Problem, Setups
 
 _MOST_STATES = 512  # best_first.py packs a state into 9 bits
@@ -35,13 +36,13 @@ def _explore(families: dict[str, Family], setups: Setups, remembers: bool) -> li
     wanted = {
         name: {slot: family.tools[slot] for slot in slots & family.tools.keys()} for name, family in families.items()
     }
-    states: list[tuple[str | None, Tools]] = [(setups.family, frozenset((s, setups.tools.get(s)) for s in slots))]
+    first_tools = frozenset((slot, setups.tools.get(slot)) for slot in slots)
+    states: list[tuple[str | None, Tools]] = [(setups.family, first_tools)]
     numbers, rows = {states[0]: 0}, []
     for number, (current, tools) in enumerate(states):
         if remembers and (len(states) > _MOST_STATES or len(states) * len(families) > _MOST_ENTRIES):
             return []
-        mounted, times = dict(tools), {} if current is None else setups.times.get(current, {})
-        row = [(0, -1, number)]
+        mounted, row = dict(tools), [(0, -1, number)]
         for name, family in families.items():
             if name == current:
                 row.append(row[0])
@@ -50,6 +51,7 @@ def _explore(families: dict[str, Family], setups: Setups, remembers: bool) -> li
             state = name, frozenset(({**mounted, **wanted[name]} if remembers else wanted[name]).items())
             if numbers.setdefault(state, len(states)) == len(states):
                 states.append(state)
-            row.append((times.get(name, setups.default) + swaps * setups.tool_change, family.prep, numbers[state]))
+            setup = matrix_time(setups, current, name) + swaps * setups.tool_change
+            row.append((setup, family.prep, numbers[state]))
         rows.append(row)
     return rows

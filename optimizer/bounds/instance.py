@@ -15,6 +15,7 @@ import numpy as np
 
 from dueline.optimizer.bounds.wear import Wear
 from dueline.optimizer.bounds.worktime import Flags, Floats, Ints, WorkTime
+from dueline.optimizer.derived import free_from, longest_setup
 from dueline.optimizer.problem import Machine, PeriodicMaintenance, Problem, UsageMaintenance
 from dueline.optimizer.schedule import Order
 
@@ -49,7 +50,7 @@ class Instance:
         jobs, weights = problem.jobs, problem.objective
         release = np.array([job.release for job in jobs]).clip(0)
         due = np.array([job.due or 0 for job in jobs])
-        due_from = np.array([(job.due or 0) if job.due_from is None else job.due_from for job in jobs])
+        due_from = np.array([free_from(job) or 0 for job in jobs])
         lengths = np.array([[job.duration_on(machine.id) or 0 for job in jobs] for machine in problem.machines])
         common = np.gcd.reduce(np.concatenate([release, due, due_from, lengths.ravel()]))
         unit = 1 if common == 1 else math.gcd(int(common), *_other_times(problem))
@@ -89,6 +90,9 @@ class Instance:
 
     def lag(self, job: int) -> int:
         return self.problem.jobs[job].lag // self.unit
+
+    def longest_setup(self, station: Station) -> int:
+        return longest_setup(self.problem, station.machine) // self.unit
 
     def lateness_cost(self, ends: Ints | Floats) -> Floats:
         """The least that each job costs if it ends no sooner than this."""

@@ -20,8 +20,8 @@ from dueline.optimizer.bounds.volume import PACE, VALUE, ascend, start_ascent
 from dueline.optimizer.bounds.worktime import Floats
 from dueline.optimizer.schedule import Order
 
-_PATIENCE = 80
-_FIRST_ORDER = 40
+_PATIENCE = 80  # rounds over which the gain is judged
+_FIRST_ORDER = 40  # rounds before the jobs' mean times are worth an order
 
 
 class Relaxation:

@@ -13,13 +13,13 @@ from dueline.optimizer.bounds.grid import lay_out
 from dueline.optimizer.bounds.instance import Instance
 from dueline.optimizer.bounds.rounding import Goal, Grain
 from dueline.optimizer.bounds.rules import MOST_JOBS
-from dueline.optimizer.bounds.scales import choose_scales, longest_setup
+from dueline.optimizer.bounds.scales import choose_scales
 from dueline.optimizer.bounds.worktime import ALWAYS_OPEN
 from dueline.optimizer.problem import Job, Machine, Objective, Problem
-from dueline.optimizer.schedule import TOLERANCE
+from dueline.optimizer.schedule import meets_bound
 
-_MOST_FOR_QUICK = 3_000_000
-_MOST_FOR_PROOF = 11_000
+# By `_size`. A larger problem would take too long to read: for the quick bound once, for a proof within one step.
+_MOST_FOR_QUICK, _MOST_FOR_PROOF = 3_000_000, 11_000
 _MOST_ROUNDS, _COARSE_ROUNDS = 3000, 200
 
 
@@ -40,7 +40,7 @@ def prove(problem: Problem, best_cost: Callable[[], float]) -> Iterator[Finding]
     for finding in _findings(instance, Goal(Grain.of(instance), best_cost)):
         bound = max(bound, float(finding.bound))
         yield Finding(bound, finding.order)
-        if best_cost() <= bound + TOLERANCE:
+        if meets_bound(best_cost(), bound):
             return
 
 
@@ -104,7 +104,7 @@ def _around_one_due(instance: Instance) -> Instance:
     due = 0
     for station in instance.stations:
         stop = int(station.wear.duration[-1]) if station.wear else 0
-        due = max(due, int(station.length.sum()) + instance.size * (stop + longest_setup(station, instance)))
+        due = max(due, int(station.length.sum()) + instance.size * (stop + instance.longest_setup(station)))
     return replace(
         instance,
         stations=[replace(station, time=ALWAYS_OPEN) for station in instance.stations],

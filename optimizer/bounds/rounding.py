@@ -10,8 +10,8 @@ import numpy as np
 
 from dueline.optimizer.bounds.instance import Instance
 
-_MOST_PRICES = 300
-_FINEST = 10**6
+_MOST_PRICES = 300  # with more different ones, only whole numbers are looked for
+_FINEST = 10**6  # the largest denominator of a grain
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from dueline.optimizer.bounds.instance import Instance
 from dueline.optimizer.bounds.scales import Scale
 from dueline.optimizer.bounds.worktime import UNLIMITED, Flags, Ints
 
-MOST_JOBS = 62
+MOST_JOBS = 62  # so that a set of them fits one signed word
 
 
 class Rules(NamedTuple):

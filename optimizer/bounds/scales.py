@@ -35,13 +35,6 @@ def count_runs(station: Station, width: int) -> int:
     return min(wear.longest_run, wear.run + int(station.length.sum())) // width + 1 if wear else 1
 
 
-def longest_setup(station: Station, instance: Instance) -> int:
-    setups = station.machine.setups
-    slots = max((len(family.tools) for family in instance.problem.families.values()), default=0)
-    longest = max([setups.default, *(max(row.values(), default=0) for row in setups.times.values())])
-    return (longest + slots * setups.tool_change) // instance.unit
-
-
 def choose_scales(instance: Instance) -> list[Scale]:
     """From cheap to dear. There are none where even a grid too coarse to be of use would be too large."""
     reach, mean = _reach(instance), int(instance.shortest.mean())
@@ -92,7 +85,7 @@ def _end(station: Station, instance: Instance) -> float:
         # The search of a small problem keeps more rules, and can afford the room.
         prep = max((family.prep for family in instance.problem.families.values()), default=0) // instance.unit
         slot = time.periods[-1] / time.slots[:-1].sum(dtype=np.float64) if len(time.periods) else 0
-        length = 1.5 * np.maximum(length + longest_setup(station, instance), max(prep, slot))
+        length = 1.5 * np.maximum(length + instance.longest_setup(station), max(prep, slot))
     wanted = np.where(instance.early > 0, instance.due_from, 0)
     start = time.work_by(np.maximum(instance.release, wanted)[jobs])
     latest_first = (-start).argsort()

@@ -16,8 +16,9 @@ from dueline.optimizer.jit import inline, kernel, routine
 
 VALUE, PACE, ROUNDS = range(3)
 
+# A step aims to close this share of the gap, the pace. It grows after a round that raised the bound, and else shrinks.
 _FIRST_PACE, _FASTER, _SLOWER, _TOP_PACE = 0.1, 1.1, 0.98, 2.0
-_LEAST_SHARE, _MOST_SHARE = 0.007, 0.2
+_LEAST_SHARE, _MOST_SHARE = 0.007, 0.2  # of the newest way in the running mean
 _ROUNDS_TO_A_LIFT = 4
 
 

@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from dueline.optimizer.derived import period_length, periodic_starts
 from dueline.optimizer.problem import Machine, PeriodicMaintenance
 
 Ints = NDArray[np.int64]
@@ -63,10 +64,8 @@ def _periodic_stops(machine: Machine, jobs: int, latest: int) -> tuple[Ints, Int
     policy = machine.maintenance
     if not isinstance(policy, PeriodicMaintenance):
         return _spans(()), np.array([UNLIMITED])
-    cycle = policy.every + policy.duration
-    past = max(0, (machine.available_from - policy.first_stop) // cycle)
-    count = min(max(0, latest - machine.available_from) // cycle, _MOST_IDLE_PERIODS) + 2 * jobs + 2
-    starts = policy.first_stop + cycle * np.arange(past, past + count)
+    count = min(max(0, latest - machine.available_from) // period_length(policy), _MOST_IDLE_PERIODS) + 2 * jobs + 2
+    starts = np.array(periodic_starts(policy, machine.available_from, UNLIMITED)[:count])
     slots = np.full(count + 1, policy.max_jobs or UNLIMITED)
     slots[0], slots[-1] = max(0, slots[0] - policy.jobs_so_far), UNLIMITED
     return np.column_stack([starts, starts + policy.duration]), slots

@@ -1,4 +1,4 @@
-"""The published methods, and others to hold ours against. docs/methods.md describes each."""
+"""The published methods, and others to hold ours against. docs/model.md describes each."""
 
 from collections.abc import Mapping
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpSolver, Domain, IntervalVar, IntVar, LinearExpr
 
+from dueline.optimizer.derived import period_length
 from dueline.optimizer.methods.cp_setups import Task, work_with_setups
 from dueline.optimizer.methods.solver import Model, chosen, total
 from dueline.optimizer.problem import Machine, PeriodicMaintenance, Problem, Span, UsageMaintenance
@@ -76,7 +77,7 @@ class MachineModel:
         return flags
 
     def _add_periods(self, policy: PeriodicMaintenance) -> None:
-        model, cycle = self._model, policy.every + policy.duration
+        model, cycle = self._model, period_length(policy)
         closings = range(policy.first_stop, max(self._horizon, policy.first_stop + 1) + cycle, cycle)
         in_period = [self._one_of(len(closings), task.is_here) for task in self._tasks]
         for period, closes in enumerate(closings):

@@ -6,6 +6,7 @@ Jobs and stops are optional intervals that do not overlap on a machine. cp_machi
 from ortools.sat.python.cp_model import CpSolver, IntVar, LinearExprT
 
 from dueline.optimizer.control import Control, Outcome
+from dueline.optimizer.derived import longest_setup, period_length
 from dueline.optimizer.methods.cp_machine import MachineModel
 from dueline.optimizer.methods.cp_setups import Task
 from dueline.optimizer.methods.solver import Model, Reader, minimize
@@ -36,7 +37,8 @@ def _formulate(problem: Problem, model: Model) -> Reader:
         for name in job.after:
             model.add(start >= ends[name] + job.lag)
     last = max(deadlines.values())
-    machines = {m.id: MachineModel(model, problem, m, tasks[m.id], last) for m in problem.machines if tasks[m.id]}
+    used = [machine for machine in problem.machines if tasks[machine.id]]
+    machines = {machine.id: MachineModel(model, problem, machine, tasks[machine.id], last) for machine in used}
     due = _quote(problem, model, last) if problem.quote_due else None
     for job in problem.jobs:
         _charge_job(problem, model, job, ends[job.id], due)
@@ -102,13 +104,10 @@ def _horizon(problem: Problem) -> int:
 
 def _overhead(problem: Problem, machine: Machine) -> int:
     """The most that a setup and maintenance can add to one job."""
-    setups, policy = machine.setups, machine.maintenance
-    slots = max((len(family.tools) for family in problem.families.values()), default=0)
-    setup = max([setups.default, *(time for row in setups.times.values() for time in row.values())])
-    setup += slots * setups.tool_change
+    setup, policy = longest_setup(problem, machine), machine.maintenance
     if isinstance(policy, UsageMaintenance):
         return setup + policy.modes[-1].duration
-    return setup + (policy.every + policy.duration if policy else 0)
+    return setup + (period_length(policy) if policy else 0)
 
 
 def _deadline(problem: Problem, job: Job, start_cost: float, horizon: int) -> int:

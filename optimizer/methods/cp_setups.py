@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import ArcT, IntVar
 
+from dueline.optimizer.derived import matrix_time
 from dueline.optimizer.methods.solver import Model
 from dueline.optimizer.problem import Family, Job, Problem, Setups
 
@@ -33,7 +34,10 @@ def work_with_setups(model: Model, problem: Problem, setups: Setups, tasks: list
     needs = {name: problem.families.get(name, Family()).tools for name in families if name is not None}
     slots = sorted({slot for tools in needs.values() for slot in tools}) if setups.tool_change else []
     # Number 0 is what the machine begins with.
-    tools = [list(dict.fromkeys([setups.tools.get(s), *(n[s] for n in needs.values() if s in n)])) for s in slots]
+    tools = [
+        list(dict.fromkeys([setups.tools.get(slot), *(need[slot] for need in needs.values() if slot in need)]))
+        for slot in slots
+    ]
     finds = [[model.integer(0, len(values) - 1) for values in (families, *tools)] for _ in tasks]
     leaves: list[State] = []
     work: list[IntVar | int] = []
@@ -51,7 +55,7 @@ def work_with_setups(model: Model, problem: Problem, setups: Setups, tasks: list
                 model.add(mounted == values.index(needs[wanted][slot])).only_enforce_if(is_changeover)
                 model.add(mounted == found[place]).only_enforce_if(~is_changeover)
                 swaps.append(_differ(model, found[place], mounted))
-        times = [0 if name == wanted else _matrix_time(setups, name, wanted) for name in families]
+        times = [0 if name == wanted else matrix_time(setups, name, wanted) for name in families]
         from_matrix = model.integer(0, max(times))
         model.add_element(found[0], times, from_matrix)
         leaves.append(left)
@@ -59,10 +63,6 @@ def work_with_setups(model: Model, problem: Problem, setups: Setups, tasks: list
         model.add(work[-1] == task.duration + from_matrix + setups.tool_change * sum(swaps))
     _chain(model, tasks, finds, leaves)
     return work
-
-
-def _matrix_time(setups: Setups, current: str | None, wanted: str) -> int:
-    return setups.default if current is None else setups.times.get(current, {}).get(wanted, setups.default)
 
 
 def _differ(model: Model, one: IntVar, other: IntVar | int) -> IntVar:

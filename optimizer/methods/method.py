@@ -9,6 +9,7 @@ from typing import Any
 
 from dueline.optimizer.control import Control, Outcome
 from dueline.optimizer.errors import ProblemError
+from dueline.optimizer.jit import is_cached
 from dueline.optimizer.problem import Job, Machine, Objective, Problem
 
 # No schedule of this is free, so that no method stops before it has called each of its kernels.
@@ -34,8 +35,6 @@ class Method:
 
     def is_compiled(self) -> bool:
         """Whether `warm_up` will be quick."""
-        from dueline.optimizer.jit import is_cached
-
         return all(is_cached(_load(name)) for name in self.kernels)
 
     def warm_up(self) -> None:

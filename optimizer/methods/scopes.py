@@ -1,4 +1,7 @@
-"""Which problems each method is for. A scope gives its reason to refuse a problem, or None."""
+"""Which problems each method is for. A scope gives its reason to refuse a problem, or None.
+
+Each scope lists the rules that its method knows, so a new `Rule` is refused by all until one of them learns it.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -93,7 +96,14 @@ def mip(problem: Problem) -> str | None:
 
 
 def cp_sat(problem: Problem) -> str | None:
-    return _beyond(problem, *(set(Rule) - {Rule.PREPARATION})) or _too_many(problem, MAX_CP_SAT_JOBS)
+    return _beyond(
+        problem,
+        *(Rule.EARLINESS, Rule.TARDINESS, Rule.TARDY_JOBS, Rule.MAKESPAN, Rule.QUOTE, Rule.WINDOWS),
+        *(Rule.USAGE, Rule.PERIODIC, Rule.TOOL_LIFE, Rule.STOP_COSTS, Rule.MID_CYCLE),
+        *(Rule.MACHINES, Rule.LATE_START, Rule.BREAKS, Rule.DOWNTIME, Rule.SETUPS, Rule.FIXED),
+        *(Rule.RELEASES, Rule.PREDECESSORS, Rule.LAGS),
+        most_jobs=MAX_CP_SAT_JOBS,
+    )
 
 
 def rules_of(problem: Problem) -> set[Rule]:
@@ -136,11 +146,11 @@ def _machine_rules(machine: Machine) -> Iterator[Rule]:
     return (rule for rule, value in used.items() if value)
 
 
-def _beyond(problem: Problem, *allowed: Rule) -> str | None:
+def _beyond(problem: Problem, *allowed: Rule, most_jobs: int = MAX_JOBS) -> str | None:
     foreign = rules_of(problem) - set(allowed)
     if foreign:
         return "it does not handle " + ", ".join(rule.value for rule in Rule if rule in foreign)
-    return _too_many(problem, MAX_JOBS)
+    return _too_many(problem, most_jobs)
 
 
 def _too_many(problem: Problem, limit: int) -> str | None:

@@ -15,14 +15,16 @@ from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import CpSolver, IntVar, LinearExpr
 
 from dueline.optimizer.control import Control, Outcome
-from dueline.optimizer.errors import ProblemError
+from dueline.optimizer.errors import InfeasibleError, ProblemError
 from dueline.optimizer.methods.method import within_an_hour
 from dueline.optimizer.problem import Problem
+from dueline.optimizer.search.rounds import search
 from dueline.optimizer.timing import due_date_schedule
 from dueline.optimizer.validation import validate
 
 MAX_VARIABLES = 1_000_000
 POLL_SECONDS = 0.01
+_RESCUE_ITERATIONS = 100
 
 Reader = Callable[[CpSolver], Outcome]
 
@@ -39,7 +41,7 @@ class Model(cp_model.CpModel):
 
     def __init__(self, problem: Problem, control: Control) -> None:
         super().__init__()
-        self.start = due_date_schedule(problem)
+        self.start = _first_schedule(problem, control)
         self.start_cost = validate(problem, self.start.machines, self.start.due).total
         self.is_exact = True
         self.scale = 1
@@ -77,6 +79,15 @@ class Model(cp_model.CpModel):
         else:
             self.is_exact = False
             self.minimize(LinearExpr.weighted_sum(amounts, costs))
+
+
+def _first_schedule(problem: Problem, control: Control) -> Outcome:
+    """Due-date order, unless it leaves a job no room between periodic stops. Then a short search has to find some."""
+    try:
+        return due_date_schedule(problem)
+    except InfeasibleError:
+        [found] = search([problem], replace(control, iterations=_RESCUE_ITERATIONS, warm_start=None, on_progress=None))
+        return Outcome(found.machines, due=found.due)
 
 
 def total(weights: Iterable[SupportsInt], variables: list[IntVar]) -> LinearExpr:

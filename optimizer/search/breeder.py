@@ -13,12 +13,15 @@ from dueline.optimizer.search.rules import Start
 from dueline.optimizer.search.solution import Solution
 from dueline.optimizer.search.workbench import THOROUGH, Steps, Workbench
 
-_FOUNDING_HEAT = 0.7
+_FOUNDING_HEAT = 0.7  # in cost units
 _LEAST_EFFORT, _FOUNDING_EFFORT, _FOUNDING_SHARE = 200, 2000, 1 / 200  # for each job, and of the effort so far
-_FOUNDING_EFFORT_PER_JOB = 150
+_FOUNDING_EFFORT_PER_JOB = 150  # for each job, times the number of jobs
 _EFFORT_PER_CHILD = 12_000  # spent in Python
-_FEW_JOBS, _LEAST_WINDOW = 10, 50
-_WHOLE_SHARE, _COPY_SHARE, _KICK_SHARE, _V_SHARE = 0.2, 0.15, 0.15, 0.05
+_FEW_JOBS = 10
+_LEAST_WINDOW = 50  # places
+_WHOLE_SHARE = 0.2  # of the children, whose window is the whole order: search within windows alone stalls
+# The shares of the children that are no crossing: a copy of the mother, a kicked one, and a fresh V shape.
+_COPY_SHARE, _KICK_SHARE, _V_SHARE = 0.15, 0.15, 0.05
 
 
 class Breeder:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dueline.optimizer.derived import period_length, periodic_starts
 from dueline.optimizer.errors import ProblemError
 from dueline.optimizer.kernels.records import FAR, SEGMENT, Array
 from dueline.optimizer.problem import Machine, PeriodicMaintenance
@@ -45,9 +46,7 @@ def _periodic_stops(machine: Machine, horizon: int) -> list[tuple[int, int]]:
     policy = machine.maintenance
     if not isinstance(policy, PeriodicMaintenance):
         return []
-    cycle = policy.every + policy.duration
-    passed = max(0, machine.available_from - policy.first_stop) // cycle
-    starts = range(policy.first_stop + passed * cycle, horizon + cycle, cycle)
+    starts = periodic_starts(policy, machine.available_from, horizon + period_length(policy))
     if len(starts) > MAX_PERIODIC_STOPS:
         raise ProblemError(
             f"machine {machine.id!r} could meet {len(starts):,} periodic stops before the last due date and job, "

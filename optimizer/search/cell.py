@@ -14,11 +14,12 @@ import numpy as np
 from dueline.optimizer.bounds import Finding, prove, quick_bound
 from dueline.optimizer.control import Control, Outcome
 from dueline.optimizer.problem import Problem
-from dueline.optimizer.schedule import TOLERANCE, Order
+from dueline.optimizer.schedule import Order, meets_bound
 from dueline.optimizer.search.breeder import Breeder
 from dueline.optimizer.search.decoding import decode
 from dueline.optimizer.search.encoding import encode
 from dueline.optimizer.search.population import Population
+from dueline.optimizer.search.quoting import with_due_for_its_times
 from dueline.optimizer.search.rules import (
     by_due_date,
     due_dates,
@@ -30,7 +31,7 @@ from dueline.optimizer.search.rules import (
 from dueline.optimizer.search.workbench import EFFORT_PER_ITERATION, QUICK, THOROUGH, Workbench
 
 _ITERATIONS_PER_PROOF_STEP = 5
-_PROOF_SHARE, _LATE_PROOF_SHARE = 0.33, 0.12
+_PROOF_SHARE, _LATE_PROOF_SHARE = 0.33, 0.12  # of one thread; twice that where there are more
 _EARLY_PROOF, _PROVABLE_JOBS = 150, 25  # iterations, and jobs
 _FINISH_FACTOR = 2.0  # timing, decoding and validating the result, over encoding the problem and timing one order
 _QUICK_BOUND_FROM = 2000  # pairs of a job and a machine; with fewer, it is the proof's first step
@@ -38,6 +39,8 @@ _QUOTING_PATIENCE = 200  # iterations; a bound says nothing of whether an earlie
 
 
 class CellSearch:
+    """A round is `prepare`, then `work` on each thread, then `gather`. Only `gather` changes what the threads share."""
+
     def __init__(self, problem: Problem, control: Control, number: int) -> None:
         self.problem, self._control, self._number, began = problem, control, number, time.monotonic()
         self._shop = shop = encode(problem)
@@ -48,9 +51,10 @@ class CellSearch:
         self._proof_iterations = self._improved_at = 0
         self._findings: list[Finding] = []
 
-        self._starts = [by_due_date(self._dues)]
+        first = by_due_date(self._dues)
+        self._starts = [first]
         middle = int(shop.segments["offset"].min() + shortest_durations(shop).sum() // (2 * len(shop.machines)))
-        self.best = self._bench.timed(*self._starts[0][:2], middle if problem.quote_due else None)
+        self.best = self._bench.timed(first.order, first.genes, middle if problem.quote_due else None)
         self.seconds_to_finish = _FINISH_FACTOR * (time.monotonic() - began)
         self.bound = quick_bound(problem) if shop.fits.size > _QUICK_BOUND_FROM else 0.0
         for order in filter(None, (published_order(problem, control), control.warm_start)):
@@ -63,7 +67,7 @@ class CellSearch:
     @property
     def is_proven(self) -> bool:
         is_settled = not self.problem.quote_due or self.iterations - self._improved_at > _QUOTING_PATIENCE
-        return self.best.cost <= self.bound + max(TOLERANCE, self.best.tolerance) and is_settled
+        return is_settled and meets_bound(self.best.cost, self.bound + self._shop.tolerance)
 
     def prepare(self, threads: int) -> None:
         """Readies this many breeders for a round, and deals out the orders that wait to be tried."""
@@ -106,7 +110,7 @@ class CellSearch:
             self._improved_at = self.iterations
 
     def outcome(self, *, in_haste: bool) -> Outcome:
-        best = self._bench.retimed(self.best, QUICK if in_haste else THOROUGH)
+        best = with_due_for_its_times(self._bench, self._bench.retimed(self.best, QUICK if in_haste else THOROUGH))
         return replace(decode(self.problem, self._bench, best), lower_bound=self.bound, iterations=self.iterations)
 
     def _take_up(self, order: Order) -> None:

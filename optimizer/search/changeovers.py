@@ -47,6 +47,7 @@ class Changeovers:
 
 
 def _tool_bits(problem: Problem, needs: list[Family]) -> tuple[Array, Array]:
+    """`Shop.tools` and `Shop.first_tools`. Each pair of a slot and a tool is one bit."""
     tools_matter = any(machine.setups.tool_change for machine in problem.machines)
     pairs = dict.fromkeys(pair for family in needs for pair in family.tools.items() if tools_matter)
     bits = {pair: 1 << number for number, pair in enumerate(pairs)}

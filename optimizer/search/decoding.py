@@ -1,5 +1,7 @@
 """Turns a solution into the entries of a schedule."""
 
+import numpy as np
+
 from dueline.optimizer.control import Outcome
 from dueline.optimizer.errors import InfeasibleError
 from dueline.optimizer.problem import Problem
@@ -9,10 +11,12 @@ from dueline.optimizer.search.workbench import Workbench
 
 
 def decode(problem: Problem, bench: Workbench, solution: Solution) -> Outcome:
+    """A job that fits between no periodic stops has been put past the horizon, and is refused here."""
     order = solution.order
     genes, lead_ins = solution.genes[order], bench.lead_ins(solution)[order]
-    for rank in (genes["finish"] > bench.shop.machines["horizon"][genes["machine"]]).nonzero()[0][:1]:
-        job, machine = problem.jobs[order[rank]].id, problem.machines[genes["machine"][rank]].id
+    overruns = np.flatnonzero(genes["finish"] > bench.shop.machines["horizon"][genes["machine"]])
+    if len(overruns):
+        job, machine = problem.jobs[order[overruns[0]]].id, problem.machines[genes["machine"][overruns[0]]].id
         raise InfeasibleError(
             f"no place was found where job {job!r} and its setup fit between the periodic stops of machine {machine!r}",
             (job,),

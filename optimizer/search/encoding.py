@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dueline.optimizer.derived import fixed_machines, free_from, period_length
 from dueline.optimizer.errors import ProblemError
 from dueline.optimizer.kernels.records import FAR, FIT, JOB, MACHINE, MODE, NODE, Array, Shop
 from dueline.optimizer.problem import Machine, Mode, PeriodicMaintenance, Problem, UsageMaintenance
@@ -11,9 +12,9 @@ from dueline.optimizer.search.changeovers import Changeovers
 MAX_PAIRS = 5_000_000
 MAX_HORIZON = 10**14
 
-_STOP_TIE_BREAK = 1e-4  # of the least weight
-_GUIDE_SHARE = 0.2
-_DEEP_JOBS = 6
+_STOP_TIE_BREAK, _TOLERANCE = 1e-4, 1e-9  # of the least weight
+_GUIDE_SHARE = 0.2  # of what a tick of machine time is worth; kernels/placing.py explains the guide
+_DEEP_JOBS = 6  # with about so many late jobs right behind it, a job is taken never to gain by waiting
 
 
 def encode(problem: Problem) -> Shop:
@@ -59,7 +60,7 @@ def encode(problem: Problem) -> Shop:
         makespan_weight=float(makespan),
         overrun_cost=float(weights.sum() * horizon + len(jobs) * (max(stop_costs, default=0) + 1)),
         mean_setup=float(changeovers.times.mean()),
-        tolerance=1e-9 * least_weight,
+        tolerance=_TOLERANCE * least_weight,
         delay_weight=float(makespan + lateness.sum() / max(1, np.count_nonzero(lateness))),
         guide_weight=_GUIDE_SHARE * (makespan / len(calendars) + float(jobs["tardy"].mean()) / mean_duration),
         deep_push=_DEEP_JOBS
@@ -91,7 +92,7 @@ def _set_windows(shop: Shop) -> None:
 
 def _durations(problem: Problem) -> Array:
     numbers = {machine.id: number for number, machine in enumerate(problem.machines)}
-    fixed_on = {name: machine.id for machine in problem.machines for name in machine.fixed}
+    fixed_on = fixed_machines(problem)
     durations = np.zeros((len(problem.jobs), len(numbers)), np.int64)
     for row, job in enumerate(problem.jobs):
         if job.id in fixed_on:
@@ -127,7 +128,7 @@ def _jobs(problem: Problem, durations: Array, changeovers: Changeovers) -> tuple
         early, late = is_dated * weights.earliness * job.early_cost, is_dated * weights.tardiness * job.late_cost
         tardy = is_dated * weights.tardy_jobs * job.tardy_cost
         due = job.due if job.due is not None and late + tardy > 0 else FAR // 2
-        due_from = job.due_from if job.due_from is not None else job.due or 0
+        due_from = free_from(job) or 0
         family, turn = changeovers.number(job.family), turns.get(job.id, 0)
         rows.append((due_from, due, family, job.may_pause, turn, job.lag, *bounds, early, late, tardy))
     return np.array(rows, JOB), np.array(links, NODE)
@@ -142,7 +143,7 @@ def _horizon(problem: Problem, durations: Array, changeovers: Changeovers) -> in
         policy = machine.maintenance
         if isinstance(policy, PeriodicMaintenance):
             events.append(policy.first_stop)
-            longest_wait = max(longest_wait, (2 + prep // policy.every) * (policy.every + policy.duration))
+            longest_wait = max(longest_wait, (2 + prep // policy.every) * period_length(policy))
         elif policy:
             longest_wait = max(longest_wait, policy.modes[-1].duration)
     work = int(durations.max(axis=1).sum()) + sum(job.lag for job in problem.jobs)

@@ -7,9 +7,10 @@ from dueline.optimizer.kernels.records import Array, Shop
 
 _ROWS = 512
 _EFFORT_PER_LESSON = 150_000
-_LOCAL_LEVELS = 4
-_MEMORY = 0.95
-_EVEN_SHARE = 0.12
+_LOCAL_LEVELS = 4  # scans and shifts of holds take time in proportion to their distance
+_MEMORY = 0.95  # what a lesson keeps of the yields so far
+_EVEN_SHARE = 0.12  # of the time, shared evenly so that no move is forgotten
+_PRIOR = (1.0, 20.0, 1e-4)  # the draws, effort and gain of a move that has not been tried
 # Where jobs shift rigidly, a scan finds moves that nothing else would, and its yield understates its worth.
 _RIGID_SCAN_SHARE = 0.65
 
@@ -24,7 +25,7 @@ class Menu:
         is_rigid = not (shop.has_waiting or shop.has_calendar or len(shop.modes))
         self._set_shares = is_scan * is_rigid * _RIGID_SCAN_SHARE / max(1, is_scan.sum())
         self._next_lesson = 0
-        self.yields = np.zeros((*self._is_useful.shape, 3))
+        self.yields = np.zeros((*self._is_useful.shape, len(_PRIOR)))
         self.learn(0)
 
     def learn(self, effort_so_far: int) -> None:
@@ -32,7 +33,7 @@ class Menu:
         if effort_so_far < self._next_lesson:
             return
         self._next_lesson = effort_so_far + min(effort_so_far, _EFFORT_PER_LESSON)
-        draws, effort, gain = (self.yields[self._is_useful] + (1.0, 20.0, 1e-4)).T
+        draws, effort, gain = (self.yields[self._is_useful] + _PRIOR).T
         merit = np.sqrt(gain / effort)
         learnt = (1 - _EVEN_SHARE) * merit / merit.sum() + _EVEN_SHARE / len(merit)
         odds = np.cumsum((self._set_shares + (1 - self._set_shares.sum()) * learnt) * draws / effort)

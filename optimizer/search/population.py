@@ -7,8 +7,11 @@ import numpy as np
 from dueline.optimizer.kernels.records import Array
 from dueline.optimizer.search.solution import Solution
 
-_SIZE, _FOUNDERS, _ELITE, _NEIGHBOURS = 24, 10, 6, 3
-_PATIENCE = 600  # children
+_SIZE = 24
+_FOUNDERS = 10  # crossing begins with so many members
+_ELITE = 6  # the cheapest members, which no likeness to others can drive out
+_NEIGHBOURS = 3  # a member's likeness is measured against so many nearest ones
+_PATIENCE = 600  # children without a new best, beyond as many as that best took
 
 
 class Population:

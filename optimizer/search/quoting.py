@@ -6,6 +6,7 @@ from dueline.optimizer.search.solution import Solution
 from dueline.optimizer.search.workbench import Steps, Workbench
 
 _MOST_CANDIDATES = 12
+_MOST_STRIDES = 32  # of one length; among dates whose costs differ only by rounding, a walk can go round in circles
 
 
 def with_best_due(bench: Workbench, solution: Solution) -> Steps[Solution]:
@@ -14,22 +15,34 @@ def with_best_due(bench: Workbench, solution: Solution) -> Steps[Solution]:
     def timed_for(due: int) -> Solution:
         return bench.timed(solution.order, solution.genes, max(0, due))
 
-    ends = np.sort(solution.genes["finish"])
-    for due in ends[:: 1 + len(ends) // _MOST_CANDIDATES].tolist():
+    last_end = int(solution.genes["finish"].max())
+    for due in _some_ends(solution):
         solution = min(solution, timed_for(due))
         yield
-    step = 1 << int(ends[-1]).bit_length()
-    while step:
-        before = solution
-        for due in ((before.due or 0) - step, (before.due or 0) + step):
-            solution = min(solution, timed_for(due))
-            yield
-        if solution is before:
-            step >>= 1
+    for bits in range(last_end.bit_length(), -1, -1):
+        for _ in range(_MOST_STRIDES):
+            before = solution
+            for due in ((before.due or 0) - 2**bits, (before.due or 0) + 2**bits):
+                solution = min(solution, timed_for(due))
+                yield
+            if solution is before:
+                break
     return solution
+
+
+def with_due_for_its_times(bench: Workbench, solution: Solution) -> Solution:
+    """Moves the due date alone. With routings `with_best_due` can miss this, as its idle times are only a guess."""
+    if solution.due is None:
+        return solution
+    return min(solution, *(bench.build(solution.order, solution.genes, due) for due in _some_ends(solution)))
 
 
 def with_other_due(bench: Workbench, solution: Solution, random: np.random.Generator) -> Solution:
     """The same order for a due date nearby or far away, around which other orders may do better."""
     step = int(float(solution.genes["finish"].max()) ** random.random()) * int(random.integers(-1, 2))
     return bench.timed(solution.order, solution.genes, max(0, (solution.due or 0) + step))
+
+
+def _some_ends(solution: Solution) -> list[int]:
+    ends: list[int] = np.sort(solution.genes["finish"]).tolist()
+    return ends[:: 1 + len(ends) // _MOST_CANDIDATES]

@@ -6,8 +6,8 @@ _HEATS = (0.004, 0.02, 0.08, 0.3, 1.0)  # in cost units
 _SHORTEST = 1000  # effort for each job
 _LONGEST_SHARE = 1 / 12  # of the effort so far, so that the search is good whenever it is stopped
 _LENGTHS = 3
-_EVEN_SHARE = 0.3
-_MEMORY = 0.995
+_EVEN_SHARE = 0.3  # of the time, shared evenly so that no pair is forgotten
+_MEMORY = 0.995  # what each choice keeps of the record so far
 
 
 class Recipes:

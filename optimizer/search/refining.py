@@ -10,9 +10,11 @@ from dueline.optimizer.search.workbench import Steps, Workbench
 
 _MOST_JOBS = 3000  # beyond that, one pass would keep the caller waiting
 _MOST_MERGED = 400  # places
-_LEAST_POLISHED, _POLISHED_SHARE = 40, 1 / 12
-_REACH, _SWAP_REACH, _BEAM = 10, 4, 1.5
-_LEAST_SHARE, _FIRST_SHARE, _MOST_SHARE = 0.02, 0.12, 0.3
+_LEAST_POLISHED, _POLISHED_SHARE = 40, 1 / 12  # places, and their share of all
+_REACH, _SWAP_REACH = 10, 4  # places; see `layers.nearby`
+_BEAM = 1.5  # cost units
+_LEAST_SHARE, _FIRST_SHARE, _MOST_SHARE = 0.02, 0.12, 0.3  # of all effort
+_REWARD, _DECAY = 1.4, 0.95  # so a share holds steady where about one pass in eight pays
 
 
 class _Account:
@@ -28,7 +30,7 @@ class _Account:
 
     def settle(self, has_paid: bool) -> None:
         self._balance -= self._bench.effort - self._seen
-        self._share = min(self._share * 1.4, _MOST_SHARE) if has_paid else max(self._share * 0.95, _LEAST_SHARE)
+        self._share = min(self._share * _REWARD, _MOST_SHARE) if has_paid else max(self._share * _DECAY, _LEAST_SHARE)
 
 
 class Refiner:

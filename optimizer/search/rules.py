@@ -14,6 +14,7 @@ from dueline.optimizer.schedule import Block, Order
 from dueline.optimizer.search.solution import blank_genes
 
 SEEDING_METHOD = METHODS["h2"]
+_SEEDING_SHARE = 0.7  # of the time limit
 
 
 class Start(NamedTuple):
@@ -66,7 +67,11 @@ def published_order(problem: Problem, control: Control) -> Order | None:
     """H2's order, where it applies. It packs the batches, which on many jobs is most of the gain."""
     if not problem.objective.tardy_jobs or SEEDING_METHOD.refusal(problem):
         return None
-    brief = Control(time_limit=control.time_limit and 0.7 * control.time_limit, cancelled=control.cancelled)
+    # On the caller's clock, which all cells share.
+    seconds = control.time_limit and _SEEDING_SHARE * control.time_limit
+    brief = Control(time_limit=seconds, began=control.began, cancelled=control.cancelled)
+    if brief.should_stop():
+        return None
     rows = SEEDING_METHOD.run(problem, brief).machines
     return {name: [entry.job for entry in row if isinstance(entry, Block)] for name, row in rows.items()}
 

@@ -26,8 +26,9 @@ EFFORT_PER_ITERATION = 50_000
 EFFORT_PER_STEP = 3 * EFFORT_PER_ITERATION
 QUICK, THOROUGH = 32, 1000  # the stretches that one cost curve may keep
 
-_EFFORT_PER_CALL = 3_000
-_MOST_STATES = 512
+_EFFORT_PER_CALL = 3_000  # spent in Python
+_MOST_STATES = 512  # for one set of jobs; fewer where a layer has several sets
+# The size of the pool of curves.
 _LEAST_ROWS_PER_SET, _ROWS_PER_STRETCH, _MOST_ROWS = 32, 24, 1_500_000
 
 
@@ -129,6 +130,7 @@ class Workbench:
         return solution
 
     def lead_ins(self, solution: Solution) -> Array:
+        """For each job its setup, and the mode, start and end of the stop before it."""
         self._hold(solution)
         lead_ins = np.zeros((self.shop.job_count, 4), np.int64)
         read_lead_ins(self.shop, self.plan, lead_ins)

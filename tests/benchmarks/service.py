@@ -1,17 +1,21 @@
-"""How prompt and quiet the real daemon is: `PYTHONPATH=tests python tests/benchmarks/service.py`. Takes three minutes.
+"""How prompt and quiet the real daemon is: `python tests/benchmarks/service.py`. Takes three minutes.
 
 It runs with the default settings on SQLite, on the made-up plant of plant_scale.py.
 """
 
 import signal
+import sys
 import tempfile
 import time
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
-import plant_scale
 import psutil
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from benchmarks import plant_scale
 
 from dueline.config.settings import Settings
 from dueline.db.database import Database

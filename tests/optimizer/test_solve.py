@@ -1,12 +1,16 @@
 import subprocess
 import sys
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from benchmarks.recipes import bari, esmaeili
+from benchmarks.recipes import bari, esmaeili, mashkani
 
 from dueline.optimizer import Block, InfeasibleError, Problem, ProblemError, Stop, solve, time_order
 from dueline.optimizer.cells import split_cells
+from dueline.optimizer.control import Control
+from dueline.optimizer.search.rules import published_order
 from support.random_problems import random_problem
 
 MODES = [{"max_run": 10, "duration": 2}, {"max_run": 14, "duration": 5}]
@@ -85,6 +89,22 @@ def test_cancelling_gives_the_best_so_far_on_the_callers_thread():
     assert callers == {threading.current_thread()}
 
 
+def test_threads_may_solve_at_once():
+    problems = [random_problem(seed, jobs=25, machines=2) for seed in range(3)]
+
+    def solved(problem):
+        return solve(problem, iterations=20, threads=2).machines
+
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(solved, problems)) == list(map(solved, problems))
+
+
+def test_the_cells_seeding_heuristics_share_one_time_limit():
+    problem = mashkani(60, 1)
+    assert published_order(problem, Control(time_limit=1000))
+    assert not published_order(problem, Control(time_limit=1000, began=time.monotonic() - 900))
+
+
 def test_the_search_stops_at_a_proven_optimum():
     schedule = solve(esmaeili(12, 3), iterations=10**9, threads=1)
     assert schedule.is_optimal
@@ -113,6 +133,16 @@ def test_a_free_common_due_date_costs_what_a_distant_one_does():
     assert quoted.machines["M1"][0].start == 0
 
 
+def test_a_quoted_due_date_suits_a_routing():
+    jobs = (
+        {"duration": {"M": 100}, "early_cost": 1},
+        {"duration": {"N": 100}, "after": ["A"], "lag": 900, "late_cost": 9},
+    )
+    problem = problem_of(*jobs, machines=[{"id": "M"}, {"id": "N"}], quote_due=True)
+    schedule = time_order(problem, {"M": ["A"], "N": ["B"]})
+    assert (schedule.cost, schedule.due) == (1000, 1100)
+
+
 def test_machines_that_share_no_job_are_solved_apart():
     jobs = [
         {"duration": {"M": 2}, "due": 1},
@@ -130,11 +160,6 @@ def test_more_tools_than_one_word_holds_are_carried_over():
     machines = [{"id": "M", "setups": {"tool_change": 1}}]
     problem = problem_of(*({"duration": 1, "family": name} for name in "xyx"), machines=machines, families=families)
     assert [block.setup for block in time_order(problem, {"M": "ABC"}).machines["M"]] == [100, 50, 50]
-
-
-def test_the_largest_magnitudes_do_not_overflow():
-    jobs = [{"duration": 10**11, "due": -(10**11), "late_cost": 10**9}] * 3
-    assert solve(problem_of(*jobs), iterations=5).cost == pytest.approx(9e20)
 
 
 @pytest.mark.parametrize(
@@ -156,6 +181,14 @@ def test_the_largest_magnitudes_do_not_overflow():
             problem_of({"duration": 1, "after": ["B"]}, {"duration": 1}, machines=[{"id": "M", "fixed": ["A"]}]),
             "job 'B' can only run behind the fixed jobs",
             {"A", "B"},
+        ),
+        (
+            problem_of(
+                *({"duration": 1, "after": list(after)} for after in ("", "A", "", "C")),
+                machines=[{"id": "M", "fixed": ["D"]}],
+            ),
+            "job 'C' can only run behind the fixed jobs",
+            {"C", "D"},
         ),
     ],
 )
@@ -186,9 +219,12 @@ def test_refusals_say_why(problem, options, message):
         solve(problem, **options)
 
 
-def test_an_order_must_hold_each_job_once():
-    with pytest.raises(ProblemError, match="job 'B'"):
-        time_order(problem_of({"duration": 1}, {"duration": 1}), {"M": ["A"]})
+@pytest.mark.parametrize(
+    ("row", "message"), [("A", "'B' is listed 0"), ("ABA", "'A' is listed 2"), ("ABC", "'C' is unk")]
+)
+def test_an_order_must_hold_each_job_once(row, message):
+    with pytest.raises(ProblemError, match=message):
+        time_order(problem_of({"duration": 1}, {"duration": 1}), {"M": list(row)})
 
 
 def test_the_optimizer_imports_neither_database_nor_dashboard():

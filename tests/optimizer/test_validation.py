@@ -38,7 +38,8 @@ def test_each_term_is_priced():
 @pytest.mark.parametrize(
     ("entries", "message"),
     [
-        ([A], "exactly once"),
+        ([A], "job 'B' is not placed exactly once"),
+        ([A, STOP, B, Block("C", 20, 21)], "unknown job 'C'"),
         ([B, STOP, A], "fixed jobs"),
         ([Block("A", 0, 6), STOP, B], "before machine 'M' is free"),
         ([Block("A", 1, 5), STOP, B], "needs 4 working ticks"),

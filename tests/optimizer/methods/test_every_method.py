@@ -128,3 +128,9 @@ def test_without_ortools_its_methods_say_how_to_install_it(monkeypatch):
     assert applicable(BIMODAL) == ["edd", "ga-bimodal", "pso"]
     with pytest.raises(ProblemError, match="pip install ortools"):
         METHODS["cp-sat"].warm_up()
+
+
+def test_cp_sat_takes_a_problem_that_has_no_schedule_in_due_date_order():
+    problem = one_machine([4, 4, 12], periodic(5, 1) | {"first": 13}, {"tardiness": 1}, due=[4, 8, 100])
+    result = run("cp-sat", problem, iterations=1000)
+    assert (result.layout[0], result.cost, result.outcome.lower_bound) == ("C", 30, 30)

@@ -1,0 +1,37 @@
+"""What follows from a problem's fields, for the search, the bounds and the methods. The validator works out its own."""
+
+from dueline.optimizer.problem import Job, Machine, PeriodicMaintenance, Problem, Setups
+
+
+def free_from(job: Job) -> int | None:
+    """The first end at which the job is not early, if it has a due date."""
+    return job.due if job.due_from is None else job.due_from
+
+
+def fixed_machines(problem: Problem) -> dict[str, str]:
+    """The machine of each fixed job."""
+    return {name: machine.id for machine in problem.machines for name in machine.fixed}
+
+
+def matrix_time(setups: Setups, old: str | None, new: str) -> int:
+    """A changeover between two different families, without its tool changes."""
+    return setups.default if old is None else setups.times.get(old, {}).get(new, setups.default)
+
+
+def longest_setup(problem: Problem, machine: Machine) -> int:
+    """No changeover on this machine takes longer."""
+    setups = machine.setups
+    slots = max((len(family.tools) for family in problem.families.values()), default=0)
+    longest = max([setups.default, *(max(row.values(), default=0) for row in setups.times.values())])
+    return longest + slots * setups.tool_change
+
+
+def period_length(policy: PeriodicMaintenance) -> int:
+    """From the start of one periodic stop to the start of the next."""
+    return policy.every + policy.duration
+
+
+def periodic_starts(policy: PeriodicMaintenance, since: int, until: int) -> range:
+    """When the stops begin, from the last one to do so by `since` and up to before `until`."""
+    period = period_length(policy)
+    return range(policy.first_stop + max(0, since - policy.first_stop) // period * period, until, period)
