@@ -165,6 +165,6 @@ def _parse(text: str) -> sa.URL:
         raise DatabaseError("The database URL has more than one @. In a password, write it as %40.")
     if url.drivername == "sqlite":
         if url.host or url.database in (None, "", ":memory:"):
-            raise DatabaseError(f"The database URL names no file. {forms}")
+            raise DatabaseError("The database URL names no file. Write sqlite:///FILE, with three slashes.")
         url = url.set(database=str(Path(url.database or "").expanduser().absolute()))
     return url.set(drivername=_DRIVERS[url.drivername])

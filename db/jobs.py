@@ -61,7 +61,8 @@ def read_job(session: Session, job_id: str, *, lock: bool = False) -> JobRecord:
         session.connection().execute(sa.select(col(Job.id)).where(col(Job.id) == job_id).with_for_update())
     if job := read_jobs(session, col(Job.id) == job_id).get(job_id):
         return job
-    raise EditError(f"There is no job {job_id!r}.")
+    alike = session.connection().scalar(sa.select(col(Job.id)).where(sa.func.lower(Job.id) == job_id.strip().lower()))
+    raise EditError(f"There is no job {job_id!r}" + (f"; did you mean {alike!r}?" if alike else "."))
 
 
 def place_bare_dates(row: Row, zone: Callable[[], tzinfo]) -> None:

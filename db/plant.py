@@ -82,7 +82,9 @@ def read_machines(session: Session) -> dict[str, MachineRecord]:
 def read_machine(session: Session, machine_id: str) -> MachineRecord:
     machines = read_machines(session)
     if machine_id not in machines:
-        raise EditError(f"There is no machine {machine_id!r}{suggest(machine_id, machines) or '.'}")
+        named = [name for name, machine in machines.items() if (machine.name or "").casefold() == machine_id.casefold()]
+        hint = suggest(named[0] if named and machine_id else machine_id, machines)
+        raise EditError(f"There is no machine {machine_id!r}{hint or '.'}")
     return machines[machine_id]
 
 

@@ -15,6 +15,7 @@ from dueline.db.errors import DatabaseError, SchemaError
 MIGRATIONS = Path(__file__).parent / "migrations"
 # Read from the file names, since every command checks the revision and importing Alembic is slow.
 REVISIONS = sorted(path.name[1:5] for path in (MIGRATIONS / "versions").glob("r[0-9]*.py"))
+_NO_PRIVILEGE = "42501"
 
 
 class Migration(NamedTuple):
@@ -109,4 +110,12 @@ def _upgrade(connection: sa.Connection, target: str) -> None:
 
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
-    command.upgrade(config, target)
+    try:
+        command.upgrade(config, target)
+    except sa.exc.ProgrammingError as error:
+        if getattr(error.orig, "sqlstate", None) != _NO_PRIVILEGE:
+            raise
+        raise DatabaseError(
+            f"The role {connection.engine.url.username} may not create or change tables in this database. "
+            "Use its owner, or make this role the owner: ALTER DATABASE name OWNER TO role."
+        ) from error

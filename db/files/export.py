@@ -25,7 +25,7 @@ MEDIA_TYPES: dict[Format, str] = {
     "json": "application/json",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-_JOB_COLUMNS = (*Job.model_fields, "predecessors", "machine_durations")
+JOB_COLUMNS = (*Job.model_fields, "predecessors", "machine_durations")
 
 
 def export_jobs(session: Session, format: Format, on_fault: Callable[[JobRecord], None] | None = None) -> bytes:
@@ -40,7 +40,7 @@ def export_jobs(session: Session, format: Format, on_fault: Callable[[JobRecord]
                 on_fault(job)
         rows.append(row)
         sheets.setdefault(job.machine_id or job.machine_group or "Any machine", []).append(row)
-    return _write(format, _JOB_COLUMNS, rows, dict(sorted(sheets.items())), read_plant(session).zone)
+    return _write(format, JOB_COLUMNS, rows, dict(sorted(sheets.items())), read_plant(session).zone)
 
 
 def dispatch_rows(session: Session, machine_id: str | None = None) -> dict[str, list[Row]]:

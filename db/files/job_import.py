@@ -103,6 +103,9 @@ def _read(database: Database, content: bytes, file_name: str, options: Options, 
     if report.faults:
         report.refusal = "its columns are not clear."
         return _Reading(report)
+    if not machines:
+        report.refusal = "the plant has no machines yet. Add them first, with a plant file or on the Plant page."
+        return _Reading(report)
     rows = read_rows(layouts, known, options.default_date_order, report, on_progress)
     return _Reading(report, rows, families, any(layout.sheet.ends_in_mid_line for layout in layouts))
 

@@ -1,6 +1,7 @@
 """What an import did or would do, and its wording."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
@@ -11,6 +12,7 @@ from dueline.config.mapping import ColumnMapping
 
 EDITED_SINCE = "it was changed in Dueline; --overwrite takes the file's value"
 REPLACES_EDIT = "this replaces a change made in Dueline"
+_MOST_ROWS_NAMED = 10
 
 
 class Fault(NamedTuple):
@@ -127,7 +129,7 @@ class JobReport(Report):
             yield f"Columns ignored: {', '.join(map(repr, self.ignored_columns))}"
         yield from (f"ignored {row}" for row in self.ignored_rows)
         if self.refusal:
-            yield from (*self.notes, *map(str, self.faults), self.summary())
+            yield from (*self.notes, *_each_once(self.faults), self.summary())
         else:
             yield from (f"skipped {fault}" for fault in self.faults)
             yield from super().lines(full)
@@ -140,6 +142,17 @@ class RefusedError(DuelineError):
         *details, summary = report.lines()
         super().__init__("\n  ".join([summary, *details]))
         self.report = report
+
+
+def _each_once(faults: list[Fault]) -> Iterator[str]:
+    """A fault that several rows share, such as an unknown machine, is told for the first of them."""
+    alike = defaultdict(list)
+    for fault in faults:
+        alike[fault._replace(row=0)].append(fault)
+    for first, *others in alike.values():
+        rows = ", ".join(str(fault.row) for fault in others[:_MOST_ROWS_NAMED])
+        more = f" and {len(others) - _MOST_ROWS_NAMED:,} more" if others[_MOST_ROWS_NAMED:] else ""
+        yield f"{first} (also in row{'s' if others[1:] else ''} {rows}{more})" if others else str(first)
 
 
 def _is_empty(value: object) -> bool:

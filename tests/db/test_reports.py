@@ -149,3 +149,13 @@ def test_an_undo_puts_no_job_and_stop_under_way_at_once(shop):
     shop.do("mon 09:45", reports.start_stop, "M1")
     with pytest.raises(EditError, match="A stop is now under way on M1"):
         undo(shop, job_id="A")
+
+
+def test_a_report_hints_at_the_job_or_machine_that_was_meant(any_shop):
+    any_shop.machine("P-7")
+    any_shop.sql("UPDATE machine SET name = 'Big press'")
+    any_shop.job("WO-1", machine_id="P-7")
+    with pytest.raises(EditError, match="no job 'wo-1'; did you mean 'WO-1'"):
+        any_shop.do("mon 08:00", reports.start_job, "wo-1")
+    with pytest.raises(EditError, match="no machine 'big press'; did you mean 'P-7'"):
+        any_shop.do("mon 08:00", reports.machine_down, "big press")

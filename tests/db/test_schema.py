@@ -17,7 +17,9 @@ from support.plants import add_job, add_machine, sql
 
 def test_the_migrations_equal_the_models(database):
     with database.reading() as session:
-        context = MigrationContext.configure(session.connection(), opts={"version_table": "dueline_version"})
+        # Alembic leaves defaults out unless it is asked, and plain SQL depends on them. Postgres cannot compare JSON.
+        options = {"version_table": "dueline_version", "compare_server_default": database.is_sqlite}
+        context = MigrationContext.configure(session.connection(), opts=options)
         assert compare_metadata(context, SQLModel.metadata) == []
         view = session.connection().exec_driver_sql("SELECT * FROM dispatch_list")
         assert tuple(view.keys()) == DISPATCH_LIST_COLUMNS
@@ -82,4 +84,13 @@ def test_two_migrations_at_once_both_succeed(blank_url):
 def test_a_file_that_is_no_database_is_refused(tmp_path):
     (tmp_path / "notes.db").write_text("These are notes, not a database. " * 10)
     with Database(f"sqlite:///{tmp_path}/notes.db") as database, pytest.raises(DatabaseError, match="not a database"):
+        migrate(database)
+
+
+def test_a_postgres_role_that_may_not_create_tables_is_told_what_it_needs(postgres_server):
+    url = postgres_server.create_database()
+    with Database(url) as owner:
+        sql(owner, "CREATE ROLE guest LOGIN")
+        sql(owner, "REVOKE CREATE ON SCHEMA public FROM PUBLIC")
+    with Database(url.replace("dueline@", "guest@")) as database, pytest.raises(DatabaseError, match=r"guest.*OWNER"):
         migrate(database)

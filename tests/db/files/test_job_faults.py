@@ -142,3 +142,16 @@ def test_limits(empty_shop, monkeypatch):
 def test_an_id_that_lost_its_zeros_gets_a_note(shop):
     load(shop, PLAIN)
     assert "'70' and '0070'" in preview(shop, PLAIN.replace("0070", "70")).notes[0]
+
+
+def test_a_fault_that_many_rows_share_is_told_once(empty_shop):
+    report = preview(empty_shop, "id,machine,duration,due\n" + "".join(f"J{n},OVEN,5,\n" for n in range(15)))
+    [line] = [line for line in report.lines() if "OVEN" in line]
+    assert line.startswith("row 2,")
+    assert line.endswith("(also in rows 3, 4, 5, 6, 7, 8, 9, 10, 11, 12 and 4 more)")
+
+
+def test_jobs_before_any_machine_get_one_line(sqlite_database):
+    with pytest.raises(RefusedError, match="the plant has no machines yet") as refusal:
+        load(sqlite_database, PLAIN)
+    assert refusal.value.report.faults == []
