@@ -14,6 +14,7 @@ import dueline
 from dueline.config.errors import DuelineError
 from dueline.config.settings import Settings
 from dueline.daemon.inbox import Inbox
+from dueline.daemon.outcomes import close_days
 from dueline.daemon.planning.cycle import CycleResult
 from dueline.daemon.service.alerts import Alerts
 from dueline.daemon.service.background import in_background
@@ -155,8 +156,11 @@ class Daemon:
             self._timetable.wake(self.plan)
 
     def thin(self) -> None:
-        if self._lease.is_held and (removed := thin_runs(self._database, utc_now())):
+        if not self._lease.is_held:
+            return
+        if removed := thin_runs(self._database, utc_now()):
             log.info("Thinned old runs", extra={"removed": removed})
+        close_days(self._database, utc_now())
 
     def read_inbox(self) -> None:
         if self._lease.is_held:

@@ -107,7 +107,7 @@ def test_the_workers_are_used_again_after_the_connection_was_cut(compiled_kernel
             executor.survey()
             return executor.slots == 1
 
-        wait_for(has_the_worker, 20, lambda: executor._state)
+        wait_for(has_the_worker)
         client = executor._link.client
         cut = client.scheduler_comm
         client.loop.add_callback(cut.comm.abort)

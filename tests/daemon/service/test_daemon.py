@@ -3,7 +3,10 @@
 import json
 import socket
 import time
+from datetime import timedelta
 
+from dueline.db.changes import Author, utc_now
+from dueline.db.reports import finish_job
 from dueline.db.requests import request_plan
 from support.daemons import http_get, run_dueline
 from support.live_plant import add_machines, insert_jobs, listed, many, plans_a_new_job, query
@@ -50,6 +53,14 @@ def test_the_daemon_plans_a_row_from_plain_sql_and_serves_the_commands(daemons, 
     stopped = dueline("status")
     assert (stopped.returncode, "not running" in stopped.stdout) == (1, True)
     assert {record["level"] for record in daemon.logged("")} == {"info"}
+
+
+def test_the_daemon_stores_the_totals_of_past_days(daemons, sqlite_database, sqlite_url):
+    add_machines(sqlite_database)
+    insert_jobs(sqlite_database, "A")
+    with sqlite_database.writing() as session:
+        finish_job(session, "A", by=Author("tablet", utc_now() - timedelta(days=30)))
+    daemons.start(sqlite_url).wait_for(lambda: query(sqlite_database, "SELECT due_jobs FROM day_outcome") == [(1,)])
 
 
 def test_plan_runs_a_cycle_itself_without_a_daemon(compiled_kernels, sqlite_database, sqlite_url, tmp_path):
