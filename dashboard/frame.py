@@ -122,7 +122,7 @@ def current_machines() -> dict[str, MachineRecord]:
         return read_machines(session)
 
 
-def live(draw: Callable[Arguments, None]) -> Callable[Arguments, None]:
+def live(draw: Callable[Arguments, None], seconds: int = REFRESH_SECONDS) -> Callable[Arguments, None]:
     """Makes a part of a page refresh by itself, leaving the rest alone. It outlasts a database that is away."""
 
     @wraps(draw)
@@ -135,7 +135,7 @@ def live(draw: Callable[Arguments, None]) -> Callable[Arguments, None]:
         except DuelineError as error:
             show_page_error(error)
 
-    return st.fragment(guarded, run_every=REFRESH_SECONDS)
+    return st.fragment(guarded, run_every=seconds)
 
 
 @live

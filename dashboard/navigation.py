@@ -13,7 +13,7 @@ from dueline.dashboard.pages import history, jobs, machine, overview, plant, quo
 
 _STYLE = FOLDER / "style.css"
 _LOGO = FOLDER / "logo.svg"
-_WATCH_THE_DOOR = '<span class="unseen"></span><script>import("/assets/door.js")</script>'
+_WATCH_FOR_SILENCE = '<span class="unseen"></span><script>import("/assets/silence.js")</script>'
 _GO_AND_SIGN_IN = """<p>Please sign in.</p>
 <script>location.replace("/sign-in?next=" + encodeURIComponent(location.pathname + location.search))</script>"""
 
@@ -41,7 +41,7 @@ PAGES = (
 def show() -> None:
     st.set_page_config(page_icon=str(_LOGO), layout="wide")
     st.html(_STYLE)
-    st.html(_WATCH_THE_DOOR, unsafe_allow_javascript=True)
+    st.html(_WATCH_FOR_SILENCE, unsafe_allow_javascript=True)
     st.logo(str(_LOGO), size="large")
     try:
         _show_page()

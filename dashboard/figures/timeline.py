@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -121,8 +121,11 @@ def _stop(row: int, start: datetime, end: datetime, mode: int | None, period: st
 
 
 def _breakdown(row: int, down: ActivityRecord, words: Words) -> Bar:
-    end = down.end_at or max(down.expected_end_at or words.now, words.now)
-    facts = ("Breakdown", down.note or "", words.period(down.start_at, end))
+    """As long as the plan takes it to last, or the gap after it would have no reason."""
+    known = down.end_at or words.expected_end(down)
+    end = known or max(down.start_at, words.now) + timedelta(minutes=words.plant.assumed_repair_minutes)
+    period = words.period(down.start_at, end)
+    facts = ("Breakdown", down.note or "", period if known else f"{period}, if the repair takes the usual time")
     return Bar(Kind.DOWNTIME, row, down.start_at, end, "Down", facts)
 
 

@@ -18,10 +18,14 @@ from dueline.db.history import run_figures
 from dueline.db.outcomes import Outcome, Totals, foreseen
 
 _PERIODS = {"7 days": 7, "30 days": 30, "90 days": 90, "1 year": 365}
+_REFRESH_SECONDS = 60
 
 
-@frame.live
 def show() -> None:
+    frame.live(_show_trends, _REFRESH_SECONDS)()
+
+
+def _show_trends() -> None:
     words = frame.current_words()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         period = st.segmented_control(

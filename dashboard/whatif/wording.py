@@ -171,7 +171,8 @@ def sweep_table(result: SweepResult, words: Words) -> Table:
 
 def promise_verdict(offer: Offer, words: Words) -> Verdict:
     [finish] = offer.finishes.values()
-    lines = [f"It is planned to end {words.time(finish.end_at)} on {finish.machine_id}.", *_effects(offer)]
+    margin = ", which leaves a margin for delays" * (finish.end_at < offer.due_at)
+    lines = [f"It is planned to end {words.time(finish.end_at)} on {finish.machine_id}{margin}.", *_effects(offer)]
     tone = "good" if offer.is_kept else "warning"
     return Verdict(f"You can promise {full_time(offer.due_at, words)}", tone, lines)
 

@@ -66,6 +66,15 @@ def test_every_kind_of_time_has_its_own_trace_and_look():
     assert chart.layout.shapes[0].x0 == "2026-03-02 09:00"
 
 
+def test_a_breakdown_lasts_as_long_as_the_plan_assumes():
+    def minutes(expected):
+        down = ActivityRecord("M1", "down", at("mon 08:30"), expected_end_at=expected)
+        return bars(figure([], machines=[MachineRecord(id="M1")], activities=[down]))["Down"][0][1]
+
+    usual = 30 + WORDS.plant.assumed_repair_minutes
+    assert [minutes(expected) for expected in (None, at("mon 08:45"), at("mon 09:30"))] == [usual, usual, 60]
+
+
 def test_a_bar_across_a_clock_change_ends_at_the_right_wall_time():
     start = datetime(2026, 3, 28, 21, tzinfo=UTC)  # 22:00 in Berlin, and seven hours until 06:00
     night = Entry("M1", 1, "job", "night", start, start + timedelta(hours=7))

@@ -119,6 +119,8 @@ def test_a_page_says_so_when_its_refreshes_stop(plant):
     skip_the_delay = "each => (each.getAnimations()[0].finish(), getComputedStyle(each).visibility)"
     assert warning.evaluate(skip_the_delay) == "visible"
     expect(warning).to_be_hidden()
+    come_back_to_the_tab = skip_the_delay.replace("(), ", "(), document.dispatchEvent(new Event('visibilitychange')), ")
+    assert warning.evaluate(come_back_to_the_tab) == "hidden"
 
 
 def test_a_step_of_an_order_is_added_for_a_group(plant):
