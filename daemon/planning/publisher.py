@@ -34,6 +34,8 @@ class Publisher:
         self.lists = dict(snapshot.lists)
         self.changes: dict[str, list[str]] = {}
         self.errors = {name: fault for name, each in snapshot.machines.items() if (fault := machine_fault(each))}
+        if fault := snapshot.plant.fault:
+            self.errors[""] = f"A default stands in for a rule of the plant: {fault}. Save the rules to mend it."
         # Whether the floor has overtaken a plan, so that it takes a new snapshot.
         self.is_behind = False
         self._snapshot = snapshot
@@ -94,9 +96,6 @@ class Publisher:
                     "machine_id": machine,
                     "planned_at": cell.snapshot.now,
                     "error": machine_fault(floor.machine),
-                    "run_minutes": floor.counters.run,
-                    "jobs_run": floor.counters.jobs,
-                    "family": floor.counters.family,
                     "fingerprint": cell.fingerprint if is_whole else "",
                     "valid_until": valid_until(floor, plan.lists[machine]),
                     "searched_out": result.searched_out,

@@ -60,6 +60,8 @@ def set_aside(jobs: Mapping[str, OpenJob], reasons: dict[str, str]) -> dict[str,
 def _check_values(job: JobRecord, snapshot: Snapshot) -> None:
     if job.fault:
         raise Unplannable(f"Its row cannot be used: {job.fault}.")
+    if (family := snapshot.families.get(job.family or "")) and family.fault:
+        raise Unplannable(f"The data of its family {job.family} cannot be used: {family.fault}.")
     for label, time in (("due time", job.due_at), ("release", job.release_at and max(job.release_at, snapshot.now))):
         if time and abs(time - snapshot.now) > FURTHEST:
             raise Unplannable(f"Its {label} is in {time.year}, more than {FURTHEST_YEARS} years from now.")

@@ -15,7 +15,7 @@ from dueline.daemon.whatif.study import Study
 from dueline.daemon.whatif.watch import Watch
 from dueline.db import job_edits, plant_edits, reports
 from dueline.db.changes import Author, differences, log_change
-from dueline.db.database import Database, lock_floor
+from dueline.db.database import Database, lock_jobs
 from dueline.db.errors import EditError
 from dueline.db.jobs import read_jobs, read_jobs_named
 from dueline.db.records import JobRecord, MachineRecord, Snapshot
@@ -47,7 +47,7 @@ def recheck(database: Database, seen: Comparison, now: datetime, watch: Watch) -
 
 def store(session: Session, seen: Comparison, *, by: Author, name: str = "") -> None:
     """Writes what the scenario changes in the floor as it is in this transaction. Call `recheck` first."""
-    lock_floor(session)
+    lock_jobs(session)
     scenario = seen.scenario
     steps = read_jobs(session, col(Job.order_id).in_(scenario.job_ids))
     floor = replace(read_floor(session, by.at), jobs=steps | read_jobs_named(session, scenario.job_ids))

@@ -4,7 +4,8 @@ from datetime import timedelta
 
 import pytest
 
-from dueline.daemon.planning.floor import run_so_far
+from dueline.daemon.planning.calendar import to_minute
+from dueline.daemon.planning.floor import Floor, run_so_far
 from dueline.db import reports
 from dueline.db.snapshot import read_floor
 from dueline.db.tables.plant import Family
@@ -14,7 +15,10 @@ MODES = [(240, 30), (360, 50)]
 
 
 def counters(shop):
-    return tuple(shop.sql("SELECT run_minutes, family FROM machine_plan WHERE machine_id = 'M1'")[0])
+    """As they will be when what is under way at the last cycle has ended."""
+    snapshot = shop.read(read_floor, shop.run().confirmed_at)
+    floor = Floor(snapshot, snapshot.machines["M1"], to_minute(snapshot.now + timedelta(weeks=4)))
+    return floor.counters.run, floor.counters.family
 
 
 def test_reported_progress_is_taken_off_once(shop):

@@ -97,6 +97,18 @@ def test_a_machine_with_a_bad_policy_leaves_the_others_planned(shop):
     assert shop.order("M2") == ["B"]
 
 
+def test_a_bad_family_sets_only_its_own_jobs_aside_and_a_bad_rule_is_named(shop):
+    shop.machine()
+    shop.job("A", family="steel")
+    shop.job("B", family="alu")
+    shop.sql("INSERT INTO family (id, prep_minutes) VALUES ('steel', 'long')")
+    shop.sql("UPDATE plant SET late_cost = 'dear'")
+    result = shop.cycle()
+    assert (result.failed, shop.order()) == (False, ["B"])
+    assert "family steel cannot be used: prep_minutes is 'long'" in shop.set_aside()["A"]
+    assert "rule of the plant: late_cost is 'dear'" in result.error
+
+
 def test_the_jobs_of_a_removed_machine_do_not_vanish(any_shop):
     shop = any_shop
     shop.machine()
