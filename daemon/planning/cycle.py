@@ -243,7 +243,7 @@ class _Cycle:
 
 
 def _publication(translation: Translation, outcome: SearchResult | Exception) -> Publication:
-    plan = cell_plan(translation, outcome)
+    plan = cell_plan(translation, outcome, work_ahead=True)
     return Publication(translation.cell, plan, translation, None if isinstance(outcome, Exception) else outcome)
 
 

@@ -90,6 +90,8 @@ class _Explainer:
             sentences.append("It is running already.")
         elif could_be_on_time:
             sentences.append("It could be on time if it ran first.")
+        elif earliest == end:
+            sentences.append("It cannot end sooner.")
         else:
             sentences.append(f"Even if it ran first, it would end {format_minutes(earliest - to_minute(due))} late.")
         if step := self._holding_step(floor, entry):
@@ -107,7 +109,7 @@ class _Explainer:
                 (name_some(ahead.jobs), ahead.job_minutes),
                 (f"{ahead.stops} maintenance stop{'s' * (ahead.stops > 1)}", ahead.stop_minutes),
                 ("changeovers", ahead.setup_minutes),
-                ("waiting", ahead.idle_minutes),
+                ("waiting", 0 if step else ahead.idle_minutes),
                 ("time off shift or down", closed - (ahead.stop_minutes if floor.periodic else 0)),
             )
             if minutes > 0

@@ -7,6 +7,7 @@ own times against their successors' real starts.
 import logging
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 
 from dueline.daemon.planning.floor import Floor
@@ -18,7 +19,8 @@ logger = logging.getLogger(__name__)
 Rows = dict[str, list[Block | Stop]]
 
 
-def time_steps_late(translation: Translation, schedule: Schedule) -> Rows:
+def time_steps_late(translation: Translation, schedule: Schedule, ends_ahead: Mapping[str, int]) -> Rows:
+    """A step that its machine works ahead on is put off no further than to its tick in `ends_ahead`."""
     jobs, problem = translation.jobs, translation.problem
     successors = defaultdict(list)
     for job in problem.jobs:
@@ -35,7 +37,10 @@ def time_steps_late(translation: Translation, schedule: Schedule) -> Rows:
     for block, machine, index in sorted(blocks, key=lambda each: -each[0].start):
         if block.job in successors and not jobs[block.job].record.pinned_at:
             needed = min(starts[other] - jobs[other].record.lag_minutes for other in successors[block.job])
-            block = _postpone(translation, translation.floors[machine], rows[machine], index, needed)
+            floor, origin = translation.floors[machine], translation.origin
+            end = floor.working.before(origin + needed, floor.snapshot.plant.step_buffer_minutes)
+            end = min(end, origin + ends_ahead.get(block.job, needed))
+            block = _postpone(translation, floor, rows[machine], index, end)
         starts[block.job] = block.start
     try:
         validate(problem, {machine: tuple(row) for machine, row in rows.items()})
@@ -45,13 +50,12 @@ def time_steps_late(translation: Translation, schedule: Schedule) -> Rows:
     return rows
 
 
-def _postpone(translation: Translation, floor: Floor, row: list[Block | Stop], index: int, needed: int) -> Block:
-    """Moves one block, and the stop behind it if that is in the way. All that comes later has its final times."""
+def _postpone(translation: Translation, floor: Floor, row: list[Block | Stop], index: int, end: int) -> Block:
+    """Moves a block towards the minute `end`, with the stop behind it if need be. All that is later stays put."""
     origin, working, block = translation.origin, floor.working, row[index]
     assert isinstance(block, Block)
     job = translation.jobs[block.job]
     minutes = block.setup + job.minutes[floor.machine.id]
-    end = working.before(origin + needed, floor.snapshot.plant.step_buffer_minutes)
     following = row[index + 1 : index + 3]
     stop = following[0] if following and isinstance(following[0], Stop) else None
     stop_minutes = floor.machine.modes[stop.mode - 1].duration_minutes if stop else 0

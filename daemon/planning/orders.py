@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from dueline.optimizer import Block, Problem, Schedule
+from dueline.optimizer import Problem
 
 
 def arrange(problem: Problem, rank: Mapping[str, Any], machine_of: Mapping[str, str]) -> dict[str, list[str]]:
@@ -41,17 +41,6 @@ def arrange(problem: Problem, rank: Mapping[str, Any], machine_of: Mapping[str, 
             if not waiting[other]:
                 heapq.heappush(ready, (other not in fixed_on, rank[other], other))
     return order
-
-
-def late_jobs_forward(problem: Problem, schedule: Schedule, keep: int) -> dict[str, list[str]]:
-    """Its order, but with each late job ahead of those that end after it is due. Each machine's first jobs stay."""
-    dues = {job.id: math.inf if job.due is None else job.due for job in problem.jobs}
-    rank, machine_of = {}, {}
-    for machine, row in schedule.machines.items():
-        for position, block in enumerate(entry for entry in row if isinstance(entry, Block)):
-            rank[block.job] = (0, block.start) if position < keep else (1, min(block.end, dues[block.job]))
-            machine_of[block.job] = machine
-    return arrange(problem, rank, machine_of)
 
 
 def due_date_order(problem: Problem) -> dict[str, list[str]]:

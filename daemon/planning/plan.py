@@ -9,12 +9,11 @@ from dueline.daemon.planning.calendar import to_minute
 from dueline.daemon.planning.cells import Cell
 from dueline.daemon.planning.executor import LocalExecutor, search_all
 from dueline.daemon.planning.explaining import explain
-from dueline.daemon.planning.late_steps import time_steps_late
+from dueline.daemon.planning.late_steps import Rows, time_steps_late
 from dueline.daemon.planning.listing import figures_of, list_entries
-from dueline.daemon.planning.orders import late_jobs_forward
-from dueline.daemon.planning.reserve import running_ahead
+from dueline.daemon.planning.reserve import ends_ahead, not_early_from
 from dueline.daemon.planning.search import Effort, SearchResult, SearchTask
-from dueline.daemon.planning.steadiness import NEXT_JOBS, Steadiness
+from dueline.daemon.planning.steadiness import Steadiness
 from dueline.daemon.planning.translation import Translation, translate
 from dueline.db.records import Entry
 from dueline.db.tables.plans import Figures
@@ -56,6 +55,7 @@ def plan_cells(
 
     `lists` take the place of the published ones as the order to start from and to beat.
     Progress runs from 0 to 1, and may be reported from other threads. When cancelled, it gives the best so far.
+    No machine works ahead: no figure shows what the time kept free is worth, so losing it would look like a saving.
     """
     plan = Plan()
     translations = []
@@ -75,7 +75,7 @@ def plan_cells(
 
     executor = LocalExecutor(effort.threads, report)
     for index, outcome in search_all(executor, tasks, needs, effort.seconds, cancelled or (lambda: False)):
-        plan.include(cell_plan(translations[index], outcome))
+        plan.include(cell_plan(translations[index], outcome, work_ahead=False))
         report(tasks[index], 1)
     plan.lists = dict(sorted(plan.lists.items()))
     return plan
@@ -90,31 +90,25 @@ def task_for(
 ) -> SearchTask:
     """It starts from these lists, or else from the snapshot's."""
     snapshot, jobs = translation.cell.snapshot, translation.jobs
-
-    def search_tick(machine: str, tick: int) -> float:
-        reserve = translation.reserves.get(machine)
-        # Ticks that are drawn in can fall together, and must still tell the order.
-        return reserve.draw_in(tick) + tick * 1e-4 if reserve else tick
-
     listed = {
-        entry.job_id: (machine, search_tick(machine, to_minute(entry.start_at) - translation.origin))
+        entry.job_id: (machine, to_minute(entry.start_at) - translation.origin)
         for machine in translation.floors
         for entry in (lists or snapshot.lists).get(machine, ())
         if entry.job_id in jobs and machine in jobs[entry.job_id].minutes
     }
     plant = snapshot.plant
-    steadiness = Steadiness(translation.search_problem, listed, plant.min_saving, plant.min_saving_percent / 100)
+    steadiness = Steadiness(translation.problem, listed, plant.min_saving, plant.min_saving_percent / 100)
     if steady:
         return SearchTask(steadiness=steadiness, effort=effort)
     warm_start = steadiness.last_order if listed else None
-    return SearchTask(steadiness=Steadiness(translation.search_problem, {}), effort=effort, warm_start=warm_start)
+    return SearchTask(steadiness=Steadiness(translation.problem, {}), effort=effort, warm_start=warm_start)
 
 
-def cell_plan(translation: Translation, outcome: SearchResult | Exception) -> Plan:
+def cell_plan(translation: Translation, outcome: SearchResult | Exception, *, work_ahead: bool) -> Plan:
     if isinstance(outcome, Exception):
         return failed_plan(translation.cell, outcome)
     try:
-        return _cell_plan(translation, outcome)
+        return _cell_plan(translation, outcome, work_ahead)
     except Exception as error:
         return failed_plan(translation.cell, error)
 
@@ -131,36 +125,27 @@ def log_failure(subject: str, error: Exception) -> str:
     return reason
 
 
-def _spread_out(translation: Translation, drawn_in: Schedule) -> tuple[Translation, Schedule]:
-    """A schedule of the search's problem at the times to publish, and the translation with the targets behind them."""
-    problem = running_ahead(translation.problem, translation.reserves, drawn_in)
-    schedule = time_order(problem, drawn_in.order)
-    # The search took far due times lightly, which must not show a job late that need not be.
-    if (order := late_jobs_forward(problem, schedule, keep=NEXT_JOBS)) != schedule.order:
-        schedule = min(schedule, time_order(problem, order), key=lambda each: each.cost)
-    return replace(translation, problem=problem), schedule
-
-
-def _cell_plan(translation: Translation, result: SearchResult) -> Plan:
+def _cell_plan(translation: Translation, result: SearchResult, work_ahead: bool) -> Plan:
     snapshot = translation.cell.snapshot
-    schedule, saving = result.schedule, None
-    if translation.reserves:
-        # The known jobs' costs show what working ahead costs but not what it saves, so compare as the search did.
-        saving = time_order(translation.search_problem, translation.by_due_date.order).cost - schedule.cost
-        translation, schedule = _spread_out(translation, schedule)
-    rows = time_steps_late(translation, schedule)
+    by_due_date = figures_of(snapshot, list_entries(*_final_times(translation, translation.by_due_date, work_ahead)))
+    translation, rows = _final_times(translation, result.schedule, work_ahead)
     for machine, row in rows.items():
         if row and translation.origin + row[-1].end > translation.floors[machine].horizon:
             raise DuelineError(f"The list of {machine} would end beyond all working time that was looked at.")
     lists = explain(translation, list_entries(translation, rows))
     figures = figures_of(snapshot, lists)
-    by_due_date = figures
-    if saving is None:
-        by_due_date = figures_of(snapshot, list_entries(translation, translation.by_due_date.machines))
     for machine, each in figures.items():
         each.due_order_cost = by_due_date[machine].cost
     first = figures[translation.cell.machines[0]]
-    first.due_order_cost += saving or 0
     first.search_cost = result.schedule.cost
     first.lower_bound = result.lower_bound if result.schedule.cost else 0
     return Plan(lists, figures, dict(translation.set_aside))
+
+
+def _final_times(translation: Translation, schedule: Schedule, work_ahead: bool) -> tuple[Translation, Rows]:
+    """The same order at the times to list, and the translation with the targets behind them."""
+    ends = ends_ahead(translation.problem, translation.floors, schedule) if work_ahead else {}
+    if ends:
+        translation = replace(translation, problem=not_early_from(translation.problem, ends))
+        schedule = time_order(translation.problem, schedule.order)
+    return translation, time_steps_late(translation, schedule, ends)

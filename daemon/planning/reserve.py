@@ -1,12 +1,13 @@
 """Keeps time free for the orders that have yet to come.
 
 A machine that waits until each known job is just in time has lost that time when further orders arrive, and a busy one
-never catches up. So each machine learns how much work reaches it at how much notice. The search sees the known due
-times drawn in, as if that work had been cut out of the calendar, and decides itself which jobs to run ahead. Its
-schedule is then spread out again over the true calendar.
+never catches up. So each machine learns how much work reaches it at how much notice. Its jobs are then fitted, from the
+last one back, into the time that this work leaves over. Those that are pushed forward start sooner. The order stays as
+the search chose it, so no known job pays for an order that may never come with anything but earliness.
 """
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 from dueline.daemon.planning.calendar import to_minute
 from dueline.daemon.planning.floor import Floor
 from dueline.db.records import Arrivals
-from dueline.optimizer import Block, Job, Problem, Schedule
+from dueline.optimizer import Block, Problem, Schedule, Stop
 
 # Notice is counted in slices of working time. The first slice is never reserved: the safety margin guards it.
 _SLICE = 8 * 60
@@ -24,7 +25,7 @@ _SLICES = 20
 _HALF_LIFE = 40 * _SLICE
 _FEWEST_JOBS = 8
 # The standard deviations on top of the work to expect, at half load. They grow as a queue does, by load / (1 - load).
-_DEVIATIONS = 1.8
+_DEVIATIONS = 0.6
 _HIGHEST_LOAD = 0.9
 _LEAST_OWN_SHARE = 0.03
 
@@ -73,54 +74,38 @@ class Reserve:
         ever = 1e9
         return cls(floor, np.cumsum([0, *[_SLICE] * _SLICES, ever]), np.cumsum([0, _SLICE, *own, ever]))
 
-    def draw_in(self, tick: int) -> int:
-        return self._convert(tick, self.whole, self.own)
-
-    def true_end(self, block: Block, target: int) -> int:
-        """Where a block of the drawn-in schedule belongs, given its job's true target."""
-        now = self.floor.now
-        if self.floor.working.between(now, now + block.start) < _SLICE:
-            return block.end
-        return target if block.end >= self.draw_in(target) else self._convert(block.end, self.own, self.whole)
-
-    def _convert(self, tick: int, source: NDArray[np.float64], target: NDArray[np.float64]) -> int:
+    def sooner_ends(self, row: Sequence[Block | Stop], dated: Collection[str]) -> Iterator[tuple[str, int]]:
+        """The jobs that must run ahead to fit in the time that is left for them, each with the tick to end at."""
         now, working = self.floor.now, self.floor.working
-        minutes = working.between(now, now + tick)
-        converted = round(float(np.interp(minutes, source, target)))
-        return tick if converted == minutes else working.after(now, converted) - now
+        ends = [working.between(now, now + entry.end) for entry in row]
+        lengths = [working.between(now + entry.start, now + entry.end) for entry in row]
+        own_ends, latest = np.interp(ends, self.whole, self.own), math.inf
+        for index, entry in reversed(list(enumerate(row))):
+            is_dated = isinstance(entry, Block) and entry.job in dated
+            own_ends[index] = min(latest, own_ends[index]) if is_dated else latest
+            latest = own_ends[index] - lengths[index]
+        own_end = float(working.between(now, self.floor.free_at))
+        for entry, end, length, latest in zip(row, ends, lengths, own_ends, strict=True):
+            own_end = max(latest, own_end + length)
+            sooner = round(float(np.interp(own_end, self.own, self.whole)))
+            if sooner < end and isinstance(entry, Block) and entry.job in dated:
+                yield entry.job, working.after(now, sooner) - now
 
 
-def drawn_in(problem: Problem, reserves: Mapping[str, Reserve], earliest: Mapping[str, int]) -> Problem:
-    """Only targets change, so its schedules can all be run. `earliest` is each job's soonest end, as a minute."""
-
-    def draw_in(job: Job) -> Job:
-        reserve = next((reserves[name] for name in reserves if job.duration_on(name)), None)
-        if not reserve or job.due is None:
-            return job
-        now, working = reserve.floor.now, reserve.floor.working
-        due = max(reserve.draw_in(job.due), min(job.due, earliest[job.id] - now))
-        if due == job.due:
-            return job
-        # Missing a time that was drawn in far only risks lateness, so it costs less.
-        risk = working.between(now, now + due) / max(1, working.between(now, now + job.due))
-        due_from = job.due_from and min(due, reserve.draw_in(job.due_from))
-        costs = {"late_cost": job.late_cost * risk, "tardy_cost": job.tardy_cost * risk}
-        return job.model_copy(update={"due": due, "due_from": due_from, **costs})
-
-    return problem.model_copy(update={"jobs": tuple(map(draw_in, problem.jobs))}) if reserves else problem
+def ends_ahead(problem: Problem, floors: Mapping[str, Floor], schedule: Schedule) -> dict[str, int]:
+    """The jobs that are to end sooner than in this schedule, each with its tick."""
+    dated = {job.id for job in problem.jobs if job.due is not None}
+    reserves = filter(None, map(Reserve.of, floors.values()))
+    rows = ((reserve, schedule.machines.get(reserve.floor.machine.id, ())) for reserve in reserves)
+    return {name: end for reserve, row in rows for name, end in reserve.sooner_ends(row, dated)}
 
 
-def running_ahead(problem: Problem, reserves: Mapping[str, Reserve], schedule: Schedule) -> Problem:
-    """The true problem, in which no job is early that ends where the drawn-in schedule, spread out, has it."""
-    rows = schedule.machines.items()
-    blocks = {entry.job: (machine, entry) for machine, row in rows for entry in row if isinstance(entry, Block)}
-
-    def widen(job: Job) -> Job:
-        """Of timings that cost the same, the optimizer takes the earliest."""
-        if job.due is None:
-            return job
-        (machine, block), target = blocks[job.id], job.due if job.due_from is None else job.due_from
-        end = reserves[machine].true_end(block, target) if machine in reserves else block.end
-        return job.model_copy(update={"due_from": end}) if end < target else job
-
-    return problem.model_copy(update={"jobs": tuple(map(widen, problem.jobs))})
+def not_early_from(problem: Problem, ends: Mapping[str, int]) -> Problem:
+    """Of timings that cost the same the optimizer takes the earliest, so these jobs then end at these ticks."""
+    jobs = tuple(
+        job.model_copy(update={"due_from": min(ends[job.id], job.due if job.due_from is None else job.due_from)})
+        if job.id in ends and job.due is not None
+        else job
+        for job in problem.jobs
+    )
+    return problem.model_copy(update={"jobs": jobs})

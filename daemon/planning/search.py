@@ -14,7 +14,7 @@ _PATIENCE_SECONDS = 1.0
 _PATIENCE_SECONDS_PER_JOB = 0.005
 _SMALLEST_GAIN = 0.001
 # The part of a task's effort that is kept for a second search, which leaves the next jobs alone.
-_CALM_SHARE = 0.25
+_CALM_SHARE = 0.5
 _MOST_HOPS_RECONSIDERED = 20
 
 
@@ -65,10 +65,11 @@ def search_cell(
 
     kept = min((search.timed(order) for order in steadiness.insertions(best)), key=steadiness.price)
     chosen = min(kept, best, key=steadiness.price)
-    is_upsetting = steadiness.changes_next_jobs(best.order) or steadiness.hops(best.order)
-    if is_upsetting and steadiness.price(kept) > best.cost + TOLERANCE and not cancelled():
+    if steadiness.upset(best.order) and steadiness.price(kept) > best.cost + TOLERANCE and not cancelled():
         with suppress(InfeasibleError):
-            calm = search.run(steadiness.calm_problem(), steadiness.with_new_jobs({}), share=_CALM_SHARE)
+            orders = (steadiness.calmed(best), steadiness.calmed(kept))
+            start = min(map(search.timed, orders), key=lambda each: each.cost).order
+            calm = search.run(steadiness.calm_problem, start, share=_CALM_SHARE)
             chosen = min(kept, calm, best, key=steadiness.price)
     for name in steadiness.hops(chosen.order)[:_MOST_HOPS_RECONSIDERED]:
         if not search.is_overdue():

@@ -10,8 +10,9 @@ from dueline.optimizer.schedule import Order
 
 # The jobs that an operator looks at, and gets ready for.
 NEXT_JOBS = 3
-# How many margins it costs to change them, on top of the one for any new order.
-_NEXT_JOBS_MARGINS = 1
+# What it takes to change them, in least savings. Unlike the margin it does not grow with the cost, or a backlog of
+# overdue jobs would keep a rush order from the front.
+_NEXT_JOBS_SAVINGS = 3
 
 
 @dataclass(frozen=True)
@@ -28,17 +29,17 @@ class Steadiness:
         """The listed jobs as before, except where a pin or a new predecessor forbids it."""
         return self._only_listed(self.with_new_jobs({}))
 
-    def margin(self, cost: float) -> float:
-        return max(self.min_saving, self.min_saving_share * cost)
-
     def price(self, schedule: Schedule) -> float:
         """Its cost, and what it must save for the changes that it brings."""
         order = schedule.order
-        margins = (self._only_listed(order) != self.last_order) + _NEXT_JOBS_MARGINS * self.changes_next_jobs(order)
-        return schedule.cost + margins * self.margin(schedule.cost) + self.min_saving * len(self.hops(order))
+        margin = max(self.min_saving, self.min_saving_share * schedule.cost)
+        is_reordered = self._only_listed(order) != self.last_order
+        return schedule.cost + is_reordered * margin + self.upset(order) * self.min_saving
 
-    def changes_next_jobs(self, order: Order) -> bool:
-        return any(tuple(order.get(name, ())[: len(jobs)]) != jobs for name, jobs in self._next_jobs.items())
+    def upset(self, order: Order) -> int:
+        """How much it disturbs the floor, in least savings."""
+        machines = sum(tuple(order.get(name, ())[: len(jobs)]) != jobs for name, jobs in self._next_jobs.items())
+        return _NEXT_JOBS_SAVINGS * machines + len(self.hops(order))
 
     def hops(self, order: Order) -> list[str]:
         """The jobs that it moves to another machine."""
@@ -73,6 +74,13 @@ class Steadiness:
         machines = {job: machine for job, (machine, _) in places.items()} | {name: self.listed[name][0]}
         return arrange(self.problem, {job: start for job, (_, start) in places.items()}, machines)
 
+    def calmed(self, schedule: Schedule) -> dict[str, list[str]]:
+        """The nearest order to this schedule's that `calm_problem` allows."""
+        places = places_in(schedule)
+        machines = {name: self.listed.get(name, place)[0] for name, place in places.items()}
+        return arrange(self.calm_problem, {name: start for name, (_, start) in places.items()}, machines)
+
+    @cached_property
     def calm_problem(self) -> Problem:
         """The problem in which each machine's next jobs stay as they are, and no job changes its machine."""
         machines = [

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 from dueline.config.durations import format_minutes
@@ -13,7 +12,6 @@ from dueline.daemon.planning.costs import Rates
 from dueline.daemon.planning.floor import Floor
 from dueline.daemon.planning.freezing import fixed_jobs
 from dueline.daemon.planning.orders import due_date_order
-from dueline.daemon.planning.reserve import Reserve, drawn_in
 from dueline.daemon.planning.screening import FURTHEST, FURTHEST_YEARS, OpenJob, set_aside
 from dueline.daemon.planning.targets import Target, earliest_ends, targets
 from dueline.db.records import PlantRecord, Snapshot
@@ -50,15 +48,6 @@ class Translation:
     earliest_ends: dict[str, int]
     by_due_date: Schedule
     set_aside: dict[str, str]
-
-    @cached_property
-    def reserves(self) -> dict[str, Reserve]:
-        return {name: reserve for name, floor in self.floors.items() if (reserve := Reserve.of(floor))}
-
-    @cached_property
-    def search_problem(self) -> Problem:
-        """With time kept free for the orders to come."""
-        return drawn_in(self.problem, self.reserves, self.earliest_ends)
 
 
 def translate(cell: Cell) -> Translation:

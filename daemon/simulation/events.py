@@ -93,7 +93,9 @@ def _orders(
         [route] = chance.choices(scenario.routes, [route.weight for route in scenario.routes])
         is_rush = chance.random() < scenario.rush_share
         notice = scenario.rush_due_after * len(route.steps) if is_rush else chance.randint(*scenario.due_after)
-        jobs = draw_order(scenario, plant, chance, f"W{number}", route, office.after(arrival, notice))
+        jobs = draw_order(
+            scenario, plant, chance, f"{scenario.order_prefix}{number}", route, office.after(arrival, notice)
+        )
         yield Event(arrival, "rush" if is_rush else "order", jobs=jobs)
         if chance.random() < scenario.cancelled_share:
             yield Event(office.after(arrival, chance.randint(1, notice)), "cancel", jobs=jobs)

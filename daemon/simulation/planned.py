@@ -14,9 +14,6 @@ from dueline.db.database import Database
 from dueline.db.plans import read_lists
 from dueline.db.records import Entry
 
-# After these events the next job may have to be chosen. To save time, the search after any other is briefer.
-_DECISIVE = ("done", "rush", "down", "alarm")
-
 
 class ListFollower:
     """Begins each line of a list at its time, or as soon after as it can.
@@ -77,11 +74,9 @@ class Planned(ListFollower):
             self._plan(event)
 
     def _plan(self, event: Event) -> None:
-        now, iterations = to_time(event.minute), self.iterations
-        if event.kind not in _DECISIVE:
-            iterations = math.ceil(iterations / 5)
+        now = to_time(event.minute)
         # As the daemon's searches do, each one takes another path.
-        effort = Effort(iterations=iterations, seed=event.minute, threads=1)
+        effort = Effort(iterations=self.iterations, seed=event.minute, threads=1)
         with self._database.writing() as session:
             self.write(session, self._unreported)
         self._unreported.clear()

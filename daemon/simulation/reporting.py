@@ -14,7 +14,7 @@ from dueline.daemon.simulation.events import Event
 from dueline.db import reports
 from dueline.db.activities import follow_feedback
 from dueline.db.changes import Author
-from dueline.db.database import Database
+from dueline.db.database import Database, sqlite_url
 from dueline.db.files.job_store import Writes, store
 from dueline.db.files.plant_import import import_plant
 from dueline.db.job_edits import add_job
@@ -25,7 +25,7 @@ _REPORTER = "simulated floor"
 
 def create_plant(file: Path, plant: PlantFile, now: datetime) -> Database:
     """A new, throwaway SQLite database. Close it, or use it in a `with`."""
-    database = Database(f"sqlite:///{file}", durable=False)
+    database = Database(sqlite_url(file), durable=False)
     migrate(database)
     import_plant(database, plant, "the sample plant", by=Author(_REPORTER, now))
     return database

@@ -28,6 +28,7 @@ class Scenario:
     plant: PlantFile
     routes: tuple[Route, ...]
     families: tuple[str, ...]
+    order_prefix: str
     # The share of the busiest machine's shift time that processing fills.
     load: float
     due_after: tuple[int, int]
@@ -59,6 +60,7 @@ def reference(seed: int) -> Scenario:
         plant=PlantFile.model_validate(plant),
         routes=(Route(1, (Step("M1", 20, 180),)),),
         families=families,
+        order_prefix="W",
         load=0.65,
         due_after=(16 * 60, 5 * 16 * 60),
     )
@@ -101,6 +103,7 @@ def sample(seed: int) -> Scenario:
             Route(0.7, (mill, erode)),
         ),
         families=families,
+        order_prefix="J",
         load=0.65,
         due_after=(24 * 60, 3 * 24 * 60),
         rush_due_after=6 * 60,

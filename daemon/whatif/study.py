@@ -41,7 +41,7 @@ class Study:
     @classmethod
     def of_floor(cls, database: Database, now: datetime, scenario: Scenario, effort: Effort | None = None) -> "Study":
         """For a what-if. It also holds the finished jobs that the scenario names, so that a refusal can say so."""
-        snapshot = _without_reserve(take_snapshot(database, now))
+        snapshot = take_snapshot(database, now)
         with database.reading() as session:
             named = read_jobs_named(session, scenario.job_ids - snapshot.jobs.keys())
         finished = {name: job for name, job in named.items() if job.status in ("done", "cancelled")}
@@ -67,7 +67,7 @@ class Study:
         """The two orders that `seen` found, on this floor. A new search would bring differences of its own."""
 
         def side(snapshot: Snapshot, earlier: Side) -> Side:
-            preparation, lists = prepare(_without_reserve(snapshot)), {**snapshot.lists, **earlier.plan.lists}
+            preparation, lists = prepare(snapshot), {**snapshot.lists, **earlier.plan.lists}
             plan = Plan(set_aside=preparation.set_aside)
             plan.include(plan_cells(_cells(preparation, seen.touched), Effort(iterations=1), lists=lists))
             return Side(snapshot, plan)
@@ -108,12 +108,6 @@ class Study:
             plan.include(self._plans[cell.fingerprint])
         # In one order, so that equal figures have equal sums.
         return replace(plan, lists=dict(sorted(plan.lists.items())), figures=dict(sorted(plan.figures.items())))
-
-
-def _without_reserve(snapshot: Snapshot) -> Snapshot:
-    """No figure shows what time kept free for orders to come is worth, so losing it would look like a saving."""
-    states = {name: state._replace(arrivals=None) for name, state in snapshot.list_states.items()}
-    return replace(snapshot, list_states=states)
 
 
 def _usual_effort(preparation: Preparation) -> Effort:

@@ -26,7 +26,7 @@ class PlantRules(SQLModel):
     frozen_horizon_minutes: int = Field(default=30, ge=0, le=MAX_MINUTES)
     # A new order must save both this much money and this share of the cost.
     min_saving: float = Field(default=5, ge=0, le=MAX_MONEY)
-    min_saving_percent: float = Field(default=5, ge=0, le=100)
+    min_saving_percent: float = Field(default=1, ge=0, le=100)
     step_buffer_minutes: int = Field(default=60, ge=0, le=MAX_MINUTES)
     assumed_repair_minutes: int = Field(default=120, ge=1, le=MAX_MINUTES)
     assume_stops_done: bool = False

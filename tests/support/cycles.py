@@ -7,7 +7,7 @@ from dueline.db.plans import latest_run, read_lists, read_set_aside
 from support import plants
 from support.plants import DAYS, at
 
-EFFORT = Effort(iterations=10)
+EFFORT = Effort(iterations=20)
 
 
 def moment(time):

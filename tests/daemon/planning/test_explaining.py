@@ -23,8 +23,18 @@ def test_a_job_that_cannot_be_on_time_says_so(shop):
     shop.plan()
     assert shop.entry("A").could_be_on_time is False
     assert shop.entry("A").why_late == (
-        "Ends 15h late on M1. Even if it ran first, it would end 15h late. It cannot start before Mon 2 Mar 15:00. "
+        "Ends 15h late on M1. It cannot end sooner. It cannot start before Mon 2 Mar 15:00. "
         "In its way: waiting (7h), time off shift or down (16h)."
+    )
+
+
+def test_a_job_that_would_be_late_even_in_front_says_by_how_much(shop):
+    shop.machine()
+    shop.job("first", due_at="mon 09:00", late_cost=100)
+    shop.job("long", 120, due_at="mon 09:00")
+    shop.plan()
+    assert shop.entry("long").why_late == (
+        "Ends 2h late on M1. Even if it ran first, it would end 1h late. In its way: first (1h)."
     )
 
 

@@ -4,8 +4,12 @@ from datetime import timedelta
 
 import pytest
 
+from dueline.daemon.planning.cells import prepare
+from dueline.daemon.planning.plan import plan_cells
 from dueline.db import reports
 from dueline.db.plans import read_list_states
+from dueline.db.snapshot import take_snapshot
+from support.cycles import EFFORT
 from support.plants import at
 
 HOUR = timedelta(hours=1)
@@ -27,19 +31,37 @@ def busy(shop):
 
 
 def load_book(shop):
-    """They fit just in time, one after the other, from 30 hours on. Only C is cheap to have early."""
+    """They fit just in time, one after the other, from 30 hours on."""
     for number, name in enumerate("ABCDE"):
         due = NOW + (40 + 10 * number) * HOUR
-        shop.job(name, 540, due_at=due, early_cost=0.1 if name == "C" else 1, late_cost=20)
+        shop.job(name, 540, due_at=due, late_cost=20)
     shop.plan(NOW)
     return shop.entries()
 
 
-def test_a_busy_machine_works_ahead_on_what_is_cheap_to_hold(busy):
+def test_a_busy_machine_works_ahead_in_the_same_order(busy):
     entries = load_book(busy)
-    assert (entries[0].job_id, entries[0].start_at) == ("C", NOW)
-    assert not any(entry.why_late for entry in entries)
-    assert busy.run().cost < busy.run().due_order_cost
+    assert [entry.job_id for entry in entries] == list("ABCDE")
+    assert entries[0].start_at == NOW
+    assert all(entry.end_at <= entry.due_at - MARGIN for entry in entries)
+    assert busy.run().cost == busy.run().due_order_cost > 10
+
+
+def test_a_busy_machine_works_ahead_on_early_steps_too(busy):
+    busy.machine("M2", calendar=None)
+    for number, name in enumerate("ABCDE"):
+        busy.job(f"{name}1", 540, order_id=name, step=1)
+        busy.job(f"{name}2", 30, order_id=name, step=2, machine_id="M2", due_at=NOW + (42 + 10 * number) * HOUR)
+    busy.plan(NOW)
+    assert busy.entry("A1").start_at == NOW
+    assert all(entry.end_at == entry.due_at - MARGIN for entry in busy.entries("M2"))
+
+
+def test_a_what_if_has_the_published_order_but_does_not_work_ahead(busy):
+    published = load_book(busy)
+    plan = plan_cells(prepare(take_snapshot(busy.database, NOW)).cells, EFFORT)
+    expected = [(entry.job_id, entry.due_at - MARGIN) for entry in published]
+    assert [(entry.job_id, entry.end_at) for entry in plan.lists["M1"]] == expected
 
 
 def test_a_job_with_room_around_it_is_still_just_in_time(busy):

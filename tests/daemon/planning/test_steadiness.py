@@ -60,6 +60,32 @@ def test_a_new_order_must_save_the_margin(shop):
     assert "The order changed, which saves 40.00 EUR." in shop.changes()
 
 
+def test_a_costly_backlog_does_not_keep_a_rush_job_from_the_front(shop):
+    shop.rules(min_saving=5, min_saving_percent=5)
+    shop.machine()
+    for name in "ABCD":
+        shop.job(name, due_at=at("mon 08:00") - timedelta(days=30))
+    shop.plan()
+    shop.job("rush", due_at="mon 09:00", late_cost=100)
+    shop.plan()
+    assert shop.order()[0] == "rush"
+
+
+def test_a_saving_further_down_is_taken_without_upsetting_the_next_jobs(shop):
+    shop.rules(min_saving=5)
+    shop.machine()
+    for number, name in enumerate("ABCDE"):
+        shop.job(name, due_at="mon 08:00", late_cost=50 if number < 3 else 10 - number)
+    shop.do("mon 08:00", edit_job, "A", {"late_cost": 52})
+    shop.do("mon 08:00", edit_job, "B", {"late_cost": 51})
+    shop.plan()
+    assert shop.order() == list("ABCDE")
+    shop.do("mon 08:00", edit_job, "B", {"late_cost": 55})
+    shop.do("mon 08:00", edit_job, "E", {"late_cost": 40})
+    shop.plan()
+    assert shop.order() == list("ABCED")
+
+
 def test_a_new_job_gets_its_place_without_reordering_the_others(shop):
     shop.machine()
     for hour, name in enumerate("ABCDE"):

@@ -8,10 +8,11 @@ from dueline.daemon.simulation.scenarios import reference, sample
 
 def test_every_rule_finishes_the_same_orders_within_the_limits():
     trial = Trial(replace(reference(3), breakdown_every=1200, rush_share=0.2, cancelled_share=0.2), seed=3, weeks=1)
-    comparison = compare([trial], iterations=5)
+    comparison = compare([trial], iterations=20)
     for rule in comparison.outcomes:
         assert (comparison.total(rule).orders, comparison.total(rule).limits_broken) == (len(trial.orders), 0)
     assert comparison.total("due-date-held").cost == min(trial.by_due_date(lead).cost for lead in LEADS)
+    assert comparison.total("dueline").cost < comparison.total("due-date").cost
     assert comparison.total("daily-plan").changes < comparison.total("due-date").changes
 
 
