@@ -3,12 +3,13 @@
 A machine that waits until each known job is just in time has lost that time when further orders arrive, and a busy one
 never catches up. So each machine learns how much work reaches it at how much notice. Its jobs are then fitted, from the
 last one back, into the time that this work leaves over. Those that are pushed forward start sooner. The order stays as
-the search chose it, so no known job pays for an order that may never come with anything but earliness.
+the search chose it, so an order that may never come makes no known job late.
 """
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Self
 
 import numpy as np
@@ -28,6 +29,8 @@ _FEWEST_JOBS = 8
 _DEVIATIONS = 0.6
 _HIGHEST_LOAD = 0.9
 _LEAST_OWN_SHARE = 0.03
+# A sure hour early does not pay for a possible hour late once it costs this share of it.
+_DEAREST_EARLINESS = 0.5
 
 
 def learn(floor: Floor, jobs: Iterable[tuple[int, int]]) -> Arrivals:
@@ -74,30 +77,38 @@ class Reserve:
         ever = 1e9
         return cls(floor, np.cumsum([0, *[_SLICE] * _SLICES, ever]), np.cumsum([0, _SLICE, *own, ever]))
 
-    def sooner_ends(self, row: Sequence[Block | Stop], dated: Collection[str]) -> Iterator[tuple[str, int]]:
-        """The jobs that must run ahead to fit in the time that is left for them, each with the tick to end at."""
+    def sooner_ends(self, row: Sequence[Block | Stop], may_hurry: Mapping[str, bool]) -> Iterator[tuple[str, int]]:
+        """The jobs that must run ahead to fit in the time that is left for them, each with the tick to end at.
+
+        `may_hurry` holds the jobs that have a target. The others, and the stops, only take up time.
+        """
         now, working = self.floor.now, self.floor.working
+        names = [entry.job if isinstance(entry, Block) else "" for entry in row]
         ends = [working.between(now, now + entry.end) for entry in row]
         lengths = [working.between(now + entry.start, now + entry.end) for entry in row]
-        own_ends, latest = np.interp(ends, self.whole, self.own), math.inf
-        for index, entry in reversed(list(enumerate(row))):
-            is_dated = isinstance(entry, Block) and entry.job in dated
-            own_ends[index] = min(latest, own_ends[index]) if is_dated else latest
-            latest = own_ends[index] - lengths[index]
+        latest_ends, limit = np.interp(ends, self.whole, self.own), math.inf
+        for index, name in reversed(list(enumerate(names))):
+            if name not in may_hurry:
+                latest_ends[index] = limit
+            elif may_hurry[name]:
+                latest_ends[index] = min(limit, latest_ends[index])
+            limit = latest_ends[index] - lengths[index]
         own_end = float(working.between(now, self.floor.free_at))
-        for entry, end, length, latest in zip(row, ends, lengths, own_ends, strict=True):
-            own_end = max(latest, own_end + length)
+        for name, end, length, latest in zip(names, ends, lengths, latest_ends, strict=True):
+            own_end = max(latest, own_end + length) if name in may_hurry else own_end + length
             sooner = round(float(np.interp(own_end, self.own, self.whole)))
-            if sooner < end and isinstance(entry, Block) and entry.job in dated:
-                yield entry.job, working.after(now, sooner) - now
+            if sooner < end and may_hurry.get(name):
+                yield name, working.after(now, sooner) - now
 
 
 def ends_ahead(problem: Problem, floors: Mapping[str, Floor], schedule: Schedule) -> dict[str, int]:
     """The jobs that are to end sooner than in this schedule, each with its tick."""
-    dated = {job.id for job in problem.jobs if job.due is not None}
+    dated, objective = [job for job in problem.jobs if job.due is not None], problem.objective
+    usual_late_cost = objective.tardiness * fmean([job.late_cost for job in dated if job.late_cost] or [0])
+    may_hurry = {job.id: objective.earliness * job.early_cost < _DEAREST_EARLINESS * usual_late_cost for job in dated}
     reserves = filter(None, map(Reserve.of, floors.values()))
     rows = ((reserve, schedule.machines.get(reserve.floor.machine.id, ())) for reserve in reserves)
-    return {name: end for reserve, row in rows for name, end in reserve.sooner_ends(row, dated)}
+    return {name: end for reserve, row in rows for name, end in reserve.sooner_ends(row, may_hurry)}
 
 
 def not_early_from(problem: Problem, ends: Mapping[str, int]) -> Problem:

@@ -7,6 +7,7 @@ import pytest
 from dueline.daemon.planning.cells import prepare
 from dueline.daemon.planning.plan import plan_cells
 from dueline.db import reports
+from dueline.db.job_edits import edit_job
 from dueline.db.plans import read_list_states
 from dueline.db.snapshot import take_snapshot
 from support.cycles import EFFORT
@@ -45,6 +46,14 @@ def test_a_busy_machine_works_ahead_in_the_same_order(busy):
     assert entries[0].start_at == NOW
     assert all(entry.end_at <= entry.due_at - MARGIN for entry in entries)
     assert busy.run().cost == busy.run().due_order_cost > 10
+
+
+def test_a_job_that_is_dear_to_have_early_stays_just_in_time(busy):
+    load_book(busy)
+    busy.do(NOW, edit_job, "C", {"early_cost": 15})
+    busy.plan(NOW)
+    assert busy.entry("C").end_at == busy.entry("C").due_at - MARGIN
+    assert busy.entry("B").end_at < busy.entry("B").due_at - MARGIN
 
 
 def test_a_busy_machine_works_ahead_on_early_steps_too(busy):
