@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import sqlalchemy as sa
-from sqlmodel import Session, col
+from sqlmodel import Session, SQLModel, col
 
 from dueline.db.bulk import delete_rows, insert_rows
 from dueline.db.columns import table_of
@@ -14,18 +14,24 @@ from dueline.db.tables.jobs import Job, JobDuration, JobPredecessor
 JobValues = Mapping[str, Mapping[str, Any]]
 """By job id, some of the fields of `JobRecord`."""
 
+_LISTS: dict[str, type[SQLModel]] = {"durations": JobDuration, "after": JobPredecessor}
+
 
 def insert_jobs(session: Session, jobs: JobValues) -> None:
     for rows in _with_same_columns(jobs, "id"):
         insert_rows(session, Job, rows)
     # A program that deletes jobs with SQLite's foreign keys off leaves their other rows behind.
-    _replace_lists(session, {name: {"durations": {}, "after": (), **values} for name, values in jobs.items()})
+    for table in _LISTS.values():
+        delete_rows(session, table, "job_id", jobs)
+    _insert_lists(session, jobs)
 
 
 def update_jobs(session: Session, jobs: JobValues) -> None:
     for rows in _with_same_columns(jobs, "job"):
         session.connection().execute(sa.update(table_of(Job)).where(col(Job.id) == sa.bindparam("job")), rows)
-    _replace_lists(session, jobs)
+    for key, table in _LISTS.items():
+        delete_rows(session, table, "job_id", [name for name, values in jobs.items() if key in values])
+    _insert_lists(session, jobs)
 
 
 def _with_same_columns(jobs: JobValues, id_key: str) -> Iterable[list[dict[str, Any]]]:
@@ -37,9 +43,7 @@ def _with_same_columns(jobs: JobValues, id_key: str) -> Iterable[list[dict[str, 
     return alike.values()
 
 
-def _replace_lists(session: Session, jobs: JobValues) -> None:
-    for table, key in ((JobDuration, "durations"), (JobPredecessor, "after")):
-        delete_rows(session, table, "job_id", [name for name, values in jobs.items() if key in values])
+def _insert_lists(session: Session, jobs: JobValues) -> None:
     durations = (
         {"job_id": name, "machine_id": machine, "duration_minutes": minutes}
         for name, values in jobs.items()

@@ -114,7 +114,7 @@ def _describe(layouts: list[Layout], mapping: ColumnMapping, report: JobReport) 
     report.faults += [fault for layout in layouts for fault in layout.faults]
 
 
-def read_rows(
+def read_job_rows(
     layouts: list[Layout], known: Known, default_order: DateOrder | None, report: JobReport, on_progress: OnProgress
 ) -> list[JobRow]:
     """Every row that is meant as a job, the faulty ones too."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from sqlmodel import Session, col
+from sqlmodel import Session
 
 from dueline.config.imports import DateOrder
 from dueline.config.mapping import ColumnMapping
@@ -12,17 +12,17 @@ from dueline.db.database import Database, lock_jobs
 from dueline.db.errors import ConflictError
 from dueline.db.files.cells import Known
 from dueline.db.files.job_checks import check_together, near_misses, spread_over_orders
-from dueline.db.files.job_file import read_layouts, read_rows
+from dueline.db.files.job_file import read_job_rows, read_layouts
 from dueline.db.files.job_merge import Merge, comparable, merge_job, merge_missing, stated_status
 from dueline.db.files.job_rows import JobRow
 from dueline.db.files.job_store import Writes, read_job_ids, read_last_set, store
 from dueline.db.files.mappings import read_mappings
 from dueline.db.files.report import JobReport, RefusedError
 from dueline.db.files.sheets import OnProgress, no_progress
-from dueline.db.jobs import read_jobs, read_jobs_named
+from dueline.db.jobs import read_jobs_named, read_jobs_with_status
 from dueline.db.plant import read_families, read_machines, read_plant
 from dueline.db.records import JobRecord, machine_groups
-from dueline.db.tables.jobs import ACTIVE_STATUSES, Job
+from dueline.db.tables.jobs import ACTIVE_STATUSES
 
 # Past this many cancellations, a quarter of the open jobs is suspicious; below it, half.
 _FEW_JOBS = 10
@@ -106,13 +106,13 @@ def _read(database: Database, content: bytes, file_name: str, options: Options, 
     if not machines:
         report.refusal = "the plant has no machines yet. Add them first, with a plant file or on the Plant page."
         return _Reading(report)
-    rows = read_rows(layouts, known, options.default_date_order, report, on_progress)
+    rows = read_job_rows(layouts, known, options.default_date_order, report, on_progress)
     return _Reading(report, rows, families, any(layout.sheet.ends_in_mid_line for layout in layouts))
 
 
 def _compare(session: Session, reading: _Reading, options: Options) -> Writes:
     report, rows = reading.report, reading.rows
-    existing = read_jobs(session, col(Job.status).in_(ACTIVE_STATUSES))
+    existing = read_jobs_with_status(session, ACTIVE_STATUSES)
     named = {name for row in rows for name in (row.id, *row.values.get("after", ()))}
     existing |= read_jobs_named(session, named - existing.keys())
     check_together(rows, existing)

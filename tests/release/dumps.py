@@ -18,7 +18,7 @@ def dump_name(database):
 def dump(database):
     if database.is_sqlite:
         with closing(sqlite3.connect(database.path)) as connection:
-            return "\n".join(connection.iterdump()) + "\n"
+            return "".join(f"{statement}\n" for statement in connection.iterdump()).replace(", \n\t", ",\n\t")
     command = [postgres_programs() / "pg_dump", "--inserts", "--no-owner", "--no-privileges", _libpq_url(database)]
     in_utc = os.environ | {"PGTZ": "UTC"}
     text = subprocess.run(command, check=True, capture_output=True, encoding="utf-8", env=in_utc).stdout
