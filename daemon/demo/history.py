@@ -18,7 +18,7 @@ SEED = 1
 DAYS = 14
 _WEEKS_TO_COME = 13
 # Somebody is waiting, so the past is planned briefly and seldom, and only its last hours are reported one by one.
-_ITERATIONS, _LAST_ITERATIONS = 10, 400
+_ITERATIONS, _LAST_ITERATIONS = 20, 400
 _PLAN_EVERY = 12 * 60
 _LAST_PLANS_AGO = (8 * 60, 4 * 60, 60, 0)
 # Minutes from now until it arrives, hours until it is due, and its route.
