@@ -8,7 +8,7 @@ from dueline.db.files.words import read_header
 from dueline.db.tables.jobs import Job
 from dueline.db.tables.plans import DISPATCH_LIST_COLUMNS
 from support import reference
-from support.manual import PAGES, prose
+from support.manual import PAGES, ROOT, prose
 
 
 def anchors(page):
@@ -26,6 +26,13 @@ def test_every_link_leads_somewhere(page):
         target = PAGES[page].parent / name if name else PAGES[page]
         assert target.exists()
         assert not anchor or anchor in anchors(target.stem)
+
+
+def test_the_architecture_names_real_files():
+    tops = ("cli", "config", "daemon", "dashboard", "db", "optimizer", "tests")
+    paths = [f"/{path.relative_to(ROOT).as_posix()}" for top in tops for path in [ROOT / top, *(ROOT / top).rglob("*")]]
+    names = re.findall(r"`([\w/]+(?:\.py|/))`", prose("architecture"))
+    assert [name for name in names if not any(path.endswith(f"/{name.rstrip('/')}") for path in paths)] == []
 
 
 def test_every_column_for_an_erp_is_explained():
