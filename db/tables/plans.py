@@ -86,10 +86,6 @@ class MachinePlan(Figures, table=True):
     planned_at: datetime
     # Why the list could not be renewed.
     error: str | None = None
-    # The counters as they will be when what is now under way has ended.
-    run_minutes: int = 0
-    jobs_run: int = 0
-    family: str | None = None
     # A digest of the data behind the list, the time up to which it needs no retiming, and whether searching is over.
     fingerprint: str = ""
     valid_until: datetime | None = None

@@ -1,4 +1,4 @@
-"""The totals of past days, for the trends."""
+"""The totals of past days, for the trends. A list's state loses its copy of the machine's counters."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -22,3 +22,6 @@ def upgrade() -> None:
         sa.Column("earliness_cost", sa.Float(), nullable=False),
         sa.Column("tardiness_cost", sa.Float(), nullable=False),
     )
+    with op.batch_alter_table("machine_plan") as table:
+        for column in ("run_minutes", "jobs_run", "family"):
+            table.drop_column(column)

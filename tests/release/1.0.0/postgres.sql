@@ -265,9 +265,6 @@ CREATE TABLE public.machine_plan (
     machine_id character varying NOT NULL,
     planned_at timestamp with time zone NOT NULL,
     error character varying,
-    run_minutes integer NOT NULL,
-    jobs_run integer NOT NULL,
-    family character varying,
     fingerprint character varying NOT NULL,
     valid_until timestamp with time zone,
     searched_out boolean NOT NULL,
@@ -406,8 +403,8 @@ ALTER TABLE ONLY public.extra_shift ALTER COLUMN id SET DEFAULT nextval('public.
 ALTER TABLE ONLY public.job_feedback ALTER COLUMN id SET DEFAULT nextval('public.job_feedback_id_seq'::regclass);
 ALTER TABLE ONLY public.plan_request ALTER COLUMN id SET DEFAULT nextval('public.plan_request_id_seq'::regclass);
 ALTER TABLE ONLY public.planning_run ALTER COLUMN id SET DEFAULT nextval('public.planning_run_id_seq'::regclass);
-INSERT INTO public.account VALUES ('supervisor', 'supervisor', '$argon2id$v=19$m=65536,t=3,p=4$oVQ2t/DKLVMkvix//QUftg$Q1Fs9iFinXv3Sy20KAvR4bl2x3pHpzA9r3CMrXhhlI4');
-INSERT INTO public.account VALUES ('operator', 'operator', '$argon2id$v=19$m=65536,t=3,p=4$yErfQvwilp3kKnXA1Fi8Qw$5NI9q07CPz3BhO3hGfPXf/JkVFVLS6w/6YeCxjuLrWI');
+INSERT INTO public.account VALUES ('supervisor', 'supervisor', '$argon2id$v=19$m=65536,t=3,p=4$z5J1Rv2kjcHvkfPuLFFY0g$z9pit6iV///1y7xzEe71jbHWEFzNN9Nj3o2RN/RuotI');
+INSERT INTO public.account VALUES ('operator', 'operator', '$argon2id$v=19$m=65536,t=3,p=4$UF//LOCZx5WuvIgNPgsTIg$iuagtaYi/apqR4y2wROGd/xN3zNSdjkULTo2Yh24pis');
 INSERT INTO public.activity VALUES (1, 'MILL-2', 'job', '2026-02-27 09:00:00+00', '2026-02-27 09:35:00+00', 'OLD-1', NULL, 30, 0, NULL, true, NULL, NULL, NULL, false, true);
 INSERT INTO public.activity VALUES (7, 'OVEN', 'job', '2026-03-02 11:00:00+00', '2026-03-02 13:00:00+00', 'O1-20', NULL, 120, 0, NULL, true, NULL, NULL, NULL, false, false);
 INSERT INTO public.activity VALUES (8, 'MILL-2', 'down', '2026-03-17 06:00:00+00', NULL, NULL, NULL, 0, 0, NULL, false, NULL, '2026-03-17 12:00:00+00', 'coolant pump', false, false);
@@ -451,7 +448,7 @@ INSERT INTO public.day_outcome VALUES ('2026-03-02', 'MILL-1', 1, 1, 0, 7.25);
 INSERT INTO public.day_outcome VALUES ('2026-02-27', 'MILL-2', 1, 0, 0.7083333333333334, 0);
 INSERT INTO public.dispatch_entry VALUES ('MILL-2', 1, 'job', 'B-3', '2026-03-17 19:01:00+00', '2026-03-18 05:01:00+00', '2026-03-18 22:59:00+00', '2026-03-17 23:00:00+00', NULL, NULL, false, false, false, 0, 0, NULL, NULL, 'its due time, since it would be early otherwise');
 INSERT INTO public.dispatch_entry VALUES ('MILL-1', 1, 'job', 'B-2', '2026-03-17 08:40:00+00', '2026-03-17 09:30:00+00', '2026-03-17 13:00:00+00', '2026-03-17 09:00:00+00', NULL, NULL, true, false, false, 0, 0, NULL, NULL, NULL);
-INSERT INTO public.dispatch_entry VALUES ('MILL-1', 2, 'job', 'Rush ''ü''', '2026-03-17 09:30:00+00', '2026-03-17 10:15:00+00', '2026-03-17 09:00:00+00', NULL, NULL, NULL, false, false, true, 0, 18.125, false, 'Ends 1h 15m late on MILL-1. Even if it ran first, it would end 1h 15m late. In its way: B-2 (30m).', NULL);
+INSERT INTO public.dispatch_entry VALUES ('MILL-1', 2, 'job', 'Rush ''ü''', '2026-03-17 09:30:00+00', '2026-03-17 10:15:00+00', '2026-03-17 09:00:00+00', NULL, NULL, NULL, false, false, true, 0, 18.125, false, 'Ends 1h 15m late on MILL-1. It cannot end sooner. In its way: B-2 (30m).', NULL);
 INSERT INTO public.dispatch_entry VALUES ('MILL-1', 3, 'maintenance', NULL, '2026-03-17 10:15:00+00', '2026-03-17 10:45:00+00', NULL, NULL, NULL, 1, false, false, false, 0, 0, NULL, NULL, NULL);
 INSERT INTO public.dispatch_entry VALUES ('MILL-1', 4, 'job', 'B-4', '2026-03-18 05:00:00+00', '2026-03-18 10:00:00+00', '2026-03-18 11:00:00+00', NULL, NULL, NULL, false, false, false, 0.5, 0, NULL, NULL, 'its due time, since it would be early otherwise');
 INSERT INTO public.downtime VALUES (1, 'MILL-1', '2026-03-18 23:00:00+00', '2026-03-19 23:00:00+00', 'overhaul', true);
@@ -489,22 +486,22 @@ INSERT INTO public.job VALUES ('B-2', 'MILL-1', NULL, 50, '2026-03-17 13:00:00+0
 INSERT INTO public.job_duration VALUES ('B-3', 'MILL-2', 120);
 INSERT INTO public.job_feedback VALUES (10, 'B-2', false);
 INSERT INTO public.job_predecessor VALUES ('B-3', 'B-2');
-INSERT INTO public.lease VALUES (1, 'dueline planner 7e6f688809f3', '9c72407ad7594232b4275acbd5a92a64', true, false, 'planner', 1, NULL, '2026-03-17 09:00:00+00', 15, 180);
+INSERT INTO public.lease VALUES (1, 'dueline planner 78919342d407', '855db73a4bd84239a89520bb4c66f6a9', true, false, 'planner', 1, NULL, '2026-03-17 09:00:00+00', 15, 180);
 INSERT INTO public.machine VALUES ('MILL-1', 'Five-axis mill', 'mills', 'two-shift', 3, NULL, NULL, NULL, 10, 4);
 INSERT INTO public.machine VALUES ('MILL-2', NULL, 'mills', 'two-shift', NULL, NULL, NULL, NULL, 0, 0);
 INSERT INTO public.machine VALUES ('OVEN', NULL, NULL, NULL, NULL, '2026-03-04 03:00:00+00', 9960, 120, 0, 0);
-INSERT INTO public.machine_plan VALUES (3, 3, 1, 0.5, 18.125, 83, 83, 82.5, 77.9375, 'MILL-1', '2026-03-17 09:00:00+00', NULL, 120, 2, 'alu', '5c1532da9b69de0812e156b66257a0cd', '2026-03-17 09:30:00+00', true, '{"minutes": 9619.669040016974, "jobs": 2.405560772680283, "work": [163.7698852914839, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0], "squares": 12356.57445958642}');
-INSERT INTO public.machine_plan VALUES (1, 1, 0, 0, 0, 0, 0, 0, 0, 'MILL-2', '2026-03-17 09:00:00+00', NULL, 45, 0, NULL, '5c1532da9b69de0812e156b66257a0cd', '2026-03-17 11:59:00+00', true, '{"minutes": 9470.98533598942, "jobs": 0.0, "work": [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0], "squares": 0.0}');
-INSERT INTO public.machine_plan VALUES (0, 0, 0, 0, 0, 0, 0, 0, 0, 'OVEN', '2026-03-17 09:00:00+00', NULL, 0, 0, NULL, 'd275a209525387595e9916c13a1e6d7e', NULL, true, '{"minutes": 21267.068887860718, "jobs": 0.4589988677683232, "work": [0.0, 55.079864132198786, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0], "squares": 6609.583695863855}');
+INSERT INTO public.machine_plan VALUES (3, 3, 1, 0.5, 18.125, 83, 83, 82.5, 77.9375, 'MILL-1', '2026-03-17 09:00:00+00', NULL, '5c1532da9b69de0812e156b66257a0cd', '2026-03-17 09:30:00+00', true, '{"minutes": 9619.669040016974, "jobs": 2.405560772680283, "work": [163.7698852914839, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0], "squares": 12356.57445958642}');
+INSERT INTO public.machine_plan VALUES (1, 1, 0, 0, 0, 0, 0, 0, 0, 'MILL-2', '2026-03-17 09:00:00+00', NULL, '5c1532da9b69de0812e156b66257a0cd', '2026-03-17 11:59:00+00', true, '{"minutes": 9470.98533598942, "jobs": 0.0, "work": [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0], "squares": 0.0}');
+INSERT INTO public.machine_plan VALUES (0, 0, 0, 0, 0, 0, 0, 0, 0, 'OVEN', '2026-03-17 09:00:00+00', NULL, 'd275a209525387595e9916c13a1e6d7e', NULL, true, '{"minutes": 21267.068887860718, "jobs": 0.4589988677683232, "work": [0.0, 55.079864132198786, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0], "squares": 6609.583695863855}');
 INSERT INTO public.machine_state VALUES ('OVEN', 0, 0, NULL, '{}', 0, '2026-03-02 05:00:00+00');
 INSERT INTO public.machine_state VALUES ('MILL-1', 70, 1, 'alu', '{"spindle": "carbide-12"}', 0, '2026-03-02 08:10:00+00');
 INSERT INTO public.machine_state VALUES ('MILL-2', 45, 0, NULL, '{}', 0, '2026-03-02 05:00:00+00');
 INSERT INTO public.maintenance_mode VALUES ('MILL-1', 480, 30, 0);
 INSERT INTO public.maintenance_mode VALUES ('MILL-1', 720, 50, 20);
 INSERT INTO public.plan_request VALUES (1, '2026-03-17 09:00:00+00', NULL, true, NULL);
-INSERT INTO public.planning_run VALUES (7, 5, 1, 1, 1.7999999999999998, 141.725, 141.725, 140.725, 84.41666666666667, 1, '2026-03-02 05:30:00+00', '2026-03-02 05:30:00+00', false, NULL, 46, 0, 0.1976417149999179, 0.01063043700014532);
-INSERT INTO public.planning_run VALUES (3, 3, 0, 0.5, 0, 95.25, 95.25, 94.75, 82.04166666666667, 2, '2026-03-02 15:00:00+00', '2026-03-02 15:00:00+00', false, NULL, 67, 0, 0.0261653830002615, 0.006434385000829934);
-INSERT INTO public.planning_run VALUES (4, 4, 1, 0.5, 18.125, 83, 83, 82.5, 77.9375, 3, '2026-03-17 09:00:00+00', '2026-03-17 09:00:00+00', false, NULL, 87, 1, 0.03555738199975167, 0.006080671000745497);
+INSERT INTO public.planning_run VALUES (7, 5, 1, 1, 1.7999999999999998, 141.725, 141.725, 140.725, 84.41666666666667, 1, '2026-03-02 05:30:00+00', '2026-03-02 05:30:00+00', false, NULL, 46, 0, 0.18625970799985225, 0.00908016099856468);
+INSERT INTO public.planning_run VALUES (3, 3, 0, 0.5, 0, 95.25, 95.25, 94.75, 82.04166666666667, 2, '2026-03-02 15:00:00+00', '2026-03-02 15:00:00+00', false, NULL, 67, 0, 0.02447126800143451, 0.004507598001509905);
+INSERT INTO public.planning_run VALUES (4, 4, 1, 0.5, 18.125, 83, 83, 82.5, 77.9375, 3, '2026-03-17 09:00:00+00', '2026-03-17 09:00:00+00', false, NULL, 87, 1, 0.03630363199954445, 0.004425477998665883);
 INSERT INTO public.plant VALUES ('Europe/Berlin', 'CHF', 0.5, 14.5, 80, 1, 2, 0.5, 0.25, 60, 20, 4, 3, 45, 90, false, 1);
 INSERT INTO public.run_machine VALUES (4, 3, 1, 0.5, 1.7999999999999998, 141.225, 141.225, 140.725, 84.41666666666667, 1, 'MILL-1', 'Added: 0070, O1-10, B-2 and B-4.
 Now late: 0070.', NULL);
@@ -536,7 +533,7 @@ INSERT INTO public.shift VALUES ('two-shift', 2, 840, 1320);
 INSERT INTO public.shift VALUES ('two-shift', 3, 360, 840);
 INSERT INTO public.shift VALUES ('two-shift', 3, 840, 1320);
 INSERT INTO public.shift VALUES ('two-shift', 4, 1320, 1800);
-INSERT INTO public.sign_in VALUES ('fe3d594740cb63c50ec0dd114aa1c1788833eac846916825816a81d83818164f', 'supervisor', '2026-03-18 01:00:00+00');
+INSERT INTO public.sign_in VALUES ('53436486e04dbfad7697630f9ff125bb265bd44397e612bdf207914ff41a98a9', 'supervisor', '2026-03-18 01:00:00+00');
 SELECT pg_catalog.setval('public.activity_id_seq', 9, true);
 SELECT pg_catalog.setval('public.change_log_id_seq', 23, true);
 SELECT pg_catalog.setval('public.data_version_id_seq', 88, true);
