@@ -15,6 +15,8 @@ from dueline.db import board
 from dueline.db.plans import read_set_aside
 from dueline.db.records import Entry, JobRecord
 
+_WORKS_AHEAD = "The plan works ahead where later work needs the time, and to keep a busy machine free for new orders."
+
 
 @dataclass(frozen=True)
 class Standing:
@@ -69,10 +71,12 @@ def job_card(job: JobRecord, route: Sequence[JobRecord], standing: Standing) -> 
 
 def _reasons(job: JobRecord, standing: Standing) -> Iterator[Markup]:
     entry = standing.entries.get(job.id)
+    is_early = entry and not entry.running and standing.words.timing(entry) == "early"
     for headline, tone, text in (
         ("Why it is set aside", "warning", standing.fault(job)),
         ("Why it is late", "bad", entry and entry.why_late),
-        ("Why it waits", "info", entry and _wait(entry)),
+        ("Why it waits", "info", _wait(entry) if entry and (entry.waits_for or not is_early) else None),
+        ("Why it is early", "info", _WORKS_AHEAD if is_early else None),
     ):
         if text:
             yield notice(headline, tone, html("<p>{}</p>", text))

@@ -55,8 +55,8 @@ def _now(station: Station) -> _Card:
     if stop := station.under_way.get("stop"):
         return _Card("Now", stop_name(stop.mode), [f"Since {words.time(stop.start_at)}"], "info")
     if job is None:
-        waits_for = station.waiting[0].waits_for if station.waiting else None
-        return _Card("Now", "Idle", [waits_for and f"Waiting for {waits_for}"])
+        reasons = [f"{e.job_id or 'The stop'} waits for {e.waits_for}" for e in station.waiting[:1] if e.waits_for]
+        return _Card("Now", "Idle", reasons)
     since = f"Running since {words.time(job.started_at)}" if job.started_at else "Running"
     entry = next((entry for entry in station.entries if entry.job_id == job.id and entry.running), None)
     if entry is None:

@@ -30,6 +30,8 @@ from dueline.db.records import Entry, JobRecord, MachineRecord
 from dueline.db.tables.plans import Figures, PlanningRun
 
 _WINDOW_HOURS = {"8 hours": 8, "1 day": 24, "3 days": 72, "1 week": 168, "4 weeks": 672}
+# A looser one reads as a poor plan, though it is mostly the proof that is weak. The details still give its bound.
+_LOOSEST_PROOF = 0.25
 
 
 def show() -> None:
@@ -101,7 +103,7 @@ def time_window(
 
 def figure_tiles(plan: Figures, words: Words) -> Markup:
     saving = plan.due_order_cost - plan.cost
-    compared = "expected, against due-date order" + (", to keep the list steady" if saving <= -0.005 else "")
+    compared = "against due-date order" + (", to keep the list steady" if saving <= -0.005 else "")
     parts = [
         tile("Earliness cost", words.money(plan.earliness_cost), "for finishing early"),
         tile("Tardiness cost", words.money(plan.tardiness_cost), "for finishing late"),
@@ -116,7 +118,7 @@ def figure_tiles(plan: Figures, words: Words) -> Markup:
         excess = plan.search_cost - plan.lower_bound
         if excess < 1e-6:
             parts.append(tile("This plan is proven the", "best possible", given))
-        elif excess < plan.lower_bound:  # a looser proof says nothing of use
+        elif excess <= _LOOSEST_PROOF * plan.lower_bound:
             percent = math.ceil(100 * excess / plan.lower_bound)
             parts.append(tile("This plan is proven", f"within {percent}%", f"of the best possible, {given}"))
     return tiles(parts)
@@ -156,7 +158,7 @@ def _details(run: PlanningRun, words: Words) -> Markup:
             ("Size", f"{count(run.jobs, 'job')} planned, {run.set_aside_jobs:,} set aside"),
             ("Time taken", f"{run.seconds:.1f} s, of which the search took {run.search_seconds:.1f} s"),
             ("Objective", f"{words.money(run.cost)}, against {words.money(run.due_order_cost)} in due-date order"),
-            ("Search cost", f"{words.money(run.search_cost)}, with the safety margin and the reserve"),
+            ("Search cost", f"{words.money(run.search_cost)}, with the safety margin"),
             ("Lower bound", bound),
             ("Safety margin", f"{words.plant.safety_margin_minutes} minutes"),
             ("Frozen horizon", f"{words.plant.frozen_horizon_minutes} minutes"),

@@ -159,7 +159,7 @@ def _show_answer(desk: Desk, words: Words) -> None:
     if isinstance(result := desk.result, Comparison):
         results.show_verdict(wording.verdict(result, words))
         st.html(table(*wording.figures_table(result, words)))
-        st.caption("Neither side keeps time free for new orders, so the costs can be lower than on the Overview.")
+        st.caption("Neither side works ahead for new orders, so earliness can be lower than on the Overview.")
         if frame.may(Role.SUPERVISOR) and not result.changes_nothing:
             with st.container(horizontal=True, vertical_alignment="center"):
                 is_asked = st.button("Apply to the plant", icon=":material/check:")

@@ -8,6 +8,7 @@ from dueline.daemon.planning.cycle import run_cycle
 from dueline.daemon.planning.search import Effort
 from dueline.dashboard.attention import attention
 from dueline.dashboard.figures.trends import costs_figure, jobs_figure, plans_figures
+from dueline.dashboard.job_card import Standing, job_card
 from dueline.dashboard.station import read_station, read_stations
 from dueline.dashboard.station_cards import floor_cards
 from dueline.dashboard.words import Words
@@ -56,7 +57,7 @@ def test_attention_names_every_kind_of_trouble_and_the_job_views_agree(database)
         assert [change.summary for change in history.changes(session, "slow", PAGE)[0]] == ["Started SLOW on M1"]
     troubles = ["is not running", "1 job will be late", "1 machine down", "1 job set aside", "1 job overrunning"]
     assert sorted(troubles, key=shown.index) == troubles
-    assert "LATE_1 Ends 30m late on M1. Even if it ran first" in shown
+    assert "LATE_1 Ends 30m late on M1. It cannot end sooner." in shown
 
 
 def test_the_machine_page_follows_reports_before_the_next_plan(database):
@@ -77,6 +78,17 @@ def test_the_machine_page_follows_reports_before_the_next_plan(database):
     assert seen("mon 09:00") == (None, [None, "B"], 60)
     report(database, reports.finish_stop, "M1", "mon 09:30")
     assert seen("mon 09:30") == (None, ["B"], 0)
+
+
+def test_a_job_that_must_make_way_says_why_it_is_early(sqlite_database):
+    add_machine(sqlite_database)
+    for name in ("A", "B"):
+        add_job(sqlite_database, name, 300, due_at=at("wed 12:00"))
+    plan(sqlite_database, "mon 08:00")
+    with sqlite_database.reading() as session:
+        jobs = board.find_jobs(session, "To do", "", PAGE)[0]
+        standing = Standing.read(session, jobs, Words(read_plant(session), at("mon 08:00")))
+    assert ["Why it is early" in job_card(job, [job], standing) for job in jobs] == [True, False]
 
 
 def test_a_job_started_on_another_machine_of_its_group_runs_only_there(database):

@@ -38,7 +38,7 @@ def test_ending_within_the_safety_margin_is_on_time(end, verdict):
 
 
 @pytest.mark.parametrize(
-    ("bound", "claim"), [(103.1, "<b>best possible"), (100, "within 4%"), (None, None), (0, None), (10, None)]
+    ("bound", "claim"), [(103.1, "<b>best possible"), (100, "within 4%"), (None, None), (0, None), (80, None)]
 )
 def test_closeness_to_the_best_is_claimed_only_where_proven_and_never_rounded_down(bound, claim):
     shown = figure_tiles(Figures(jobs=2, search_cost=103.1, lower_bound=bound), WORDS)
