@@ -185,7 +185,7 @@ class _Cycle:
                 self._publisher.is_behind = True
                 break
             try:
-                translations.append(translate(cell))
+                translations.append(translate(cell, work_ahead=True))
             except Exception as error:
                 failures.append(Publication(cell, failed_plan(cell, error)))
         return translations, failures
@@ -243,7 +243,7 @@ class _Cycle:
 
 
 def _publication(translation: Translation, outcome: SearchResult | Exception) -> Publication:
-    plan = cell_plan(translation, outcome, work_ahead=True)
+    plan = cell_plan(translation, outcome)
     return Publication(translation.cell, plan, translation, None if isinstance(outcome, Exception) else outcome)
 
 

@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from dueline.config.errors import DuelineError
+from dueline.daemon.planning.ahead import ends_ahead, not_early_from
 from dueline.daemon.planning.calendar import to_minute
 from dueline.daemon.planning.cells import Cell
 from dueline.daemon.planning.executor import LocalExecutor, search_all
 from dueline.daemon.planning.explaining import explain
 from dueline.daemon.planning.late_steps import Rows, time_steps_late
 from dueline.daemon.planning.listing import figures_of, list_entries
-from dueline.daemon.planning.reserve import ends_ahead, not_early_from
 from dueline.daemon.planning.search import Effort, SearchResult, SearchTask
 from dueline.daemon.planning.steadiness import Steadiness
 from dueline.daemon.planning.translation import Translation, translate
@@ -75,7 +75,7 @@ def plan_cells(
 
     executor = LocalExecutor(effort.threads, report)
     for index, outcome in search_all(executor, tasks, needs, effort.seconds, cancelled or (lambda: False)):
-        plan.include(cell_plan(translations[index], outcome, work_ahead=False))
+        plan.include(cell_plan(translations[index], outcome))
         report(tasks[index], 1)
     plan.lists = dict(sorted(plan.lists.items()))
     return plan
@@ -97,18 +97,18 @@ def task_for(
         if entry.job_id in jobs and machine in jobs[entry.job_id].minutes
     }
     plant = snapshot.plant
-    steadiness = Steadiness(translation.problem, listed, plant.min_saving, plant.min_saving_percent / 100)
+    steadiness = Steadiness(translation.search_problem, listed, plant.min_saving, plant.min_saving_percent / 100)
     if steady:
         return SearchTask(steadiness=steadiness, effort=effort)
     warm_start = steadiness.last_order if listed else None
-    return SearchTask(steadiness=Steadiness(translation.problem, {}), effort=effort, warm_start=warm_start)
+    return SearchTask(steadiness=Steadiness(translation.search_problem, {}), effort=effort, warm_start=warm_start)
 
 
-def cell_plan(translation: Translation, outcome: SearchResult | Exception, *, work_ahead: bool) -> Plan:
+def cell_plan(translation: Translation, outcome: SearchResult | Exception) -> Plan:
     if isinstance(outcome, Exception):
         return failed_plan(translation.cell, outcome)
     try:
-        return _cell_plan(translation, outcome, work_ahead)
+        return _cell_plan(translation, outcome)
     except Exception as error:
         return failed_plan(translation.cell, error)
 
@@ -125,10 +125,13 @@ def log_failure(subject: str, error: Exception) -> str:
     return reason
 
 
-def _cell_plan(translation: Translation, result: SearchResult, work_ahead: bool) -> Plan:
+def _cell_plan(translation: Translation, result: SearchResult) -> Plan:
     snapshot = translation.cell.snapshot
-    by_due_date = figures_of(snapshot, list_entries(*_final_times(translation, translation.by_due_date, work_ahead)))
-    translation, rows = _final_times(translation, result.schedule, work_ahead)
+    by_due_date = figures_of(snapshot, list_entries(*_final_times(translation, translation.by_due_date)))
+    schedule = result.schedule
+    if translation.search_problem is not translation.problem:
+        schedule = time_order(translation.problem, schedule.order)
+    translation, rows = _final_times(translation, schedule)
     for machine, row in rows.items():
         if row and translation.origin + row[-1].end > translation.floors[machine].horizon:
             raise DuelineError(f"The list of {machine} would end beyond all working time that was looked at.")
@@ -142,9 +145,9 @@ def _cell_plan(translation: Translation, result: SearchResult, work_ahead: bool)
     return Plan(lists, figures, dict(translation.set_aside))
 
 
-def _final_times(translation: Translation, schedule: Schedule, work_ahead: bool) -> tuple[Translation, Rows]:
+def _final_times(translation: Translation, schedule: Schedule) -> tuple[Translation, Rows]:
     """The same order at the times to list, and the translation with the targets behind them."""
-    ends = ends_ahead(translation.problem, translation.floors, schedule) if work_ahead else {}
+    ends = ends_ahead(translation.problem, translation.reserves, schedule)
     if ends:
         translation = replace(translation, problem=not_early_from(translation.problem, ends))
         schedule = time_order(translation.problem, schedule.order)

@@ -1,15 +1,11 @@
-"""Keeps time free for the orders that have yet to come.
+"""How much of a machine's coming time will be taken by orders that have yet to arrive.
 
-A machine that waits until each known job is just in time has lost that time when further orders arrive, and a busy one
-never catches up. So each machine learns how much work reaches it at how much notice. Its jobs are then fitted, from the
-last one back, into the time that this work leaves over. Those that are pushed forward start sooner. The order stays as
-the search chose it, so an order that may never come makes no known job late.
+Each machine learns how much work reaches it at how much notice. What that work leaves over is the known jobs' *own*
+time, which runs more slowly than the machine's working time.
 """
 
-import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from statistics import fmean
 from typing import Self
 
 import numpy as np
@@ -18,7 +14,6 @@ from numpy.typing import NDArray
 from dueline.daemon.planning.calendar import to_minute
 from dueline.daemon.planning.floor import Floor
 from dueline.db.records import Arrivals
-from dueline.optimizer import Block, Problem, Schedule, Stop
 
 # Notice is counted in slices of working time. The first slice is never reserved: the safety margin guards it.
 _SLICE = 8 * 60
@@ -26,11 +21,9 @@ _SLICES = 20
 _HALF_LIFE = 40 * _SLICE
 _FEWEST_JOBS = 8
 # The standard deviations on top of the work to expect, at half load. They grow as a queue does, by load / (1 - load).
-_DEVIATIONS = 0.6
+_DEVIATIONS = 0.7
 _HIGHEST_LOAD = 0.9
 _LEAST_OWN_SHARE = 0.03
-# A sure hour early does not pay for a possible hour late once it costs this share of it.
-_DEAREST_EARLINESS = 0.5
 
 
 def learn(floor: Floor, jobs: Iterable[tuple[int, int]]) -> Arrivals:
@@ -77,46 +70,14 @@ class Reserve:
         ever = 1e9
         return cls(floor, np.cumsum([0, *[_SLICE] * _SLICES, ever]), np.cumsum([0, _SLICE, *own, ever]))
 
-    def sooner_ends(self, row: Sequence[Block | Stop], may_hurry: Mapping[str, bool]) -> Iterator[tuple[str, int]]:
-        """The jobs that must run ahead to fit in the time that is left for them, each with the tick to end at.
+    def minutes_to(self, tick: int) -> int:
+        return self.floor.working.between(self.floor.now, self.floor.now + tick)
 
-        `may_hurry` holds the jobs that have a target. The others, and the stops, only take up time.
-        """
-        now, working = self.floor.now, self.floor.working
-        names = [entry.job if isinstance(entry, Block) else "" for entry in row]
-        ends = [working.between(now, now + entry.end) for entry in row]
-        lengths = [working.between(now + entry.start, now + entry.end) for entry in row]
-        latest_ends, limit = np.interp(ends, self.whole, self.own), math.inf
-        for index, name in reversed(list(enumerate(names))):
-            if name not in may_hurry:
-                latest_ends[index] = limit
-            elif may_hurry[name]:
-                latest_ends[index] = min(limit, latest_ends[index])
-            limit = latest_ends[index] - lengths[index]
-        own_end = float(working.between(now, self.floor.free_at))
-        for name, end, length, latest in zip(names, ends, lengths, latest_ends, strict=True):
-            own_end = max(latest, own_end + length) if name in may_hurry else own_end + length
-            sooner = round(float(np.interp(own_end, self.own, self.whole)))
-            if sooner < end and may_hurry.get(name):
-                yield name, working.after(now, sooner) - now
+    def tick_after(self, minutes: float) -> int:
+        return self.floor.working.after(self.floor.now, round(minutes)) - self.floor.now
 
+    def own_part(self, minutes: float) -> float:
+        return float(np.interp(minutes, self.whole, self.own))
 
-def ends_ahead(problem: Problem, floors: Mapping[str, Floor], schedule: Schedule) -> dict[str, int]:
-    """The jobs that are to end sooner than in this schedule, each with its tick."""
-    dated, objective = [job for job in problem.jobs if job.due is not None], problem.objective
-    usual_late_cost = objective.tardiness * fmean([job.late_cost for job in dated if job.late_cost] or [0])
-    may_hurry = {job.id: objective.earliness * job.early_cost < _DEAREST_EARLINESS * usual_late_cost for job in dated}
-    reserves = filter(None, map(Reserve.of, floors.values()))
-    rows = ((reserve, schedule.machines.get(reserve.floor.machine.id, ())) for reserve in reserves)
-    return {name: end for reserve, row in rows for name, end in reserve.sooner_ends(row, may_hurry)}
-
-
-def not_early_from(problem: Problem, ends: Mapping[str, int]) -> Problem:
-    """Of timings that cost the same the optimizer takes the earliest, so these jobs then end at these ticks."""
-    jobs = tuple(
-        job.model_copy(update={"due_from": min(ends[job.id], job.due if job.due_from is None else job.due_from)})
-        if job.id in ends and job.due is not None
-        else job
-        for job in problem.jobs
-    )
-    return problem.model_copy(update={"jobs": jobs})
+    def whole_for(self, own_minutes: float) -> float:
+        return float(np.interp(own_minutes, self.own, self.whole))

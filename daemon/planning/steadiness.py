@@ -12,7 +12,7 @@ from dueline.optimizer.schedule import Order
 NEXT_JOBS = 3
 # What it takes to change them, in least savings. Unlike the margin it does not grow with the cost, or a backlog of
 # overdue jobs would keep a rush order from the front.
-_NEXT_JOBS_SAVINGS = 3
+_NEXT_JOBS_SAVINGS = 4
 
 
 @dataclass(frozen=True)

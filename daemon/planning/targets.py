@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from dueline.daemon.planning.calendar import to_minute, to_next_minute
+from dueline.daemon.planning.calendar import WorkingTime, to_minute, to_next_minute
 from dueline.daemon.planning.floor import Floor
 from dueline.daemon.planning.screening import OpenJob
-from dueline.db.records import PlantRecord
+from dueline.db.records import DAY_MINUTES, PlantRecord
 
 
 class Target(NamedTuple):
@@ -14,6 +14,14 @@ class Target(NamedTuple):
 
     since: int
     until: int | None = None
+
+
+def aim_before(due: int, margin: int, working: WorkingTime) -> int:
+    """The margin is working time, since a night makes up no delay. But it is not worth a weekend of earliness."""
+    if not margin:
+        return due
+    by_clock, by_work = working.before(due, 1) + 1 - margin, working.before(due, margin + 1) + 1
+    return by_work if by_clock - by_work < DAY_MINUTES else by_clock
 
 
 def earliest_ends(jobs: Mapping[str, OpenJob], floors: Mapping[str, Floor]) -> dict[str, int]:
@@ -37,11 +45,8 @@ def targets(
         since = to_next_minute(job.record.due_from_at) if job.record.due_from_at else None
         if job.record.due_at:
             due = to_minute(job.record.due_at)
-            # Work stops counting at the last working minute, but lateness and earliness are paid by the clock: a job
-            # due early on Monday is not worth a weekend's wait. One that cannot have all of the margin gets what
-            # there is, and so does not count as lost.
-            margin = plant.safety_margin_minutes
-            aim = max(working.before(due, 1) + 1 - margin if margin else due, min(due, earliest[name]))
+            # A job that cannot have all of the margin gets what there is, and so does not count as lost.
+            aim = max(aim_before(due, plant.safety_margin_minutes, working), min(due, earliest[name]))
             found[name] = Target(min(aim, since or aim), aim)
         elif since := since or needed_by.get(name):
             found[name] = Target(since)

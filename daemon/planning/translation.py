@@ -3,15 +3,18 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from dueline.config.durations import format_minutes
+from dueline.daemon.planning.ahead import hurried
 from dueline.daemon.planning.calendar import WEEK_MINUTES, Span, merge, to_minute, to_next_minute, weekly_minutes
 from dueline.daemon.planning.cells import Cell
 from dueline.daemon.planning.costs import Rates
 from dueline.daemon.planning.floor import Floor
 from dueline.daemon.planning.freezing import fixed_jobs
 from dueline.daemon.planning.orders import due_date_order
+from dueline.daemon.planning.reserve import Reserve
 from dueline.daemon.planning.screening import FURTHEST, FURTHEST_YEARS, OpenJob, set_aside
 from dueline.daemon.planning.targets import Target, earliest_ends, targets
 from dueline.db.records import PlantRecord, Snapshot
@@ -48,9 +51,15 @@ class Translation:
     earliest_ends: dict[str, int]
     by_due_date: Schedule
     set_aside: dict[str, str]
+    reserves: dict[str, Reserve]
+
+    @cached_property
+    def search_problem(self) -> Problem:
+        return hurried(self.problem, self.reserves, self.earliest_ends)
 
 
-def translate(cell: Cell) -> Translation:
+def translate(cell: Cell, *, work_ahead: bool = False) -> Translation:
+    """With `work_ahead`, busy machines keep time free for the orders to come."""
     snapshot, jobs, reasons = cell.snapshot, cell.jobs, dict[str, str]()
     origin = to_next_minute(snapshot.now)
     last_date, reach = _last_date(cell, origin), _reach(cell)
@@ -80,6 +89,7 @@ def translate(cell: Cell) -> Translation:
                 earliest_ends=earliest,
                 by_due_date=by_due_date,
                 set_aside=reasons,
+                reserves={name: each for name, floor in floors.items() if work_ahead and (each := Reserve.of(floor))},
             )
         if reach < _FURTHEST_MINUTES:
             reach *= 4

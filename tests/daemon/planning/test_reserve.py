@@ -35,17 +35,28 @@ def load_book(shop):
     """They fit just in time, one after the other, from 30 hours on."""
     for number, name in enumerate("ABCDE"):
         due = NOW + (40 + 10 * number) * HOUR
-        shop.job(name, 540, due_at=due, late_cost=20)
+        shop.job(name, 540, due_at=due, early_cost=1 + number / 10, late_cost=20)
     shop.plan(NOW)
     return shop.entries()
 
 
-def test_a_busy_machine_works_ahead_in_the_same_order(busy):
+def test_a_busy_machine_works_ahead(busy):
     entries = load_book(busy)
     assert [entry.job_id for entry in entries] == list("ABCDE")
     assert entries[0].start_at == NOW
     assert all(entry.end_at <= entry.due_at - MARGIN for entry in entries)
     assert busy.run().cost == busy.run().due_order_cost > 10
+
+
+@pytest.mark.parametrize(("margin", "saves_changeovers"), [(0, False), (30, True)])
+def test_only_a_machine_that_is_short_of_time_runs_families_together(busy, margin, saves_changeovers):
+    busy.rules(safety_margin_minutes=margin)
+    busy.sql("UPDATE machine SET default_setup_minutes = 60")
+    for number, name in enumerate("ABCDE"):
+        busy.job(name, 480, due_at=NOW + (60 + 10 * number) * HOUR, family="XY"[number % 2], late_cost=20)
+    busy.plan(NOW)
+    assert (sum(bool(entry.setup_end_at) for entry in busy.entries()) < 5) == saves_changeovers
+    assert busy.run().tardy_jobs == 0
 
 
 def test_a_job_that_is_dear_to_have_early_stays_just_in_time(busy):
@@ -66,7 +77,7 @@ def test_a_busy_machine_works_ahead_on_early_steps_too(busy):
     assert all(entry.end_at == entry.due_at - MARGIN for entry in busy.entries("M2"))
 
 
-def test_a_what_if_has_the_published_order_but_does_not_work_ahead(busy):
+def test_a_what_if_does_not_work_ahead(busy):
     published = load_book(busy)
     plan = plan_cells(prepare(take_snapshot(busy.database, NOW)).cells, EFFORT)
     expected = [(entry.job_id, entry.due_at - MARGIN) for entry in published]
@@ -91,6 +102,13 @@ def test_loading_an_order_book_is_not_taken_for_a_rush_of_orders(shop):
     assert all(entry.end_at == entry.due_at - MARGIN for entry in load_book(shop))
     shop.plan(NOW + 30 * HOUR + MARGIN)
     assert sum(shop.read(read_list_states)["M1"].arrivals["work"]) < 18 * 60
+
+
+def test_a_night_is_no_part_of_the_margin(shop):
+    shop.rules(early_cost=1, safety_margin_minutes=120)
+    shop.machine()
+    shop.job("morning", 30, due_at="tue 08:30")
+    assert shop.plan() == [("morning", "mon 14:00", "mon 14:30")]
 
 
 def test_the_margin_is_not_worth_a_weekend(shop):
