@@ -32,7 +32,7 @@ def simulate(
     seeds: Annotated[int, typer.Option(min=1, max=1000, metavar="N", help="How many seeds to add up.")] = 1,
     weeks: Annotated[int, typer.Option(min=1, max=260, metavar="N", help="For how long orders arrive.")] = 8,
     iterations: Annotated[
-        int, typer.Option(min=1, metavar="N", help="The longest search of a cycle; each takes about 1 ms.")
+        int, typer.Option(min=1, metavar="N", help="The search of each cycle; each takes about 1 ms.")
     ] = 20,
     planning: Annotated[
         list[str] | None,

@@ -28,7 +28,7 @@ from dueline.db.records import CalendarRecord, MachineRecord, PlantRecord, Shift
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 ALWAYS = "Around the clock"
 RULE_SPANS = {
-    "safety_margin_minutes": ("Safety margin", "Jobs aim to end this long before they are due."),
+    "safety_margin_minutes": ("Safety margin", "Jobs aim to end this much working time before they are due."),
     "frozen_horizon_minutes": ("Frozen time", "Jobs that start this soon keep their order."),
     "step_buffer_minutes": ("Slack between steps", "A step of an order aims to end this long before the next starts."),
     "assumed_repair_minutes": ("Usual repair time", "For a breakdown that is reported without an end."),

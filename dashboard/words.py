@@ -70,12 +70,8 @@ class Words:
         mark = entry.due_at if timing == "late" else entry.due_from_at or entry.due_at
         return f"{span(abs(entry.end_at - mark))} {timing}"
 
-    def expected_end(self, down: ActivityRecord) -> datetime | None:
-        """A time that has passed tells nothing any more."""
-        return down.expected_end_at if down.expected_end_at and down.expected_end_at > self.now else None
-
     def breakdown(self, down: ActivityRecord) -> str:
-        outlook = f"back {self.time(back)}" if (back := self.expected_end(down)) else "no end known"
+        outlook = f"back {self.time(back)}" if (back := down.announced_end(self.now)) else "no end known"
         return " · ".join(filter(None, [f"since {self.time(down.start_at)}", outlook, down.note]))
 
 

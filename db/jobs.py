@@ -47,6 +47,11 @@ def read_jobs_with_status(session: Session, statuses: Iterable[str]) -> dict[str
     return read_jobs(session, col(Job.status).in_(list(statuses)))
 
 
+def read_steps(session: Session, order_ids: Iterable[str]) -> dict[str, JobRecord]:
+    """All jobs of these orders."""
+    return read_jobs(session, col(Job.order_id).in_(list(order_ids)))
+
+
 def read_jobs_named(session: Session, job_ids: Iterable[str]) -> dict[str, JobRecord]:
     """Those of these jobs that exist."""
     jobs: dict[str, JobRecord] = {}

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 from typing import Annotated, NamedTuple, Self, TypedDict
 from zoneinfo import ZoneInfo
@@ -222,6 +222,14 @@ class ActivityRecord(NamedTuple):
     note: str | None = None
     assumed: bool = False
     id: int | None = None
+
+    def announced_end(self, now: datetime) -> datetime | None:
+        """Of a breakdown. An expected end that has passed tells nothing any more."""
+        return self.end_at or (self.expected_end_at if self.expected_end_at and self.expected_end_at > now else None)
+
+    def planned_end(self, now: datetime, plant: PlantRecord) -> datetime:
+        """Of a breakdown: as announced, or else after the usual repair."""
+        return self.announced_end(now) or max(now, self.start_at) + timedelta(minutes=plant.assumed_repair_minutes)
 
 
 class Entry(NamedTuple):

@@ -20,7 +20,7 @@ from dueline.optimizer.search.solution import blank_genes
 from dueline.optimizer.search.workbench import THOROUGH, Workbench, finish
 
 # Where dynamic programming is not exact, a short, cool annealing of the stops and waits follows it.
-_HEAT, _ANNEALING_PER_JOB = 0.05, 1_000
+_HEAT, _ANNEALING_PER_JOB = 0.05, 3_000
 
 
 def time_order(problem: Problem, order: Order) -> Schedule:

@@ -5,12 +5,13 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 from dueline.db.records import DAY_MINUTES, CalendarRecord, MachineRecord, Snapshot
 
 Span = tuple[int, int]
+Point = TypeVar("Point", int, datetime)
 
 WEEK_MINUTES = 7 * DAY_MINUTES
 _FIRST_MONDAY = date(1970, 1, 5)
@@ -99,8 +100,8 @@ class WorkingTime:
         return worked if last < 0 else self.closed[last][1] + worked - self._worked_at[last]
 
 
-def merge(spans: Iterable[Span]) -> list[Span]:
-    merged: list[Span] = []
+def merge(spans: Iterable[tuple[Point, Point]]) -> list[tuple[Point, Point]]:
+    merged: list[tuple[Point, Point]] = []
     for start, end in sorted(spans):
         if merged and start <= merged[-1][1]:
             merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
@@ -120,9 +121,7 @@ def closures(snapshot: Snapshot, machine_id: str, start: int, end: int) -> list[
         found += [Closure(*span, "periodic") for span in periodic.stops(start, end)]
     for down in snapshot.activities.get(machine_id, ()):
         if down.kind == "down":
-            back = down.end_at or down.expected_end_at
-            if not back or (not down.end_at and back <= snapshot.now):
-                back = max(snapshot.now, down.start_at) + timedelta(minutes=snapshot.plant.assumed_repair_minutes)
+            back = down.planned_end(snapshot.now, snapshot.plant)
             found.append(Closure(to_minute(down.start_at), to_next_minute(back), "repair", down.note))
     return sorted((closure for closure in found if closure.end > start and closure.start < end), key=lambda c: c[:2])
 

@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from pydantic import BaseModel
-from sqlmodel import Session, col
+from sqlmodel import Session
 
 from dueline.daemon.whatif.comparison import Comparison, lateness
 from dueline.daemon.whatif.draft import ScenarioError
@@ -17,10 +17,9 @@ from dueline.db import job_edits, plant_edits, reports
 from dueline.db.changes import Author, differences, log_change
 from dueline.db.database import Database, lock_jobs
 from dueline.db.errors import EditError
-from dueline.db.jobs import read_jobs, read_jobs_named
+from dueline.db.jobs import read_jobs_named, read_steps
 from dueline.db.records import JobRecord, MachineRecord, Snapshot
 from dueline.db.snapshot import read_floor
-from dueline.db.tables.jobs import Job
 
 _POLICY_COLUMNS = ("periodic_anchor_at", "periodic_every_minutes", "periodic_duration_minutes", "max_jobs")
 # A scenario only adds to these, so it overwrites nobody's change.
@@ -49,7 +48,7 @@ def store(session: Session, seen: Comparison, *, by: Author, name: str = "") -> 
     """Writes what the scenario changes in the floor as it is in this transaction. Call `recheck` first."""
     lock_jobs(session)
     scenario = seen.scenario
-    steps = read_jobs(session, col(Job.order_id).in_(scenario.job_ids))
+    steps = read_steps(session, scenario.job_ids)
     floor = replace(read_floor(session, by.at), jobs=steps | read_jobs_named(session, scenario.job_ids))
     edited = _edit_again(seen, floor)
     if edited == floor:

@@ -4,11 +4,11 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from enum import StrEnum
 from typing import NamedTuple
 
-from dueline.daemon.planning.calendar import closed_periods
+from dueline.daemon.planning.calendar import closed_periods, merge
 from dueline.dashboard.words import Words, stop_name
 from dueline.db.records import ActivityRecord, Entry, MachineRecord
 
@@ -84,7 +84,7 @@ def _row(timeline: Timeline, row: int, machine: MachineRecord, activities: list[
         for activity in activities
         if activity.kind in ("job", "stop") and (activity.end_at or activity.job_id not in under_way)
     ]
-    pauses = _merged([(bar.start, bar.end) for bar in idle])
+    pauses = merge((bar.start, bar.end) for bar in idle)
     for bar in work:
         pieces = _pieces(bar, window, pauses)
         # Work wholly outside the shifts did happen, and a periodic stop keeps to the clock.
@@ -122,8 +122,7 @@ def _stop(row: int, start: datetime, end: datetime, mode: int | None, period: st
 
 def _breakdown(row: int, down: ActivityRecord, words: Words) -> Bar:
     """As long as the plan takes it to last, or the gap after it would have no reason."""
-    known = down.end_at or words.expected_end(down)
-    end = known or max(down.start_at, words.now) + timedelta(minutes=words.plant.assumed_repair_minutes)
+    known, end = down.announced_end(words.now), down.planned_end(words.now, words.plant)
     period = words.period(down.start_at, end)
     facts = ("Breakdown", down.note or "", period if known else f"{period}, if the repair takes the usual time")
     return Bar(Kind.DOWNTIME, row, down.start_at, end, "Down", facts)
@@ -138,13 +137,3 @@ def _pieces(bar: Bar, window: Span, pauses: list[Span]) -> list[Bar]:
         spans.append((start, pauses[index][0]))
         start = pauses[index][1]
     return [bar._replace(start=first, end=last) for first, last in [*spans, (start, end)] if first < last]
-
-
-def _merged(spans: list[Span]) -> list[Span]:
-    merged: list[Span] = []
-    for start, end in sorted(spans):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
-        else:
-            merged.append((start, end))
-    return merged

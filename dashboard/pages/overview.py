@@ -103,7 +103,7 @@ def time_window(
 
 def figure_tiles(plan: Figures, words: Words) -> Markup:
     saving = plan.due_order_cost - plan.cost
-    compared = "against due-date order" + (", to keep the list steady" if saving <= -0.005 else "")
+    compared = "against due-date order" + (", to stay steady or get ahead" if saving <= -0.005 else "")
     parts = [
         tile("Earliness cost", words.money(plan.earliness_cost), "for finishing early"),
         tile("Tardiness cost", words.money(plan.tardiness_cost), "for finishing late"),
@@ -114,7 +114,7 @@ def figure_tiles(plan: Figures, words: Words) -> Markup:
         tile("Saving", words.money(saving), compared),
     ]
     if plan.jobs and plan.lower_bound is not None:
-        given = "given frozen jobs and safety margin"
+        given = "given frozen jobs and time kept spare"
         excess = plan.search_cost - plan.lower_bound
         if excess < 1e-6:
             parts.append(tile("This plan is proven the", "best possible", given))
@@ -158,7 +158,7 @@ def _details(run: PlanningRun, words: Words) -> Markup:
             ("Size", f"{count(run.jobs, 'job')} planned, {run.set_aside_jobs:,} set aside"),
             ("Time taken", f"{run.seconds:.1f} s, of which the search took {run.search_seconds:.1f} s"),
             ("Objective", f"{words.money(run.cost)}, against {words.money(run.due_order_cost)} in due-date order"),
-            ("Search cost", f"{words.money(run.search_cost)}, with the safety margin"),
+            ("Search cost", f"{words.money(run.search_cost)}, with the time kept spare"),
             ("Lower bound", bound),
             ("Safety margin", f"{words.plant.safety_margin_minutes} minutes"),
             ("Frozen horizon", f"{words.plant.frozen_horizon_minutes} minutes"),

@@ -47,7 +47,7 @@ def _mapping(row: Row) -> ColumnMapping:
         return ColumnMapping.model_validate(row.get("content"))
     except ValidationError as error:
         raise DuelineError(
-            f"The saved mapping {row.get('name')!r} cannot be used: {describe(error)}. Delete it, or save it again."
+            f"The saved mapping {row.get('name')!r} cannot be used: {describe(error)}. Remove it, or save it again."
         ) from None
 
 
