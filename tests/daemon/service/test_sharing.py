@@ -63,7 +63,7 @@ def test_a_standby_takes_over_and_a_leader_that_wakes_cannot_publish(daemons, da
     assert leader(database) == first.process.pid
 
 
-@quick_and_long("rounds", 25, 250)
+@quick_and_long("rounds", 25, 1000)
 def test_an_erp_the_dashboard_and_the_daemon_write_at_once(daemons, database, database_url, rounds):
     add_machines(database)
     daemon = daemons.start(database_url, time_limit_seconds=0.05, interval_seconds=0.1)
