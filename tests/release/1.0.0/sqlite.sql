@@ -6,8 +6,8 @@ CREATE TABLE account (
 	PRIMARY KEY (name),
 	CONSTRAINT account_role CHECK (role IN ('viewer', 'operator', 'supervisor'))
 );
-INSERT INTO "account" VALUES('supervisor','supervisor','$argon2id$v=19$m=65536,t=3,p=4$5RsJMYajM37bdL6buJsbUg$dNt+bz0fiyxMcahT3CcGGDyUPCIXDgN+XhxpzdLQOdw');
-INSERT INTO "account" VALUES('operator','operator','$argon2id$v=19$m=65536,t=3,p=4$9DPHndzPdQogtda9YnwvUQ$kBG/KkBPcCCXxU8q0IMIuawgv+JZlqz4IX+N9Vckqc8');
+INSERT INTO "account" VALUES('supervisor','supervisor','$argon2id$v=19$m=65536,t=3,p=4$qIyYScPW5Q5XHvcc3o551w$wQCpwi7CmFuRWgrrVvHClQ25Jldv/XkJvsR63R61YCQ');
+INSERT INTO "account" VALUES('operator','operator','$argon2id$v=19$m=65536,t=3,p=4$nsGaSXgKG8zvZa7cKBzTAQ$Z97LuPLytr7GTvy7PzuhTay/i4mZ5m/T+mVGtYH9WbU');
 CREATE TABLE activity (
 	id INTEGER NOT NULL,
 	machine_id VARCHAR NOT NULL,
@@ -57,17 +57,17 @@ CREATE TABLE change_log (
 INSERT INTO "change_log" VALUES(1,'2026-03-02 05:00:00.000000','inbox','import','Imported plant.toml: 6 added, 0 changed, 0 unchanged',NULL,NULL,'{}',NULL);
 INSERT INTO "change_log" VALUES(2,'2026-03-02 05:00:00.000000','inbox','import','Imported jobs.csv: 9 added, 0 changed, 0 unchanged',NULL,NULL,'{}',NULL);
 INSERT INTO "change_log" VALUES(3,'2026-03-02 06:00:00.000000','supervisor','start','Started 0070 on MILL-1','0070','MILL-1','{"status": ["open", "running"], "started_at": [null, "2026-03-02T06:00:00Z"]}','{"at": "2026-03-02T06:00:00Z", "before": [], "added": 2}');
-INSERT INTO "change_log" VALUES(4,'2026-03-02 06:40:00.000000','supervisor','progress','40m of 0070 done','0070','MILL-1','{"done_minutes": [0, 40]}','{"at": "2026-03-02T06:40:00Z", "before": [{"machine_id": "MILL-1", "start_at": "2026-03-02T06:00:00Z", "end_at": null, "family": "Stahl geh\u00e4rtet", "done_minutes": 0, "completed": false, "note": null, "settled": false, "kind": "job", "id": 2, "job_id": "0070", "minutes": 75, "progress_at": null, "mode": null, "expected_end_at": null, "assumed": false}], "added": null}');
-INSERT INTO "change_log" VALUES(5,'2026-03-02 07:30:00.000000','supervisor','done','Finished 0070','0070','MILL-1','{"status": ["running", "done"], "finished_at": [null, "2026-03-02T07:30:00Z"]}','{"at": "2026-03-02T07:30:00Z", "before": [{"machine_id": "MILL-1", "start_at": "2026-03-02T06:00:00Z", "end_at": null, "family": "Stahl geh\u00e4rtet", "done_minutes": 40, "completed": false, "note": null, "settled": false, "kind": "job", "id": 2, "job_id": "0070", "minutes": 75, "progress_at": "2026-03-02T06:40:00Z", "mode": null, "expected_end_at": null, "assumed": false}], "added": null}');
+INSERT INTO "change_log" VALUES(4,'2026-03-02 06:40:00.000000','supervisor','progress','40m of 0070 done','0070','MILL-1','{"done_minutes": [0, 40]}','{"at": "2026-03-02T06:40:00Z", "before": [{"kind": "job", "id": 2, "job_id": "0070", "minutes": 75, "progress_at": null, "mode": null, "expected_end_at": null, "assumed": false, "machine_id": "MILL-1", "start_at": "2026-03-02T06:00:00Z", "end_at": null, "family": "Stahl geh\u00e4rtet", "done_minutes": 0, "completed": false, "note": null, "settled": false}], "added": null}');
+INSERT INTO "change_log" VALUES(5,'2026-03-02 07:30:00.000000','supervisor','done','Finished 0070','0070','MILL-1','{"status": ["running", "done"], "finished_at": [null, "2026-03-02T07:30:00Z"]}','{"at": "2026-03-02T07:30:00Z", "before": [{"kind": "job", "id": 2, "job_id": "0070", "minutes": 75, "progress_at": "2026-03-02T06:40:00Z", "mode": null, "expected_end_at": null, "assumed": false, "machine_id": "MILL-1", "start_at": "2026-03-02T06:00:00Z", "end_at": null, "family": "Stahl geh\u00e4rtet", "done_minutes": 40, "completed": false, "note": null, "settled": false}], "added": null}');
 INSERT INTO "change_log" VALUES(6,'2026-03-02 07:30:00.000000','supervisor','stop-start','Began a stop on MILL-1',NULL,'MILL-1','{}','{"at": "2026-03-02T07:30:00Z", "before": [], "added": 3}');
-INSERT INTO "change_log" VALUES(7,'2026-03-02 08:00:00.000000','supervisor','stop-done','Finished a stop on MILL-1',NULL,'MILL-1','{}','{"at": "2026-03-02T08:00:00Z", "before": [{"machine_id": "MILL-1", "start_at": "2026-03-02T07:30:00Z", "end_at": null, "family": null, "done_minutes": 0, "completed": false, "note": null, "settled": false, "kind": "stop", "id": 3, "job_id": null, "minutes": 0, "progress_at": null, "mode": 1, "expected_end_at": null, "assumed": false}], "added": null}');
+INSERT INTO "change_log" VALUES(7,'2026-03-02 08:00:00.000000','supervisor','stop-done','Finished a stop on MILL-1',NULL,'MILL-1','{}','{"at": "2026-03-02T08:00:00Z", "before": [{"kind": "stop", "id": 3, "job_id": null, "minutes": 0, "progress_at": null, "mode": 1, "expected_end_at": null, "assumed": false, "machine_id": "MILL-1", "start_at": "2026-03-02T07:30:00Z", "end_at": null, "family": null, "done_minutes": 0, "completed": false, "note": null, "settled": false}], "added": null}');
 INSERT INTO "change_log" VALUES(8,'2026-03-02 08:00:00.000000','supervisor','start','Started O1-10 on MILL-1','O1-10','MILL-1','{"status": ["open", "running"], "started_at": [null, "2026-03-02T08:00:00Z"]}','{"at": "2026-03-02T08:00:00Z", "before": [], "added": 4}');
 INSERT INTO "change_log" VALUES(9,'2026-03-02 08:20:00.000000','supervisor','down','MILL-1 is down',NULL,'MILL-1','{}','{"at": "2026-03-02T08:20:00Z", "before": [], "added": 5}');
-INSERT INTO "change_log" VALUES(10,'2026-03-02 09:00:00.000000','supervisor','up','MILL-1 is up again',NULL,'MILL-1','{}','{"at": "2026-03-02T09:00:00Z", "before": [{"machine_id": "MILL-1", "start_at": "2026-03-02T08:20:00Z", "end_at": null, "family": null, "done_minutes": 0, "completed": false, "note": null, "settled": false, "kind": "down", "id": 5, "job_id": null, "minutes": 0, "progress_at": null, "mode": null, "expected_end_at": null, "assumed": false}], "added": null}');
-INSERT INTO "change_log" VALUES(11,'2026-03-02 10:00:00.000000','supervisor','done','Finished O1-10','O1-10','MILL-1','{"status": ["running", "done"], "finished_at": [null, "2026-03-02T10:00:00Z"]}','{"at": "2026-03-02T10:00:00Z", "before": [{"machine_id": "MILL-1", "start_at": "2026-03-02T08:00:00Z", "end_at": null, "family": "alu", "done_minutes": 0, "completed": false, "note": null, "settled": false, "kind": "job", "id": 4, "job_id": "O1-10", "minutes": 60, "progress_at": null, "mode": null, "expected_end_at": null, "assumed": false}], "added": null}');
+INSERT INTO "change_log" VALUES(10,'2026-03-02 09:00:00.000000','supervisor','up','MILL-1 is up again',NULL,'MILL-1','{}','{"at": "2026-03-02T09:00:00Z", "before": [{"kind": "down", "id": 5, "job_id": null, "minutes": 0, "progress_at": null, "mode": null, "expected_end_at": null, "assumed": false, "machine_id": "MILL-1", "start_at": "2026-03-02T08:20:00Z", "end_at": null, "family": null, "done_minutes": 0, "completed": false, "note": null, "settled": false}], "added": null}');
+INSERT INTO "change_log" VALUES(11,'2026-03-02 10:00:00.000000','supervisor','done','Finished O1-10','O1-10','MILL-1','{"status": ["running", "done"], "finished_at": [null, "2026-03-02T10:00:00Z"]}','{"at": "2026-03-02T10:00:00Z", "before": [{"kind": "job", "id": 4, "job_id": "O1-10", "minutes": 60, "progress_at": null, "mode": null, "expected_end_at": null, "assumed": false, "machine_id": "MILL-1", "start_at": "2026-03-02T08:00:00Z", "end_at": null, "family": "alu", "done_minutes": 0, "completed": false, "note": null, "settled": false}], "added": null}');
 INSERT INTO "change_log" VALUES(12,'2026-03-02 10:00:00.000000','supervisor','run','MILL-2 has run 45m since its last stop',NULL,'MILL-2','{}','{"at": "2026-03-02T10:00:00Z", "before": [], "added": 6}');
 INSERT INTO "change_log" VALUES(13,'2026-03-02 11:00:00.000000','supervisor','start','Started O1-20 on OVEN','O1-20','OVEN','{"status": ["open", "running"], "started_at": [null, "2026-03-02T11:00:00Z"]}','{"at": "2026-03-02T11:00:00Z", "before": [], "added": 7}');
-INSERT INTO "change_log" VALUES(14,'2026-03-02 13:00:00.000000','supervisor','done','Finished O1-20','O1-20','OVEN','{"status": ["running", "done"], "finished_at": [null, "2026-03-02T13:00:00Z"]}','{"at": "2026-03-02T13:00:00Z", "before": [{"machine_id": "OVEN", "start_at": "2026-03-02T11:00:00Z", "end_at": null, "family": null, "done_minutes": 0, "completed": false, "note": null, "settled": false, "kind": "job", "id": 7, "job_id": "O1-20", "minutes": 120, "progress_at": null, "mode": null, "expected_end_at": null, "assumed": false}], "added": null}');
+INSERT INTO "change_log" VALUES(14,'2026-03-02 13:00:00.000000','supervisor','done','Finished O1-20','O1-20','OVEN','{"status": ["running", "done"], "finished_at": [null, "2026-03-02T13:00:00Z"]}','{"at": "2026-03-02T13:00:00Z", "before": [{"kind": "job", "id": 7, "job_id": "O1-20", "minutes": 120, "progress_at": null, "mode": null, "expected_end_at": null, "assumed": false, "machine_id": "OVEN", "start_at": "2026-03-02T11:00:00Z", "end_at": null, "family": null, "done_minutes": 0, "completed": false, "note": null, "settled": false}], "added": null}');
 INSERT INTO "change_log" VALUES(15,'2026-03-02 14:00:00.000000','supervisor','cancel','Cancelled D-4','D-4',NULL,'{"status": ["open", "cancelled"]}','{"at": "2026-03-02T14:00:00Z", "before": [], "added": null}');
 INSERT INTO "change_log" VALUES(16,'2026-03-17 06:00:00.000000','supervisor','plant','Changed the plant''s late_cost',NULL,NULL,'{"late_cost": [12.0, 14.5]}',NULL);
 INSERT INTO "change_log" VALUES(17,'2026-03-17 06:00:00.000000','supervisor','edit','Changed duration_minutes of B-2','B-2',NULL,'{"duration_minutes": [40, 50]}',NULL);
@@ -276,7 +276,7 @@ CREATE TABLE lease (
 	PRIMARY KEY (id),
 	CONSTRAINT lease_is_single CHECK (id = 1)
 );
-INSERT INTO "lease" VALUES(1,'dueline planner d95761719901','8c4249a2a9c3406fb15e5369df3e6008',1,0,'planner',1,NULL,'2026-03-17 09:00:00+00:00',15.0,180.0);
+INSERT INTO "lease" VALUES(1,'dueline planner 6863648c510c','b1b73d62b4a147e79908fdd8ae09110c',1,0,'planner',1,NULL,'2026-03-17 09:00:00+00:00',15.0,180.0);
 CREATE TABLE machine (
 	id VARCHAR NOT NULL,
 	name VARCHAR,
@@ -369,9 +369,9 @@ CREATE TABLE planning_run (
 	search_seconds FLOAT NOT NULL,
 	PRIMARY KEY (id)
 );
-INSERT INTO "planning_run" VALUES(7,5,1,1.0,1.79999999999999982236e+00,141.725,141.725,140.725,8.44166666666666714018e+01,1,'2026-03-02 05:30:00.000000','2026-03-02 05:30:00.000000',0,NULL,40,0,4.79613731999052106402e-01,9.76984699991589877754e-03);
-INSERT INTO "planning_run" VALUES(3,3,0,0.5,0.0,95.25,95.25,94.75,8.20416666666666714001e+01,2,'2026-03-02 15:00:00.000000','2026-03-02 15:00:00.000000',0,NULL,61,0,1.68956339985015802085e-02,5.13808300092932768166e-03);
-INSERT INTO "planning_run" VALUES(4,4,1,0.5,18.125,83.0,83.0,82.5,77.9375,3,'2026-03-17 09:00:00.000000','2026-03-17 09:00:00.000000',0,NULL,79,1,2.12377179996110498905e-02,4.24013200063200201839e-03);
+INSERT INTO "planning_run" VALUES(7,5,1,1.0,1.79999999999999982236e+00,141.725,141.725,140.725,8.44166666666666714018e+01,1,'2026-03-02 05:30:00.000000','2026-03-02 05:30:00.000000',0,NULL,40,0,4.48991724999359576031e-01,9.19250600054510869085e-03);
+INSERT INTO "planning_run" VALUES(3,3,0,0.5,0.0,95.25,95.25,94.75,8.20416666666666714001e+01,2,'2026-03-02 15:00:00.000000','2026-03-02 15:00:00.000000',0,NULL,61,0,1.4729263999470276758e-02,4.31898600072599947452e-03);
+INSERT INTO "planning_run" VALUES(4,4,1,0.5,18.125,83.0,83.0,82.5,77.9375,3,'2026-03-17 09:00:00.000000','2026-03-17 09:00:00.000000',0,NULL,79,1,2.05281359994842205196e-02,4.20716100052231922745e-03);
 CREATE TABLE plant (
 	timezone VARCHAR NOT NULL,
 	currency VARCHAR NOT NULL,
@@ -486,7 +486,7 @@ CREATE TABLE sign_in (
 	PRIMARY KEY (token_digest),
 	FOREIGN KEY(account_name) REFERENCES account (name) ON DELETE CASCADE
 );
-INSERT INTO "sign_in" VALUES('9dea9311764e57be26c4de2dd161d4fd98cb6618621b1c0539424c53ecd1dd7d','supervisor','2026-03-18 01:00:00.000000');
+INSERT INTO "sign_in" VALUES('618201dac521a4781ee36571973a5898709289367c00c1ebf2c5e4c9dbee69fc','supervisor','2026-03-18 01:00:00.000000');
 CREATE INDEX ix_activity_end_at ON activity (end_at);
 CREATE INDEX ix_activity_job_id ON activity (job_id);
 CREATE INDEX ix_activity_settled ON activity (settled);
