@@ -97,7 +97,8 @@ def task_for(
         if entry.job_id in jobs and machine in jobs[entry.job_id].minutes
     }
     plant = snapshot.plant
-    steadiness = Steadiness(translation.search_problem, listed, plant.min_saving, plant.min_saving_percent / 100)
+    dues = {name: to_minute(job.record.due_at) - translation.origin for name, job in jobs.items() if job.record.due_at}
+    steadiness = Steadiness(translation.search_problem, listed, plant.min_saving, plant.min_saving_percent / 100, dues)
     if steady:
         return SearchTask(steadiness=steadiness, effort=effort)
     warm_start = steadiness.last_order if listed else None

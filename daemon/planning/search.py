@@ -54,7 +54,7 @@ class SearchResult:
 def search_cell(
     task: SearchTask, cancelled: Callable[[], bool], on_progress: Callable[[float], None] | None = None
 ) -> SearchResult:
-    """The order with the lowest price among the best one found and steadier ones. Progress runs from 0 to 1."""
+    """Chooses among the best order found and steadier ones. Progress runs from 0 to 1."""
     warm_up()
     steadiness, search = task.steadiness, _Search(task, cancelled, on_progress)
     start = task.warm_start or (steadiness.last_order if steadiness.listed else None)
@@ -63,17 +63,17 @@ def search_cell(
     if not steadiness.listed:
         return SearchResult(best, best.lower_bound, 0, searched_out)
 
-    kept = min((search.timed(order) for order in steadiness.insertions(best)), key=steadiness.price)
-    chosen = min(kept, best, key=steadiness.price)
+    options = [search.timed(order) for order in steadiness.insertions(best)]
+    kept = min(options, key=steadiness.price)
     if steadiness.upset(best.order) and steadiness.price(kept) > best.cost + TOLERANCE and not cancelled():
         with suppress(InfeasibleError):
             orders = (steadiness.calmed(best), steadiness.calmed(kept))
             start = min(map(search.timed, orders), key=lambda each: each.cost).order
-            calm = search.run(steadiness.calm_problem, start, share=_CALM_SHARE)
-            chosen = min(kept, calm, best, key=steadiness.price)
+            options.append(search.run(steadiness.calm_problem, start, share=_CALM_SHARE))
+    chosen = steadiness.choose([*options, best])
     for name in steadiness.hops(chosen.order)[:_MOST_HOPS_RECONSIDERED]:
         if not search.is_overdue():
-            chosen = min(search.timed(steadiness.without_hop(chosen, name)), chosen, key=steadiness.price)
+            chosen = steadiness.choose([search.timed(steadiness.without_hop(chosen, name)), chosen])
     return SearchResult(chosen, best.lower_bound, max(0, kept.cost - chosen.cost), searched_out)
 
 

@@ -1,7 +1,7 @@
 """Weighs a new order against the one that the floor already has. Each kind of upset must pay for itself."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from dueline.daemon.planning.orders import arrange
@@ -17,24 +17,29 @@ _NEXT_JOBS_SAVINGS = 4
 
 @dataclass(frozen=True)
 class Steadiness:
-    """`listed` holds the machine and the start of each job of the problem that is on the last list."""
+    """`listed` holds the machine and the start of each job that is on the last list, and `dues` the true due ticks."""
 
     problem: Problem
     listed: Mapping[str, tuple[str, float]]
     min_saving: float = 0
     min_saving_share: float = 0
+    dues: Mapping[str, int] = field(default_factory=dict)
 
     @cached_property
     def last_order(self) -> dict[str, list[str]]:
         """The listed jobs as before, except where a pin or a new predecessor forbids it."""
         return self._only_listed(self.with_new_jobs({}))
 
+    def choose(self, schedules: Sequence[Schedule]) -> Schedule:
+        """The one with the lowest price. But an upset is free if it saves a job from being late."""
+        steadiest = min(schedules, key=self.price)
+        late, limit = self._late_jobs(steadiest), self._cost_with_margin(steadiest)
+        rescues = (each for each in schedules if self._cost_with_margin(each) < limit and self._late_jobs(each) < late)
+        return min(rescues, key=self.price, default=steadiest)
+
     def price(self, schedule: Schedule) -> float:
         """Its cost, and what it must save for the changes that it brings."""
-        order = schedule.order
-        margin = max(self.min_saving, self.min_saving_share * schedule.cost)
-        is_reordered = self._only_listed(order) != self.last_order
-        return schedule.cost + is_reordered * margin + self.upset(order) * self.min_saving
+        return self._cost_with_margin(schedule) + self.upset(schedule.order) * self.min_saving
 
     def upset(self, order: Order) -> int:
         """How much it disturbs the floor, in least savings."""
@@ -101,6 +106,14 @@ class Steadiness:
             others = [name for name in self.last_order[machine.id] if name not in machine.fixed]
             next_jobs[machine.id] = (*machine.fixed, *others)[: max(NEXT_JOBS, len(machine.fixed))]
         return next_jobs
+
+    def _cost_with_margin(self, schedule: Schedule) -> float:
+        is_reordered = self._only_listed(schedule.order) != self.last_order
+        return schedule.cost + is_reordered * max(self.min_saving, self.min_saving_share * schedule.cost)
+
+    def _late_jobs(self, schedule: Schedule) -> int:
+        blocks = (entry for row in schedule.machines.values() for entry in row if isinstance(entry, Block))
+        return sum(block.end > self.dues.get(block.job, block.end) for block in blocks)
 
     def _only_listed(self, order: Order) -> dict[str, list[str]]:
         return {

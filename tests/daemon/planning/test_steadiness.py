@@ -1,6 +1,8 @@
 import random
 from datetime import timedelta
 
+import pytest
+
 from dueline.daemon.planning.search import Effort
 from dueline.db import reports
 from dueline.db.job_edits import edit_job, pin_job, unpin_job
@@ -69,6 +71,18 @@ def test_a_costly_backlog_does_not_keep_a_rush_job_from_the_front(shop):
     shop.job("rush", due_at="mon 09:00", late_cost=100)
     shop.plan()
     assert shop.order()[0] == "rush"
+
+
+@pytest.mark.parametrize(("due", "place"), [("mon 08:30", 0), ("mon 10:00", 3)])
+def test_the_next_jobs_give_way_for_a_small_saving_only_to_keep_a_job_on_time(shop, due, place):
+    shop.rules(min_saving=5, safety_margin_minutes=120)
+    shop.machine()
+    for name in "ABC":
+        shop.job(name, 30, due_at="mon 16:00")
+    shop.plan()
+    shop.job("new", 30, due_at=due)
+    shop.plan()
+    assert (shop.order().index("new"), shop.run().tardy_jobs) == (place, 0)
 
 
 def test_a_saving_further_down_is_taken_without_upsetting_the_next_jobs(shop):
