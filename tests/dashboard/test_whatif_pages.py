@@ -134,7 +134,11 @@ def test_a_long_sweep_is_cancelled_and_a_short_one_is_charted(plant):
     expect(page.get_by_role("figure").locator(".scatterlayer .point").first).to_be_visible()
     press(page, "Look at the cheapest")
     expect(verdict(page)).to_contain_text("Saves")
+    # The charts above arrive later than the verdict, and would move the button from under a click.
+    settle(page)
     page.get_by_text("Details of this what-if").click()
+    page.wait_for_function("document.querySelector('details[open]')?.getAnimations().length === 0")
+    settle(page)
     press(page, "Compare methods")
     expect(page.get_by_role("row", name="hybrid-ga")).to_contain_text("proven best")
     expect(page.get_by_role("row", name="dbf")).to_contain_text("stops after a run time")
