@@ -11,6 +11,7 @@ from typing import Literal, get_args, get_origin
 import sqlalchemy as sa
 import typer
 from pydantic import BaseModel
+from release import answers
 from release.files import KINDS
 
 from dueline import optimizer
@@ -30,7 +31,7 @@ _HEAD = "# Written by freeze.py. A line that a release has had stays for good, u
 
 
 def listing():
-    sections = [_python(), _commands("dueline", typer.main.get_command(app)), _outputs()]
+    sections = [_python(), _commands("dueline", typer.main.get_command(app)), _outputs(), answers.listing()]
     sections += [[line for line in _keys(name, kind.model) if line not in _REFUSED] for name, kind in KINDS.items()]
     tables = list(_columns())
     sections += [[line for line in tables if line.startswith(word)] for word in ("table", "internal")]
