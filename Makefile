@@ -35,7 +35,7 @@ lint: .venv/.installed-dev types
 # mypy finds a package by its folder's name, and the checkout may have any name.
 types: .venv/.installed-dev
 	mkdir -p .typecheck && ln -sfn .. .typecheck/dueline
-	cd .typecheck && ../$(BIN)/mypy --config-file ../pyproject.toml $(addprefix -p dueline.,cli config daemon dashboard db optimizer)
+	cd .typecheck && ../$(BIN)/mypy --config-file ../pyproject.toml $(addprefix -p dueline.,cli config daemon dashboard db optimizer planning)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

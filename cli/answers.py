@@ -9,13 +9,13 @@ from rich.table import Table
 from rich.text import Text
 
 from dueline.daemon.service.logs import printable
-from dueline.daemon.whatif.comparison import Comparison
-from dueline.daemon.whatif.quote import CommonDue, Offer
-from dueline.daemon.whatif.sweep import Point, SweepResult
-from dueline.dashboard.whatif import wording
-from dueline.dashboard.words import Words
-from dueline.db.records import Snapshot
+from dueline.db.records.plans import Snapshot
 from dueline.db.tables.plans import Figures
+from dueline.planning.formatting import Words
+from dueline.planning.whatif import wording
+from dueline.planning.whatif.comparison import Comparison
+from dueline.planning.whatif.quote import CommonDue, Offer
+from dueline.planning.whatif.sweep import Point, SweepResult
 
 _FIGURES = {"jobs", "tardy_jobs", "earliness_cost", "tardiness_cost", "cost"}
 _WIDTH_OF_A_PIPE = 1000

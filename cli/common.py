@@ -21,7 +21,7 @@ _TIME_OF_DAY = re.compile(r"\d?\d:\d\d")
 def plant_database() -> "Database":
     """The database that the settings name, for a `with`."""
     from dueline.config.settings import load_settings
-    from dueline.db.schema import open_database
+    from dueline.db.admin.schema import open_database
 
     return open_database(load_settings().database_url)
 

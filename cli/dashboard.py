@@ -34,7 +34,7 @@ def dashboard(
 ) -> None:
     """Serve the dashboard. It listens on 127.0.0.1:8501, unless the options or the settings say otherwise."""
     from dueline.config.settings import load_settings
-    from dueline.dashboard.server import serve
+    from dueline.dashboard.server.app import serve
 
     given = {"dashboard_host": host, "dashboard_port": port}
     settings = load_settings().model_copy(update={name: value for name, value in given.items() if value is not None})
@@ -44,7 +44,7 @@ def dashboard(
 @user.command()
 def add(name: Name, role: Annotated[Role, typer.Option(help=_ROLES)], password_stdin: FromInput = False) -> None:
     """Make an account. Once there is one, everyone must sign in."""
-    from dueline.db import accounts
+    from dueline.db.admin import accounts
 
     password = _new_password(password_stdin)
     with _writing() as session:
@@ -54,7 +54,7 @@ def add(name: Name, role: Annotated[Role, typer.Option(help=_ROLES)], password_s
 @user.command("list")
 def list_accounts() -> None:
     """List the accounts, with their roles and sign-ins."""
-    from dueline.db import accounts
+    from dueline.db.admin import accounts
 
     with _writing() as session:
         rows = accounts.overview(session, datetime.now(UTC))
@@ -68,7 +68,7 @@ def list_accounts() -> None:
 @user.command()
 def password(name: Name, password_stdin: FromInput = False) -> None:
     """Give an account a new password, and end its sign-ins."""
-    from dueline.db import accounts
+    from dueline.db.admin import accounts
 
     new = _new_password(password_stdin)
     with _writing() as session:
@@ -79,7 +79,7 @@ def password(name: Name, password_stdin: FromInput = False) -> None:
 @user.command()
 def role(name: Name, role: Annotated[Role, typer.Argument(metavar="ROLE", help=_ROLES)]) -> None:
     """Change an account's role. It holds at once, in open pages too."""
-    from dueline.db import accounts
+    from dueline.db.admin import accounts
 
     with _writing() as session:
         accounts.set_role(session, name, role)
@@ -89,7 +89,7 @@ def role(name: Name, role: Annotated[Role, typer.Argument(metavar="ROLE", help=_
 @user.command()
 def sign_out(name: Name) -> None:
     """End an account's sign-ins on every device."""
-    from dueline.db import accounts
+    from dueline.db.admin import accounts
 
     with _writing() as session:
         accounts.revoke(session, name)
@@ -99,7 +99,7 @@ def sign_out(name: Name) -> None:
 @user.command()
 def remove(name: Name) -> None:
     """Delete an account. The history keeps its name."""
-    from dueline.db import accounts
+    from dueline.db.admin import accounts
 
     with _writing() as session:
         accounts.remove(session, name)

@@ -14,8 +14,8 @@ commands = typer.Typer()
 def init() -> None:
     """Create the database, or migrate it. Safe to repeat."""
     from dueline.config.settings import load_settings
+    from dueline.db.admin.schema import migrate
     from dueline.db.database import Database
-    from dueline.db.schema import migrate
 
     with Database(load_settings().database_url) as database:
         before, after, backup = migrate(database)
@@ -36,8 +36,8 @@ def backup(
 ) -> None:
     """Copy the whole database into one file. The plant may keep running."""
     from dueline.config.settings import load_settings
-    from dueline.db.backup import back_up
-    from dueline.db.changes import utc_now
+    from dueline.db.admin.backup import back_up
+    from dueline.db.commands.change_log import utc_now
     from dueline.db.database import Database
 
     file = Path(target)
@@ -57,7 +57,7 @@ def restore(
 ) -> None:
     """Load a backup into the database, all or nothing. This also moves a plant between SQLite and Postgres."""
     from dueline.config.settings import load_settings
-    from dueline.db import backup as backups
+    from dueline.db.admin import backup as backups
     from dueline.db.database import Database
 
     with Database(load_settings().database_url) as database:

@@ -16,7 +16,7 @@ from dueline.config.errors import DuelineError
 if TYPE_CHECKING:
     from dueline.config.mapping import ColumnMapping
     from dueline.db.database import Database
-    from dueline.db.files.sheets import OnProgress
+    from dueline.db.files.reading.sheets import OnProgress
 
 commands = typer.Typer()
 importing = typer.Typer(no_args_is_help=True)
@@ -40,8 +40,8 @@ def import_plant_file(file: File, dry_run: DryRun = False, overwrite: Overwrite 
     """Read machines, calendars and policies from a TOML file. Safe to repeat."""
     from dueline.config.plant import PlantFile
     from dueline.config.toml_file import read_model
-    from dueline.db.changes import Author
-    from dueline.db.files.plant_import import import_plant
+    from dueline.db.commands.change_log import Author
+    from dueline.db.files.plant.plant_import import import_plant
 
     if file.suffix.lower() in (".csv", ".tsv", ".xlsx"):
         raise DuelineError(f"A plant file is TOML, and {file} is a table. For jobs, use `dueline import jobs`.")
@@ -82,12 +82,12 @@ def import_job_file(
     from dueline.config.mapping import ColumnMapping
     from dueline.config.settings import load_settings
     from dueline.config.toml_file import read_bytes
-    from dueline.db.changes import Author
-    from dueline.db.checking import checked
-    from dueline.db.files.job_file import with_options
-    from dueline.db.files.job_import import Options, import_jobs, preview_jobs
+    from dueline.db.commands.change_log import Author
+    from dueline.db.files.jobs.job_file import with_options
+    from dueline.db.files.jobs.job_import import Options, import_jobs, preview_jobs
+    from dueline.db.files.reading.sheets import MAX_FILE_BYTES
     from dueline.db.files.report import RefusedError
-    from dueline.db.files.sheets import MAX_FILE_BYTES
+    from dueline.db.row_checks import checked
 
     if file.suffix.lower() == ".toml":
         raise DuelineError(f"A job file is a table, and {file} is TOML. For a plant, use `dueline import plant`.")
@@ -118,7 +118,7 @@ def save_column_mapping(name: Annotated[str, typer.Argument(metavar="NAME")], fi
     """Save a mapping file. From then on it is used for each job file that has all its columns."""
     from dueline.config.mapping import ColumnMapping
     from dueline.config.toml_file import read_model
-    from dueline.db.files.mappings import save_mapping
+    from dueline.db.files.jobs.mappings import save_mapping
 
     mapping = read_model(file, ColumnMapping)
     with plant_database() as database, database.writing() as session:
@@ -129,7 +129,7 @@ def save_column_mapping(name: Annotated[str, typer.Argument(metavar="NAME")], fi
 @mappings.command("list")
 def list_column_mappings() -> None:
     """List the saved mappings, each with the columns that it reads."""
-    from dueline.db.files.mappings import read_mappings
+    from dueline.db.files.jobs.mappings import read_mappings
 
     with plant_database() as database, database.reading() as session:
         saved = read_mappings(session)
@@ -141,7 +141,7 @@ def list_column_mappings() -> None:
 @mappings.command("remove")
 def remove_column_mapping(name: Annotated[str, typer.Argument(metavar="NAME")]) -> None:
     """Forget a saved mapping."""
-    from dueline.db.files.mappings import delete_mapping
+    from dueline.db.files.jobs.mappings import delete_mapping
 
     with plant_database() as database, database.writing() as session:
         delete_mapping(session, name)
@@ -156,7 +156,7 @@ def export_job_file(
     output: Output = None,
 ) -> None:
     """Write all jobs, sorted by id, under the table's column names."""
-    from dueline.db.files.export import export_jobs
+    from dueline.db.files.export.tables import export_jobs
 
     chosen = format or _format_of(output) or "csv"
     with plant_database() as database, database.reading() as session:
@@ -174,11 +174,11 @@ def dispatch(
     output: Output = None,
 ) -> None:
     """Show the current dispatch list."""
-    from dueline.db.changes import data_version
-    from dueline.db.files.dispatch_table import dispatch_table
-    from dueline.db.files.export import export_dispatch
-    from dueline.db.plans import latest_run, read_set_aside
-    from dueline.db.status import read_status
+    from dueline.db.commands.change_log import data_version
+    from dueline.db.files.export.dispatch_text import dispatch_table
+    from dueline.db.files.export.tables import export_dispatch
+    from dueline.db.queries.plans import latest_run, read_set_aside
+    from dueline.db.queries.status import read_status
 
     chosen = format or _format_of(output) or "table"
     with plant_database() as database, database.reading() as session:
@@ -198,7 +198,7 @@ def dispatch(
 def _find_mapping(database: "Database", name: str) -> "ColumnMapping":
     from dueline.config.mapping import ColumnMapping
     from dueline.config.toml_file import read_model
-    from dueline.db.files.mappings import read_mapping
+    from dueline.db.files.jobs.mappings import read_mapping
 
     if name.lower().endswith(".toml") or Path(name).is_file():
         return read_model(Path(name), ColumnMapping)

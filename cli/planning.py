@@ -18,8 +18,8 @@ def plan(now: Now = None) -> None:
     from dueline.config.settings import load_settings
     from dueline.daemon.service.logs import printable, start_logging
     from dueline.daemon.service.once import plan_once
-    from dueline.db.plans import latest_run, read_set_aside
-    from dueline.db.plant import read_plant
+    from dueline.db.queries.plans import latest_run, read_set_aside
+    from dueline.db.queries.plant import read_plant
 
     settings = load_settings()
     start_logging(settings, plain=True)
@@ -59,9 +59,9 @@ def daemon() -> None:
 def status() -> None:
     """Say how planning goes. Exits 0 only while a live daemon keeps the plan fresh."""
     from dueline.daemon.service.logs import printable
-    from dueline.db.plans import latest_run
-    from dueline.db.plant import read_plant
-    from dueline.db.status import read_status
+    from dueline.db.queries.plans import latest_run
+    from dueline.db.queries.plant import read_plant
+    from dueline.db.queries.status import read_status
 
     with plant_database() as database, database.reading() as session:
         state, run, zone = read_status(session), latest_run(session, good=True), read_plant(session).zone

@@ -11,7 +11,7 @@ from dueline.config.errors import DuelineError
 if TYPE_CHECKING:
     from sqlmodel import Session
 
-    from dueline.db.changes import Author
+    from dueline.db.commands.change_log import Author
     from dueline.db.tables.floor import Change
 
 commands = typer.Typer()
@@ -33,7 +33,7 @@ Mode = Annotated[
 @report.command()
 def start(job: JobId, at: At = None, machine: On = None) -> None:
     """A job has started, with its setup."""
-    from dueline.db.reports import start_job
+    from dueline.db.commands.reports import start_job
 
     _report(start_job, job, machine_id=machine, times={"at": at})
 
@@ -45,7 +45,7 @@ def progress(
     at: At = None,
 ) -> None:
     """Part of a job is done."""
-    from dueline.db.reports import report_progress
+    from dueline.db.commands.reports import report_progress
 
     _report(report_progress, job, _minutes(done), times={"at": at})
 
@@ -53,7 +53,7 @@ def progress(
 @report.command()
 def done(job: JobId, at: At = None, machine: On = None) -> None:
     """A job is finished."""
-    from dueline.db.reports import finish_job
+    from dueline.db.commands.reports import finish_job
 
     _report(finish_job, job, machine_id=machine, times={"at": at})
 
@@ -61,7 +61,7 @@ def done(job: JobId, at: At = None, machine: On = None) -> None:
 @report.command()
 def hold(job: JobId, at: At = None) -> None:
     """Take a job off the list until it is released."""
-    from dueline.db.reports import hold_job
+    from dueline.db.commands.reports import hold_job
 
     _report(hold_job, job, times={"at": at})
 
@@ -69,7 +69,7 @@ def hold(job: JobId, at: At = None) -> None:
 @report.command()
 def release(job: JobId, at: At = None) -> None:
     """Put a held or cancelled job back on the list."""
-    from dueline.db.reports import release_job
+    from dueline.db.commands.reports import release_job
 
     _report(release_job, job, times={"at": at})
 
@@ -77,7 +77,7 @@ def release(job: JobId, at: At = None) -> None:
 @report.command()
 def cancel(job: JobId, at: At = None) -> None:
     """A job is not needed any more."""
-    from dueline.db.reports import cancel_job
+    from dueline.db.commands.reports import cancel_job
 
     _report(cancel_job, job, times={"at": at})
 
@@ -85,7 +85,7 @@ def cancel(job: JobId, at: At = None) -> None:
 @report.command()
 def stop_start(machine: MachineId, at: At = None, mode: Mode = None) -> None:
     """A maintenance stop has begun. Reporting this is optional."""
-    from dueline.db.reports import start_stop
+    from dueline.db.commands.reports import start_stop
 
     _report(start_stop, machine, mode=mode, times={"at": at})
 
@@ -93,7 +93,7 @@ def stop_start(machine: MachineId, at: At = None, mode: Mode = None) -> None:
 @report.command()
 def stop_done(machine: MachineId, at: At = None, mode: Mode = None) -> None:
     """A maintenance stop is finished. The machine's run starts again from zero."""
-    from dueline.db.reports import finish_stop
+    from dueline.db.commands.reports import finish_stop
 
     _report(finish_stop, machine, mode=mode, times={"at": at})
 
@@ -106,7 +106,7 @@ def down(
     reason: Annotated[str | None, typer.Option(metavar="TEXT", help="What is wrong.")] = None,
 ) -> None:
     """A machine has broken down."""
-    from dueline.db.reports import machine_down
+    from dueline.db.commands.reports import machine_down
 
     _report(machine_down, machine, reason=reason, times={"at": at, "until": until})
 
@@ -114,7 +114,7 @@ def down(
 @report.command()
 def up(machine: MachineId, at: At = None) -> None:
     """A machine is repaired."""
-    from dueline.db.reports import machine_up
+    from dueline.db.commands.reports import machine_up
 
     _report(machine_up, machine, times={"at": at})
 
@@ -126,7 +126,7 @@ def run_so_far(
     at: At = None,
 ) -> None:
     """Correct how long a machine has run since its last stop."""
-    from dueline.db.reports import correct_run
+    from dueline.db.commands.reports import correct_run
 
     _report(correct_run, machine, _minutes(run), times={"at": at})
 
@@ -137,7 +137,7 @@ def undo(
     machine: Annotated[str | None, typer.Option(metavar="ID", help="Take back this machine's last report.")] = None,
 ) -> None:
     """Take back the last report."""
-    from dueline.db.undo import last_report, undo_report
+    from dueline.db.commands.undo import last_report, undo_report
 
     def undo_last(session: "Session", by: "Author") -> "Change":
         last = last_report(session, job_id=job, machine_id=machine)
@@ -151,8 +151,8 @@ def undo(
 
 
 def _report(action: Callable[..., "Change"], *arguments: Any, times: dict[str, str | None], **options: Any) -> None:
-    from dueline.db.changes import Author
-    from dueline.db.plant import read_plant
+    from dueline.db.commands.change_log import Author
+    from dueline.db.queries.plant import read_plant
 
     with plant_database() as database, database.writing() as session:
         by = Author(command_line_user())

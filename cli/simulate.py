@@ -13,7 +13,7 @@ from dueline.config.errors import DuelineError
 
 if TYPE_CHECKING:
     from dueline.config.plant import Planning
-    from dueline.daemon.simulation.comparison import Comparison
+    from dueline.planning.simulation.comparison import Comparison
 
 commands = typer.Typer()
 
@@ -46,9 +46,9 @@ def simulate(
     from rich.console import Console
     from rich.progress import Progress
 
-    from dueline.daemon.simulation import scenarios
-    from dueline.daemon.simulation.comparison import Trial, compare
     from dueline.optimizer import warm_up
+    from dueline.planning.simulation import scenarios
+    from dueline.planning.simulation.comparison import Trial, compare
 
     rules = _planning(planning or [])
     make = scenarios.reference if scenario == "reference" else scenarios.sample

@@ -12,10 +12,10 @@ from dueline.cli.common import Now, announce_compiling, command_line_user, momen
 from dueline.config.errors import DuelineError
 
 if TYPE_CHECKING:
-    from dueline.daemon.whatif.changes import NewJob
-    from dueline.daemon.whatif.sweep import ScenarioFile
-    from dueline.daemon.whatif.watch import Watch
     from dueline.db.database import Database
+    from dueline.planning.whatif.changes import NewJob
+    from dueline.planning.whatif.progress import Watch
+    from dueline.planning.whatif.sweep import ScenarioFile
 
 commands = typer.Typer()
 
@@ -38,12 +38,12 @@ def whatif(
 ) -> None:
     """Compare the plan with a scenario, or sweep policies. Nothing changes without --apply."""
     from dueline.cli import answers
-    from dueline.daemon.planning.search import Effort
-    from dueline.daemon.whatif import applying
-    from dueline.daemon.whatif.study import Study
-    from dueline.daemon.whatif.sweep import run_sweep
-    from dueline.db.changes import Author, utc_now
-    from dueline.db.scenarios import save_scenario
+    from dueline.db.commands.change_log import Author, utc_now
+    from dueline.db.commands.scenarios import save_scenario
+    from dueline.planning.policy.search import Effort
+    from dueline.planning.whatif import applying
+    from dueline.planning.whatif.study import Study
+    from dueline.planning.whatif.sweep import run_sweep
 
     with _plant(now) as (database, start), _watching() as watch:
         changes = _find_scenario(database, scenario)
@@ -87,11 +87,11 @@ def quote(
 ) -> None:
     """Find a date to promise. It is the earliest for a new job, or the best common due date for open jobs."""
     from dueline.cli import answers
-    from dueline.daemon.planning.search import Effort
-    from dueline.daemon.whatif.quote import best_common_due, earliest_promise, unused_name
-    from dueline.daemon.whatif.study import Study
-    from dueline.db.changes import utc_now
-    from dueline.db.snapshot import take_snapshot
+    from dueline.db.commands.change_log import utc_now
+    from dueline.db.queries.snapshot import take_snapshot
+    from dueline.planning.policy.search import Effort
+    from dueline.planning.whatif.quote import best_common_due, earliest_promise, unused_name
+    from dueline.planning.whatif.study import Study
 
     if bool(jobs) == bool(machine or duration or family or release):
         raise DuelineError("Give either --machine and --duration for a new job, or the jobs that are to share a date.")
@@ -109,8 +109,8 @@ def quote(
 def _new_job(
     name: str, machines: list[str], durations: list[str], families: list[str], release: str | None
 ) -> "NewJob":
-    from dueline.daemon.whatif.changes import NewJob
-    from dueline.daemon.whatif.scenario import section
+    from dueline.planning.whatif.changes import NewJob
+    from dueline.planning.whatif.scenario import section
 
     if not machines or len(durations) != len(machines) or len(families) not in (0, 1, len(machines)):
         raise DuelineError("Give one --machine and one --duration for each step, and --family once or for each step.")
@@ -123,9 +123,9 @@ def _new_job(
 
 def _find_scenario(database: "Database", name: str) -> "ScenarioFile":
     from dueline.config.toml_file import read_model
-    from dueline.daemon.whatif.scenario import section
-    from dueline.daemon.whatif.sweep import ScenarioFile
-    from dueline.db.scenarios import read_scenario
+    from dueline.db.commands.scenarios import read_scenario
+    from dueline.planning.whatif.scenario import section
+    from dueline.planning.whatif.sweep import ScenarioFile
 
     if name.lower().endswith(".toml") or Path(name).exists():
         return read_model(Path(name), ScenarioFile)
@@ -135,7 +135,7 @@ def _find_scenario(database: "Database", name: str) -> "ScenarioFile":
 
 @contextmanager
 def _plant(now: str | None) -> Iterator[tuple["Database", datetime | None]]:
-    from dueline.db.plant import read_plant
+    from dueline.db.queries.plant import read_plant
 
     with plant_database() as database:
         with database.reading() as session:
@@ -149,8 +149,8 @@ def _watching() -> Iterator["Watch"]:
     from rich.console import Console
     from rich.progress import Progress
 
-    from dueline.daemon.whatif.watch import Watch
     from dueline.optimizer import warm_up
+    from dueline.planning.whatif.progress import Watch
 
     console = Console(stderr=True)
     warm_up(announce_compiling)

@@ -1,1 +1,1 @@
-"""From a snapshot to a published plan, and the service that repeats it."""
+"""The APScheduler service that repeats the planning cycle, its inbox, and the demo."""

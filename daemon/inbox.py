@@ -10,12 +10,12 @@ from typing import NamedTuple
 from dueline.config.errors import DuelineError, FileError
 from dueline.config.imports import ImportSettings
 from dueline.config.toml_file import read_bytes
-from dueline.db.changes import Author
+from dueline.db.commands.change_log import Author
 from dueline.db.database import Database
 from dueline.db.errors import EditError
-from dueline.db.files.job_import import Options, import_jobs
+from dueline.db.files.jobs.job_import import Options, import_jobs
+from dueline.db.files.reading.sheets import MAX_FILE_BYTES
 from dueline.db.files.report import RefusedError
-from dueline.db.files.sheets import MAX_FILE_BYTES
 
 log = logging.getLogger(__name__)
 

@@ -7,8 +7,8 @@ import streamlit as st
 
 from dueline.config.errors import DuelineError
 from dueline.config.roles import Role
-from dueline.dashboard import escape, frame
 from dueline.dashboard.assets import FOLDER
+from dueline.dashboard.components import escape, frame
 from dueline.dashboard.pages import history, jobs, machine, overview, plant, quote, trends, whatif
 
 _STYLE = FOLDER / "style.css"

@@ -33,7 +33,7 @@ _FLOOR_LOCK = int.from_bytes(b"dueline1")
 
 
 class Database:
-    """Connects on first use, and checks nothing: `dueline.db.schema.open_database` does.
+    """Connects on first use, and checks nothing: `dueline.db.admin.schema.open_database` does.
 
     A writer waits `wait_seconds` for another's lock. Without `durable`, SQLite does not wait for the disk, which
     suits a simulation. The handle may be shared among threads.

@@ -4,15 +4,16 @@ from datetime import datetime
 from pathlib import Path
 from random import Random
 
-from dueline.daemon.planning.calendar import WEEK_MINUTES, to_minute, to_time
-from dueline.daemon.simulation.events import Event, draw_events, draw_order
-from dueline.daemon.simulation.planned import Planned
-from dueline.daemon.simulation.reporting import create_plant, report_each
-from dueline.daemon.simulation.scenarios import Scenario, sample
-from dueline.daemon.simulation.shop import Shop
-from dueline.db.changes import utc_now
-from dueline.db.records import DAY_MINUTES, Snapshot
-from dueline.db.snapshot import take_snapshot
+from dueline.db.commands.change_log import utc_now
+from dueline.db.queries.snapshot import take_snapshot
+from dueline.db.records.base import DAY_MINUTES
+from dueline.db.records.plans import Snapshot
+from dueline.planning.inputs.calendar import WEEK_MINUTES, to_minute, to_time
+from dueline.planning.simulation.events import Event, draw_events, draw_order
+from dueline.planning.simulation.planned import Planned
+from dueline.planning.simulation.reporting import create_plant, report_each
+from dueline.planning.simulation.scenarios import Scenario, sample
+from dueline.planning.simulation.shop import Shop
 
 SEED = 1
 DAYS = 14

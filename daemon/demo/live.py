@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime
 
-from dueline.daemon.planning.calendar import WEEK_MINUTES, to_next_minute
-from dueline.daemon.simulation.events import Event
-from dueline.daemon.simulation.planned import ListFollower
-from dueline.daemon.simulation.reporting import report
-from dueline.daemon.simulation.shop import Shop
 from dueline.db.database import Database
 from dueline.db.errors import EditError
-from dueline.db.snapshot import take_snapshot
+from dueline.db.queries.snapshot import take_snapshot
+from dueline.planning.inputs.calendar import WEEK_MINUTES, to_next_minute
+from dueline.planning.simulation.events import Event
+from dueline.planning.simulation.planned import ListFollower
+from dueline.planning.simulation.reporting import report
+from dueline.planning.simulation.shop import Shop
 
 
 class LiveFloor:

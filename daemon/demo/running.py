@@ -21,7 +21,7 @@ from dueline.daemon.demo.processes import Processes, Stopped
 from dueline.daemon.service.background import in_background
 from dueline.daemon.service.logs import printable
 from dueline.db.database import Database, sqlite_url
-from dueline.db.status import read_status
+from dueline.db.queries.status import read_status
 from dueline.optimizer import warm_up
 
 Result = TypeVar("Result")

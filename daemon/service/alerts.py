@@ -11,11 +11,11 @@ from dueline.config.durations import format_minutes
 from dueline.config.errors import DuelineError
 from dueline.config.settings import Settings
 from dueline.daemon.service.logs import Redactor
-from dueline.db.alerts import late_entries, read_sent_alerts, save_sent_alerts
 from dueline.db.database import Database
 from dueline.db.errors import DatabaseError
-from dueline.db.plant import read_plant
+from dueline.db.queries.plant import read_plant
 from dueline.db.tables.plans import DispatchEntry
+from dueline.db.writers.alerts import late_entries, read_sent_alerts, save_sent_alerts
 
 # A job on the edge of its due time would otherwise be told again with each retiming.
 _FORGET_LATE_SECONDS = 3600

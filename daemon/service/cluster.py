@@ -18,10 +18,10 @@ from typing import Any
 import dueline
 from dueline.config.errors import DuelineError
 from dueline.config.settings import Settings
-from dueline.daemon.planning.executor import LocalExecutor
-from dueline.daemon.planning.search import SearchResult, SearchTask, search_cell
 from dueline.daemon.service.background import in_background
 from dueline.optimizer import warm_up
+from dueline.planning.executor import LocalExecutor
+from dueline.planning.policy.search import SearchResult, SearchTask, search_cell
 
 _POLL_SECONDS = 0.1
 _CONNECT_SECONDS = 3

@@ -14,8 +14,6 @@ import dueline
 from dueline.config.errors import DuelineError
 from dueline.config.settings import Settings
 from dueline.daemon.inbox import Inbox
-from dueline.daemon.outcomes import close_days
-from dueline.daemon.planning.cycle import CycleResult
 from dueline.daemon.service.alerts import Alerts
 from dueline.daemon.service.background import in_background
 from dueline.daemon.service.cluster import cluster_for
@@ -23,13 +21,15 @@ from dueline.daemon.service.monitor import Monitor
 from dueline.daemon.service.planner import Planner
 from dueline.daemon.service.systemd import notify_systemd
 from dueline.daemon.service.timetable import Timetable
-from dueline.db.changes import utc_now
+from dueline.db.admin.lease import Lease, LeaseLostError
+from dueline.db.admin.retention import thin_runs
+from dueline.db.admin.schema import check_schema
+from dueline.db.commands.change_log import utc_now
 from dueline.db.database import Database
 from dueline.db.errors import DatabaseError, SchemaError
-from dueline.db.lease import Lease, LeaseLostError
-from dueline.db.schema import check_schema
-from dueline.db.thinning import thin_runs
 from dueline.optimizer import warm_up
+from dueline.planning.cycle import CycleResult
+from dueline.planning.outcomes import close_days
 
 _WATCH_SECONDS = 0.5
 _INBOX_SECONDS = 2

@@ -14,10 +14,10 @@ from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessColl
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
+from dueline.db.admin.lease import Lease
 from dueline.db.errors import DatabaseError
-from dueline.db.lease import Lease
-from dueline.db.plans import latest_run
-from dueline.db.status import read_status
+from dueline.db.queries.plans import latest_run
+from dueline.db.queries.status import read_status
 
 _PLAN_FIGURES = {
     "jobs": "Jobs on the lists.",

@@ -8,10 +8,10 @@ from datetime import datetime
 
 from dueline.config.errors import DuelineError
 from dueline.config.settings import Settings
+from dueline.db.admin.lease import Lease, LeaseLostError, read_lease
+from dueline.db.commands.plan_requests import read_request, request_plan, withdraw_request
 from dueline.db.database import Database
 from dueline.db.errors import DatabaseError
-from dueline.db.lease import Lease, LeaseLostError, read_lease
-from dueline.db.requests import read_request, request_plan, withdraw_request
 
 _POLL_SECONDS = 0.1
 

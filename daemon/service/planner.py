@@ -4,16 +4,16 @@ import threading
 from collections.abc import Set
 
 from dueline.config.settings import Settings
-from dueline.daemon.planning.cycle import CycleResult, run_cycle
-from dueline.daemon.planning.executor import Executor
-from dueline.daemon.planning.search import Effort
-from dueline.db.changes import data_version, utc_now
+from dueline.db.admin.lease import Lease
+from dueline.db.commands.change_log import data_version, utc_now
+from dueline.db.commands.plan_requests import answer_requests, open_requests
 from dueline.db.database import lock_floor
 from dueline.db.errors import DatabaseError
-from dueline.db.lease import Lease
-from dueline.db.publishing import record_failure
-from dueline.db.requests import answer_requests, open_requests
-from dueline.db.snapshot import Guard
+from dueline.db.queries.snapshot import Guard
+from dueline.db.writers.publishing import record_failure
+from dueline.planning.cycle import CycleResult, run_cycle
+from dueline.planning.executor import Executor
+from dueline.planning.policy.search import Effort
 
 
 class Planner:

@@ -8,7 +8,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from dueline.dashboard import escape
+from dueline.dashboard.components import escape
 from dueline.dashboard.figures.style import (
     DONE,
     EARLY,
@@ -23,7 +23,7 @@ from dueline.dashboard.figures.style import (
     new_figure,
 )
 from dueline.dashboard.figures.timeline import Bar, Kind, Timeline, bars_of
-from dueline.dashboard.words import Words
+from dueline.planning.formatting import Words
 
 _BAR = 0.62
 _LONGEST_NAME = 32

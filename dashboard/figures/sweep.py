@@ -6,10 +6,10 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dueline.config.durations import format_minutes
-from dueline.daemon.whatif.sweep import Point, SweepResult
-from dueline.dashboard import escape
+from dueline.dashboard.components import escape
 from dueline.dashboard.figures.style import EARLY, INK, LATE, ON_TIME, SETUP, STOP, new_figure
-from dueline.dashboard.words import Words, count
+from dueline.planning.formatting import Words, count
+from dueline.planning.whatif.sweep import Point, SweepResult
 
 _LOOKS = ((ON_TIME, "circle"), (EARLY, "square"), (STOP, "diamond"), (SETUP, "triangle-up"), (LATE, "cross"))
 

@@ -8,9 +8,10 @@ from datetime import datetime
 from enum import StrEnum
 from typing import NamedTuple
 
-from dueline.daemon.planning.calendar import closed_periods, merge
-from dueline.dashboard.words import Words, stop_name
-from dueline.db.records import ActivityRecord, Entry, MachineRecord
+from dueline.db.records.plans import ActivityRecord, Entry
+from dueline.db.records.plant import MachineRecord
+from dueline.planning.formatting import Words, stop_name
+from dueline.planning.inputs.calendar import closed_periods, merge
 
 Span = tuple[datetime, datetime]
 

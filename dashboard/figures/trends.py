@@ -6,11 +6,11 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from dueline.dashboard import escape
+from dueline.dashboard.components import escape
 from dueline.dashboard.figures.style import EARLY, LATE, ON_TIME, hatched, new_figure
-from dueline.dashboard.words import Words
-from dueline.db.history import RunFigures
-from dueline.db.outcomes import Totals
+from dueline.db.queries.history import RunFigures
+from dueline.db.queries.outcomes import Totals
+from dueline.planning.formatting import Words
 
 _DAY_MS = 24 * 3600 * 1000
 _AMOUNTS = {"rangemode": "tozero", "tickformat": ",~f"}

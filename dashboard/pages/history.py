@@ -10,16 +10,16 @@ import streamlit as st
 from markupsafe import Markup
 from sqlmodel import Session
 
-from dueline.dashboard import frame
-from dueline.dashboard.escape import html, html_join
-from dueline.dashboard.paging import paged
-from dueline.dashboard.pieces import empty, link, notice, show_html, table, tag
-from dueline.dashboard.site import site
-from dueline.dashboard.words import Words, count, field_name
-from dueline.db import history
-from dueline.db.plans import read_problem, read_run
+from dueline.dashboard.components import frame
+from dueline.dashboard.components.elements import empty, link, notice, show_html, table, tag
+from dueline.dashboard.components.escape import html, html_join
+from dueline.dashboard.components.paging import paged
+from dueline.dashboard.server.site import site
+from dueline.db.queries import history
+from dueline.db.queries.plans import read_problem, read_run
 from dueline.db.tables.floor import Change
 from dueline.db.tables.plans import PlanningRun, RunMachine
+from dueline.planning.formatting import Words, count, field_name
 
 _FIGURES = ("Jobs", "Late", "Earliness cost", "Tardiness cost")
 _LINES_IN_LIST = 2

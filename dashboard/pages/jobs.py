@@ -5,19 +5,19 @@ from collections.abc import Sequence
 import streamlit as st
 
 from dueline.config.roles import Role
-from dueline.dashboard import frame
-from dueline.dashboard.downloads import download_links
-from dueline.dashboard.escape import html
-from dueline.dashboard.job_actions import show_job_actions
-from dueline.dashboard.job_card import Standing, job_card
-from dueline.dashboard.job_form import show_add_form, show_edit_form
-from dueline.dashboard.paging import paged
-from dueline.dashboard.pieces import empty, link, show_html, table
-from dueline.dashboard.site import site
-from dueline.dashboard.upload import show_upload
-from dueline.db import board
-from dueline.db.jobs import read_jobs_named
-from dueline.db.records import JobRecord
+from dueline.dashboard.components import frame
+from dueline.dashboard.components.elements import empty, link, show_html, table
+from dueline.dashboard.components.escape import html
+from dueline.dashboard.components.job_actions import show_job_actions
+from dueline.dashboard.components.job_card import Standing, job_card
+from dueline.dashboard.components.paging import paged
+from dueline.dashboard.forms.job_form import show_add_form, show_edit_form
+from dueline.dashboard.forms.upload import show_upload
+from dueline.dashboard.server.downloads import download_links
+from dueline.dashboard.server.site import site
+from dueline.db.queries import board
+from dueline.db.queries.jobs import read_jobs_named
+from dueline.db.records.jobs import JobRecord
 
 
 def show() -> None:

@@ -8,21 +8,22 @@ import streamlit as st
 from sqlmodel import Session
 
 from dueline.config.roles import Role
-from dueline.dashboard import escape, fields, frame
-from dueline.dashboard.downloads import download_links
-from dueline.dashboard.escape import html
-from dueline.dashboard.pieces import empty, notice, show_html, status_notice
-from dueline.dashboard.site import site
-from dueline.dashboard.station import Station, read_station, read_stations
-from dueline.dashboard.station_cards import dispatch_table, floor_cards, station_cards
-from dueline.dashboard.words import Words, machine_name
-from dueline.db import reports
-from dueline.db.changes import Author
+from dueline.dashboard.components import escape, frame
+from dueline.dashboard.components.elements import empty, notice, show_html, status_notice
+from dueline.dashboard.components.escape import html
+from dueline.dashboard.components.machine_cards import dispatch_table, floor_cards, station_cards
+from dueline.dashboard.components.machine_view import Station, read_station, read_stations
+from dueline.dashboard.forms import fields
+from dueline.dashboard.server.downloads import download_links
+from dueline.dashboard.server.site import site
+from dueline.db.commands import reports
+from dueline.db.commands.change_log import Author
+from dueline.db.commands.undo import last_report, undo_report
 from dueline.db.errors import EditError
-from dueline.db.records import MachineRecord
-from dueline.db.status import read_status
+from dueline.db.queries.status import read_status
+from dueline.db.records.plant import MachineRecord
 from dueline.db.tables.floor import Change
-from dueline.db.undo import last_report, undo_report
+from dueline.planning.formatting import Words, machine_name
 
 _MOST_LINES = 300
 _UNDO_OFFERED_FOR = timedelta(hours=8)

@@ -8,26 +8,28 @@ import streamlit as st
 from markupsafe import Markup
 
 from dueline.config.roles import Role
-from dueline.dashboard import escape, frame
-from dueline.dashboard.attention import attention
-from dueline.dashboard.chart import show_chart
-from dueline.dashboard.fields import machine_filter
+from dueline.dashboard.components import escape, frame
+from dueline.dashboard.components.attention import attention
+from dueline.dashboard.components.chart import show_chart
+from dueline.dashboard.components.elements import facts, show_html, tile, tiles
+from dueline.dashboard.components.job_actions import show_job_actions
+from dueline.dashboard.components.job_card import Standing, job_card
+from dueline.dashboard.components.machine_cards import floor_cards
+from dueline.dashboard.components.machine_view import read_stations
+from dueline.dashboard.components.replan import replan_button
+from dueline.dashboard.components.welcome import next_step, show_welcome
 from dueline.dashboard.figures.gantt import gantt_figure
 from dueline.dashboard.figures.timeline import Timeline
-from dueline.dashboard.job_actions import show_job_actions
-from dueline.dashboard.job_card import Standing, job_card
-from dueline.dashboard.pieces import facts, show_html, tile, tiles
-from dueline.dashboard.replan import replan_button
-from dueline.dashboard.site import site
-from dueline.dashboard.station import read_stations
-from dueline.dashboard.station_cards import floor_cards
-from dueline.dashboard.welcome import next_step, show_welcome
-from dueline.dashboard.words import Words, count, on_time_share
-from dueline.db import board
-from dueline.db.plans import latest_run
-from dueline.db.plant import read_machines
-from dueline.db.records import Entry, JobRecord, MachineRecord
+from dueline.dashboard.forms.fields import machine_filter
+from dueline.dashboard.server.site import site
+from dueline.db.queries import board
+from dueline.db.queries.plans import latest_run
+from dueline.db.queries.plant import read_machines
+from dueline.db.records.jobs import JobRecord
+from dueline.db.records.plans import Entry
+from dueline.db.records.plant import MachineRecord
 from dueline.db.tables.plans import Figures, PlanningRun
+from dueline.planning.formatting import Words, count, on_time_share
 
 _WINDOW_HOURS = {"8 hours": 8, "1 day": 24, "3 days": 72, "1 week": 168, "4 weeks": 672}
 # A looser one reads as a poor plan, though it is mostly the proof that is weak. The details still give its bound.

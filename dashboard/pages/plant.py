@@ -8,16 +8,17 @@ from markupsafe import Markup
 from sqlmodel import Session
 
 from dueline.config.roles import Role
-from dueline.dashboard import escape, fields, frame, plant_facts, plant_forms
-from dueline.dashboard.drafts import editing
-from dueline.dashboard.pieces import link, notice, show_html
-from dueline.dashboard.site import site
-from dueline.dashboard.words import Words, machine_name
-from dueline.db import plant_edits
-from dueline.db.changes import Author
+from dueline.dashboard.components import escape, frame, plant_facts
+from dueline.dashboard.components.elements import link, notice, show_html
+from dueline.dashboard.forms import fields, plant_forms
+from dueline.dashboard.forms.drafts import editing
+from dueline.dashboard.server.site import site
+from dueline.db.commands import plant_edits
+from dueline.db.commands.change_log import Author
 from dueline.db.errors import EditError
-from dueline.db.plant import read_calendars, read_families
-from dueline.db.records import CalendarRecord, DowntimeRecord, MachineRecord, Period
+from dueline.db.queries.plant import read_calendars, read_families
+from dueline.db.records.plant import CalendarRecord, DowntimeRecord, MachineRecord, Period
+from dueline.planning.formatting import Words, machine_name
 
 _PAUSE, _CLEAR, _EXTRA = "Downtime: a job pauses", "Downtime: the machine must be empty", "Extra shift"
 

@@ -5,20 +5,22 @@ from collections.abc import Callable
 import streamlit as st
 
 from dueline.config.roles import Role
-from dueline.daemon.whatif.changes import NewJob
-from dueline.daemon.whatif.comparison import name_of
-from dueline.daemon.whatif.quote import CommonDue, Offer, best_common_due, earliest_promise, unused_name
-from dueline.daemon.whatif.scenario import section
-from dueline.daemon.whatif.study import Study
-from dueline.daemon.whatif.watch import Watch
-from dueline.dashboard import fields, frame
-from dueline.dashboard.pieces import empty, table
-from dueline.dashboard.site import site
-from dueline.dashboard.whatif import inputs, results, wording
+from dueline.dashboard.components import frame
+from dueline.dashboard.components.elements import empty, table
+from dueline.dashboard.forms import fields
+from dueline.dashboard.server.site import site
+from dueline.dashboard.whatif import inputs, results
 from dueline.dashboard.whatif.running import apply, run_watched
-from dueline.dashboard.words import Words
-from dueline.db.changes import utc_now
-from dueline.db.snapshot import take_snapshot
+from dueline.db.commands.change_log import utc_now
+from dueline.db.queries.snapshot import take_snapshot
+from dueline.planning.formatting import Words
+from dueline.planning.whatif import wording
+from dueline.planning.whatif.changes import NewJob
+from dueline.planning.whatif.comparison import name_of
+from dueline.planning.whatif.progress import Watch
+from dueline.planning.whatif.quote import CommonDue, Offer, best_common_due, earliest_promise, unused_name
+from dueline.planning.whatif.scenario import section
+from dueline.planning.whatif.study import Study
 
 Question = Callable[[Study, Watch], Offer | CommonDue]
 

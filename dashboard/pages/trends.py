@@ -6,16 +6,16 @@ import plotly.graph_objects as go
 import streamlit as st
 from markupsafe import Markup
 
-from dueline.daemon.outcomes import realised, total, totals_by
-from dueline.dashboard import frame
-from dueline.dashboard.chart import show_chart
-from dueline.dashboard.fields import machine_filter
+from dueline.dashboard.components import frame
+from dueline.dashboard.components.chart import show_chart
+from dueline.dashboard.components.elements import empty, table, tile, tiles
 from dueline.dashboard.figures.trends import costs_figure, jobs_figure, plans_figures
-from dueline.dashboard.pieces import empty, table, tile, tiles
-from dueline.dashboard.site import site
-from dueline.dashboard.words import Words, count, on_time_share
-from dueline.db.history import run_figures
-from dueline.db.outcomes import Outcome, Totals, foreseen
+from dueline.dashboard.forms.fields import machine_filter
+from dueline.dashboard.server.site import site
+from dueline.db.queries.history import run_figures
+from dueline.db.queries.outcomes import Outcome, Totals, foreseen
+from dueline.planning.formatting import Words, count, on_time_share
+from dueline.planning.outcomes import realised, total, totals_by
 
 _PERIODS = {"7 days": 7, "30 days": 30, "90 days": 90, "1 year": 365}
 _REFRESH_SECONDS = 60

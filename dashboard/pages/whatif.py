@@ -6,25 +6,26 @@ import streamlit as st
 from sqlmodel import Session
 
 from dueline.config.roles import Role
-from dueline.daemon.whatif.comparison import Comparison
-from dueline.daemon.whatif.scenario import Scenario, section
-from dueline.daemon.whatif.study import Study
-from dueline.daemon.whatif.sweep import SweepResult, run_sweep
-from dueline.daemon.whatif.watch import Watch
-from dueline.dashboard import escape, frame
-from dueline.dashboard.chart import show_chart
+from dueline.dashboard.components import escape, frame
+from dueline.dashboard.components.chart import show_chart
+from dueline.dashboard.components.elements import empty, table
 from dueline.dashboard.figures.sweep import sweep_figure
-from dueline.dashboard.pieces import empty, table
-from dueline.dashboard.site import site
-from dueline.dashboard.whatif import results, wording
+from dueline.dashboard.server.site import site
+from dueline.dashboard.whatif import results
 from dueline.dashboard.whatif.details import show_details
 from dueline.dashboard.whatif.forms import FORMS, Request
 from dueline.dashboard.whatif.running import apply, run_watched
-from dueline.dashboard.words import Words
-from dueline.db.changes import Author, utc_now
-from dueline.db.plant import read_machines
-from dueline.db.scenarios import delete_scenario, save_scenario, saved_scenarios
+from dueline.db.commands.change_log import Author, utc_now
+from dueline.db.commands.scenarios import delete_scenario, save_scenario, saved_scenarios
+from dueline.db.queries.plant import read_machines
 from dueline.db.tables.scenarios import SavedScenario
+from dueline.planning.formatting import Words
+from dueline.planning.whatif import wording
+from dueline.planning.whatif.comparison import Comparison
+from dueline.planning.whatif.progress import Watch
+from dueline.planning.whatif.scenario import Scenario, section
+from dueline.planning.whatif.study import Study
+from dueline.planning.whatif.sweep import SweepResult, run_sweep
 
 
 @dataclass

@@ -3,13 +3,13 @@
 import streamlit as st
 from markupsafe import Markup
 
-from dueline.daemon.planning.cells import prepare
-from dueline.daemon.whatif.comparison import Comparison
-from dueline.daemon.whatif.methods import SECONDS_EACH, Contest, Trial, compare_methods
-from dueline.dashboard import frame
-from dueline.dashboard.pieces import facts, table
+from dueline.dashboard.components import frame
+from dueline.dashboard.components.elements import facts, table
 from dueline.dashboard.whatif.running import run_watched
-from dueline.dashboard.words import Words, count
+from dueline.planning.formatting import Words, count
+from dueline.planning.inputs.cells import prepare
+from dueline.planning.whatif.comparison import Comparison
+from dueline.planning.whatif.methods import SECONDS_EACH, Contest, Trial, compare_methods
 
 # The model's names for its rules, in the floor's words.
 _PLAIN_WORDS = {

@@ -10,16 +10,16 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dueline.config.durations import format_minutes
 from dueline.config.plant import parse_shift
-from dueline.daemon.whatif import changes
-from dueline.daemon.whatif.comparison import name_of
-from dueline.daemon.whatif.scenario import section
-from dueline.daemon.whatif.sweep import Sweep, policy_like, runs_and_stops
-from dueline.dashboard import fields
+from dueline.dashboard.forms import fields
 from dueline.dashboard.whatif.inputs import Machines, due_input, jobs_with, place_input, step_count, steps_input
-from dueline.dashboard.words import COST_LABELS, Words
 from dueline.db.errors import EditError
-from dueline.db.records import MachineRecord, ModeRecord, machine_groups
+from dueline.db.records.plant import MachineRecord, ModeRecord, machine_groups
 from dueline.db.tables.jobs import ACTIVE_STATUSES
+from dueline.planning.formatting import COST_LABELS, Words
+from dueline.planning.whatif import changes
+from dueline.planning.whatif.comparison import name_of
+from dueline.planning.whatif.scenario import section
+from dueline.planning.whatif.sweep import Sweep, policy_like, runs_and_stops
 
 _AIMS = {
     "Neither early nor late": {"earliness": 1, "tardiness": 1},

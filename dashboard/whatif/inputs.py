@@ -7,12 +7,13 @@ from typing import Any
 import streamlit as st
 
 from dueline.config.times import last_minute
-from dueline.dashboard import fields
-from dueline.dashboard.site import site
-from dueline.dashboard.words import Words, machine_name
+from dueline.dashboard.forms import fields
+from dueline.dashboard.server.site import site
 from dueline.db.errors import EditError
-from dueline.db.jobs import read_jobs_with_status
-from dueline.db.records import JobRecord, MachineRecord, machine_groups
+from dueline.db.queries.jobs import read_jobs_with_status
+from dueline.db.records.jobs import JobRecord
+from dueline.db.records.plant import MachineRecord, machine_groups
+from dueline.planning.formatting import Words, machine_name
 
 Machines = Mapping[str, MachineRecord]
 Keys = Callable[[], dict[str, Any]]

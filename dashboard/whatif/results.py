@@ -6,16 +6,16 @@ from datetime import datetime, timedelta
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dueline.daemon.whatif.comparison import Comparison, Side, name_of
 from dueline.dashboard.assets import FOLDER
-from dueline.dashboard.chart import show_chart
-from dueline.dashboard.escape import html, html_join
+from dueline.dashboard.components.chart import show_chart
+from dueline.dashboard.components.elements import link, notice, show_html, table, tag
+from dueline.dashboard.components.escape import html, html_join
+from dueline.dashboard.components.paging import paged
 from dueline.dashboard.figures.gantt import gantt_figure
 from dueline.dashboard.figures.timeline import Timeline
-from dueline.dashboard.paging import paged
-from dueline.dashboard.pieces import link, notice, show_html, table, tag
-from dueline.dashboard.whatif import wording
-from dueline.dashboard.words import Words, count
+from dueline.planning.formatting import Words, count
+from dueline.planning.whatif import wording
+from dueline.planning.whatif.comparison import Comparison, Side, name_of
 
 Window = tuple[datetime, datetime]
 

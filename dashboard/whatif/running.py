@@ -9,13 +9,13 @@ from typing import TypeVar
 import streamlit as st
 
 from dueline.config.roles import Role
-from dueline.daemon.whatif import applying
-from dueline.daemon.whatif.comparison import Comparison
-from dueline.daemon.whatif.watch import Watch
-from dueline.dashboard import frame
-from dueline.dashboard.site import site
-from dueline.db.changes import utc_now
+from dueline.dashboard.components import frame
+from dueline.dashboard.server.site import site
+from dueline.db.commands.change_log import utc_now
 from dueline.optimizer import warm_up
+from dueline.planning.whatif import applying
+from dueline.planning.whatif.comparison import Comparison
+from dueline.planning.whatif.progress import Watch
 
 Result = TypeVar("Result")
 

@@ -1,1 +1,1 @@
-"""The Alembic migrations, which `dueline.db.schema.migrate` runs."""
+"""The Alembic migrations, which `dueline.db.admin.schema.migrate` runs."""

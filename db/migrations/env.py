@@ -1,4 +1,4 @@
-"""Alembic's entry point. It runs inside the transaction of `dueline.db.schema.migrate`."""
+"""Alembic's entry point. It runs inside the transaction of `dueline.db.admin.schema.migrate`."""
 
 from alembic import context
 

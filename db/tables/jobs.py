@@ -1,4 +1,4 @@
-"""The order book. Outside programs write these tables, so read them with `dueline.db.jobs.read_jobs`."""
+"""The order book. Outside programs write these tables, so read them with `dueline.db.queries.jobs.read_jobs`."""
 
 from datetime import datetime
 

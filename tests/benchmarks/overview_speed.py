@@ -18,13 +18,13 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from dueline.daemon.planning.cycle import run_cycle
-from dueline.daemon.planning.search import Effort
+from dueline.db.admin.schema import migrate
 from dueline.db.database import Database
-from dueline.db.schema import migrate
 from dueline.db.tables.floor import Activity, Change, JobFeedback
 from dueline.db.tables.jobs import Job
 from dueline.db.tables.plans import PlanningRun, RunMachine
+from dueline.planning.cycle import run_cycle
+from dueline.planning.policy.search import Effort
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from support.browser import go_to, launch_browser, serve_dashboard, visit

@@ -16,15 +16,15 @@ from datetime import UTC, datetime, timedelta
 
 import sqlalchemy as sa
 
-from dueline.daemon.planning.cycle import run_cycle
-from dueline.daemon.planning.search import Effort
-from dueline.db.changes import data_version
+from dueline.db.admin.schema import migrate
+from dueline.db.commands.change_log import data_version
 from dueline.db.database import Database
-from dueline.db.schema import migrate
 from dueline.db.tables.jobs import Job
 from dueline.db.tables.plans import MachinePlan
 from dueline.db.tables.plant import Calendar, Machine, MaintenanceMode, SetupTime, Shift
 from dueline.optimizer import warm_up
+from dueline.planning.cycle import run_cycle
+from dueline.planning.policy.search import Effort
 
 MONDAY = datetime(2026, 3, 2, 8, tzinfo=UTC)
 JOBS_PER_MACHINE = 100

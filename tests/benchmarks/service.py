@@ -18,8 +18,8 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from benchmarks import plant_scale
 
 from dueline.config.settings import Settings
+from dueline.db.admin.schema import migrate
 from dueline.db.database import Database
-from dueline.db.schema import migrate
 from dueline.optimizer import warm_up
 from support.daemons import Daemons
 from support.live_plant import insert_jobs, query

@@ -4,7 +4,7 @@ from typer.testing import CliRunner
 
 from dueline.cli.main import app
 from dueline.config.errors import DuelineError
-from dueline.db.jobs import read_job
+from dueline.db.queries.jobs import read_job
 from support.plants import at
 
 

@@ -2,7 +2,7 @@ import pytest
 from typer.testing import CliRunner
 
 from dueline.cli.main import app
-from dueline.db import accounts
+from dueline.db.admin import accounts
 
 
 @pytest.fixture

@@ -5,9 +5,9 @@ import pytest
 
 from dueline.config.imports import ImportSettings
 from dueline.daemon.inbox import Inbox
+from dueline.db.admin.schema import migrate
 from dueline.db.database import Database
 from dueline.db.errors import DatabaseError
-from dueline.db.schema import migrate
 from support.job_files import PLAIN, load_plant, stored, workbook
 from support.plants import MONDAY
 

@@ -12,11 +12,11 @@ from websockets.sync.client import connect
 from dueline.config.errors import DuelineError
 from dueline.config.roles import Role
 from dueline.config.settings import Settings
-from dueline.dashboard.access import COOKIE, is_direct_loopback, is_our_name
-from dueline.dashboard.server import serve
-from dueline.dashboard.throttle import FORGET_AFTER_SECONDS, FREE_TRIES, MOST_REMEMBERED, Throttle
-from dueline.db import accounts
-from dueline.db.schema import open_database
+from dueline.dashboard.server.access import COOKIE, is_direct_loopback, is_our_name
+from dueline.dashboard.server.app import serve
+from dueline.dashboard.server.throttle import FORGET_AFTER_SECONDS, FREE_TRIES, MOST_REMEMBERED, Throttle
+from dueline.db.admin import accounts
+from dueline.db.admin.schema import open_database
 from support.browser import serve_dashboard
 from support.plants import add_machine, sql
 

@@ -3,8 +3,9 @@ from datetime import date, time
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from dueline.dashboard.words import Words
-from dueline.db.records import JobRecord, PlantRecord
+from dueline.db.records.jobs import JobRecord
+from dueline.db.records.plant import PlantRecord
+from dueline.planning.formatting import Words
 from support.plants import at
 
 WORDS = Words(PlantRecord(timezone="Europe/Berlin"), at("mon 09:00"))
@@ -16,7 +17,7 @@ TUESDAY, WEDNESDAY = date(2026, 3, 3), date(2026, 3, 4)
 def due_form(words, job):
     import streamlit as st
 
-    from dueline.dashboard.fields import due_field
+    from dueline.dashboard.forms.fields import due_field
     from dueline.db.errors import EditError
 
     try:
@@ -56,7 +57,7 @@ def test_a_time_that_cannot_be_is_refused():
 def two_forms(words, job):
     import streamlit as st
 
-    from dueline.dashboard import fields
+    from dueline.dashboard.forms import fields
 
     with fields.form(st.session_state.get("subject", "job A")):
         st.session_state["result"] = fields.due_field(words, job)()

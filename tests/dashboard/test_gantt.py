@@ -3,16 +3,9 @@ from datetime import UTC, datetime, timedelta
 from dueline.dashboard.figures.gantt import gantt_figure
 from dueline.dashboard.figures.timeline import Timeline
 from dueline.dashboard.pages.overview import time_window
-from dueline.dashboard.words import Words
-from dueline.db.records import (
-    ActivityRecord,
-    CalendarRecord,
-    DowntimeRecord,
-    Entry,
-    MachineRecord,
-    PlantRecord,
-    ShiftRecord,
-)
+from dueline.db.records.plans import ActivityRecord, Entry
+from dueline.db.records.plant import CalendarRecord, DowntimeRecord, MachineRecord, PlantRecord, ShiftRecord
+from dueline.planning.formatting import Words
 from support.plants import at
 
 WORDS = Words(PlantRecord(safety_margin_minutes=0), at("mon 09:00"))

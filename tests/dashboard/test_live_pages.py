@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import pytest
 from playwright.sync_api import expect
 
-from dueline.db.jobs import read_job
-from dueline.db.schema import open_database
+from dueline.db.admin.schema import open_database
+from dueline.db.queries.jobs import read_job
 from dueline.optimizer import warm_up
 from support.browser import choose, click_bar, go_to, serve_dashboard, settle, visit
 from support.daemons import Daemons

@@ -4,11 +4,11 @@ import re
 
 from dueline.config.plant import parse_plant
 from dueline.config.samples import read_sample
-from dueline.dashboard import plant_facts
-from dueline.dashboard.words import Words
-from dueline.db.changes import Author
-from dueline.db.files.plant_import import import_plant
-from dueline.db.plant import read_families, read_machines, read_plant
+from dueline.dashboard.components import plant_facts
+from dueline.db.commands.change_log import Author
+from dueline.db.files.plant.plant_import import import_plant
+from dueline.db.queries.plant import read_families, read_machines, read_plant
+from dueline.planning.formatting import Words
 from support.plants import at
 
 

@@ -3,20 +3,21 @@
 import re
 from datetime import date
 
-from dueline.daemon import outcomes
-from dueline.daemon.planning.cycle import run_cycle
-from dueline.daemon.planning.search import Effort
-from dueline.dashboard.attention import attention
+from dueline.dashboard.components.attention import attention
+from dueline.dashboard.components.job_card import Standing, job_card
+from dueline.dashboard.components.machine_cards import floor_cards
+from dueline.dashboard.components.machine_view import read_station, read_stations
 from dueline.dashboard.figures.trends import costs_figure, jobs_figure, plans_figures
-from dueline.dashboard.job_card import Standing, job_card
-from dueline.dashboard.station import read_station, read_stations
-from dueline.dashboard.station_cards import floor_cards
-from dueline.dashboard.words import Words
-from dueline.db import board, history, reports
-from dueline.db.changes import Author
-from dueline.db.outcomes import Outcome, Totals, foreseen
-from dueline.db.plant import read_machine, read_machines, read_plant
+from dueline.db.commands import reports
+from dueline.db.commands.change_log import Author
+from dueline.db.queries import board, history
+from dueline.db.queries.outcomes import Outcome, Totals, foreseen
+from dueline.db.queries.plant import read_machine, read_machines, read_plant
 from dueline.db.tables.plans import PlanningRun, RunMachine
+from dueline.planning import outcomes
+from dueline.planning.cycle import run_cycle
+from dueline.planning.formatting import Words
+from dueline.planning.policy.search import Effort
 from support.plants import add_job, add_machine, add_rows, at, set_plant
 
 PAGE = slice(0, 10)

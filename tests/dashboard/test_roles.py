@@ -6,11 +6,12 @@ import pytest
 from playwright.sync_api import expect
 
 from dueline.config.roles import Role
-from dueline.daemon.planning.cycle import run_cycle
-from dueline.daemon.planning.search import Effort
-from dueline.db import accounts, reports
-from dueline.db.changes import Author
-from dueline.db.schema import open_database
+from dueline.db.admin import accounts
+from dueline.db.admin.schema import open_database
+from dueline.db.commands import reports
+from dueline.db.commands.change_log import Author
+from dueline.planning.cycle import run_cycle
+from dueline.planning.policy.search import Effort
 from support.browser import TABLET, go_to, serve_dashboard, settle, sign_in, visit
 from support.plants import add_job, add_machine, sql
 

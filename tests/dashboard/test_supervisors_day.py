@@ -6,8 +6,8 @@ from datetime import UTC, datetime, timedelta
 
 from playwright.sync_api import expect
 
-from dueline.db.files.mappings import read_mappings
-from dueline.db.schema import open_database
+from dueline.db.admin.schema import open_database
+from dueline.db.files.jobs.mappings import read_mappings
 from dueline.optimizer import Problem
 from support.browser import choose, click_bar, go_to, serve_dashboard, settle, visit
 from support.plants import sql

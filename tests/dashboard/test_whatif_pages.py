@@ -8,9 +8,9 @@ import pytest
 from playwright.sync_api import expect
 
 from dueline.config.roles import Role
-from dueline.db import accounts
-from dueline.db.jobs import read_job
-from dueline.db.schema import open_database
+from dueline.db.admin import accounts
+from dueline.db.admin.schema import open_database
+from dueline.db.queries.jobs import read_job
 from support.browser import go_to, serve_dashboard, settle, sign_in, visit
 from support.plants import add_job, add_machine, set_plant, sql
 from support.whatif_page import press, run_and_apply_what_if, try_maintenance, verdict

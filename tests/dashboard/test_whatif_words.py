@@ -5,10 +5,11 @@ from types import SimpleNamespace
 import pytest
 
 from dueline.config.roles import Role
-from dueline.dashboard import frame
-from dueline.dashboard.access import NotAllowedError
-from dueline.dashboard.whatif import running, wording
-from dueline.dashboard.words import Words
+from dueline.dashboard.components import frame
+from dueline.dashboard.server.access import NotAllowedError
+from dueline.dashboard.whatif import running
+from dueline.planning.formatting import Words
+from dueline.planning.whatif import wording
 from support.plants import at
 from support.whatifs import compare
 

@@ -3,9 +3,10 @@ from datetime import timedelta
 import pytest
 
 from dueline.dashboard.pages.overview import figure_tiles
-from dueline.dashboard.words import Words, on_time_share, span
-from dueline.db.records import Entry, PlantRecord
+from dueline.db.records.plans import Entry
+from dueline.db.records.plant import PlantRecord
 from dueline.db.tables.plans import Figures
+from dueline.planning.formatting import Words, on_time_share, span
 from support.plants import at
 
 WORDS = Words(PlantRecord(timezone="Europe/Berlin", safety_margin_minutes=30), at("mon 09:00"))

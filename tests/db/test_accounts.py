@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from dueline.config.roles import Role
-from dueline.db import accounts
+from dueline.db.admin import accounts
 from dueline.db.errors import EditError
 from support.plants import at, sql
 

@@ -8,17 +8,17 @@ from sqlmodel import SQLModel
 from dueline.config.errors import DuelineError
 from dueline.config.roles import Role
 from dueline.config.settings import Settings
-from dueline.daemon.planning.cycle import run_cycle
-from dueline.daemon.planning.search import Effort
-from dueline.db import reports
-from dueline.db.backup import BackupError, back_up, restore
-from dueline.db.changes import Author
+from dueline.db.admin.backup import BackupError, back_up, restore
+from dueline.db.admin.lease import Lease, LeaseLostError
+from dueline.db.admin.schema import REVISIONS, check_schema, migrate, open_database
+from dueline.db.commands import reports
+from dueline.db.commands.change_log import Author
+from dueline.db.commands.undo import last_report, undo_report
 from dueline.db.database import Database, sqlite_url
-from dueline.db.jobs import read_jobs
-from dueline.db.lease import Lease, LeaseLostError
-from dueline.db.schema import REVISIONS, check_schema, migrate, open_database
+from dueline.db.queries.jobs import read_jobs
 from dueline.db.tables.accounts import Account
-from dueline.db.undo import last_report, undo_report
+from dueline.planning.cycle import run_cycle
+from dueline.planning.policy.search import Effort
 from support.plants import add_calendar, add_job, add_machine, add_rows, at, set_plant, sql
 
 

@@ -7,13 +7,13 @@ import pytest
 from dueline.config.errors import DuelineError
 from dueline.config.mapping import ColumnMapping
 from dueline.config.samples import read_sample
-from dueline.db import plant_edits, reports
+from dueline.db.commands import plant_edits, reports
+from dueline.db.commands.job_edits import edit_job
 from dueline.db.errors import EditError
-from dueline.db.files.mappings import delete_mapping, read_mappings, save_mapping
-from dueline.db.job_edits import edit_job
-from dueline.db.jobs import read_job
-from dueline.db.plant import read_calendars, read_families, read_machines, read_plant
-from dueline.db.records import CalendarRecord
+from dueline.db.files.jobs.mappings import delete_mapping, read_mappings, save_mapping
+from dueline.db.queries.jobs import read_job
+from dueline.db.queries.plant import read_calendars, read_families, read_machines, read_plant
+from dueline.db.records.plant import CalendarRecord
 from support.job_files import load, load_plant
 from support.plants import sql
 

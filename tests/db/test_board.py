@@ -1,6 +1,6 @@
-from dueline.db.board import find_jobs
-from dueline.db.jobs import read_jobs_with_status
-from dueline.db.plans import read_lists, read_run
+from dueline.db.queries.board import find_jobs
+from dueline.db.queries.jobs import read_jobs_with_status
+from dueline.db.queries.plans import read_lists, read_run
 
 
 def found(shop, view, text=""):

@@ -5,12 +5,12 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import sqlalchemy as sa
 
-from dueline.db.changes import Author
+from dueline.db.admin.schema import migrate, open_database
+from dueline.db.commands.change_log import Author
+from dueline.db.commands.reports import start_job
 from dueline.db.database import Database
 from dueline.db.errors import DatabaseError, EditError
-from dueline.db.files.job_import import Options, import_jobs
-from dueline.db.reports import start_job
-from dueline.db.schema import migrate, open_database
+from dueline.db.files.jobs.job_import import Options, import_jobs
 from support.cycles import Shop
 from support.plants import add_job, sql
 from support.postgres import free_port

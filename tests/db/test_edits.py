@@ -2,12 +2,12 @@ from datetime import date
 
 import pytest
 
-from dueline.db import plant_edits
+from dueline.db.commands import plant_edits
+from dueline.db.commands.job_edits import add_job, edit_job
 from dueline.db.errors import ConflictError, EditError
-from dueline.db.job_edits import add_job, edit_job
-from dueline.db.jobs import read_job
-from dueline.db.plant import read_machine, read_plant
-from dueline.db.records import CalendarRecord, DowntimeRecord, ModeRecord, Period, ShiftRecord
+from dueline.db.queries.jobs import read_job
+from dueline.db.queries.plant import read_machine, read_plant
+from dueline.db.records.plant import CalendarRecord, DowntimeRecord, ModeRecord, Period, ShiftRecord
 from support.plants import at
 
 NOW = "mon 08:00"

@@ -7,11 +7,11 @@ import pytest
 import sqlalchemy as sa
 
 from dueline.config.settings import Settings
-from dueline.db.changes import utc_now
+from dueline.db.admin.lease import Lease, LeaseLostError
+from dueline.db.commands.change_log import utc_now
 from dueline.db.database import lock_floor
 from dueline.db.errors import DatabaseError
-from dueline.db.lease import Lease, LeaseLostError
-from dueline.db.status import read_status
+from dueline.db.queries.status import read_status
 from dueline.db.tables.operations import LeaseRow
 from dueline.db.tables.plans import PlanningRun
 from support.plants import add_rows

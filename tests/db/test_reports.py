@@ -2,12 +2,12 @@ import threading
 
 import pytest
 
-from dueline.db import reports
-from dueline.db.activities import read_activities
+from dueline.db.commands import reports
+from dueline.db.commands.undo import last_report, undo_report
 from dueline.db.errors import ConflictError, EditError
-from dueline.db.jobs import read_jobs
-from dueline.db.snapshot import take_snapshot
-from dueline.db.undo import last_report, undo_report
+from dueline.db.queries.jobs import read_jobs
+from dueline.db.queries.snapshot import take_snapshot
+from dueline.db.writers.activities import read_activities
 from support.plants import at
 
 

@@ -8,9 +8,9 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlmodel import SQLModel
 
+from dueline.db.admin.schema import REVISIONS, migrate, open_database
 from dueline.db.database import Database
 from dueline.db.errors import DatabaseError, SchemaError
-from dueline.db.schema import REVISIONS, migrate, open_database
 from dueline.db.tables.plans import DISPATCH_LIST_COLUMNS
 from support.plants import add_job, add_machine, sql
 
@@ -68,7 +68,7 @@ def test_sqlite_is_backed_up_before_it_is_migrated(tmp_path):
 
 def test_two_migrations_at_once_both_succeed(blank_url):
     script = (
-        "import sys, alembic.command; from dueline.db.schema import Database, migrate;"
+        "import sys, alembic.command; from dueline.db.admin.schema import Database, migrate;"
         "print(flush=True); input(); print(migrate(Database(sys.argv[1])).before)"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}

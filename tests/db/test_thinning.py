@@ -4,11 +4,11 @@ from zoneinfo import ZoneInfo
 
 import sqlalchemy as sa
 
-from dueline.db import thinning
-from dueline.db.history import last_run_in_each
-from dueline.db.plans import read_problem
+from dueline.db.admin import retention
+from dueline.db.admin.retention import thin_runs
+from dueline.db.queries.history import last_run_in_each
+from dueline.db.queries.plans import read_problem
 from dueline.db.tables.plans import PlanningRun, RunMachine, RunProblem
-from dueline.db.thinning import thin_runs
 from support.plants import MONDAY, set_plant, sql
 
 ZONE = ZoneInfo("Asia/Kolkata")
@@ -59,7 +59,7 @@ def test_old_runs_are_thinned_and_the_trends_stay_whole(database):
 
 
 def test_a_storm_of_runs_is_bounded_too(sqlite_database, monkeypatch):
-    monkeypatch.setattr(thinning, "ALL_RUNS_UP_TO", 50)
+    monkeypatch.setattr(retention, "ALL_RUNS_UP_TO", 50)
     add_runs(sqlite_database, [MONDAY + timedelta(seconds=step) for step in range(500)])
     thin_runs(sqlite_database, MONDAY + timedelta(hours=1))
     assert run_ids(sqlite_database) == list(range(451, 501))

@@ -13,11 +13,11 @@ import typer
 from typer.testing import CliRunner
 
 from dueline.cli.main import app
-from dueline.daemon.planning.cycle import run_cycle
-from dueline.daemon.planning.search import Effort
 from dueline.db.database import Database
-from dueline.db.jobs import read_jobs
+from dueline.db.queries.jobs import read_jobs
 from dueline.optimizer import warm_up
+from dueline.planning.cycle import run_cycle
+from dueline.planning.policy.search import Effort
 from support.installed import require_program
 from support.manual import PAGES, ROOT, blocks, prose
 from support.terminal import Terminal

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from dueline.db.files.words import read_header
+from dueline.db.files.reading.words import read_header
 from dueline.db.tables.jobs import Job
 from dueline.db.tables.plans import DISPATCH_LIST_COLUMNS
 from support import reference
@@ -29,7 +29,7 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_architecture_names_real_files():
-    tops = ("cli", "config", "daemon", "dashboard", "db", "optimizer", "tests")
+    tops = ("cli", "config", "daemon", "dashboard", "db", "optimizer", "planning", "tests")
     paths = [f"/{path.relative_to(ROOT).as_posix()}" for top in tops for path in [ROOT / top, *(ROOT / top).rglob("*")]]
     names = re.findall(r"`([\w/]+(?:\.py|/))`", prose("architecture"))
     assert [name for name in names if not any(path.endswith(f"/{name.rstrip('/')}") for path in paths)] == []

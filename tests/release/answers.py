@@ -13,13 +13,13 @@ from typer.testing import CliRunner
 
 from dueline.cli.main import app
 from dueline.config.settings import Settings
-from dueline.daemon.planning.cycle import run_cycle
-from dueline.daemon.planning.search import Effort
 from dueline.daemon.service.monitor import Monitor
-from dueline.dashboard import downloads
+from dueline.dashboard.server import downloads
+from dueline.db.admin.lease import Lease
+from dueline.db.admin.schema import migrate
 from dueline.db.database import Database, sqlite_url
-from dueline.db.lease import Lease
-from dueline.db.schema import migrate
+from dueline.planning.cycle import run_cycle
+from dueline.planning.policy.search import Effort
 from support.plants import add_job, add_machine, at
 
 _ON_MONDAY = "--now 2026-03-02T08:00 --iterations 5"

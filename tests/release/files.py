@@ -12,8 +12,8 @@ from dueline.config.mapping import ColumnMapping
 from dueline.config.plant import PlantFile
 from dueline.config.settings import Settings, load_settings
 from dueline.config.toml_file import read_model
-from dueline.daemon.whatif.sweep import ScenarioFile
 from dueline.optimizer import Problem
+from dueline.planning.whatif.sweep import ScenarioFile
 
 
 class Kind(NamedTuple):

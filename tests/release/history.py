@@ -11,27 +11,29 @@ from release.files import KINDS
 
 from dueline.config.roles import Role
 from dueline.config.settings import Settings
-from dueline.daemon.outcomes import close_days, realised
-from dueline.daemon.planning.cycle import run_cycle
-from dueline.daemon.planning.search import Effort
-from dueline.daemon.whatif.scenario import Scenario, section
-from dueline.db import accounts, history, job_edits, plant_edits, reports
-from dueline.db.activities import find_activities
-from dueline.db.alerts import save_sent_alerts
-from dueline.db.changes import Author
-from dueline.db.files.export import export_dispatch, export_jobs
-from dueline.db.files.job_import import Options, import_jobs
-from dueline.db.files.mappings import read_mappings, save_mapping
-from dueline.db.files.plant_import import import_plant
-from dueline.db.lease import Lease
-from dueline.db.outcomes import foreseen
-from dueline.db.plans import read_set_aside
-from dueline.db.plant import read_families, read_machines, read_plant
-from dueline.db.requests import answer_requests, request_plan
-from dueline.db.scenarios import save_scenario, saved_scenarios
-from dueline.db.schema import migrate
-from dueline.db.thinning import thin_runs
-from dueline.db.undo import undo_report
+from dueline.db.admin import accounts
+from dueline.db.admin.lease import Lease
+from dueline.db.admin.retention import thin_runs
+from dueline.db.admin.schema import migrate
+from dueline.db.commands import job_edits, plant_edits, reports
+from dueline.db.commands.change_log import Author
+from dueline.db.commands.plan_requests import answer_requests, request_plan
+from dueline.db.commands.scenarios import save_scenario, saved_scenarios
+from dueline.db.commands.undo import undo_report
+from dueline.db.files.export.tables import export_dispatch, export_jobs
+from dueline.db.files.jobs.job_import import Options, import_jobs
+from dueline.db.files.jobs.mappings import read_mappings, save_mapping
+from dueline.db.files.plant.plant_import import import_plant
+from dueline.db.queries import history
+from dueline.db.queries.outcomes import foreseen
+from dueline.db.queries.plans import read_set_aside
+from dueline.db.queries.plant import read_families, read_machines, read_plant
+from dueline.db.writers.activities import find_activities
+from dueline.db.writers.alerts import save_sent_alerts
+from dueline.planning.cycle import run_cycle
+from dueline.planning.outcomes import close_days, realised
+from dueline.planning.policy.search import Effort
+from dueline.planning.whatif.scenario import Scenario, section
 from support.plants import at, sql
 
 PASSWORD = "sample password"

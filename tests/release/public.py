@@ -16,9 +16,9 @@ from release.files import KINDS
 
 from dueline import optimizer
 from dueline.cli.main import app
+from dueline.db.admin.schema import migrate
 from dueline.db.database import Database, sqlite_url
-from dueline.db.files.export import JOB_COLUMNS
-from dueline.db.schema import migrate
+from dueline.db.files.export.tables import JOB_COLUMNS
 from dueline.optimizer.methods import METHODS
 from dueline.optimizer.solving import DEFAULT_METHOD
 

@@ -1,9 +1,9 @@
 """A plant that is driven through the real cycle, with times written like "tue 10:30"."""
 
-from dueline.daemon.planning.cycle import run_cycle
-from dueline.daemon.planning.search import Effort
-from dueline.db.changes import Author
-from dueline.db.plans import latest_run, read_lists, read_set_aside
+from dueline.db.commands.change_log import Author
+from dueline.db.queries.plans import latest_run, read_lists, read_set_aside
+from dueline.planning.cycle import run_cycle
+from dueline.planning.policy.search import Effort
 from support import plants
 from support.plants import DAYS, at
 

@@ -8,8 +8,8 @@ from support.postgres import PostgresServer
 
 
 def _migrated(url):
+    from dueline.db.admin.schema import migrate
     from dueline.db.database import Database
-    from dueline.db.schema import migrate
 
     with Database(url) as database:
         migrate(database)
@@ -17,7 +17,7 @@ def _migrated(url):
 
 
 def _opened(url):
-    from dueline.db.schema import open_database
+    from dueline.db.admin.schema import open_database
 
     return open_database(url, durable=False)
 

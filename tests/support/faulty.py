@@ -22,7 +22,7 @@ def stepped_clock():
 
 def cycle_trap():
     """The next cycle hangs for ever, or fails, if it finds a file `hang` or `fail`. It removes the first."""
-    from dueline.daemon.planning import cycle
+    from dueline.planning import cycle
 
     real = cycle.take_snapshot
 
@@ -39,7 +39,7 @@ def cycle_trap():
 
 def endless_search():
     """A long search goes on, holding its result, until it is cancelled: as on a problem that always improves."""
-    from dueline.daemon.planning import executor
+    from dueline.planning import executor
 
     real = executor.search_cell
 
@@ -59,8 +59,8 @@ def endless_worker():
     """A Dask worker with endless searches, instead of a `dueline` command."""
     from distributed.cli.dask_worker import main
 
-    from dueline.daemon.planning import executor
     from dueline.daemon.service import cluster
+    from dueline.planning import executor
 
     endless_search()
     cluster.search_cell = executor.search_cell
@@ -70,8 +70,8 @@ def endless_worker():
 def racing_plant():
     """Each cycle comes a simulated quarter of an hour later. In every second, a job arrives and the oldest is done."""
     from dueline.daemon.service import daemon, planner
-    from dueline.db import reports
-    from dueline.db.changes import Author
+    from dueline.db.commands import reports
+    from dueline.db.commands.change_log import Author
     from dueline.db.tables.jobs import Job
 
     real, numbers, now = planner.run_cycle, itertools.count(), daemon.utc_now()

@@ -8,10 +8,10 @@ from openpyxl import Workbook
 
 from dueline.config.mapping import ColumnMapping
 from dueline.config.plant import parse_plant
-from dueline.db.changes import Author
-from dueline.db.files.job_import import Options, import_jobs, preview_jobs
-from dueline.db.files.plant_import import import_plant
-from dueline.db.jobs import read_jobs
+from dueline.db.commands.change_log import Author
+from dueline.db.files.jobs.job_import import Options, import_jobs, preview_jobs
+from dueline.db.files.plant.plant_import import import_plant
+from dueline.db.queries.jobs import read_jobs
 
 BERLIN = ZoneInfo("Europe/Berlin")
 PLANT = """

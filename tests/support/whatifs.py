@@ -1,10 +1,10 @@
 """Runs what-ifs and quotes on a `shop`."""
 
-from dueline.daemon.planning.search import Effort
-from dueline.daemon.whatif import applying
-from dueline.daemon.whatif.scenario import Scenario, section
-from dueline.daemon.whatif.study import Study
-from dueline.daemon.whatif.watch import Watch
+from dueline.planning.policy.search import Effort
+from dueline.planning.whatif import applying
+from dueline.planning.whatif.progress import Watch
+from dueline.planning.whatif.scenario import Scenario, section
+from dueline.planning.whatif.study import Study
 from support.cycles import clock
 from support.plants import at
 

@@ -5,12 +5,12 @@ import pytest
 
 from dueline.daemon.demo.history import SEED, build_demo
 from dueline.daemon.demo.live import LiveFloor
-from dueline.daemon.planning.cycle import run_cycle
-from dueline.daemon.planning.search import Effort
-from dueline.db import reports
-from dueline.db.changes import Author
-from dueline.db.schema import open_database
-from dueline.db.snapshot import take_snapshot
+from dueline.db.admin.schema import open_database
+from dueline.db.commands import reports
+from dueline.db.commands.change_log import Author
+from dueline.db.queries.snapshot import take_snapshot
+from dueline.planning.cycle import run_cycle
+from dueline.planning.policy.search import Effort
 from support.live_plant import query
 
 SUNDAY_NIGHT = datetime(2027, 3, 28, 2, 10, tzinfo=UTC)  # just after the clocks have changed in Berlin

@@ -11,7 +11,7 @@ import pytest
 
 from dueline.daemon.service import cluster as cluster_module
 from dueline.daemon.service.cluster import ClusterExecutor
-from dueline.db.requests import request_plan
+from dueline.db.commands.plan_requests import request_plan
 from support.certificates import self_signed
 from support.daemons import FAULTY, environment, wait_for
 from support.live_plant import add_machines, insert_jobs, listed, many, plans_a_new_job, query, unfinished

@@ -5,9 +5,9 @@ import socket
 import time
 from datetime import timedelta
 
-from dueline.db.changes import Author, utc_now
-from dueline.db.reports import finish_job
-from dueline.db.requests import request_plan
+from dueline.db.commands.change_log import Author, utc_now
+from dueline.db.commands.plan_requests import request_plan
+from dueline.db.commands.reports import finish_job
 from support.daemons import http_get, run_dueline
 from support.live_plant import add_machines, insert_jobs, listed, many, plans_a_new_job, query
 from support.plants import sql

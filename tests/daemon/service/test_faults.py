@@ -16,12 +16,12 @@ import pytest
 from dueline.config.errors import DuelineError
 from dueline.config.settings import Settings
 from dueline.daemon.service.once import plan_once
-from dueline.db import reports
-from dueline.db.changes import Author
+from dueline.db.admin.schema import migrate
+from dueline.db.commands import reports
+from dueline.db.commands.change_log import Author
 from dueline.db.database import Database
 from dueline.db.errors import DatabaseError
-from dueline.db.schema import migrate
-from dueline.db.status import read_status
+from dueline.db.queries.status import read_status
 from support.daemons import FAULTY, PATIENCE, environment, http_get, quick_and_long
 from support.installed import missing
 from support.live_plant import add_machines, insert_jobs, listed, many, plans_a_new_job, query, unfinished

@@ -8,10 +8,10 @@ from contextlib import closing
 
 import psutil
 
-from dueline.db import job_edits, reports
-from dueline.db.changes import Author
+from dueline.db.admin.schema import REVISIONS, check_schema, migrate
+from dueline.db.commands import job_edits, reports
+from dueline.db.commands.change_log import Author
 from dueline.db.database import Database
-from dueline.db.schema import REVISIONS, check_schema, migrate
 from support.daemons import DUELINE, PATIENCE, environment, quick_and_long, run_dueline
 from support.live_plant import add_machines, insert_jobs, listed, many, plans_a_new_job, query, unfinished
 from support.plants import sql

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from dueline.db.schema import open_database
+from dueline.db.admin.schema import open_database
 from support.job_files import load_plant
 
 

@@ -7,8 +7,8 @@ import pytest
 from openpyxl import load_workbook
 
 from dueline.db.errors import EditError
-from dueline.db.files.dispatch_table import dispatch_table
-from dueline.db.files.export import export_dispatch, export_jobs
+from dueline.db.files.export.dispatch_text import dispatch_table
+from dueline.db.files.export.tables import export_dispatch, export_jobs
 from dueline.db.tables.plans import DISPATCH_LIST_COLUMNS, DispatchEntry
 from support.job_files import PLAIN, berlin, load, load_plant, stored
 from support.plants import add_job, add_machine, add_rows, sql

@@ -1,7 +1,7 @@
 import pytest
 
 from dueline.config.errors import FileError
-from dueline.db.files import sheets
+from dueline.db.files.reading import sheets
 from dueline.db.files.report import RefusedError
 from support.job_files import PLAIN, berlin, load, preview, stored
 

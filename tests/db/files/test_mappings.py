@@ -3,7 +3,7 @@ import pytest
 from dueline.config.errors import DuelineError
 from dueline.config.mapping import ColumnMapping
 from dueline.config.toml_file import parse_model
-from dueline.db.files.mappings import delete_mapping, read_mappings, save_mapping
+from dueline.db.files.jobs.mappings import delete_mapping, read_mappings, save_mapping
 from support.job_files import PLAIN, PLAIN_JOBS, berlin, essentials, load_plant, preview
 
 EXPORT = """Head_Num,Op_Seq,Cell,Op_SetHrs,Op_ProdHrs,Op_Due,Op_Closed

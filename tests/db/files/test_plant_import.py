@@ -5,11 +5,11 @@ import pytest
 
 from dueline.config.errors import FileError
 from dueline.config.samples import read_sample
-from dueline.db.changes import Author, data_version
+from dueline.db.commands.change_log import Author, data_version
+from dueline.db.commands.plant_edits import add_downtime, edit_plant, set_modes
 from dueline.db.files.report import EDITED_SINCE, REPLACES_EDIT
-from dueline.db.plant import read_families, read_machines, read_plant
-from dueline.db.plant_edits import add_downtime, edit_plant, set_modes
-from dueline.db.records import DowntimeRecord, ModeRecord, PlantRecord
+from dueline.db.queries.plant import read_families, read_machines, read_plant
+from dueline.db.records.plant import DowntimeRecord, ModeRecord, PlantRecord
 from dueline.db.tables.plant import PlantRules
 from support.job_files import berlin, load_plant
 

@@ -1,10 +1,10 @@
 import pytest
 
-from dueline.db.changes import Author, data_version
+from dueline.db.commands.change_log import Author, data_version
+from dueline.db.commands.job_edits import edit_job, pin_job
+from dueline.db.commands.reports import cancel_job, finish_job, hold_job, release_job, start_job
 from dueline.db.errors import ConflictError
 from dueline.db.files.report import EDITED_SINCE, REPLACES_EDIT, RefusedError
-from dueline.db.job_edits import edit_job, pin_job
-from dueline.db.reports import cancel_job, finish_job, hold_job, release_job, start_job
 from support.job_files import PLAIN, berlin, load, load_plant, preview, stored
 from support.plants import sql
 

@@ -1,0 +1,67 @@
+"""What needs a supervisor's attention, the gravest first."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from markupsafe import Markup
+from sqlmodel import Session
+
+from dueline.dashboard.components.elements import link, notice, status_notice
+from dueline.dashboard.components.escape import html, html_join
+from dueline.db.queries import board
+from dueline.db.queries.plans import read_set_aside
+from dueline.db.queries.status import read_status
+from dueline.db.records.plans import Entry
+from dueline.planning.formatting import Words, count
+
+_FIRST_LINES = 3
+_MOST_LINES = 50
+
+Item = TypeVar("Item")
+
+
+def attention(session: Session, words: Words) -> Markup:
+    troubled = board.troubled_entries(session)
+    late = [entry for entry in troubled if words.timing(entry) == "late"]
+    overrunning = [entry for entry in troubled if entry.overrunning]
+    down = [activity for activity in board.activities_under_way(session) if activity.kind == "down"]
+    failed = board.failed_machines(session)
+    set_aside = list(read_set_aside(session).items())
+    notices = [
+        status_notice(read_status(session)),
+        _list(late, "job", "will be late", "bad wide", lambda entry: _late(entry, words)),
+        _list(down, "machine", "down", "bad", lambda each: _line(each.machine_id, words.breakdown(each))),
+        _list(failed, "machine", "not replanned", "bad", lambda plan: _line(plan.machine_id, plan.error or "")),
+        _list(set_aside, "job", "set aside", "warning", lambda pair: _line(link(pair[0]), pair[1])),
+        _list(overrunning, "job", "overrunning", "warning", lambda e: _job(e, f"started {words.time(e.start_at)}")),
+    ]
+    calm = notice("Nothing needs your attention. No job will be late.", "good")
+    return html('<div class="notices">{}</div>', html_join(notices) or calm)
+
+
+def _list(items: Sequence[Item], noun: str, state: str, tone: str, line: Callable[[Item], Markup]) -> Markup:
+    if not items:
+        return html("")
+    lines = [line(item) for item in items[:_MOST_LINES]]
+    if len(items) > _MOST_LINES:
+        lines.append(html('<li class="muted">The Jobs page lists them all.</li>'))
+    body = html("<ul>{}</ul>", html_join(lines[:_FIRST_LINES]))
+    if rest := lines[_FIRST_LINES:]:
+        more = f"{len(items) - _FIRST_LINES:,} more"
+        body += html("<details><summary>{}</summary><ul>{}</ul></details>", more, html_join(rest))
+    return notice(f"{count(len(items), noun)} {state}", tone, body)
+
+
+def _late(entry: Entry, words: Words) -> Markup:
+    if not entry.why_late:
+        return _job(entry, words.verdict(entry))
+    lateness, stop, reasons = entry.why_late.partition(". ")
+    return _line(link(entry.job_id), html('{}{}<span class="muted">{}</span>', lateness, stop, reasons))
+
+
+def _job(entry: Entry, text: str) -> Markup:
+    return _line(link(entry.job_id), f"{entry.machine_id} · {text}")
+
+
+def _line(subject: str, text: str) -> Markup:
+    return html("<li><strong>{}</strong> <span>{}</span></li>", subject, text)

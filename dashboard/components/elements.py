@@ -1,0 +1,91 @@
+"""Tags, tiles and tables as escaped HTML. One element for a whole table is quick to draw, and prints well."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+
+import streamlit as st
+from markupsafe import Markup
+from streamlit.components.v2.types import ComponentRenderer
+
+from dueline.dashboard.assets import FOLDER
+from dueline.dashboard.components.escape import html, html_join
+from dueline.db.queries.status import Status
+from dueline.db.records.plans import Entry
+from dueline.planning.formatting import Words
+
+_TONE_OF_TIMING = {"late": "bad", "early": "info", "on time": "good"}
+
+
+def tag(text: str, tone: str = "") -> Markup:
+    """Tones are `good`, `info`, `warning` and `bad`."""
+    return html('<span class="tag {}">{}</span>', tone, text)
+
+
+def timing_tag(entry: Entry, words: Words) -> Markup:
+    timing = words.timing(entry)
+    return tag(words.verdict(entry), _TONE_OF_TIMING[timing]) if timing else html("")
+
+
+def link(value: object, text: str | None = None) -> Markup:
+    """Inside `show_html`, a click on it hands `value` to `on_click`."""
+    return html('<button class="link" value="{}">{}</button>', value, text or value)
+
+
+def tile(label: str, value: str, note: str = "", tone: str = "") -> Markup:
+    return html('<div class="tile {}"><span>{}</span><b>{}</b><small>{}</small></div>', tone, label, value, note)
+
+
+def tiles(parts: Iterable[Markup]) -> Markup:
+    return html('<div class="tiles">{}</div>', html_join(parts))
+
+
+def notice(headline: str, tone: str, body: Markup | str = "") -> Markup:
+    return html('<div class="notice {}"><b>{}</b>{}</div>', tone, headline, body)
+
+
+def status_notice(status: Status) -> Markup:
+    """Empty while the daemon keeps the plan fresh."""
+    if status.problem is None:
+        return html("")
+    if not status.daemon_alive:
+        advice = "Reports and edits are still saved. Whoever looks after Dueline starts it with “dueline daemon”."
+        return notice(status.problem, "bad wide", html("<p>{}</p>", advice))
+    return notice(status.problem, "bad wide" if status.daemon_ready else "info wide")
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
+    head = html_join(html("<th>{}</th>", header) for header in headers)
+    body = html_join(html("<tr>{}</tr>", html_join(map(_cell, headers, row))) for row in rows)
+    return html('<div class="table"><table><thead><tr>{}</tr></thead><tbody>{}</tbody></table></div>', head, body)
+
+
+def _cell(header: str, value: object) -> Markup:
+    """A time or a duration is not broken across lines. On a phone, a wide table's cells bear their own headers."""
+    is_short = len(html("{}", value).striptags()) <= 20
+    return html('<td class="{}" data-header="{}">{}</td>', "short" if is_short else "long", header, value)
+
+
+def facts(pairs: Iterable[tuple[str, object]]) -> Markup:
+    """Leaves out the facts without a value."""
+    return html('<dl class="facts">{}</dl>', html_join(html("<dt>{}</dt><dd>{}</dd>", *p) for p in pairs if p[1]))
+
+
+def empty(title: str, advice: str = "") -> Markup:
+    return html('<div class="empty"><b>{}</b><p>{}</p></div>', title, advice)
+
+
+def show_html(content: Markup, key: str, on_click: Callable[[str], None] | None = None) -> str | None:
+    """Like `st.html`, with working `link`s and `<button class="print">`. Gives the value of a link just clicked."""
+
+    def clicked() -> None:
+        if on_click and (chosen := st.session_state[key].chosen):
+            on_click(chosen)
+
+    chosen: str | None = _component()(key=key, data={"html": str(content)}, on_chosen_change=clicked).get("chosen")
+    return chosen
+
+
+@cache
+def _component() -> ComponentRenderer:
+    script = (FOLDER / "clickable.js").read_text(encoding="utf-8")
+    return st.components.v2.component("dueline_html", html="<div>\n</div>", js=script, isolate_styles=False)

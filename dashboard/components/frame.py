@@ -1,0 +1,161 @@
+"""What every page is built in: its visitor, its head, the parts that refresh, and the one way to change data."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+from functools import wraps
+from typing import ParamSpec
+
+import streamlit as st
+from sqlmodel import Session
+
+from dueline.config.errors import DuelineError
+from dueline.config.roles import Role
+from dueline.dashboard.components import escape
+from dueline.dashboard.components.elements import notice
+from dueline.dashboard.components.escape import html
+from dueline.dashboard.server.access import NotAllowedError, Visitor, identify
+from dueline.dashboard.server.site import DATABASE_IS_AWAY, site
+from dueline.db.commands.change_log import Author
+from dueline.db.errors import DatabaseError
+from dueline.db.queries.plant import read_machines, read_plant
+from dueline.db.queries.status import Status, read_status
+from dueline.db.records.plant import MachineRecord
+from dueline.planning.formatting import Words, span
+
+REFRESH_SECONDS = 5
+
+# The style sheet reveals it after a while, unless a refresh has replaced it.
+_SILENCE = """<div class="silence" data-at="{}">No connection to the dashboard, so this page may be out of date.
+It keeps trying.</div>"""
+
+Arguments = ParamSpec("Arguments")
+
+
+def visitor() -> Visitor | None:
+    # Streamlit gives no address for loopback. It gives none for a closed connection either, but then no Host header.
+    return identify(st.context.ip_address or "127.0.0.1", st.context.headers, st.context.cookies)
+
+
+def may(role: Role) -> bool:
+    """For deciding what to offer. `require` is what protects."""
+    return (current := visitor()) is not None and current.may(role)
+
+
+def require(role: Role) -> Author:
+    """Looks the visitor up anew, and gives the author for a change."""
+    current = visitor()
+    if current is None or not current.may(role):
+        raise NotAllowedError(f"Nothing was changed: this needs a sign-in as {role}.")
+    return Author(current.name, datetime.now(UTC))
+
+
+def change(role: Role, action: Callable[[Session, Author], object], done: str) -> None:
+    """Checks the role, runs `action` in a write transaction, and starts the page again with the notice `done`.
+
+    After a refusal it shows why, and returns, so that a form keeps what was typed.
+    """
+    with showing_errors():
+        author = require(role)
+        with site().database.writing() as session:
+            action(session, author)
+        start_again(done)
+
+
+def start_again(done: str) -> None:
+    st.session_state["notice"] = done
+    st.rerun()
+
+
+def just_changed() -> bool:
+    """Whether this run of the page follows the visitor's own change."""
+    return "notice" in st.session_state
+
+
+def open_page(title: str, **query: str) -> None:
+    st.switch_page(st.session_state["pages"][title], query_params=query)
+
+
+def open_item(name: str) -> None:
+    """Turns from a page's list to one of its items, which the address then names."""
+    st.query_params["open"] = name
+
+
+def opened_item() -> str:
+    return st.query_params.get("open", "")
+
+
+def back_button(label: str) -> None:
+    st.button(label, icon=":material/arrow_back:", type="tertiary", on_click=st.query_params.clear)
+
+
+def _show_error(error: Exception) -> None:
+    lines = [line.strip() for line in str(error).splitlines()]
+    st.error("  \n".join(escape.markdown(line[:1].upper() + line[1:]) for line in lines), icon=":material/error:")
+
+
+@contextmanager
+def showing_errors() -> Iterator[None]:
+    """A refusal stands where it arose, and the rest of the page goes on."""
+    try:
+        yield
+    except DuelineError as error:
+        _show_error(error)
+
+
+def show_page_error(error: DuelineError) -> None:
+    """For a page that could not be read. A wall screen must not show where the database is."""
+    if isinstance(error, DatabaseError):
+        st.html(notice(DATABASE_IS_AWAY, "bad away"))
+    else:
+        _show_error(error)
+
+
+def current_words() -> Words:
+    with site().database.reading() as session:
+        return Words(read_plant(session), datetime.now(UTC))
+
+
+def current_machines() -> dict[str, MachineRecord]:
+    with site().database.reading() as session:
+        return read_machines(session)
+
+
+def live(draw: Callable[Arguments, None], seconds: int = REFRESH_SECONDS) -> Callable[Arguments, None]:
+    """Makes a part of a page refresh by itself, leaving the rest alone. It outlasts a database that is away."""
+
+    @wraps(draw)
+    def guarded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
+        try:
+            # A refresh passes by the page's own check.
+            if visitor() != st.session_state["visitor"]:
+                st.rerun()
+            draw(*args, **kwargs)
+        except DuelineError as error:
+            show_page_error(error)
+
+    return st.fragment(guarded, run_every=seconds)
+
+
+@live
+def show_head(title: str, current: Visitor) -> None:
+    with site().database.reading() as session:
+        status = read_status(session)
+    if current.signed_in:
+        sign_out = '<form method="post" action="/sign-out">{} · {} <button>Sign out</button></form>'
+        account = html(sign_out, current.name, current.role)
+    else:
+        account = html("" if current.role else '<form action="/sign-in"><button>Sign in</button></form>')
+    head = '<div class="page-head"><h1>{}</h1><span class="tag {}">{}</span>{}</div>'
+    st.html(html(head, title, "good" if status.healthy else "warning", _plan_age(status), account))
+    st.html(html(_SILENCE, time.monotonic()))
+
+
+def _plan_age(status: Status) -> str:
+    if status.plan_age is None:
+        return "No plan yet"
+    trouble = " · planner not running" if not status.daemon_alive else " · planning fails" if status.failed else ""
+    minutes = status.plan_age // timedelta(minutes=1)
+    age = f"{span(timedelta(minutes=minutes))} ago" if minutes > 0 else "just now"
+    return f"Plan updated {age}{trouble}"

@@ -1,0 +1,122 @@
+"""One job's facts, why it is late or waiting, and the other steps of its order."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from markupsafe import Markup
+from sqlmodel import Session
+
+from dueline.config.durations import format_minutes
+from dueline.dashboard.components.elements import facts, link, notice, table, tag, timing_tag
+from dueline.dashboard.components.escape import html, html_join
+from dueline.db.queries import board
+from dueline.db.queries.plans import read_set_aside
+from dueline.db.records.jobs import JobRecord
+from dueline.db.records.plans import Entry
+from dueline.planning.formatting import Words
+
+_WORKS_AHEAD = "The plan works ahead where later work needs the time, and to keep a busy machine free for new orders."
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where some jobs stand in the current plan."""
+
+    entries: Mapping[str, Entry]
+    set_aside: Mapping[str, str]
+    words: Words
+
+    @classmethod
+    def read(cls, session: Session, jobs: Sequence[JobRecord], words: Words) -> Self:
+        # A job that has just been held or finished is still on the list until the next plan.
+        listed = [job.id for job in jobs if job.status in ("open", "running")]
+        return cls(board.entries_of(session, listed), read_set_aside(session), words)
+
+    def fault(self, job: JobRecord) -> str | None:
+        return self.set_aside.get(job.id) if job.status in ("open", "running") else None
+
+    def machine(self, job: JobRecord) -> str:
+        if entry := self.entries.get(job.id):
+            return entry.machine_id
+        return job.machine_id or (f"any of {job.machine_group}" if job.machine_group else ", ".join(job.durations))
+
+    def length(self, job: JobRecord) -> str:
+        return "–" if job.fault else format_minutes(job.minutes_on(self.machine(job)))
+
+    def tags(self, job: JobRecord) -> Markup:
+        return html_join(self._tags(job), " ")
+
+    def _tags(self, job: JobRecord) -> Iterator[Markup]:
+        entry = self.entries.get(job.id)
+        if self.fault(job):
+            yield tag("set aside", "warning")
+        elif entry and entry.overrunning:
+            yield tag("overrunning", "warning")
+        elif job.status != "open":
+            yield tag(job.status, "warning" if job.status == "held" else "")
+        elif entry is None:
+            yield tag("not planned yet")
+        if job.pinned_at and job.status == "open":
+            yield tag("pinned")
+        if entry:
+            yield timing_tag(entry, self.words)
+
+
+def job_card(job: JobRecord, route: Sequence[JobRecord], standing: Standing) -> Markup:
+    head = html("<div><h2>{}</h2>{}</div>", job.id, standing.tags(job))
+    steps = _steps(job, route, standing) if len(route) > 1 else ""
+    reasons = html_join(_reasons(job, standing))
+    return html('<div class="job">{}{}{}{}</div>', head, reasons, facts(_facts(job, standing)), steps)
+
+
+def _reasons(job: JobRecord, standing: Standing) -> Iterator[Markup]:
+    entry = standing.entries.get(job.id)
+    is_early = entry and not entry.running and standing.words.timing(entry) == "early"
+    for headline, tone, text in (
+        ("Why it is set aside", "warning", standing.fault(job)),
+        ("Why it is late", "bad", entry and entry.why_late),
+        ("Why it waits", "info", _wait(entry) if entry and (entry.waits_for or not is_early) else None),
+        ("Why it is early", "info", _WORKS_AHEAD if is_early else None),
+    ):
+        if text:
+            yield notice(headline, tone, html("<p>{}</p>", text))
+
+
+def _wait(entry: Entry) -> str | None:
+    if entry.running or entry.why_late:
+        return None
+    if entry.waits_for or entry.position == 1:
+        return entry.waits_for and f"It waits for {entry.waits_for}."
+    return f"It is number {entry.position} on the list of {entry.machine_id}, which is busy until then."
+
+
+def _facts(job: JobRecord, standing: Standing) -> list[tuple[str, object]]:
+    words, entry = standing.words, standing.entries.get(job.id)
+    due = (entry and entry.due_at) or job.due_at
+    cost = entry.earliness_cost + entry.tardiness_cost if entry else 0
+    return [
+        ("Machine", standing.machine(job)),
+        ("Planned", entry and words.period(entry.start_at, entry.end_at)),
+        ("Changeover until", entry and entry.setup_end_at and words.time(entry.setup_end_at)),
+        ("Started", job.started_at and words.time(job.started_at)),
+        ("Finished", job.finished_at and words.time(job.finished_at)),
+        ("Due", due and words.time(due)),
+        ("Not before", job.release_at and words.time(job.release_at)),
+        ("Takes", standing.length(job) + (f", {format_minutes(job.done_minutes)} done" if job.done_minutes else "")),
+        (
+            "Costs",
+            cost and f"{words.money(cost)} for finishing {'late' if entry and entry.tardiness_cost else 'early'}",
+        ),
+        ("Family", job.family),
+        ("Order", job.order_id and job.order_id + ("" if job.step is None else f", step {job.step}")),
+    ]
+
+
+def _steps(job: JobRecord, route: Sequence[JobRecord], standing: Standing) -> Markup:
+    def when(step: JobRecord) -> str:
+        entry = standing.entries.get(step.id)
+        return f"ends {standing.words.time(entry.end_at)}" if entry else standing.tags(step)
+
+    rows = [(step.id if step is job else link(step.id), standing.machine(step), when(step)) for step in route]
+    return table(["Step", "Machine", ""], rows)

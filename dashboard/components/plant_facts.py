@@ -1,0 +1,141 @@
+"""The plant's description to read, with the rules that no form changes."""
+
+from collections.abc import Callable, Mapping
+from itertools import groupby
+
+from markupsafe import Markup
+
+from dueline.config.durations import format_minutes
+from dueline.dashboard.components.elements import empty, facts, link, table
+from dueline.dashboard.components.escape import html
+from dueline.dashboard.forms.plant_forms import ALWAYS, RULE_SPANS, WEEKDAYS, shifts_on
+from dueline.db.records.plant import CalendarRecord, FamilyRecord, MachineRecord
+from dueline.planning.formatting import COST_LABELS, Words, aim
+
+# Beyond this, a matrix of changeovers is neither legible nor quick to draw.
+_MOST_FAMILIES = 40
+
+
+def machine_table(machines: Mapping[str, MachineRecord], words: Words) -> Markup:
+    rows = [
+        (
+            link(machine.id),
+            machine.name or "",
+            machine.machine_group or "",
+            machine.calendar.id if machine.calendar else ALWAYS,
+            machine.fault or _policy(machine),
+            "\n".join([words.period(p.start_at, p.end_at) for p in machine.downtime if p.end_at > words.now][:2]),
+        )
+        for machine in machines.values()
+    ]
+    headers = ["Machine", "Description", "Group", "Shifts", "Maintenance", "Next downtime"]
+    return table(headers, rows) if rows else empty("No machines yet")
+
+
+def _policy(machine: MachineRecord) -> str:
+    if machine.periodic_every_minutes and machine.periodic_duration_minutes:
+        every, stop = map(format_minutes, (machine.periodic_every_minutes, machine.periodic_duration_minutes))
+        return f"{stop} after every {every} on the clock"
+    lines = [
+        f"{format_minutes(m.duration_minutes)} after up to {format_minutes(m.max_run_minutes)}" for m in machine.modes
+    ]
+    return ",\nor ".join(lines) or "none"
+
+
+def calendar_table(calendars: Mapping[str, CalendarRecord], words: Words, name: Callable[[str], str]) -> Markup:
+    rows = [
+        (
+            name(id_),
+            _week(calendar),
+            ", ".join([f"{day.day} {day:%b %Y}" for day in calendar.holidays if day >= words.today][:4]),
+        )
+        for id_, calendar in calendars.items()
+    ]
+    if not rows:
+        return empty("No shifts yet", "A machine without shifts runs around the clock.")
+    return table(["Shifts", "Week", "Next holidays"], rows)
+
+
+def _week(calendar: CalendarRecord) -> str:
+    lines = []
+    for shifts, days in groupby(range(7), lambda day: shifts_on(calendar, day)):
+        first, *others = (WEEKDAYS[day][:3] for day in days)
+        lines += [f"{'–'.join([first, *others[-1:]])} {shifts}"] if shifts else []
+    return "\n".join(lines)
+
+
+def machine_facts(machine: MachineRecord, words: Words) -> Markup:
+    """What a supervisor sees in the machine's forms."""
+    coming = [words.period(each.start_at, each.end_at) for each in machine.downtime if each.end_at > words.now]
+    extra = [words.period(each.start_at, each.end_at) for each in machine.extra_shifts if each.end_at > words.now]
+    return facts(
+        [
+            ("Group", machine.machine_group),
+            ("Shifts", _week(machine.calendar) if machine.calendar else ALWAYS),
+            ("Extra shifts", "\n".join(extra)),
+            ("Downtime", "\n".join(coming)),
+            ("Maintenance", machine.modes and _policy(machine)),
+            ("Usual changeover", _minutes(machine.default_setup_minutes)),
+        ]
+    )
+
+
+def machine_file_rules(machine: MachineRecord, words: Words) -> Markup:
+    """Empty if the plant file gives the machine nothing beyond its forms."""
+    costs = [f"W{number} {words.money(mode.cost)}" for number, mode in enumerate(machine.modes, 1) if mode.cost]
+    anchor = machine.periodic_anchor_at
+    rules: list[tuple[str, object]] = [
+        ("Maintenance", anchor and f"{_policy(machine)}, counted from {words.time(anchor)}"),
+        ("Cost of a stop", ", ".join(costs)),
+        ("Jobs between two stops", machine.max_jobs and f"at most {machine.max_jobs:,}"),
+        ("Changing one tool", _minutes(machine.tool_change_minutes)),
+    ]
+    return facts(rules) * any(value for _, value in rules) + _changeovers(machine)
+
+
+def _changeovers(machine: MachineRecord) -> Markup:
+    times, usual = machine.setup_times, machine.default_setup_minutes
+    families = sorted({*times, *(target for row in times.values() for target in row)})
+    if not families:
+        return html("")
+    shown = families[:_MOST_FAMILIES]
+    rows = [
+        [source, *("–" if to == source else format_minutes(times.get(source, {}).get(to, usual)) for to in shown)]
+        for source in shown
+    ]
+    rest = f"These are the first {len(shown)} of {len(families):,} families." * (shown != families)
+    matrix = table(["Changeover from", *(f"to {family}" for family in shown)], rows)
+    return html('<div class="matrix">{}<span class="muted">{}</span></div>', matrix, rest)
+
+
+def rule_facts(words: Words) -> Markup:
+    """What a supervisor sees in the form for the rules."""
+    plant = words.plant
+    return facts(
+        [
+            ("Time zone", plant.timezone),
+            *(
+                (label, words.money(getattr(plant, name)))
+                for name, label in COST_LABELS.items()
+                if name != "tardy_cost" or plant.tardy_jobs_weight
+            ),
+            *((label, format_minutes(getattr(plant, name))) for name, (label, _) in RULE_SPANS.items()),
+            ("Maintenance stops", "count as done without a report" if plant.assume_stops_done else "are reported"),
+        ]
+    )
+
+
+def plant_file_rules(families: Mapping[str, FamilyRecord], words: Words) -> Markup:
+    plant = words.plant
+    weights = {name.removesuffix("_weight"): weight for name, weight in plant if name.endswith("_weight")}
+    least = f"{words.money(plant.min_saving)} and {plant.min_saving_percent:g}% of the cost"
+    rules = facts([("What counts", aim(weights)), ("A list is reshuffled", f"only to save at least {least}")])
+    rows = [
+        (name, ", ".join(f"{slot}: {tool}" for slot, tool in family.tools.items()), _minutes(family.prep_minutes))
+        for name, family in sorted(families.items())
+    ]
+    return rules + table(["Family", "Tools", "Preparation while the machine runs"], rows) * bool(rows)
+
+
+def _minutes(minutes: int) -> str:
+    return format_minutes(minutes) if minutes else ""

@@ -1,0 +1,1 @@
+"""The forms that edit jobs and the plant, and their fields."""

@@ -1,0 +1,107 @@
+"""The form that adds or edits a job."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from dueline.dashboard.components import escape
+from dueline.dashboard.forms import fields
+from dueline.dashboard.forms.drafts import editing
+from dueline.db.commands.job_edits import add_job, edit_job
+from dueline.db.errors import EditError
+from dueline.db.records.jobs import JobRecord
+from dueline.db.records.plant import MachineRecord
+from dueline.planning.formatting import COST_LABELS, Words
+
+Values = Callable[[], dict[str, Any]]
+
+
+def show_add_form(machines: Mapping[str, MachineRecord], words: Words) -> None:
+    with editing("new job", None) as draft:
+        job_id = fields.text_field("Job", placeholder="Its number or name", required=True)
+        values = _job_fields(None, machines, words)
+        draft.save_button(
+            "Add job", lambda session, by: add_job(session, {"id": job_id(), **values()}, by=by), f"Added {job_id()}."
+        )
+
+
+def show_edit_form(job: JobRecord, machines: Mapping[str, MachineRecord], words: Words) -> None:
+    with editing(f"job {job.id}", job) as draft:
+        values = _job_fields(draft.seen, machines, words)
+        draft.save_button(
+            "Save", lambda session, by: edit_job(session, job.id, values(), by=by, seen=draft.seen), f"Saved {job.id}."
+        )
+
+
+def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], words: Words) -> Values:
+    old = job or JobRecord(id="new", duration_minutes=1)
+    readable = job and "duration_minutes" not in job.unreadable
+    left, right = st.columns(2)
+    with left:
+        place = fields.place_field(machines, job)
+    with right:
+        duration = fields.duration_field("Takes", old.duration_minutes if readable else None, required=True)
+    due = fields.due_field(words, job)
+    with st.grid(3, min_column_width=140):
+        family = fields.text_field("Family", old.family, help="Jobs of one family need no changeover between them.")
+        order = fields.text_field("Order", old.order_id, help="The order's due time belongs to its last step.")
+        step = st.number_input(
+            "Step",
+            0,
+            None,
+            None,
+            10,
+            key=fields.clearable("Step", old.step),
+            help="A step waits for its order's lower steps.",
+        )
+    with st.expander("Costs, earliest start and routing"):
+        rest = _further_fields(old, words)
+        durations = _durations_field(old, machines)
+
+    def read() -> dict[str, Any]:
+        if step is not None and order() is None:
+            raise EditError("A step needs an order.")
+        main = {"duration_minutes": duration(), "family": family(), "order_id": order(), "step": step}
+        return main | place() | due() | rest() | durations()
+
+    return read
+
+
+def _further_fields(old: JobRecord, words: Words) -> Values:
+    with st.grid(3, min_column_width=140):
+        costs = {
+            name: st.number_input(
+                label,
+                0.0,
+                None,
+                None,
+                1.0,
+                "%g",
+                key=fields.clearable(label, getattr(old, name)),
+                placeholder=words.money(getattr(words.plant, name)),
+            )
+            for name, label in COST_LABELS.items()
+        }
+    with st.grid(2):
+        release = fields.moment_field("Not before", words, old.release_at)
+        lag = fields.duration_field("Wait after the step before", old.lag_minutes, placeholder="none")
+    after = st.multiselect(
+        "Also waits for these jobs", old.after, old.after, accept_new_options=True, placeholder="Type a job, then Enter"
+    )
+    may_pause = st.checkbox("May pause between shifts", old.may_pause)
+    plain = costs | {"after": tuple(sorted(after)), "may_pause": may_pause}
+    return lambda: plain | {"release_at": release(), "lag_minutes": lag() or 0}
+
+
+def _durations_field(old: JobRecord, machines: Mapping[str, MachineRecord]) -> Values:
+    """Only a saved job has a group whose machines are known."""
+    grouped = [id_ for id_, m in machines.items() if old.machine_group and m.machine_group == old.machine_group]
+    with st.grid(3, min_column_width=140):
+        inputs = {
+            id_: fields.duration_field(
+                f"Takes on {escape.markdown(id_)}", old.durations.get(id_), placeholder="the same"
+            )
+            for id_ in sorted({*grouped, *old.durations})
+        }
+    return lambda: {"durations": {id_: minutes for id_, read in inputs.items() if (minutes := read()) is not None}}

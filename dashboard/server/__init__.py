@@ -1,0 +1,1 @@
+"""The web server around Streamlit: who may enter, signing in, and downloads."""

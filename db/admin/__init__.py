@@ -1,0 +1,1 @@
+"""Looks after an installation: schema, accounts, backups, retention and the daemons' lease."""

@@ -1,0 +1,92 @@
+"""Takes back a mistaken report."""
+
+from datetime import datetime
+
+from sqlmodel import Session, col, select
+
+from dueline.db.commands.change_log import Author, log_change
+from dueline.db.errors import ConflictError, EditError
+from dueline.db.queries.jobs import read_job
+from dueline.db.records.jobs import JobRecord
+from dueline.db.tables.floor import Activity, Change
+from dueline.db.writers.activities import SETTLES_AFTER, follow_feedback, under_way
+from dueline.db.writers.jobs import update_jobs
+
+
+def last_report(session: Session, *, job_id: str | None = None, machine_id: str | None = None) -> Change | None:
+    """The latest report that has not been taken back: of all, or for one job or machine."""
+    query = select(Change).where(col(Change.undo).is_not(None)).order_by(col(Change.id).desc()).limit(1)
+    if job_id is not None:
+        query = query.where(Change.job_id == job_id)
+    if machine_id is not None:
+        query = query.where(Change.machine_id == machine_id)
+    return session.exec(query).first()
+
+
+def undo_report(session: Session, change_id: int, *, by: Author) -> Change:
+    """Puts the job and the record of what ran back as they were before the report."""
+    report = session.get(Change, change_id, with_for_update=True)
+    if not report or not report.undo:
+        raise EditError("That is no report, or it has been taken back already.")
+    job = read_job(session, report.job_id, lock=True) if report.job_id else None
+    follow_feedback(session, by.at)
+    _check_is_latest(session, report)
+    if job:
+        _restore_job(session, job, report)
+    elif report.undo["before"] and report.action == "stop-done" and not report.undo["before"][0]["end_at"]:
+        _check_is_free(session, report)
+    _restore_activities(session, report)
+    report.undo = None
+    fields = {name: (new, old) for name, (old, new) in report.fields.items()}
+    summary = f"Took back: {report.summary}"
+    return log_change(session, by, "undo", summary, job_id=report.job_id, machine_id=report.machine_id, fields=fields)
+
+
+def _check_is_latest(session: Session, report: Change) -> None:
+    same_subject = (
+        col(Change.job_id) == report.job_id
+        if report.job_id
+        else col(Change.job_id).is_(None) & (col(Change.machine_id) == report.machine_id)
+    )
+    later = select(Change).where(same_subject, col(Change.undo).is_not(None), col(Change.id) > report.id)
+    if other := session.exec(later.order_by(col(Change.id).desc())).first():
+        raise EditError(f"Take back the later report first: {other.summary}.")
+
+
+def _check_is_free(session: Session, report: Change) -> None:
+    """For a report that ended a job or a stop, which would be under way again."""
+    if report.machine_id and (other := under_way(session, report.machine_id, "job")):
+        raise EditError(f"{report.machine_id} is now running {other.job_id}. Take back that start first.")
+    if report.machine_id and under_way(session, report.machine_id, "stop"):
+        raise EditError(f"A stop is now under way on {report.machine_id}. Take back its start first.")
+
+
+def _restore_job(session: Session, job: JobRecord, report: Change) -> None:
+    old, new = (
+        JobRecord.model_validate(dict(job) | {name: pair[side] for name, pair in report.fields.items()})
+        for side in (0, 1)
+    )
+    if new != job:
+        raise ConflictError(f"{job.id} has been changed since that report, so it cannot be taken back.")
+    resumes = old.status == "running" and job.status != "running"
+    if resumes:
+        _check_is_free(session, report)
+    update_jobs(session, {job.id: {name: getattr(old, name) for name in report.fields}})
+
+
+def _restore_activities(session: Session, report: Change) -> None:
+    assert report.undo
+    before = {row["id"]: Activity.model_validate(row) for row in report.undo["before"]}
+    for activity in session.exec(select(Activity).where(col(Activity.id).in_([*before, report.undo["added"]]))).all():
+        if activity.settled and not (activity.id in before and before[activity.id].settled):
+            raise EditError(f"What happened over {SETTLES_AFTER.days} days ago cannot be taken back.")
+        if activity.id in before:
+            activity.sqlmodel_update(before[activity.id].model_dump())
+        else:
+            session.delete(activity)
+    # Stops that were taken as done because of the report.
+    since = datetime.fromisoformat(report.undo["at"])
+    assumed = select(Activity).where(Activity.machine_id == report.machine_id, col(Activity.assumed))
+    for stop in session.exec(assumed.where(col(Activity.end_at) >= since, col(Activity.id).not_in(before))).all():
+        if report.action == "done" and not stop.settled:
+            session.delete(stop)

@@ -1,0 +1,1 @@
+"""Writes jobs and dispatch lists as CSV, JSON, xlsx or plain text."""

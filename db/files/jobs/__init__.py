@@ -1,0 +1,1 @@
+"""Imports job files. Start at `job_import`."""

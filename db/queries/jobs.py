@@ -1,0 +1,88 @@
+"""Reads jobs. A bad row comes back with its fault, and spoils no other."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from datetime import date, tzinfo
+from functools import cache
+from typing import Any
+
+import sqlalchemy as sa
+from sqlmodel import Session, col
+
+from dueline.config.times import last_minute, on_clock
+from dueline.db.bulk import in_batches
+from dueline.db.errors import EditError
+from dueline.db.queries.plant import read_plant
+from dueline.db.records.jobs import JobRecord
+from dueline.db.row_checks import Row, read_rows, salvage
+from dueline.db.tables.jobs import Job, JobDuration, JobPredecessor
+
+_TIME_COLUMNS = [name for name in JobRecord.model_fields if name.endswith("_at")]
+
+
+def read_jobs(session: Session, *conditions: Any) -> dict[str, JobRecord]:
+    """The jobs that meet the conditions on `Job`'s columns, sorted by id."""
+    rows = read_rows(session, Job, *conditions)
+    if not rows:
+        return {}
+    chosen = sa.select(col(Job.id)).where(*conditions)
+    durations: dict[Any, dict[Any, Any]] = defaultdict(dict)
+    for row in read_rows(session, JobDuration, col(JobDuration.job_id).in_(chosen)):
+        durations[row.get("job_id")][row.get("machine_id", "")] = row.get("duration_minutes")
+    after = defaultdict(list)
+    for row in read_rows(session, JobPredecessor, col(JobPredecessor.job_id).in_(chosen)):
+        after[row.get("job_id")].append(row.get("predecessor_id"))
+    zone = cache(lambda: read_plant(session).zone)
+    jobs = {}
+    for row in sorted(rows, key=lambda row: row.get("id", "")):
+        name = row.get("id", "")
+        place_bare_dates(row, zone)
+        jobs[name] = _job_record(
+            row | {"durations": durations.get(name, {}), "after": sorted(after.get(name, ()), key=str)}
+        )
+    return jobs
+
+
+def read_jobs_with_status(session: Session, statuses: Iterable[str]) -> dict[str, JobRecord]:
+    return read_jobs(session, col(Job.status).in_(list(statuses)))
+
+
+def read_steps(session: Session, order_ids: Iterable[str]) -> dict[str, JobRecord]:
+    """All jobs of these orders."""
+    return read_jobs(session, col(Job.order_id).in_(list(order_ids)))
+
+
+def read_jobs_named(session: Session, job_ids: Iterable[str]) -> dict[str, JobRecord]:
+    """Those of these jobs that exist."""
+    jobs: dict[str, JobRecord] = {}
+    for batch in in_batches(sorted(job_ids)):
+        jobs |= read_jobs(session, col(Job.id).in_(batch))
+    return jobs
+
+
+def read_job(session: Session, job_id: str, *, lock: bool = False) -> JobRecord:
+    """With `lock`, nobody else can change it until the transaction ends."""
+    if lock:
+        session.connection().execute(sa.select(col(Job.id)).where(col(Job.id) == job_id).with_for_update())
+    if job := read_jobs(session, col(Job.id) == job_id).get(job_id):
+        return job
+    alike = session.connection().scalar(sa.select(col(Job.id)).where(sa.func.lower(Job.id) == job_id.strip().lower()))
+    raise EditError(f"There is no job {job_id!r}" + (f"; did you mean {alike!r}?" if alike else "."))
+
+
+def place_bare_dates(row: Row, zone: Callable[[], tzinfo]) -> None:
+    """A date without a time is that day in the plant, and a job that is due on it may end at any time of it."""
+    for column in _TIME_COLUMNS:
+        if type(day := row.get(column)) is date:
+            try:
+                row[column] = last_minute(day, zone()) if column == "due_at" else on_clock(day, zone())
+            except ValueError:
+                row[column] = f"{day}T00:00Z"
+            else:
+                if column == "due_at":
+                    row.setdefault("due_from_at", on_clock(day, zone()))
+
+
+def _job_record(row: Row) -> JobRecord:
+    job = salvage(JobRecord, row, id="?", duration_minutes=1)
+    return job.model_copy(update={"id": row.get("id", "")}) if "id" in job.unreadable else job

@@ -1,0 +1,90 @@
+"""Takes one consistent view of everything that a plan is made from."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from datetime import datetime
+
+import sqlalchemy as sa
+from sqlalchemy.orm import aliased
+from sqlmodel import Session, col
+
+from dueline.db.commands.change_log import data_version
+from dueline.db.database import Database
+from dueline.db.queries.jobs import read_jobs, read_jobs_named
+from dueline.db.queries.plans import read_list_states, read_lists, read_set_aside
+from dueline.db.queries.plant import read_families, read_machines, read_plant
+from dueline.db.records.jobs import JobRecord
+from dueline.db.records.plans import Snapshot
+from dueline.db.tables.jobs import ACTIVE_STATUSES, Job
+from dueline.db.writers.activities import follow_feedback, has_new_feedback, read_activities, stretches_of
+
+Guard = Callable[[Session], None]
+"""Runs first in a write transaction, and raises to forbid it."""
+
+_IS_ACTIVE = col(Job.status).in_(ACTIVE_STATUSES)
+_active = aliased(Job)
+_IN_ACTIVE_ORDER = col(Job.order_id).in_(
+    sa.select(col(_active.order_id)).where(col(_active.status).in_(ACTIVE_STATUSES))
+)
+
+
+def take_snapshot(database: Database, now: datetime, guard: Guard | None = None) -> Snapshot:
+    """Writes only where feedback by plain SQL has yet to be taken into the record of what ran."""
+    with database.reading() as session:
+        if not has_new_feedback(session):
+            return _read(session, now)
+    with database.writing() as session:
+        if guard:
+            guard(session)
+        follow_feedback(session, now)
+    with database.reading() as session:
+        return _read(session, now)
+
+
+def read_floor(session: Session, now: datetime) -> Snapshot:
+    """A quick snapshot of the machines and what has run on them, without open jobs and lists."""
+    return _read_machines(session, now, read_jobs(session, col(Job.status) == "running"))
+
+
+def _read_machines(session: Session, now: datetime, jobs: Mapping[str, JobRecord]) -> Snapshot:
+    return Snapshot(
+        now=now,
+        plant=read_plant(session),
+        machines=read_machines(session),
+        families=read_families(session),
+        jobs=jobs,
+        activities=read_activities(session),
+    )
+
+
+def _read(session: Session, now: datetime) -> Snapshot:
+    return replace(
+        _read_machines(session, now, _read_jobs(session)),
+        data_version=data_version(session),
+        lists=read_lists(session),
+        list_states=read_list_states(session),
+        set_aside=read_set_aside(session),
+    )
+
+
+def _read_jobs(session: Session) -> dict[str, JobRecord]:
+    jobs = read_jobs(session, _IS_ACTIVE)
+    if any(job.order_id for job in jobs.values()):
+        jobs |= read_jobs(session, ~_IS_ACTIVE, _IN_ACTIVE_ORDER)
+    found, gone = jobs, set[str]()
+    while wanted := {name for job in found.values() if job.status != "done" for name in job.after} - jobs.keys() - gone:
+        found = read_jobs_named(session, wanted)
+        gone |= wanted - found.keys()
+        jobs = jobs | found
+    return jobs | _finished_in_record(session, jobs, gone)
+
+
+def _finished_in_record(session: Session, jobs: Mapping[str, JobRecord], gone: set[str]) -> dict[str, JobRecord]:
+    """Predecessors that are done, but whose rows do not say when, or have been deleted."""
+    untimed = [*gone, *(job.id for job in jobs.values() if job.status == "done" and not job.finished_at)]
+    finished = {}
+    for name, stretches in stretches_of(session, untimed).items() if untimed else ():
+        if name and stretches[-1].completed:
+            job = jobs.get(name) or JobRecord(id=name, duration_minutes=1, status="done")
+            finished[name] = job.model_copy(update={"finished_at": stretches[-1].end_at})
+    return finished

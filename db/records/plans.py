@@ -1,0 +1,106 @@
+"""What ran, what is on the lists, and the snapshot that holds all records of one instant."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import NamedTuple, TypedDict
+
+from dueline.db.records.jobs import JobRecord
+from dueline.db.records.plant import (
+    FamilyRecord,
+    MachineRecord,
+    PlantRecord,
+)
+
+
+class ActivityRecord(NamedTuple):
+    """A row of `activity`."""
+
+    machine_id: str
+    kind: str
+    start_at: datetime
+    end_at: datetime | None = None
+    job_id: str | None = None
+    family: str | None = None
+    minutes: int = 0
+    done_minutes: int = 0
+    progress_at: datetime | None = None
+    completed: bool = False
+    mode: int | None = None
+    expected_end_at: datetime | None = None
+    note: str | None = None
+    assumed: bool = False
+    id: int | None = None
+
+    def announced_end(self, now: datetime) -> datetime | None:
+        """Of a breakdown. An expected end that has passed tells nothing any more."""
+        return self.end_at or (self.expected_end_at if self.expected_end_at and self.expected_end_at > now else None)
+
+    def planned_end(self, now: datetime, plant: PlantRecord) -> datetime:
+        """Of a breakdown: as announced, or else after the usual repair."""
+        return self.announced_end(now) or max(now, self.start_at) + timedelta(minutes=plant.assumed_repair_minutes)
+
+
+class Entry(NamedTuple):
+    """A line of a machine's list."""
+
+    machine_id: str
+    position: int  # from 1
+    kind: str  # "job" or "maintenance"
+    job_id: str | None
+    start_at: datetime
+    end_at: datetime
+    due_at: datetime | None = None  # none for the earlier steps of an order
+    due_from_at: datetime | None = None
+    setup_end_at: datetime | None = None  # none without a changeover
+    mode: int | None = None  # from 1; none for a periodic stop
+    running: bool = False  # a job or a stop that is under way
+    overrunning: bool = False
+    frozen: bool = False  # pinned, or within the frozen horizon
+    earliness_cost: float = 0
+    tardiness_cost: float = 0
+    could_be_on_time: bool | None = None  # for a late job: if it ran first
+    why_late: str | None = None
+    waits_for: str | None = None  # why the machine stands idle before this line
+
+
+class Arrivals(TypedDict):
+    """The jobs that came to a machine over so many working minutes. All of it fades with age."""
+
+    minutes: float
+    jobs: float
+    work: list[float]  # their minutes, by how much notice they gave
+    squares: float  # the sum of their minutes squared
+
+
+class ListState(NamedTuple):
+    """What the cycle remembers about a machine's list: see `machine_plan`."""
+
+    planned_at: datetime
+    fingerprint: str
+    valid_until: datetime | None
+    searched_out: bool
+    error: str | None
+    search_cost: float
+    lower_bound: float | None
+    arrivals: Arrivals | None
+
+    def holds_at(self, now: datetime) -> bool:
+        return self.planned_at <= now and (self.valid_until is None or now <= self.valid_until)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Snapshot:
+    """The plant at one instant. `jobs` holds the unfinished jobs, and the others that their routings mention."""
+
+    now: datetime
+    plant: PlantRecord = field(default_factory=PlantRecord)
+    machines: Mapping[str, MachineRecord] = field(default_factory=dict)
+    families: Mapping[str, FamilyRecord] = field(default_factory=dict)
+    jobs: Mapping[str, JobRecord] = field(default_factory=dict)
+    # By machine: the activities that its state does not count yet, and its published list.
+    activities: Mapping[str, tuple[ActivityRecord, ...]] = field(default_factory=dict)
+    lists: Mapping[str, tuple[Entry, ...]] = field(default_factory=dict)
+    list_states: Mapping[str, ListState] = field(default_factory=dict)
+    set_aside: Mapping[str, str] = field(default_factory=dict)
+    data_version: int = 0

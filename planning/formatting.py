@@ -1,0 +1,122 @@
+"""Times, spans and money as a supervisor says them. All of it is plain text, to be escaped where it is shown."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from dueline.config.durations import format_minutes
+from dueline.db.records.base import DAY_MINUTES
+from dueline.db.records.plans import ActivityRecord, Entry
+from dueline.db.records.plant import MachineRecord, PlantRecord
+
+COST_LABELS = {"early_cost": "Cost an hour early", "late_cost": "Cost an hour late", "tardy_cost": "Cost of being late"}
+_AIMS = {
+    "earliness": "finishing early",
+    "tardiness": "finishing late",
+    "tardy_jobs": "each late job",
+    "makespan": "the time to finish all",
+}
+_SIGNS = {"EUR": "€", "GBP": "£", "USD": "$"}
+# The plan aims ahead of a due time by the safety margin. Up to this much sooner than that is still on time.
+_EARLY_AFTER = timedelta(hours=1)
+
+
+@dataclass(frozen=True)
+class Words:
+    plant: PlantRecord
+    now: datetime
+
+    @property
+    def today(self) -> date:
+        return self.wall(self.now).date()
+
+    def wall(self, moment: datetime) -> datetime:
+        """What the plant's wall clock shows then, without a zone."""
+        return moment.astimezone(self.plant.zone).replace(tzinfo=None)
+
+    def time(self, moment: datetime | None) -> str:
+        """With as much of the date as it takes."""
+        if moment is None:
+            return "–"
+        then, now = self.wall(moment), self.wall(self.now)
+        days = (then.date() - now.date()).days
+        if days == 0:
+            return f"today {then:%H:%M}"
+        if 0 < days < 7:
+            return f"{then:%a %H:%M}"
+        return f"{then:%a} {then.day} {then:%b}{'' if then.year == now.year else f' {then.year}'} {then:%H:%M}"
+
+    def period(self, start: datetime, end: datetime) -> str:
+        same_day = self.wall(start).date() == self.wall(end).date()
+        return f"{self.time(start)} – {f'{self.wall(end):%H:%M}' if same_day else self.time(end)}"
+
+    def money(self, amount: float) -> str:
+        sign = _SIGNS.get(self.plant.currency)
+        digits = f"{abs(amount):,.{2 if abs(amount) < 10 and round(amount, 2) % 1 else 0}f}"
+        return ("−" if amount <= -0.005 else "") + (f"{sign}{digits}" if sign else f"{digits} {self.plant.currency}")
+
+    def timing(self, entry: Entry) -> str | None:
+        """`late`, `early` or `on time`, or None for a line without a due time."""
+        if entry.due_at is None:
+            return None
+        if entry.end_at > entry.due_at:
+            return "late"
+        aim = (entry.due_from_at or entry.due_at) - timedelta(minutes=self.plant.safety_margin_minutes)
+        return "early" if entry.end_at < aim - _EARLY_AFTER else "on time"
+
+    def verdict(self, entry: Entry) -> str:
+        """Such as `2h 10m late`."""
+        timing = self.timing(entry)
+        if entry.due_at is None or timing == "on time":
+            return timing or ""
+        mark = entry.due_at if timing == "late" else entry.due_from_at or entry.due_at
+        return f"{span(abs(entry.end_at - mark))} {timing}"
+
+    def breakdown(self, down: ActivityRecord) -> str:
+        outlook = f"back {self.time(back)}" if (back := down.announced_end(self.now)) else "no end known"
+        return " · ".join(filter(None, [f"since {self.time(down.start_at)}", outlook, down.note]))
+
+
+def span(length: timedelta) -> str:
+    """Elapsed time, in days once hours stop being easy to picture. Rounds up, so that nothing is `0m late`."""
+    minutes = max(0, -(-length // timedelta(minutes=1)))
+    days, hours = divmod(round(minutes / 60), 24)
+    if minutes < 2 * DAY_MINUTES:
+        return format_minutes(minutes)
+    return f"{days}d {hours}h" if hours else f"{days}d"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def machine_name(machine: MachineRecord) -> str:
+    return f"{machine.id} · {machine.name}" if machine.name and machine.name != machine.id else machine.id
+
+
+def stop_name(mode: int | None) -> str:
+    return "Maintenance stop" if mode is None else f"Maintenance stop W{mode}"
+
+
+def stop_minutes(stop: Entry, machine: MachineRecord) -> int:
+    """Working time, where the clock times would count a night too."""
+    if stop.mode and stop.mode <= len(machine.modes):
+        return machine.modes[stop.mode - 1].duration_minutes
+    return (stop.end_at - stop.start_at) // timedelta(minutes=1)
+
+
+def aim(weights: Mapping[str, float]) -> str:
+    """The terms of an objective that count."""
+    return ", ".join(_AIMS[term] + f" ×{weight:g}" * (weight != 1) for term, weight in weights.items() if weight)
+
+
+def on_time_share(late: int, due: int) -> str:
+    """Rounds down, so that 100% means all."""
+    return f"{100 * (due - late) // due}%" if due else "–"
+
+
+def field_name(column: str) -> str:
+    """A column of a table, as a heading."""
+    return (
+        column.removesuffix("_id").removesuffix("_at").replace("_minutes", " (minutes)").replace("_", " ").capitalize()
+    )

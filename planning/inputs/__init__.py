@@ -1,0 +1,1 @@
+"""Works out from a snapshot what can be planned: calendars, machine status, routings and cells."""

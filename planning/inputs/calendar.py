@@ -1,0 +1,172 @@
+"""When a machine can work. Planning counts in whole minutes since 1970, which no clock change disturbs."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
+from datetime import UTC, date, datetime, time, timedelta
+from functools import lru_cache
+from typing import NamedTuple, TypeVar
+from zoneinfo import ZoneInfo
+
+from dueline.db.records.base import DAY_MINUTES
+from dueline.db.records.plans import Snapshot
+from dueline.db.records.plant import CalendarRecord, MachineRecord
+
+Span = tuple[int, int]
+Point = TypeVar("Point", int, datetime)
+
+WEEK_MINUTES = 7 * DAY_MINUTES
+_FIRST_MONDAY = date(1970, 1, 5)
+
+
+def to_minute(moment: datetime) -> int:
+    return math.floor(moment.timestamp() / 60)
+
+
+def to_next_minute(moment: datetime) -> int:
+    """Rounds up, for what must not begin too soon."""
+    return math.ceil(moment.timestamp() / 60)
+
+
+def to_time(minute: int) -> datetime:
+    return datetime.fromtimestamp(minute * 60, UTC)
+
+
+class Closure(NamedTuple):
+    """A time without work. A job pauses over a `shift` break, `downtime` or a `repair`, but not over the others."""
+
+    start: int
+    end: int
+    kind: str  # or "clear" for downtime with an empty machine, or "periodic" for a periodic stop
+    reason: str | None = None
+
+
+class Periodic(NamedTuple):
+    anchor: int
+    every: int
+    duration: int
+
+    @classmethod
+    def of(cls, machine: MachineRecord) -> "Periodic | None":
+        if machine.periodic_anchor_at and machine.periodic_every_minutes and machine.periodic_duration_minutes:
+            anchor = to_minute(machine.periodic_anchor_at)
+            return cls(anchor, machine.periodic_every_minutes, machine.periodic_duration_minutes)
+        return None
+
+    def next_stop(self, minute: int) -> int:
+        """The start of the first stop that has not begun before this minute."""
+        return max(self.anchor, minute + (self.anchor - minute) % (self.every + self.duration))
+
+    def stops(self, start: int, end: int) -> list[Span]:
+        """Those that reach into this span."""
+        starts = range(self.next_stop(start - self.duration + 1), end, self.every + self.duration)
+        return [(begin, begin + self.duration) for begin in starts]
+
+
+class WorkingTime:
+    """Arithmetic on the minutes that lie outside some closed spans."""
+
+    def __init__(self, closed: Iterable[Span]) -> None:
+        self.closed = merge(closed)
+        self._starts = [start for start, _ in self.closed]
+        self._worked_at: list[int] = []
+        lost = 0
+        for start, end in self.closed:
+            self._worked_at.append(start - lost)
+            lost += end - start
+
+    def between(self, start: int, end: int) -> int:
+        return max(0, self._worked(end) - self._worked(start))
+
+    def after(self, start: int, minutes: int) -> int:
+        """When so much work ends."""
+        worked = self._worked(start) + minutes
+        return self._minute(worked, bisect_left(self._worked_at, worked)) if minutes > 0 else start
+
+    def before(self, end: int, minutes: int) -> int:
+        """The latest start of so much work."""
+        return min(end, self._latest(self._worked(end) - minutes))
+
+    def next_open(self, minute: int) -> int:
+        return self._latest(self._worked(minute))
+
+    def _worked(self, minute: int) -> int:
+        last = bisect_right(self._starts, minute) - 1
+        return minute if last < 0 else self._worked_at[last] + max(0, minute - self.closed[last][1])
+
+    def _latest(self, worked: int) -> int:
+        return self._minute(worked, bisect_right(self._worked_at, worked))
+
+    def _minute(self, worked: int, spans_passed: int) -> int:
+        last = spans_passed - 1
+        return worked if last < 0 else self.closed[last][1] + worked - self._worked_at[last]
+
+
+def merge(spans: Iterable[tuple[Point, Point]]) -> list[tuple[Point, Point]]:
+    merged: list[tuple[Point, Point]] = []
+    for start, end in sorted(spans):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
+        elif start < end:
+            merged.append((start, end))
+    return merged
+
+
+def closures(snapshot: Snapshot, machine_id: str, start: int, end: int) -> list[Closure]:
+    """All that stops the machine within this span, by start."""
+    machine = snapshot.machines[machine_id]
+    found = [Closure(*span, "shift") for span in _off_shift(machine, snapshot.plant.zone, start, end)]
+    for downtime in machine.downtime:
+        kind = "clear" if downtime.clear_machine else "downtime"
+        found.append(Closure(to_minute(downtime.start_at), to_next_minute(downtime.end_at), kind, downtime.reason))
+    if periodic := Periodic.of(machine):
+        found += [Closure(*span, "periodic") for span in periodic.stops(start, end)]
+    for down in snapshot.activities.get(machine_id, ()):
+        if down.kind == "down":
+            back = down.planned_end(snapshot.now, snapshot.plant)
+            found.append(Closure(to_minute(down.start_at), to_next_minute(back), "repair", down.note))
+    return sorted((closure for closure in found if closure.end > start and closure.start < end), key=lambda c: c[:2])
+
+
+def working_time(snapshot: Snapshot, machine_id: str, start: datetime, end: datetime) -> WorkingTime:
+    """True between these two times."""
+    return WorkingTime(closure[:2] for closure in closures(snapshot, machine_id, to_minute(start), to_next_minute(end)))
+
+
+def closed_periods(
+    machine: MachineRecord, zone: ZoneInfo, start: datetime, end: datetime
+) -> list[tuple[datetime, datetime]]:
+    """When it is off shift."""
+    spans = _off_shift(machine, zone, to_minute(start), to_next_minute(end))
+    return [(to_time(first), to_time(last)) for first, last in spans]
+
+
+def weekly_minutes(machine: MachineRecord) -> int:
+    if not machine.calendar:
+        return WEEK_MINUTES
+    return min(WEEK_MINUTES, sum(shift.end_minute - shift.start_minute for shift in machine.calendar.shifts))
+
+
+def _off_shift(machine: MachineRecord, zone: ZoneInfo, start: int, end: int) -> Iterator[Span]:
+    if not machine.calendar:
+        return
+    shifts = [(to_next_minute(shift.start_at), to_minute(shift.end_at)) for shift in machine.extra_shifts]
+    for week in range(start // WEEK_MINUTES - 2, end // WEEK_MINUTES + 1):
+        shifts += _shifts_of_week(machine.calendar, zone, week)
+    for opens, closes in [*merge(shifts), (end, end)]:
+        if start < min(opens, end):
+            yield start, min(opens, end)
+        start = max(start, closes)
+
+
+@lru_cache(maxsize=4096)
+def _shifts_of_week(calendar: CalendarRecord, zone: ZoneInfo, week: int) -> list[Span]:
+    spans = []
+    for shift in calendar.shifts:
+        day = _FIRST_MONDAY + timedelta(weeks=week, days=shift.weekday)
+        if day not in calendar.holidays:
+            # Adding to an aware time moves its wall clock, so a night with a clock change gets its true length.
+            midnight = datetime.combine(day, time(), zone)
+            opens, closes = (midnight + timedelta(minutes=minute) for minute in (shift.start_minute, shift.end_minute))
+            spans.append((to_minute(opens), to_minute(closes)))
+    return spans

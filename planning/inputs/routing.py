@@ -1,0 +1,97 @@
+"""Which job waits for which: by name, and as the steps of an order."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
+
+from dueline.db.records.jobs import JobRecord
+
+
+def with_order_dues(jobs: Mapping[str, JobRecord]) -> dict[str, JobRecord]:
+    """Gives each order's due time to its last step alone. That is the last step's own, or else the order's latest."""
+    result = dict(jobs)
+    for levels in _orders(jobs.values()):
+        steps = [step for level in levels for step in level]
+        last = next((level for level in reversed(levels) if any(step.status != "cancelled" for step in level)), [])
+        # A cancelled last step may be the only one that says when the order is due.
+        latest = max((step for step in steps if step.due_at), key=lambda step: step.due_at or 0, default=None)
+        for step in steps:
+            if step not in last:
+                result[step.id] = step.model_copy(update={"due_at": None, "due_from_at": None})
+            elif latest and not step.due_at:
+                costs = {
+                    name: getattr(latest, name)
+                    for name in ("early_cost", "late_cost", "tardy_cost")
+                    if getattr(step, name) is None
+                }
+                result[step.id] = step.model_copy(
+                    update={"due_at": latest.due_at, "due_from_at": latest.due_from_at, **costs}
+                )
+    return result
+
+
+def predecessors(jobs: Mapping[str, JobRecord]) -> dict[str, list[str]]:
+    """For each open job, those that it waits for directly. A cancelled job hands on its own."""
+    direct = {name: list(job.after) for name, job in jobs.items()}
+    for levels in _orders(jobs.values()):
+        front: list[JobRecord] = []
+        for level in levels:
+            for step in level:
+                direct[step.id] += [other.id for other in front]
+            live = [step for step in level if step.status != "cancelled"]
+            if any(step.status in ("open", "held") for step in live):
+                front = live
+            elif live:
+                front = live + [other for other in front if other.status != "done"]
+    return {name: _past_cancelled(name, direct, jobs) for name, job in jobs.items() if job.status == "open"}
+
+
+def sort_by_precedence(after: Mapping[str, Sequence[str]]) -> tuple[list[str], list[list[str]]]:
+    """The jobs, each after its predecessors, and the cycles. Jobs in a cycle are left out of the first."""
+    order: list[str] = []
+    cycles: list[list[str]] = []
+    seen: set[str] = set()
+    for root in after:
+        if root in seen:
+            continue
+        seen.add(root)
+        path = {root: iter(after[root])}
+        while path:
+            name = next(reversed(path))
+            other = next(path[name], None)
+            if other is None:
+                order.append(name)
+                del path[name]
+            elif other in path:
+                cycles.append(list(path)[list(path).index(other) :])
+            elif other in after and other not in seen:
+                seen.add(other)
+                path[other] = iter(after[other])
+    circular = {name for cycle in cycles for name in cycle}
+    return [name for name in order if name not in circular], cycles
+
+
+def _past_cancelled(name: str, direct: Mapping[str, list[str]], jobs: Mapping[str, JobRecord]) -> list[str]:
+    found, seen, pending = [], set(), list(direct[name])
+    while pending:
+        other = pending.pop()
+        if other not in seen:
+            seen.add(other)
+            if other in jobs and jobs[other].status == "cancelled":
+                pending += direct[other]
+            else:
+                found.append(other)
+    return sorted(found)
+
+
+def _orders(jobs: Iterable[JobRecord]) -> list[list[list[JobRecord]]]:
+    """Each order's jobs, grouped by ascending step."""
+    orders = defaultdict(list)
+    for job in jobs:
+        if job.order_id and job.step is not None:
+            orders[job.order_id].append(job)
+    return [[list(level) for _, level in groupby(sorted(steps, key=_step), _step)] for steps in orders.values()]
+
+
+def _step(job: JobRecord) -> int:
+    return job.step or 0

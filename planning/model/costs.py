@@ -1,0 +1,38 @@
+"""Money, against the true due times."""
+
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from dueline.db.records.jobs import JobRecord
+from dueline.db.records.plant import PlantRecord
+
+_HOUR = timedelta(hours=1)
+
+
+class Rates(NamedTuple):
+    """Money for an hour early, for an hour late, and for being late at all."""
+
+    early: float
+    late: float
+    tardy: float
+
+    @classmethod
+    def of(cls, job: JobRecord, plant: PlantRecord) -> "Rates":
+        return cls(
+            plant.early_cost if job.early_cost is None else job.early_cost,
+            plant.late_cost if job.late_cost is None else job.late_cost,
+            plant.tardy_cost if job.tardy_cost is None else job.tardy_cost,
+        )
+
+
+def job_costs(job: JobRecord, plant: PlantRecord, end_at: datetime) -> tuple[float, float]:
+    """The earliness and the tardiness cost of a job that ends at this time."""
+    rates, due_from = Rates.of(job, plant), job.due_from_at or job.due_at
+    early = (due_from - end_at) / _HOUR if due_from and end_at < due_from else 0
+    late = (end_at - job.due_at) / _HOUR if job.due_at and end_at > job.due_at else 0
+    return rates.early * early, rates.late * late
+
+
+def order_of(job: JobRecord) -> tuple[str, int | None] | str:
+    """The same for all the last steps of one order, which count as one job."""
+    return (job.order_id, job.step) if job.order_id and job.step is not None else job.id

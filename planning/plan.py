@@ -1,0 +1,155 @@
+"""The pure planning call: cells of a snapshot in, a plan out, and nothing published."""
+
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from dueline.config.errors import DuelineError
+from dueline.db.records.plans import Entry
+from dueline.db.tables.plans import Figures
+from dueline.optimizer import ProblemError, Schedule, time_order
+from dueline.planning.executor import LocalExecutor, search_all
+from dueline.planning.inputs.calendar import to_minute
+from dueline.planning.inputs.cells import Cell
+from dueline.planning.model.translation import Translation, translate
+from dueline.planning.policy.just_in_time import Rows, time_steps_late
+from dueline.planning.policy.search import Effort, SearchResult, SearchTask
+from dueline.planning.policy.stability import Steadiness
+from dueline.planning.policy.work_ahead import ends_ahead, not_early_from
+from dueline.planning.publishing.dispatch_lists import figures_of, list_entries
+from dueline.planning.publishing.explanations import explain
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass
+class Plan:
+    """All by machine, but `set_aside`, which is by job. A machine with an error has no list."""
+
+    lists: dict[str, tuple[Entry, ...]] = field(default_factory=dict)
+    figures: dict[str, Figures] = field(default_factory=dict)
+    set_aside: dict[str, str] = field(default_factory=dict)
+    errors: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def totals(self) -> Figures:
+        return Figures.add_up(self.figures.values())
+
+    def include(self, part: "Plan") -> None:
+        self.lists |= part.lists
+        self.figures |= part.figures
+        self.set_aside |= part.set_aside
+        self.errors |= part.errors
+
+
+def plan_cells(
+    cells: Sequence[Cell],
+    effort: Effort,
+    *,
+    steady: bool = True,
+    lists: Mapping[str, tuple[Entry, ...]] | None = None,
+    on_progress: Callable[[float], None] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> Plan:
+    """Searches each cell. Without `steady`, the best order wins even by a trifle, though frozen jobs still stay.
+
+    `lists` take the place of the published ones as the order to start from and to beat.
+    Progress runs from 0 to 1, and may be reported from other threads. When cancelled, it gives the best so far.
+    No machine works ahead: no figure shows what the time kept free is worth, so losing it would look like a saving.
+    """
+    plan = Plan()
+    translations = []
+    for cell in cells:
+        try:
+            translations.append(translate(cell))
+        except Exception as error:
+            plan.include(failed_plan(cell, error))
+    tasks = [task_for(translation, effort, steady=steady, lists=lists) for translation in translations]
+    needs = [len(task.problem.jobs) + 1 for task in tasks]
+    done: dict[str, float] = dict.fromkeys((task.problem.machines[0].id for task in tasks), 0)
+
+    def report(task: SearchTask, fraction: float) -> None:
+        done[task.problem.machines[0].id] = fraction * (len(task.problem.jobs) + 1)
+        if on_progress:
+            on_progress(sum(done.values()) / sum(needs))
+
+    executor = LocalExecutor(effort.threads, report)
+    for index, outcome in search_all(executor, tasks, needs, effort.seconds, cancelled or (lambda: False)):
+        plan.include(cell_plan(translations[index], outcome))
+        report(tasks[index], 1)
+    plan.lists = dict(sorted(plan.lists.items()))
+    return plan
+
+
+def task_for(
+    translation: Translation,
+    effort: Effort,
+    *,
+    steady: bool = True,
+    lists: Mapping[str, tuple[Entry, ...]] | None = None,
+) -> SearchTask:
+    """It starts from these lists, or else from the snapshot's."""
+    snapshot, jobs = translation.cell.snapshot, translation.jobs
+    listed = {
+        entry.job_id: (machine, to_minute(entry.start_at) - translation.origin)
+        for machine in translation.floors
+        for entry in (lists or snapshot.lists).get(machine, ())
+        if entry.job_id in jobs and machine in jobs[entry.job_id].minutes
+    }
+    plant = snapshot.plant
+    dues = {name: to_minute(job.record.due_at) - translation.origin for name, job in jobs.items() if job.record.due_at}
+    steadiness = Steadiness(translation.search_problem, listed, plant.min_saving, plant.min_saving_percent / 100, dues)
+    if steady:
+        return SearchTask(steadiness=steadiness, effort=effort)
+    warm_start = steadiness.last_order if listed else None
+    return SearchTask(steadiness=Steadiness(translation.search_problem, {}), effort=effort, warm_start=warm_start)
+
+
+def cell_plan(translation: Translation, outcome: SearchResult | Exception) -> Plan:
+    if isinstance(outcome, Exception):
+        return failed_plan(translation.cell, outcome)
+    try:
+        return _cell_plan(translation, outcome)
+    except Exception as error:
+        return failed_plan(translation.cell, error)
+
+
+def failed_plan(cell: Cell, error: Exception) -> Plan:
+    return Plan(errors=dict.fromkeys(cell.machines, log_failure(repr(cell.machines), error)))
+
+
+def log_failure(subject: str, error: Exception) -> str:
+    """Gives the reason to record. Only a fault of ours is logged with its traceback."""
+    is_expected = isinstance(error, DuelineError | ProblemError)
+    reason = str(error) if is_expected else f"{type(error).__name__}: {error}"
+    logger.error("Planning failed for %s: %r", subject, reason, exc_info=None if is_expected else error)
+    return reason
+
+
+def _cell_plan(translation: Translation, result: SearchResult) -> Plan:
+    snapshot = translation.cell.snapshot
+    by_due_date = figures_of(snapshot, list_entries(*_final_times(translation, translation.by_due_date)))
+    schedule = result.schedule
+    if translation.search_problem is not translation.problem:
+        schedule = time_order(translation.problem, schedule.order)
+    translation, rows = _final_times(translation, schedule)
+    for machine, row in rows.items():
+        if row and translation.origin + row[-1].end > translation.floors[machine].horizon:
+            raise DuelineError(f"The list of {machine} would end beyond all working time that was looked at.")
+    lists = explain(translation, list_entries(translation, rows))
+    figures = figures_of(snapshot, lists)
+    for machine, each in figures.items():
+        each.due_order_cost = by_due_date[machine].cost
+    first = figures[translation.cell.machines[0]]
+    first.search_cost = result.schedule.cost
+    first.lower_bound = result.lower_bound if result.schedule.cost else 0
+    return Plan(lists, figures, dict(translation.set_aside))
+
+
+def _final_times(translation: Translation, schedule: Schedule) -> tuple[Translation, Rows]:
+    """The same order at the times to list, and the translation with the targets behind them."""
+    ends = ends_ahead(translation.problem, translation.reserves, schedule)
+    if ends:
+        translation = replace(translation, problem=not_early_from(translation.problem, ends))
+        schedule = time_order(translation.problem, schedule.order)
+    return translation, time_steps_late(translation, schedule, ends)

@@ -1,0 +1,132 @@
+"""Weighs a new order against the one that the floor already has. Each kind of upset must pay for itself."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from dueline.optimizer import Block, Problem, Schedule
+from dueline.optimizer.schedule import Order
+from dueline.planning.model.sequences import arrange
+
+# The jobs that an operator looks at, and gets ready for.
+NEXT_JOBS = 3
+# What it takes to change them, in least savings. Unlike the margin it does not grow with the cost, or a backlog of
+# overdue jobs would keep a rush order from the front.
+_NEXT_JOBS_SAVINGS = 4
+
+
+@dataclass(frozen=True)
+class Steadiness:
+    """`listed` holds the machine and the start of each job that is on the last list, and `dues` the true due ticks."""
+
+    problem: Problem
+    listed: Mapping[str, tuple[str, float]]
+    min_saving: float = 0
+    min_saving_share: float = 0
+    dues: Mapping[str, int] = field(default_factory=dict)
+
+    @cached_property
+    def last_order(self) -> dict[str, list[str]]:
+        """The listed jobs as before, except where a pin or a new predecessor forbids it."""
+        return self._only_listed(self.with_new_jobs({}))
+
+    def choose(self, schedules: Sequence[Schedule]) -> Schedule:
+        """The one with the lowest price. But an upset is free if it saves a job from being late."""
+        steadiest = min(schedules, key=self.price)
+        late, limit = self._late_jobs(steadiest), self._cost_with_margin(steadiest)
+        rescues = (each for each in schedules if self._cost_with_margin(each) < limit and self._late_jobs(each) < late)
+        return min(rescues, key=self.price, default=steadiest)
+
+    def price(self, schedule: Schedule) -> float:
+        """Its cost, and what it must save for the changes that it brings."""
+        return self._cost_with_margin(schedule) + self.upset(schedule.order) * self.min_saving
+
+    def upset(self, order: Order) -> int:
+        """How much it disturbs the floor, in least savings."""
+        machines = sum(tuple(order.get(name, ())[: len(jobs)]) != jobs for name, jobs in self._next_jobs.items())
+        return _NEXT_JOBS_SAVINGS * machines + len(self.hops(order))
+
+    def hops(self, order: Order) -> list[str]:
+        """The jobs that it moves to another machine."""
+        return [
+            name for machine, row in order.items() for name in row if self.listed.get(name, (machine,))[0] != machine
+        ]
+
+    def with_new_jobs(self, places: Mapping[str, tuple[str, float]]) -> dict[str, list[str]]:
+        """The last order, with the new jobs at these machines and starts, or else in time for their due times."""
+        places = {**places, **self.listed}
+        rank = {
+            job.id: places[job.id][1] if job.id in places else float("inf") if job.due is None else job.due
+            for job in self.problem.jobs
+        }
+        return arrange(self.problem, rank, {name: machine for name, (machine, _) in places.items()})
+
+    def insertions(self, best: Schedule) -> Iterator[dict[str, list[str]]]:
+        """The last order with the new jobs where the best schedule has them: at that time, or behind that job."""
+        places = places_in(best)
+        yield self.with_new_jobs(places)
+        behind: dict[str, tuple[str, float]] = {}
+        for machine, row in best.order.items():
+            start = -1e15
+            for name in row:
+                is_anchor = self.listed.get(name, ("",))[0] == machine
+                start = self.listed[name][1] if is_anchor else start + max(1e-5, abs(start) * 1e-12)
+                behind[name] = (machine, start)
+        yield self.with_new_jobs(behind)
+
+    def without_hop(self, schedule: Schedule, name: str) -> dict[str, list[str]]:
+        places = places_in(schedule)
+        machines = {job: machine for job, (machine, _) in places.items()} | {name: self.listed[name][0]}
+        return arrange(self.problem, {job: start for job, (_, start) in places.items()}, machines)
+
+    def calmed(self, schedule: Schedule) -> dict[str, list[str]]:
+        """The nearest order to this schedule's that `calm_problem` allows."""
+        places = places_in(schedule)
+        machines = {name: self.listed.get(name, place)[0] for name, place in places.items()}
+        return arrange(self.calm_problem, {name: start for name, (_, start) in places.items()}, machines)
+
+    @cached_property
+    def calm_problem(self) -> Problem:
+        """The problem in which each machine's next jobs stay as they are, and no job changes its machine."""
+        machines = [
+            machine.model_copy(update={"fixed": self._next_jobs[machine.id]}) for machine in self.problem.machines
+        ]
+        jobs = [
+            job.model_copy(update={"duration": {machine: job.duration_on(machine)}})
+            if (machine := self.listed.get(job.id, ("",))[0])
+            else job
+            for job in self.problem.jobs
+        ]
+        return self.problem.model_copy(update={"machines": tuple(machines), "jobs": tuple(jobs)})
+
+    @cached_property
+    def _next_jobs(self) -> dict[str, tuple[str, ...]]:
+        next_jobs = {}
+        for machine in self.problem.machines:
+            others = [name for name in self.last_order[machine.id] if name not in machine.fixed]
+            next_jobs[machine.id] = (*machine.fixed, *others)[: max(NEXT_JOBS, len(machine.fixed))]
+        return next_jobs
+
+    def _cost_with_margin(self, schedule: Schedule) -> float:
+        is_reordered = self._only_listed(schedule.order) != self.last_order
+        return schedule.cost + is_reordered * max(self.min_saving, self.min_saving_share * schedule.cost)
+
+    def _late_jobs(self, schedule: Schedule) -> int:
+        blocks = (entry for row in schedule.machines.values() for entry in row if isinstance(entry, Block))
+        return sum(block.end > self.dues.get(block.job, block.end) for block in blocks)
+
+    def _only_listed(self, order: Order) -> dict[str, list[str]]:
+        return {
+            machine.id: [name for name in order.get(machine.id, ()) if name in self.listed]
+            for machine in self.problem.machines
+        }
+
+
+def places_in(schedule: Schedule) -> dict[str, tuple[str, int]]:
+    """Each job's machine and start."""
+    return {
+        entry.job: (machine, entry.start)
+        for machine, row in schedule.machines.items()
+        for entry in row
+        if isinstance(entry, Block)
+    }

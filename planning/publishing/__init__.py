@@ -1,0 +1,1 @@
+"""Turns schedules into dispatch lists with their explanations, and publishes them."""

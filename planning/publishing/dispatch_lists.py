@@ -1,0 +1,111 @@
+"""Turns a cell's schedule into its machines' lists and figures."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any
+
+from dueline.db.records.plans import Entry, Snapshot
+from dueline.db.tables.plans import Figures
+from dueline.optimizer import Block, Stop
+from dueline.planning.inputs.calendar import to_minute, to_time
+from dueline.planning.inputs.machine_status import Floor
+from dueline.planning.model.costs import Rates, job_costs, order_of
+from dueline.planning.model.translation import Translation
+
+Lists = Mapping[str, Sequence[Entry]]
+
+
+def list_entries(translation: Translation, rows: Mapping[str, Sequence[Block | Stop]]) -> dict[str, list[Entry]]:
+    """For each machine: what is under way, then the scheduled jobs and all stops among them."""
+    return {
+        machine.id: _entries(translation, translation.floors[machine.id], rows.get(machine.id, ()), set(machine.fixed))
+        for machine in translation.problem.machines
+    }
+
+
+def figures_of(snapshot: Snapshot, lists: Lists) -> dict[str, Figures]:
+    """Of one cell's lists. An order counts, and the makespan is priced, where it ends."""
+    plant = snapshot.plant
+    jobs = [entry for entries in lists.values() for entry in entries if entry.job_id is not None]
+    jobs.sort(key=lambda entry: entry.end_at)
+    last_steps = {order_of(snapshot.jobs[entry.job_id or ""]): entry for entry in jobs if entry.due_at}
+    counted = {entry.job_id for entry in last_steps.values()}
+    figures = {}
+    for machine, entries in lists.items():
+        due = [entry for entry in entries if entry.job_id in counted]
+        tardy = [snapshot.jobs[each.job_id or ""] for each in due if each.due_at and each.end_at > each.due_at]
+        earliness = sum(entry.earliness_cost for entry in entries)
+        tardiness = sum(entry.tardiness_cost for entry in entries)
+        modes = snapshot.machines[machine].modes
+        is_last = jobs and jobs[-1].machine_id == machine
+        hours = (jobs[-1].end_at - snapshot.now).total_seconds() / 3600 if is_last else 0
+        figures[machine] = Figures(
+            jobs=sum(entry.job_id is not None for entry in entries),
+            due_jobs=len(due),
+            tardy_jobs=len(tardy),
+            earliness_cost=earliness,
+            tardiness_cost=tardiness,
+            cost=plant.earliness_weight * earliness
+            + plant.tardiness_weight * tardiness
+            + plant.tardy_jobs_weight * sum(Rates.of(job, plant).tardy for job in tardy)
+            + plant.makespan_weight * hours
+            + sum(modes[entry.mode - 1].cost for entry in entries if entry.mode and not entry.running),
+        )
+    return figures
+
+
+def valid_until(floor: Floor, entries: Sequence[Entry]) -> datetime | None:
+    """Up to then, time passing changes nothing on this list."""
+    limits = [to_minute(entry.end_at if entry.running else entry.start_at) for entry in entries]
+    horizon = floor.snapshot.plant.frozen_horizon_minutes
+    freezes = [to_minute(entry.start_at) - horizon for entry in entries if entry.job_id and not entry.frozen]
+    limits += [minute for minute in freezes if minute >= floor.now]
+    for down in floor.snapshot.activities[floor.machine.id] if entries else ():
+        if down.kind == "down" and not down.end_at:
+            limits.append(to_minute(down.expected_end_at) - 1 if down.expected_end_at else floor.now)
+    return to_time(max(floor.now, min(limits))) if limits else None
+
+
+def _entries(translation: Translation, floor: Floor, row: Sequence[Block | Stop], fixed: set[str]) -> list[Entry]:
+    origin, snapshot, machine = translation.origin, floor.snapshot, floor.machine.id
+    lines: list[dict[str, Any]] = []
+    for work in sorted(floor.under_way, key=lambda work: work.end):
+        lines.append(
+            {
+                "job_id": work.activity.job_id,
+                "start_at": work.activity.start_at,
+                "end_at": to_time(work.end),
+                "setup_end_at": work.setup_end and to_time(work.setup_end),
+                "mode": work.activity.mode,
+                "running": True,
+                "overrunning": work.overrunning,
+            }
+        )
+    periodic = floor.periodic.stops(floor.free_at, origin + row[-1].start) if floor.periodic and row else []
+    periodic.reverse()
+    for item in row:
+        start = origin + item.start
+        while periodic and periodic[-1][0] < start:
+            begins, ends = periodic.pop()
+            lines.append({"start_at": to_time(begins), "end_at": to_time(ends), "running": begins < floor.now})
+        line: dict[str, Any] = {"start_at": to_time(start), "end_at": to_time(origin + item.end)}
+        if isinstance(item, Stop):
+            line["mode"] = item.mode
+        else:
+            setup_end = to_time(floor.working.after(start, item.setup)) if item.setup else None
+            line |= {"job_id": item.job, "setup_end_at": setup_end, "frozen": item.job in fixed}
+        lines.append(line)
+    return [_entry(snapshot, machine, position, **line) for position, line in enumerate(lines, 1)]
+
+
+def _entry(
+    snapshot: Snapshot, machine: str, position: int, *, end_at: datetime, job_id: str | None = None, **fields: Any
+) -> Entry:
+    if job_id is None:
+        return Entry(machine, position, "maintenance", None, end_at=end_at, **fields)
+    job = snapshot.jobs[job_id]
+    earliness, tardiness = job_costs(job, snapshot.plant, end_at)
+    fields |= {"due_at": job.due_at, "due_from_at": job.due_from_at}
+    return Entry(
+        machine, position, "job", job_id, end_at=end_at, earliness_cost=earliness, tardiness_cost=tardiness, **fields
+    )

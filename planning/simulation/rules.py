@@ -1,0 +1,68 @@
+"""Due-date order, as a floor runs it without a scheduler."""
+
+import math
+from bisect import insort
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from dueline.db.records.jobs import JobRecord
+from dueline.db.records.plant import machine_groups
+from dueline.planning.inputs.calendar import to_minute
+from dueline.planning.simulation.events import Event
+from dueline.planning.simulation.shop import Call, Shop, Station
+
+
+class _Queued(NamedTuple):
+    due: int
+    held_until: int
+    job_id: str
+
+
+class DueDateOrder:
+    """A free machine takes the job that is due first. A step is due early enough for the later steps of its order.
+
+    With a `lead`, a job is held until it would end so many working minutes before it is due. A machine stops when the
+    next job would exceed its longest run, and sooner where it has the time to spare.
+    """
+
+    alarm = math.inf
+
+    def __init__(self, shop: Shop, lead: int | None = None) -> None:
+        self._shop, self._lead = shop, lead
+        self._groups = machine_groups({name: station.machine for name, station in shop.stations.items()})
+        self._queues: dict[str, list[_Queued]] = {name: [] for name in shop.stations}
+
+    def hear(self, event: Event) -> None:
+        if event.kind in ("order", "rush"):
+            self._enqueue(event.jobs)
+        elif event.kind in ("start", "cancel"):
+            for queue in self._queues.values():
+                queue[:] = [each for each in queue if each.job_id in self._shop.waiting]
+
+    def queue(self, station: Station) -> Iterable[str]:
+        return (each.job_id for each in self._queues[station.machine.id])
+
+    def call(self, station: Station) -> Call | None:
+        shop, modes = self._shop, station.machine.modes
+        now = station.shifts.next_open(shop.now)
+        ready = (each for each in self._queues[station.machine.id] if shop.is_ready(each.job_id))
+        first = min(ready, key=lambda each: max(each.held_until, now), default=None)
+        if first and not station.has_room_for(shop.waiting[first.job_id]):
+            return Call(now, mode=station.mode_needed)
+        if modes and 2 * station.run >= modes[0].max_run_minutes:
+            stop_end = station.shifts.after(now, modes[station.mode_needed - 1].duration_minutes)
+            if not first or stop_end <= first.held_until:
+                return Call(now, mode=station.mode_needed)
+        return first and Call(first.held_until, first.job_id)
+
+    def _enqueue(self, steps: tuple[JobRecord, ...]) -> None:
+        assert steps[-1].due_at
+        due = to_minute(steps[-1].due_at)
+        for step in reversed(steps):
+            starts = []
+            for machine in step.machines_among(self._groups):
+                starts.append(
+                    self._shop.stations[machine].shifts.before(due, step.minutes_on(machine) + (self._lead or 0))
+                )
+                insort(self._queues[machine], _Queued(due, 0 if self._lead is None else starts[-1], step.id))
+            due = min(starts)

@@ -1,0 +1,160 @@
+"""The simulated floor. It does what its dispatcher calls for, takes the true times, and keeps its own counters."""
+
+import math
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from dueline.db.records.jobs import JobRecord
+from dueline.db.records.plans import Snapshot
+from dueline.db.records.plant import MachineRecord
+from dueline.planning.inputs.calendar import WorkingTime, to_minute, to_next_minute
+from dueline.planning.inputs.machine_status import Floor
+from dueline.planning.inputs.routing import predecessors
+from dueline.planning.simulation.events import Event, true_minutes
+
+
+class Call(NamedTuple):
+    """What a free machine does next, and from when: a job, or a stop of this mode."""
+
+    minute: int
+    job_id: str | None = None
+    mode: int | None = None
+
+
+@dataclass
+class Station:
+    """A machine. `working` is its shifts less its breakdowns, and `ending` is the end of what it is busy with."""
+
+    machine: MachineRecord
+    shifts: WorkingTime
+    working: WorkingTime
+    run: int
+    family: str | None
+    ending: Event | None = None
+
+    def has_room_for(self, job: JobRecord) -> bool:
+        """Whether the job, as estimated, ends within the longest run."""
+        modes = self.machine.modes
+        return not modes or self.run + job.minutes_on(self.machine.id) <= modes[-1].max_run_minutes
+
+    @property
+    def mode_needed(self) -> int:
+        modes = self.machine.modes
+        return next((number for number, mode in enumerate(modes, 1) if self.run <= mode.max_run_minutes), len(modes))
+
+
+class Dispatcher(Protocol):
+    @property
+    def alarm(self) -> float:
+        """When it next wants to hear an event of that kind."""
+
+    def hear(self, event: Event) -> None: ...
+
+    def call(self, station: Station) -> Call | None: ...
+
+    def queue(self, station: Station) -> Iterable[str]:
+        """The jobs that an operator sees ahead, in order. It may hold some that no longer wait."""
+
+
+class Shop:
+    """Carries on from a snapshot. Its calendars are true up to the minute `horizon`."""
+
+    def __init__(self, snapshot: Snapshot, events: Iterable[Event], seed: int, horizon: int) -> None:
+        self.now = to_next_minute(snapshot.now)
+        self.waiting = {name: job for name, job in snapshot.jobs.items() if job.status == "open"}
+        # Jobs begun without room in the run, and stops too short for theirs. Then jobs that overran the longest run.
+        self.limits_broken = self.overruns_past_limit = 0
+        self._events, self._seed, self._horizon = deque(events), seed, horizon
+        self._after = predecessors(snapshot.jobs)
+        self._unfinished = {name for name, job in snapshot.jobs.items() if job.status not in ("done", "cancelled")}
+        self.stations = {name: self._station(snapshot, machine) for name, machine in snapshot.machines.items()}
+
+    def is_ready(self, job_id: str) -> bool:
+        return self._unfinished.isdisjoint(self._after[job_id])
+
+    def run(self, dispatcher: Dispatcher, until: int | None = None) -> None:
+        """Up to and including that minute, or else until every job is done."""
+        while True:
+            calls = self._calls(dispatcher)
+            ending = min((each.ending for each in self.stations.values() if each.ending), key=_minute, default=None)
+            times = [_minute(ending), _minute(self._events[0] if self._events else None), dispatcher.alarm]
+            minute = min([*times, *(call.minute for call in calls.values())])
+            if minute > (self._horizon if until is None else until) or not (self._events or self._unfinished):
+                return
+            self.now = max(self.now, int(minute))
+            if ending and ending.minute == minute:
+                dispatcher.hear(self._end(ending))
+            elif times[1] == minute:
+                if event := self._take(self._events.popleft()):
+                    dispatcher.hear(event)
+            elif dispatcher.alarm == minute:
+                dispatcher.hear(Event(self.now, "alarm"))
+            else:
+                name = min(calls, key=lambda name: calls[name].minute)
+                dispatcher.hear(self._begin(self.stations[name], calls[name]))
+
+    def _calls(self, dispatcher: Dispatcher) -> dict[str, Call]:
+        """What the free machines can do next, each at the first minute when it can."""
+        calls = {}
+        for name, station in self.stations.items():
+            call = None if station.ending else dispatcher.call(station)
+            if call and (call.job_id is None or self.is_ready(call.job_id)):
+                calls[name] = call._replace(minute=station.working.next_open(max(self.now, call.minute)))
+        return calls
+
+    def _take(self, event: Event) -> Event | None:
+        """A cancellation comes too late for the steps that have begun."""
+        if event.kind in ("order", "rush"):
+            jobs = {job.id: job for job in event.jobs}
+            self.waiting |= jobs
+            self._after |= predecessors(jobs)
+            self._unfinished.update(jobs)
+        elif event.kind == "cancel":
+            dropped = tuple(self.waiting.pop(job.id) for job in event.jobs if job.id in self.waiting)
+            self._unfinished.difference_update(job.id for job in dropped)
+            return event._replace(jobs=dropped) if dropped else None
+        return event
+
+    def _begin(self, station: Station, call: Call) -> Event:
+        machine = station.machine
+        if call.job_id is None:
+            assert call.mode
+            self.limits_broken += call.mode < station.mode_needed
+            end = station.working.after(self.now, machine.modes[call.mode - 1].duration_minutes)
+            station.run, station.ending = 0, Event(end, "stop-done", machine.id, mode=call.mode)
+            return Event(self.now, "stop-start", machine.id, mode=call.mode)
+        job, setup = self.waiting.pop(call.job_id), 0
+        if job.family and job.family != station.family:
+            setup = machine.setup_times.get(station.family or "", {}).get(job.family, machine.default_setup_minutes)
+            station.family = job.family
+        minutes, had_room = true_minutes(job, machine.id, self._seed), station.has_room_for(job)
+        station.run += minutes
+        self.limits_broken += not had_room
+        self.overruns_past_limit += had_room and all(station.run > mode.max_run_minutes for mode in machine.modes)
+        station.ending = Event(station.working.after(self.now, setup + minutes), "done", machine.id, (job,))
+        return Event(self.now, "start", machine.id, (job,))
+
+    def _end(self, ending: Event) -> Event:
+        self.stations[ending.machine].ending = None
+        self._unfinished.difference_update(job.id for job in ending.jobs)
+        return ending
+
+    def _station(self, snapshot: Snapshot, machine: MachineRecord) -> Station:
+        floor = Floor(snapshot, machine, self._horizon)
+        breakdowns = [(each.minute, each.until) for each in self._events if each[1:3] == ("down", machine.id)]
+        working = WorkingTime([*floor.working.closed, *breakdowns])
+        station = Station(machine, floor.working, working, floor.counters.run, floor.counters.family)
+        for work in floor.under_way:
+            if job := snapshot.jobs.get(work.activity.job_id or ""):
+                begun = work.setup_end or to_minute(work.activity.start_at)
+                end = working.after(begun, true_minutes(job, machine.id, self._seed))
+                station.ending = Event(end, "done", machine.id, (job,))
+            elif work.activity.kind == "stop":
+                station.ending = Event(work.end, "stop-done", machine.id, mode=work.activity.mode)
+        return station
+
+
+def _minute(event: Event | None) -> float:
+    return event.minute if event else math.inf

@@ -1,0 +1,257 @@
+"""The kinds of change: each one's keys in a scenario file, and what it does to a snapshot.
+
+That edit is a change's only definition. Applying a scenario stores the difference that the edits make.
+"""
+
+from abc import abstractmethod
+from collections.abc import Hashable
+from datetime import datetime, timedelta
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from dueline.config import plant
+from dueline.config.plant import Length, Minutes, Moment, Money, Name
+from dueline.config.toml_file import Section, as_list
+from dueline.db.records.jobs import JobRecord
+from dueline.db.records.plant import DowntimeRecord, MachineRecord, ModeRecord, Period
+from dueline.planning.whatif.draft import Draft, ScenarioError, revised
+
+_STEP_NUMBERS_APART = 10
+
+
+class Change(Section):
+    @abstractmethod
+    def edit(self, draft: Draft) -> None:
+        """Raises a ScenarioError where it does not fit the floor."""
+
+    @property
+    def subject(self) -> Hashable:
+        """Of two changes of one kind with the same subject, the later is meant instead of the earlier."""
+        return self
+
+
+class Policy(Change, plant.Maintenance):
+    """Other maintenance for a machine or a group. Stop costs and `max_jobs` stay as they are unless they are given."""
+
+    machine: Name
+
+    @model_validator(mode="after")
+    def _check_no_counters(self) -> Self:
+        if counters := {"run_so_far", "jobs_so_far"} & self.model_fields_set:
+            raise ValueError(f"{min(counters)} follows from the floor's reports, and is no part of a policy")
+        return self
+
+    @property
+    def subject(self) -> Hashable:
+        return self.machine
+
+    def edit(self, draft: Draft) -> None:
+        for machine in draft.machines_named(self.machine):
+            draft.edit_machine(
+                machine,
+                modes=[self._mode(number, machine) for number in range(len(self.modes))],
+                max_jobs=self.max_jobs or machine.max_jobs,
+                periodic_anchor_at=self.first and draft.moment(self.first),
+                periodic_every_minutes=self.every,
+                periodic_duration_minutes=self.duration,
+            )
+
+    def _mode(self, number: int, machine: MachineRecord) -> ModeRecord:
+        mode = self.modes[number]
+        keeps_cost = "cost" not in mode.model_fields_set and number < len(machine.modes)
+        cost = machine.modes[number].cost if keeps_cost else mode.cost
+        return ModeRecord(max_run_minutes=mode.max_run, duration_minutes=mode.duration, cost=cost)
+
+
+class Spell(Change):
+    """Some time on a machine or a group, from now unless it says otherwise. A date alone is that whole day."""
+
+    machine: Name
+    start: Moment | None = Field(default=None, alias="from")
+    end: Moment | None = Field(default=None, alias="to")
+    duration: Length | None = None
+
+    @model_validator(mode="after")
+    def _check_end(self) -> Self:
+        if (self.end is None) == (self.duration is None):
+            raise ValueError("give either its end (to) or its duration")
+        return self
+
+    @property
+    def subject(self) -> Hashable:
+        return self.machine, self.start
+
+    def period(self, draft: Draft, name: str) -> Period:
+        start = draft.moment(self.start) if self.start else draft.now.replace(second=0, microsecond=0)
+        end = draft.moment(self.end) if self.end else start + timedelta(minutes=self.duration or 0)
+        if self.end and not isinstance(self.end, datetime):
+            end = draft.moment(self.end + timedelta(days=1))
+        if end <= draft.now:
+            raise ScenarioError(f"The {name} of {self.machine} is in the past.")
+        if end <= start:
+            raise ScenarioError(f"The {name} of {self.machine} must end after it starts.")
+        return Period(start_at=start, end_at=end)
+
+
+class Breakdown(Spell):
+    def edit(self, draft: Draft) -> None:
+        down = DowntimeRecord(**dict(self.period(draft, "breakdown")), reason="Breakdown")
+        for machine in draft.machines_named(self.machine):
+            draft.edit_machine(machine, downtime=_with_period(machine.downtime, down))
+
+
+class ExtraShift(Spell):
+    def edit(self, draft: Draft) -> None:
+        shift = self.period(draft, "extra shift")
+        machines = [machine for machine in draft.machines_named(self.machine) if machine.calendar]
+        if not machines:
+            raise ScenarioError(f"{self.machine} runs around the clock, so it can have no extra shift.")
+        for machine in machines:
+            draft.edit_machine(machine, extra_shifts=_with_period(machine.extra_shifts, shift))
+
+
+class Step(Section):
+    machine: Name
+    duration: Length
+    family: Name | None = None
+    lag: Minutes = 0
+
+
+class JobChange(Change):
+    """The keys that a new job and a changed one share."""
+
+    id: Name
+    machine: Name | None = None
+    duration: Length | None = None
+    due: Moment | None = None
+    release: Moment | None = None
+    family: Name | None = None
+    early_cost: Money | None = None
+    late_cost: Money | None = None
+
+    @property
+    def subject(self) -> Hashable:
+        return self.id
+
+    def _first_step_columns(self, draft: Draft) -> dict[str, Any]:
+        return {"release_at": draft.moment(self.release)} if self.release else {}
+
+    def _last_step_columns(self, draft: Draft) -> dict[str, Any]:
+        costs = self.model_dump(include={"early_cost", "late_cost"}, exclude_none=True)
+        return costs | (draft.due(self.due) if self.due else {})
+
+
+class NewJob(JobChange):
+    """One job, or an order of several `steps`."""
+
+    steps: Annotated[tuple[Step, ...], BeforeValidator(as_list)] = ()
+
+    @model_validator(mode="after")
+    def _check_work(self) -> Self:
+        if (self.machine or self.duration) if self.steps else not (self.machine and self.duration):
+            raise ValueError("give either a machine and a duration, or steps")
+        return self
+
+    @property
+    def route(self) -> dict[str, Step]:
+        """Its jobs by id, first to last."""
+        steps = self.steps or (Step.model_validate({"machine": self.machine, "duration": self.duration}),)
+        if len(steps) == 1:
+            return {self.id: steps[0]}
+        return {f"{self.id}-{number * _STEP_NUMBERS_APART}": step for number, step in enumerate(steps, 1)}
+
+    def edit(self, draft: Draft) -> None:
+        route = self.route
+        taken = {job.order_id for job in draft.jobs.values()} | draft.jobs.keys()
+        for name in taken & {self.id, *route}:
+            raise ScenarioError(f"There is a job or order {name!r} already.")
+        for number, (name, step) in enumerate(route.items(), 1):
+            values: dict[str, Any] = {"family": step.family or self.family, "lag_minutes": step.lag}
+            values |= {"order_id": self.id, "step": number * _STEP_NUMBERS_APART} if len(route) > 1 else {}
+            values |= self._first_step_columns(draft) if number == 1 else {}
+            values |= self._last_step_columns(draft) if number == len(route) else {}
+            draft.edit_job(JobRecord(id=name, duration_minutes=step.duration), **values, **draft.place(step.machine))
+            if (due := draft.jobs[name].due_at) and due <= draft.now:
+                raise ScenarioError(f"The due time of {self.id} has passed.")
+
+
+class ChangedJob(JobChange):
+    """For an order, the release is its first step's, and the due time and the costs are its last step's."""
+
+    @model_validator(mode="after")
+    def _check_any(self) -> Self:
+        if sum(value is not None for _, value in self) == 1:
+            raise ValueError(f"it changes nothing of {self.id}")
+        return self
+
+    def edit(self, draft: Draft) -> None:
+        steps = draft.jobs_named(self.id)
+        for job in steps:
+            if job.fault:
+                raise ScenarioError(f"The row of {job.id} cannot be used: {job.fault}.")
+            values = self._work_columns(draft, job, len(steps))
+            values |= self._first_step_columns(draft) if job.step == steps[0].step else {}
+            values |= self._last_step_columns(draft) if job.step == steps[-1].step else {}
+            draft.edit_job(job, **values)
+        if self.due and (order := steps[-1].order_id) and steps[-1].step is not None:
+            later = (job for job in draft.jobs.values() if job.order_id == order and job.status != "cancelled")
+            if any((job.step or 0) > steps[-1].step for job in later):
+                raise ScenarioError(
+                    f"{self.id} has no due time of its own: it is an earlier step of the order {order}."
+                )
+
+    def _work_columns(self, draft: Draft, job: JobRecord, steps: int) -> dict[str, Any]:
+        if steps > 1 and (self.machine or self.duration):
+            raise ScenarioError(f"{self.id} has several steps. Name the one to change, such as {job.id}.")
+        values: dict[str, Any] = {"family": self.family} if self.family else {}
+        if self.duration:
+            ratio = self.duration / job.duration_minutes
+            durations = {machine: max(1, round(minutes * ratio)) for machine, minutes in job.durations.items()}
+            values |= {"duration_minutes": self.duration, "durations": durations}
+        if self.machine and self.machine != (job.machine_id or job.machine_group):
+            if job.status == "running":
+                raise ScenarioError(f"{job.id} is running, so it stays on its machine.")
+            values |= draft.place(self.machine)
+        return values
+
+
+class DroppedJob(Change):
+    """A job or a whole order. In a file, its id alone will do."""
+
+    id: Name
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_bare_id(cls, data: Any) -> Any:
+        return {"id": data} if isinstance(data, str | int) else data
+
+    def edit(self, draft: Draft) -> None:
+        for job in draft.jobs_named(self.id):
+            draft.edit_job(job, status="cancelled")
+
+
+class Costs(Change, plant.Costs):
+    """The plant's rates, for the jobs that have none of their own."""
+
+    @property
+    def subject(self) -> Hashable:
+        return None
+
+    def edit(self, draft: Draft) -> None:
+        draft.plant = revised(draft.plant, "The costs", self.model_dump(exclude_none=True))
+
+
+class Objective(Change, plant.Objective):
+    @property
+    def subject(self) -> Hashable:
+        return None
+
+    def edit(self, draft: Draft) -> None:
+        draft.plant = revised(draft.plant, "The objective", {f"{term}_weight": weight for term, weight in self})
+
+
+def _with_period(periods: tuple[Period, ...], new: Period) -> tuple[Period, ...]:
+    """A scenario that has been applied adds nothing a second time."""
+    is_known = any((each.start_at, each.end_at) == (new.start_at, new.end_at) for each in periods)
+    return periods if is_known else (*periods, new)

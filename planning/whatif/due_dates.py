@@ -1,0 +1,175 @@
+"""Proposes due dates for some jobs, from special forms of the planning problem. The planning call then judges them."""
+
+import math
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from dueline.db.records.base import DAY_MINUTES
+from dueline.db.records.plans import Snapshot
+from dueline.optimizer import Block, Job, Machine, Objective, Problem, Schedule, UsageMaintenance, solve
+from dueline.planning.inputs.calendar import to_minute
+from dueline.planning.inputs.cells import Cell, prepare
+from dueline.planning.model.sequences import arrange
+from dueline.planning.model.translation import Translation, translate
+from dueline.planning.policy.search import Effort
+from dueline.planning.whatif.comparison import Side
+from dueline.planning.whatif.draft import ScenarioError
+from dueline.planning.whatif.progress import Watch
+
+_DELIVERY = "\0"  # no job or machine can have this name
+_WALL_MINUTES = 100 * 365 * DAY_MINUTES
+# Too little to matter among near dates, but enough to rule out those behind the wall.
+_MAKESPAN_WEIGHT = 1e-3
+
+
+@dataclass(frozen=True)
+class Finish:
+    """A minute at which a job ends on a machine."""
+
+    minute: int
+    machine: str
+
+
+class Dates:
+    """All dates are in minutes since 1970, and have the plant's safety margin behind the work."""
+
+    def __init__(self, snapshot: Snapshot, names: Collection[str], effort: Effort) -> None:
+        self._names, self._effort = set(names), effort
+        self._translation = _translate_together(snapshot, self._names)
+        self._problem, self._origin = self._translation.problem, self._translation.origin
+
+    @property
+    def machines(self) -> list[str]:
+        """Those that the jobs have any bearing on."""
+        return self._translation.cell.machines
+
+    def soonest(self, baseline: Side, watch: Watch) -> Finish:
+        """When the jobs can end, if no other loses any of its safety margin or gets later than it is."""
+        problem = self._problem_with_deadlines(baseline)
+        return self._last_finish(self._solve(problem, watch, _order_in(baseline, problem)))
+
+    def cheapest_alone(self, watch: Watch) -> Finish | None:
+        """The model's `quote_due`, with only the other jobs that must come first. Alone, that is the best date."""
+        kept = self._names.union(*(machine.fixed for machine in self._problem.machines))
+        for job in reversed(self._problem.jobs):
+            kept |= set(job.after) if job.id in kept else set()
+        free = {"early_cost": 0, "late_cost": 0, "tardy_cost": 0}
+        jobs = [
+            job.model_copy(update={"due": None, "due_from": None} | ({} if job.id in self._names else free))
+            for job in self._problem.jobs
+            if job.id in kept
+        ]
+        # Past its calendar a machine seems open for ever, which would make any date there look the cheapest.
+        wall = min(floor.horizon for floor in self._translation.floors.values()) - self._origin
+        objective, machines = self._problem.objective, self._problem.machines
+        if any(machine.breaks or machine.downtime for machine in machines):
+            machines = tuple(_walled(machine, wall) for machine in machines)
+            objective = objective.model_copy(update={"makespan": max(objective.makespan, _MAKESPAN_WEIGHT / 60)})
+        update = {"jobs": tuple(jobs), "machines": machines, "objective": objective, "quote_due": True}
+        schedule = self._solve(self._problem.model_copy(update=update), watch)
+        if schedule.due is None or schedule.due >= wall:
+            return None
+        return Finish(self._origin + max(1, schedule.due), self._last_finish(schedule).machine)
+
+    def with_margin(self, finish: Finish, more: int = 0) -> int:
+        """`more` is working time too."""
+        margin = self._translation.cell.snapshot.plant.safety_margin_minutes
+        return self._translation.floors[finish.machine].working.after(finish.minute, margin + more)
+
+    def longest_delay(self, soonest: Finish, baseline: Side) -> int:
+        """Working time that takes the jobs from their soonest end to well behind all other work."""
+        last_end = max((to_minute(entry.end_at) for entry in baseline.entries), default=self._origin)
+        working = self._translation.floors[soonest.machine].working
+        return working.between(self._origin, max(last_end, soonest.minute)) + working.between(
+            self._origin, soonest.minute
+        )
+
+    def end_of_work(self, machine: str, minute: int) -> int:
+        """When the machine next closes, if that is within a day of its opening. Else the minute itself."""
+        working = self._translation.floors[machine].working
+        opens = working.next_open(minute - 1)
+        closings = [start for start, _ in working.closed if opens < start <= opens + DAY_MINUTES]
+        return closings[0] if closings else max(minute, opens + 1)
+
+    def _problem_with_deadlines(self, baseline: Side) -> Problem:
+        """A minute past another job's deadline outweighs all that the jobs could gain by it."""
+        ends = {entry.job_id: to_minute(entry.end_at) - self._origin for entry in baseline.entries}
+        reach = max(floor.horizon for floor in self._translation.floors.values()) - self._origin
+
+        def with_deadline(job: Job) -> Job:
+            update: dict[str, Any] = {"due": None, "due_from": None}
+            if job.id not in self._names and job.due is not None and self._translation.jobs[job.id].record.due_at:
+                update |= {"due": max(job.due, ends.get(job.id, job.due)), "late_cost": reach}
+            return job.model_copy(update=update)
+
+        jobs = {job.id: with_deadline(job) for job in self._problem.jobs}
+        machines = list(map(_with_free_stops, self._problem.machines))
+        last, *others = sorted(self._names)
+        if others:
+            # Only the last of their ends counts, so a further job waits for them all, on a machine of its own.
+            jobs[_DELIVERY] = Job(id=_DELIVERY, duration={_DELIVERY: 1}, after=(last, *others))
+            machines.append(Machine(id=_DELIVERY))
+            last = _DELIVERY
+        jobs[last] = jobs[last].model_copy(update={"due": 0, "late_cost": 1})
+        update = {"jobs": tuple(jobs.values()), "machines": tuple(machines), "objective": Objective(tardiness=1)}
+        return self._problem.model_copy(update=update)
+
+    def _solve(self, problem: Problem, watch: Watch, warm_start: dict[str, list[str]] | None = None) -> Schedule:
+        iterations = self._effort.iterations or 1
+        schedule = solve(
+            problem,
+            iterations=iterations,
+            seed=self._effort.seed,
+            threads=1,
+            warm_start=warm_start,
+            on_progress=lambda progress: watch.on_progress(min(1, progress.iterations / iterations)),
+            cancelled=watch.cancelled,
+        )
+        watch.finish()
+        return schedule
+
+    def _last_finish(self, schedule: Schedule) -> Finish:
+        blocks = ((entry, name) for name, row in schedule.machines.items() for entry in row if isinstance(entry, Block))
+        end, machine = max((entry.end, name) for entry, name in blocks if entry.job in self._names)
+        return Finish(self._origin + end, machine)
+
+
+def _translate_together(snapshot: Snapshot, names: set[str]) -> Translation:
+    """One problem for all the cells that hold these jobs."""
+    preparation = prepare(snapshot)
+    _check_plannable(names, preparation.set_aside)
+    cells = [cell for cell in preparation.cells if names & cell.jobs.keys()]
+    translation = translate(
+        Cell(
+            cells[0].snapshot,
+            [name for cell in cells for name in cell.machines],
+            {name: job for cell in cells for name, job in cell.jobs.items()},
+            [name for cell in cells for name in cell.running],
+        )
+    )
+    _check_plannable(names, translation.set_aside)
+    return translation
+
+
+def _check_plannable(names: Iterable[str], set_aside: dict[str, str]) -> None:
+    if faults := [f"{name} cannot be planned. {set_aside[name]}" for name in sorted(names) if name in set_aside]:
+        raise ScenarioError("\n".join(faults))
+
+
+def _order_in(baseline: Side, problem: Problem) -> dict[str, list[str]]:
+    """With the new jobs last, where they delay no other."""
+    lines = {entry.job_id or "": entry for entry in baseline.entries}
+    rank = {job.id: to_minute(lines[job.id].start_at) if job.id in lines else math.inf for job in problem.jobs}
+    return arrange(problem, rank, {name: entry.machine_id for name, entry in lines.items()})
+
+
+def _with_free_stops(machine: Machine) -> Machine:
+    if not isinstance(policy := machine.maintenance, UsageMaintenance):
+        return machine
+    modes = tuple(mode.model_copy(update={"cost": 0}) for mode in policy.modes)
+    return machine.model_copy(update={"maintenance": policy.model_copy(update={"modes": modes})})
+
+
+def _walled(machine: Machine, wall: int) -> Machine:
+    return machine.model_copy(update={"downtime": (*machine.downtime, (wall, wall + _WALL_MINUTES))})

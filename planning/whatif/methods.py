@@ -1,0 +1,68 @@
+"""Holds the methods against each other on one cell's problem: each from nothing, and for the same time."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dueline.db.records.plans import Snapshot
+from dueline.optimizer import Problem, ProblemError, solve
+from dueline.optimizer.methods import METHODS
+from dueline.optimizer.solving import DEFAULT_METHOD
+from dueline.planning.inputs.cells import prepare
+from dueline.planning.model.translation import translate
+from dueline.planning.whatif.progress import Watch
+
+# The methods count iterations in different ways, so only the clock is fair to all.
+SECONDS_EACH = 2.0
+
+_SUMMARIES = {DEFAULT_METHOD: "Dueline's own search"} | {name: method.summary for name, method in METHODS.items()}
+
+
+class Trial(NamedTuple):
+    """`cost` is as the search sees it: with the safety margin and the frozen jobs."""
+
+    method: str
+    summary: str
+    cost: float | None = None
+    seconds: float = 0
+    is_optimal: bool = False
+    refusal: str = ""
+
+
+@dataclass(frozen=True)
+class Contest:
+    """`trials` runs from the cheapest to the dearest."""
+
+    trials: list[Trial]
+    refused: list[Trial]
+
+
+def compare_methods(snapshot: Snapshot, machine_id: str, watch: Watch, seconds: float = SECONDS_EACH) -> Contest:
+    """On the cell of this machine."""
+    problem = translate(next(cell for cell in prepare(snapshot).cells if machine_id in cell.machines)).problem
+    refusals = {name: _refusal(name, problem) for name in METHODS}
+    fitting = [name for name in _SUMMARIES if not refusals.get(name)]
+    trials = [_try(name, problem, seconds, part) for name, part in watch.each(fitting)]
+    trials += [Trial(name, _SUMMARIES[name], refusal=refusal) for name, refusal in refusals.items() if refusal]
+    solved = sorted((each for each in trials if not each.refusal), key=lambda each: round(each.cost or 0, 6))
+    return Contest(solved, [each for each in trials if each.refusal])
+
+
+def _refusal(name: str, problem: Problem) -> str | None:
+    method = METHODS[name]
+    return method.refusal(problem) or (None if method.is_installed() else "it needs OR-Tools, which is not installed")
+
+
+def _try(name: str, problem: Problem, seconds: float, watch: Watch) -> Trial:
+    try:
+        schedule = solve(
+            problem,
+            method=name,
+            time_limit=seconds,
+            on_progress=lambda progress: watch.on_progress(min(1, progress.seconds / seconds)),
+            cancelled=watch.cancelled,
+        )
+    except ProblemError as error:
+        return Trial(name, _SUMMARIES[name], refusal=str(error))
+    finally:
+        watch.finish()
+    return Trial(name, _SUMMARIES[name], schedule.cost, schedule.seconds, schedule.is_optimal)

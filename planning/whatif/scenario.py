@@ -1,0 +1,101 @@
+"""A scenario: any number of changes, as a file and the database hold them."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ValidationError
+
+from dueline.config.toml_file import Section, as_list, describe_faults
+from dueline.db.records.plans import Snapshot
+from dueline.planning.whatif import changes
+from dueline.planning.whatif.changes import Change
+from dueline.planning.whatif.draft import Draft, ScenarioError
+
+SectionT = TypeVar("SectionT", bound=BaseModel)
+Several = Annotated[tuple[SectionT, ...], BeforeValidator(as_list)]
+
+
+class Scenario(Section):
+    maintenance: Several[changes.Policy] = ()
+    breakdowns: Several[changes.Breakdown] = ()
+    extra_shifts: Several[changes.ExtraShift] = ()
+    add_jobs: Several[changes.NewJob] = ()
+    change_jobs: Several[changes.ChangedJob] = ()
+    drop_jobs: Several[changes.DroppedJob] = ()
+    costs: changes.Costs | None = None
+    objective: changes.Objective | None = None
+
+    @classmethod
+    def of(cls, parts: Iterable[Change]) -> Self:
+        values: dict[str, Any] = {}
+        for change in parts:
+            key = _KEYS[type(change)]
+            values[key] = change if cls.model_fields[key].default is None else (*values.get(key, ()), change)
+        return cls(**values)
+
+    @property
+    def parts(self) -> list[Change]:
+        values = [getattr(self, key) for key in _KEYS.values()]
+        return [change for value in values if value for change in (value if isinstance(value, tuple) else [value])]
+
+    @property
+    def job_ids(self) -> set[str]:
+        """All that it names or adds."""
+        named = {change.id for change in self.parts if isinstance(change, changes.JobChange | changes.DroppedJob)}
+        return named.union(*(job.route for job in self.add_jobs))
+
+    def including(self, *new: Change) -> "Scenario":
+        replaced = {(type(change), change.subject) for change in new}
+        return Scenario.of([*(each for each in self.parts if (type(each), each.subject) not in replaced), *new])
+
+    def without(self, change: Change) -> "Scenario":
+        return Scenario.of(each for each in self.parts if each != change)
+
+    def edit(self, snapshot: Snapshot) -> Snapshot:
+        """Raises a ScenarioError with a line for each change that does not fit."""
+        draft, faults = Draft(snapshot), []
+        for change in self.parts:
+            try:
+                change.edit(draft)
+            except ScenarioError as error:
+                faults.append(str(error))
+        if faults:
+            raise ScenarioError("\n".join(faults))
+        return draft.snapshot()
+
+    def to_json(self) -> dict[str, Any]:
+        """What `section(Scenario, ...)` reads back."""
+        content: dict[str, Any] = _plain(Scenario.of(self.parts))
+        return content
+
+
+_KEYS: dict[type[Change], str] = {
+    changes.Policy: "maintenance",
+    changes.Breakdown: "breakdowns",
+    changes.ExtraShift: "extra_shifts",
+    changes.NewJob: "add_jobs",
+    changes.ChangedJob: "change_jobs",
+    changes.DroppedJob: "drop_jobs",
+    changes.Costs: "costs",
+    changes.Objective: "objective",
+}
+
+
+def section(model: type[SectionT], values: Mapping[str, Any]) -> SectionT:
+    """Reads the keys of a file from a form, from flags or from the database. None stands for a key that is left out."""
+    try:
+        return model.model_validate({key: value for key, value in values.items() if value is not None})
+    except ValidationError as error:
+        faults = (f"{' '.join(place)}: {text}" if place else text for place, text in describe_faults(error, model))
+        raise ScenarioError("\n".join(f"{fault}." for fault in faults)) from None
+
+
+def _plain(value: object) -> Any:
+    """Only the keys that were given, and each time with or without its offset, as it was written."""
+    if isinstance(value, BaseModel):
+        fields = type(value).model_fields
+        return {fields[key].alias or key: _plain(item) for key, item in value if key in value.model_fields_set}
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    return value.isoformat() if isinstance(value, date) else value
