@@ -27,6 +27,11 @@ def form(key: str, **options: Any) -> DeltaGenerator:
     return st.form(key, **options)
 
 
+def form_key(name: str) -> str:
+    """Returns a widget key that is private to the open form. Streamlit has one namespace for all keys of a page."""
+    return f"{st.session_state.get('open form')}: {name}"
+
+
 @contextmanager
 def reading_field(label: str) -> Iterator[None]:
     try:
@@ -39,7 +44,7 @@ def clearable(label: str, value: object) -> str | None:
     """The key for a widget that starts at `value`. Streamlit lets a reader empty only those whose default is None."""
     if value is None:
         return None
-    key = f"{st.session_state.get('open form')} {label} {value}"
+    key = form_key(f"{label} {value}")
     st.session_state.setdefault(key, value)
     return key
 

@@ -61,9 +61,9 @@ def _forget() -> None:
 
 
 def _ask_new_job(machines: inputs.Machines, words: Words) -> Question | None:
-    number = inputs.step_count("quote-steps")
-    with st.form("new job", border=False):
-        steps = inputs.steps_input(machines, number, "quote")
+    number = inputs.step_count()
+    with fields.form("new job", border=False):
+        steps = inputs.steps_input(machines, number)
         with st.grid(2):
             name = fields.text_field("Job", placeholder="needed only to enter it")
             release = fields.moment_field("Not before (leave empty for now)", words)
@@ -77,8 +77,8 @@ def _ask_new_job(machines: inputs.Machines, words: Words) -> Question | None:
 
 def _ask_common_due() -> Question | None:
     names = sorted({name_of(job) for job in inputs.jobs_with("open").values()})
-    with st.form("common due", border=False):
-        chosen = st.multiselect("Jobs or orders", names, key="together", placeholder="Choose or type jobs")
+    with fields.form("common due", border=False):
+        chosen = st.multiselect("Jobs or orders", names, placeholder="Choose or type jobs")
         st.caption("For jobs that are delivered together: the date with the least cost of finishing early and late.")
         if not st.form_submit_button("Find the best date", type="primary", icon=":material/event:"):
             return None

@@ -48,15 +48,15 @@ def _sent(read: Callable[[], Sequence[changes.Change]]) -> Request | None:
     return Request(read(), run) if run or add else None
 
 
-def _maintained(machines: Machines, key: str) -> tuple[str, MachineRecord]:
+def _maintained(machines: Machines) -> tuple[str, MachineRecord]:
     """The machine or group that is chosen, and the machine whose maintenance fills the form."""
     first = next((id_ for id_, machine in machines.items() if runs_and_stops(machine)), None)
-    name = place_input(machines, key, value=first)
+    name = place_input(machines, value=first)
     return name, machines.get(name) or machines[machine_groups(machines)[name][0]]
 
 
 def maintenance(machines: Machines, words: Words) -> Request | None:
-    name, machine = _maintained(machines, "maintained")
+    name, machine = _maintained(machines)
     with _form(f"maintenance {name}"):
         now = [ModeRecord(max_run_minutes=run, duration_minutes=stop) for run, stop in runs_and_stops(machine)]
         modes = fields.modes_field(now)
@@ -71,7 +71,7 @@ def maintenance(machines: Machines, words: Words) -> Request | None:
 
 def breakdown(machines: Machines, words: Words) -> Request | None:
     with _form("breakdown"):
-        name = place_input(machines, "broken")
+        name = place_input(machines)
         with st.grid(2):
             start = fields.moment_field("From (leave empty for now)", words)
             duration = fields.duration_field("Down for", 120)
@@ -84,11 +84,11 @@ def extra_shift(machines: Machines, words: Words) -> Request | None:
         st.caption("Every machine runs around the clock already.")
         return None
     with _form("extra shift"):
-        name = place_input(with_shifts, "working")
+        name = place_input(with_shifts)
         today = words.today
         with st.grid(2):
             saturday = today + timedelta(days=(5 - today.weekday()) % 7)
-            day = st.date_input("Day", saturday, format=fields.DATE_FORMAT, key="shift-day")
+            day = st.date_input("Day", saturday, format=fields.DATE_FORMAT)
             hours = st.text_input("Hours", "06:00-14:00", help="A shift may cross midnight.")
 
         def read() -> list[changes.Change]:
@@ -100,9 +100,9 @@ def extra_shift(machines: Machines, words: Words) -> Request | None:
 
 
 def rush_job(machines: Machines, words: Words) -> Request | None:
-    number = step_count("rush-steps")
+    number = step_count()
     with _form("rush job"):
-        steps, due = steps_input(machines, number, "rush"), due_input(words)
+        steps, due = steps_input(machines, number), due_input(words)
         with st.grid(2):
             name = fields.text_field("Job", "RUSH")
             cost = st.number_input(
@@ -119,14 +119,14 @@ def rush_job(machines: Machines, words: Words) -> Request | None:
 
 def changed_job(machines: Machines, words: Words) -> Request | None:
     jobs = jobs_with(*ACTIVE_STATUSES)
-    name = st.selectbox("Job", list(jobs), None, key="changed", placeholder="Choose or type a job")
+    name = st.selectbox("Job", list(jobs), None, placeholder="Choose or type a job")
     if name is None:
         return None
     job = jobs[name]
     with _form(f"change {name}"):
         placed = job.machine_id or job.machine_group
         with st.grid(2):
-            place = place_input(machines, f"place {name}", of_group="Any", value=placed) if placed else None
+            place = place_input(machines, of_group="Any", value=placed) if placed else None
             duration = fields.duration_field("Takes", job.duration_minutes)
         due = due_input(words, job)
         with st.grid(2):
@@ -151,7 +151,7 @@ def changed_job(machines: Machines, words: Words) -> Request | None:
 def dropped_jobs(machines: Machines, words: Words) -> Request | None:
     names = sorted({name for job in jobs_with(*ACTIVE_STATUSES).values() for name in (job.id, name_of(job))})
     with _form("drop"):
-        chosen = st.multiselect("Jobs or orders", names, key="dropped", placeholder="Choose or type jobs")
+        chosen = st.multiselect("Jobs or orders", names, placeholder="Choose or type jobs")
         return _sent(lambda: [changes.DroppedJob(id=name) for name in chosen])
 
 
@@ -181,7 +181,7 @@ def sweep(machines: Machines, words: Words) -> Request | None:
         st.caption("No machine has maintenance stops yet. Try some under Maintenance.")
         return None
     with st.grid(2):
-        name, machine = _maintained(among, "swept")
+        name, machine = _maintained(among)
         modes = runs_and_stops(machine)
         mode = st.selectbox("Vary", range(1, len(modes) + 1), format_func=lambda number: f"T{number} and W{number}")
     with _form(f"sweep {name} {mode}"):

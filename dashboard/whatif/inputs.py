@@ -22,7 +22,7 @@ _MOST_STEPS = 12
 
 
 def place_input(
-    machines: Machines, key: str, *, label: str = "Machine", of_group: str = "All", value: str | None = None
+    machines: Machines, *, label: str = "Machine", of_group: str = "All", value: str | None = None, **options: Any
 ) -> str:
     """The name of a machine or of a group."""
     places = {id_: machine_name(machine) for id_, machine in machines.items()}
@@ -30,33 +30,33 @@ def place_input(
     if value:
         places.setdefault(value, value)
     index = list(places).index(value) if value else 0
-    return st.selectbox(label, list(places), index, format_func=places.__getitem__, key=key)
+    return st.selectbox(label, list(places), index, format_func=places.__getitem__, **options)
 
 
-def step_count(key: str) -> int:
+def step_count() -> int:
     """It decides what a form holds, so it stands before that form."""
     return st.number_input(
         "Steps",
         1,
         _MOST_STEPS,
-        key=key,
         width=160,
         help="More than one for an order that passes through several machines.",
     )
 
 
-def steps_input(machines: Machines, steps: int, key: str) -> Keys:
+def steps_input(machines: Machines, steps: int) -> Keys:
     """Gives the `steps` of a new job."""
     rows = []
     for number in range(1, steps + 1):
         of_step = f", step {number}" * (steps > 1)
         first, second, third = st.columns([3, 2, 2])
+        key = fields.form_key(f"step {number}")  # keeps the entries when the labels gain a step number
         with first:
-            place = place_input(machines, f"{key}-place-{number}", label=f"Machine{of_step}", of_group="Any")
+            place = place_input(machines, label=f"Machine{of_step}", of_group="Any", key=f"{key} machine")
         with second:
-            duration = fields.duration_field(f"Takes{of_step}", key=f"{key}-takes-{number}")
+            duration = fields.duration_field(f"Takes{of_step}", key=f"{key} takes")
         with third:
-            family = fields.text_field(f"Family{of_step}", key=f"{key}-family-{number}", placeholder="optional")
+            family = fields.text_field(f"Family{of_step}", key=f"{key} family", placeholder="optional")
         rows.append((place, duration, family))
 
     def read() -> dict[str, Any]:

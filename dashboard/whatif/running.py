@@ -33,9 +33,10 @@ def run_watched(label: str, work: Callable[[Watch], Result]) -> Result:
         return work(Watch(shares.append, ended.is_set))
 
     place = st.empty()
-    with place.container(horizontal=True, vertical_alignment="center", border=True, key="working"):
+    with place.container(horizontal=True, vertical_alignment="center", border=True):
         bar = st.progress(0, label)
-        st.button("Cancel", on_click=st.session_state.update, kwargs={"notice": "Cancelled. Nothing was changed."})
+        notice = {"notice": "Cancelled. Nothing was changed."}
+        st.button("Cancel", f"cancel: {label}", on_click=st.session_state.update, kwargs=notice)
     with ThreadPoolExecutor(1, thread_name_prefix="what-if") as pool:
         result = pool.submit(run)
         try:
