@@ -13,6 +13,11 @@ from pydantic import (
 from dueline.config.statuses import Status
 from dueline.db.records.base import Length, Minutes, Money, Name, Salvageable, Time
 
+MAX_QUANTITY = 10**12
+
+Text = Annotated[str, Field(pattern=r"^[^\x00]*$")]
+Quantity = Annotated[float, Field(ge=0, le=MAX_QUANTITY, allow_inf_nan=False)]
+
 
 class JobRecord(Salvageable):
     """A job's row with its durations and predecessors."""
@@ -37,6 +42,12 @@ class JobRecord(Salvageable):
     finished_at: Time | None = None
     done_minutes: Minutes = 0
     pinned_at: Time | None = None
+    part: Text | None = None
+    description: Text | None = None
+    customer: Text | None = None
+    quantity: Quantity | None = None
+    priority: Text | None = None
+    outside: bool = False
     durations: dict[str, Length] = Field(default_factory=dict)
     after: tuple[str, ...] = ()
 
@@ -53,6 +64,8 @@ class JobRecord(Salvageable):
 
     def machines_among(self, groups: Mapping[str, list[str]]) -> list[str]:
         """The machines that it names, known or not. `groups` holds each group's machines."""
+        if self.outside:
+            return []
         if self.machine_id:
             return [self.machine_id]
         return groups.get(self.machine_group, []) if self.machine_group else sorted(self.durations)

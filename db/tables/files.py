@@ -20,6 +20,25 @@ class ImportedJob(SQLModel, table=True):
     last_set: dict[str, Any] = Field(sa_type=sa.JSON)
 
 
+class RoutingStep(SQLModel, table=True):
+    """One step of a part's routing, as its file gave it."""
+
+    __tablename__ = "routing_step"
+
+    part: str = Field(primary_key=True)
+    step: int = Field(primary_key=True, sa_column_kwargs={"autoincrement": False})
+    content: dict[str, Any] = Field(sa_type=sa.JSON)
+
+
+class RoutedOrder(SQLModel, table=True):
+    """An order whose jobs are made from its part's routing, as its file gave it."""
+
+    __tablename__ = "routed_order"
+
+    order_id: str = Field(primary_key=True)
+    content: dict[str, Any] = Field(sa_type=sa.JSON)
+
+
 class ImportedPlantPart(SQLModel, table=True):
     """`part` is the plant itself, or one of its calendars, families or machines."""
 

@@ -11,7 +11,11 @@ ACTIVE_STATUSES = ("open", "held", "running")
 
 
 class Job(SQLModel, table=True):
-    """It runs on `machine_id`; without one, in `machine_group`; without either, where it has a `job_duration`."""
+    """One operation to plan.
+
+    It runs on `machine_id`; without one, in `machine_group`; without either, where it has a `job_duration`.
+    An `outside` step takes no machine, and its `duration_minutes` are a lead time on the clock.
+    """
 
     __tablename__ = "job"
     __table_args__ = (one_of("status", STATUSES, name="job_status"),)
@@ -36,6 +40,12 @@ class Job(SQLModel, table=True):
     finished_at: datetime | None = None
     done_minutes: int = defaulted(0)
     pinned_at: datetime | None = None
+    part: str | None = None
+    description: str | None = None
+    customer: str | None = None
+    quantity: float | None = None
+    priority: str | None = None
+    outside: bool = defaulted(False)
 
 
 class JobDuration(SQLModel, table=True):

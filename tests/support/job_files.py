@@ -1,7 +1,8 @@
 """Job files for tests, and short ways to import them."""
 
 import io
-from datetime import datetime
+import random
+from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from openpyxl import Workbook
@@ -80,3 +81,33 @@ def workbook(rows, edit=None):
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+WORK_CENTRES = ("Sawing", "Turning", "Milling", "Drilling", "Grinding", "Assembly")
+EXPORT_HEADER = (
+    *("Order", "Operation", "Part", "Description", "Customer", "Quantity", "Work centre"),
+    *("Setup minutes", "Minutes a piece", "Due date", "Priority"),
+)
+
+
+def export_rows(first_due: date, orders=120, operations=400):
+    """The rows of a simulated ERP export under EXPORT_HEADER, due within three weeks of `first_due`."""
+    rng = random.Random(7)
+    rows = []
+    for index in range(orders):
+        steps = operations // orders + (index < operations % orders)
+        kind = rng.choice(["Shaft", "Flange", "Bracket", "Housing", "Bushing"])
+        size = rng.randrange(20, 90, 5)
+        customer = rng.choice(["Sample Pumps", "Sample Gears", "Sample Valves"])
+        order = [f"{kind[:2].upper()}-{size}", f"{kind} {size} mm", customer, rng.choice([10, 25, 40, 60, 100])]
+        due = first_due + timedelta(days=rng.randrange(21))
+        priority = rng.choice(["Low", "Normal", "Normal", "Normal", "High", "Urgent"])
+        for step, centre in enumerate(sorted(rng.sample(WORK_CENTRES, steps), key=WORK_CENTRES.index), start=1):
+            times = [rng.choice([10, 15, 20, 30]), rng.choice([0.5, 0.75, 1.2, 2, 2.5])]
+            rows.append([f"WO{26100 + index}", 10 * step, *order, centre, *times, due, priority])
+    return rows
+
+
+def export_workbook(first_due: date, orders=120, operations=400):
+    """`export_rows` as an xlsx file."""
+    return workbook([EXPORT_HEADER, *export_rows(first_due, orders, operations)])
