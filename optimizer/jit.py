@@ -1,8 +1,8 @@
-"""How kernels are compiled and cached.
+"""Compiles kernels with numba, and caches them on disk.
 
 numba checks only the caller's own file, so a cached kernel stays stale when a callee in another file changes.
-The cache folder is therefore named after a hash of every source file in the kernel's folder, and a kernel may call
-only kernels of its own folder.
+Each *kernel package* (a folder directly under `optimizer/`, with all its sub-folders) therefore has its own cache,
+named after a hash of its source files and those of `primitives/`. A kernel may call compiled code of these two only.
 
 Processes may fill one folder at the same time: numba renames whole files into place, and since each kernel is called
 with one set of types only, they all write the same code under the same name.
@@ -27,6 +27,9 @@ logger = logging.getLogger(__name__)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIMIZER_FOLDER = Path(__file__).parent
+_PRIMITIVES_FOLDER = _OPTIMIZER_FOLDER / "primitives"
+
 
 def kernel(function: Function) -> Function:
     """Compiles a function that Python calls. It is cached on disk, and releases the GIL."""
@@ -41,7 +44,7 @@ def routine(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """A `routine` that is small and hot enough to be copied into its callers."""
+    """Compiles a `routine` that is small and hot enough to be copied into its callers."""
     return cast(Function, _once_per_type(numba.njit(forceinline=True, **_INNER)(function)))
 
 
@@ -49,7 +52,7 @@ _INNER = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no
 
 
 def _once_per_type(dispatcher: Any) -> Any:
-    """numba compiles a callee again for each constant and each width of integer, which multiplies the time it takes."""
+    """Stops numba from compiling a callee again for each constant and each width of integer, which is slow."""
 
     def widened(kind: Any) -> Any:
         kind = numba.types.unliteral(kind)
@@ -61,23 +64,31 @@ def _once_per_type(dispatcher: Any) -> Any:
 
 
 def is_cached(function: Callable[..., Any]) -> bool:
-    """Whether a kernel can be had without compiling it."""
+    """Tells whether a kernel can be loaded without compiling it."""
     dispatcher: Any = function
     source = Path(dispatcher.py_func.__code__.co_filename)
     pattern = f"{source.stem}.{dispatcher.py_func.__qualname__}-*.nbi"
     return bool(dispatcher.signatures) or any(_cache_folder(source.parent).glob(pattern))
 
 
+def _cache_folder(source_folder: Path) -> Path:
+    """Gives a source folder's place in its package's cache. numba names files by the module's last name alone."""
+    package = source_folder
+    while _OPTIMIZER_FOLDER not in (package, package.parent) and (package.parent / "__init__.py").exists():
+        package = package.parent
+    return _package_cache(package) / source_folder.relative_to(package)
+
+
 @functools.cache
-def _cache_folder(sources: Path) -> Path:
+def _package_cache(package: Path) -> Path:
     config = numba.config
     processor = (config.CPU_NAME or binding.get_host_cpu_name(), config.CPU_FEATURES)
     if config.CPU_FEATURES is None:
         processor = (processor[0], codegen.get_host_cpu_features())
     digest = hashlib.sha256(f"{numba.__version__} {sys.version_info[:2]} {config.BOUNDSCHECK} {processor}".encode())
-    for path in [Path(__file__), *sorted(sources.glob("*.py"))]:
+    for path in [Path(__file__), *sorted(_PRIMITIVES_FOLDER.rglob("*.py")), *sorted(package.rglob("*.py"))]:
         digest.update(path.read_bytes())
-    name = f"{sources.name}-{digest.hexdigest()[:16]}"
+    name = f"{package.name}-{digest.hexdigest()[:16]}"
     for root in _cache_roots():
         with suppress(OSError):
             (root / name).mkdir(parents=True, exist_ok=True)
@@ -88,7 +99,8 @@ def _cache_folder(sources: Path) -> Path:
 
 
 def _cache_roots() -> list[Path]:
-    chosen, xdg = os.environ.get("DUELINE_CACHE_DIR"), os.environ.get("XDG_CACHE_HOME")
+    chosen = os.environ.get("DUELINE_CACHE_DIR")
+    xdg = os.environ.get("XDG_CACHE_HOME")
     home = Path(xdg or os.path.expanduser("~/.cache"))  # noqa: PTH111 - Path's form raises for a user without a home
     return [*([Path(chosen)] if chosen else []), *([home / "dueline"] if home.is_absolute() else [])]
 
@@ -119,7 +131,7 @@ class _Files(caching.CompileResultCacheImpl):  # type: ignore[misc]
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    """numba's own cache fails the call when a file is damaged or cannot be written. This one only costs time."""
+    """A cache that compiles again when a file is damaged or cannot be written, where numba's own fails the call."""
 
     _impl_class = _Files
 
