@@ -11,6 +11,7 @@ import typer
 from dueline.config.errors import DuelineError
 
 if TYPE_CHECKING:
+    from dueline.db.commands.permissions import Author
     from dueline.db.database import Database
 
 Now = Annotated[str | None, typer.Option(metavar="TIME", help="Plan from this time instead of the clock's.")]
@@ -36,6 +37,15 @@ def moment(option: str, text: str | None, zone: tzinfo) -> datetime | None:
         return parse_time(f"{datetime.now(zone):%Y-%m-%d} {text}" if _TIME_OF_DAY.fullmatch(text) else text, zone)
     except ValueError as error:
         raise DuelineError(f"--{option} {error}.") from None
+
+
+def command_line_author(at: datetime | None = None) -> "Author":
+    """Returns the author of an edit by command. Whoever can open the database may change all of it."""
+    from dueline.config.roles import Role
+    from dueline.db.clock import utc_now
+    from dueline.db.commands.permissions import Author
+
+    return Author(command_line_user(), at or utc_now(), role=Role.SUPERVISOR)
 
 
 def command_line_user() -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dueline.cli.common import plant_database, say
+from dueline.cli.common import command_line_author, plant_database, say
 from dueline.config.roles import Role
 
 if TYPE_CHECKING:
@@ -44,11 +44,12 @@ def dashboard(
 @user.command()
 def add(name: Name, role: Annotated[Role, typer.Option(help=_ROLES)], password_stdin: FromInput = False) -> None:
     """Make an account. Once there is one, everyone must sign in."""
-    from dueline.db.admin import accounts
+    from dueline.db.commands.accounts import add_account
 
     password = _new_password(password_stdin)
     with _writing() as session:
-        print(f"Added {accounts.add(session, name, role, password).name} as {role}.")
+        account = add_account(session, name, role, password, by=command_line_author())
+    print(f"Added {account.name} as {role}.")
 
 
 @user.command("list")
@@ -68,31 +69,31 @@ def list_accounts() -> None:
 @user.command()
 def password(name: Name, password_stdin: FromInput = False) -> None:
     """Give an account a new password, and end its sign-ins."""
-    from dueline.db.admin import accounts
+    from dueline.db.commands.accounts import set_password
 
     new = _new_password(password_stdin)
     with _writing() as session:
-        accounts.set_password(session, name, new)
+        set_password(session, name, new, by=command_line_author())
     print(f"{name} has a new password, and must sign in again.")
 
 
 @user.command()
 def role(name: Name, role: Annotated[Role, typer.Argument(metavar="ROLE", help=_ROLES)]) -> None:
     """Change an account's role. It holds at once, in open pages too."""
-    from dueline.db.admin import accounts
+    from dueline.db.commands.accounts import set_role
 
     with _writing() as session:
-        accounts.set_role(session, name, role)
+        set_role(session, name, role, by=command_line_author())
     print(f"{name} is now {role}.")
 
 
 @user.command()
 def sign_out(name: Name) -> None:
     """End an account's sign-ins on every device."""
-    from dueline.db.admin import accounts
+    from dueline.db.commands.accounts import revoke_sign_ins
 
     with _writing() as session:
-        accounts.revoke(session, name)
+        revoke_sign_ins(session, name, by=command_line_author())
     print(f"{name} is signed out everywhere.")
 
 
@@ -100,9 +101,10 @@ def sign_out(name: Name) -> None:
 def remove(name: Name) -> None:
     """Delete an account. The history keeps its name."""
     from dueline.db.admin import accounts
+    from dueline.db.commands.accounts import remove_account
 
     with _writing() as session:
-        accounts.remove(session, name)
+        remove_account(session, name, by=command_line_author())
         others = accounts.any_exist(session)
     print(f"Removed {name}." + ("" if others else " With no account left, the dashboard is open on this computer."))
 

@@ -7,7 +7,7 @@ from datetime import datetime, tzinfo
 
 import typer
 
-from dueline.cli.common import Now, moment, plant_database, say, warn, warn_of_set_aside
+from dueline.cli.common import Now, command_line_author, moment, plant_database, say, warn, warn_of_set_aside
 
 commands = typer.Typer()
 
@@ -26,7 +26,7 @@ def plan(now: Now = None) -> None:
     with plant_database() as database:
         with database.reading() as session:
             plant = read_plant(session)
-        plan_once(database, settings, moment("now", now, plant.zone), say=say)
+        plan_once(database, settings, moment("now", now, plant.zone), say=say, by=command_line_author())
         with database.reading() as session:
             run, set_aside = latest_run(session, good=True), read_set_aside(session)
     assert run is not None

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from dueline.cli.common import command_line_user, moment, plant_database, warn
+from dueline.cli.common import command_line_author, moment, plant_database, warn
 from dueline.config.errors import DuelineError
 
 if TYPE_CHECKING:
     from sqlmodel import Session
 
-    from dueline.db.commands.change_log import Author
+    from dueline.db.commands.permissions import Author
     from dueline.db.tables.floor import Change
 
 commands = typer.Typer()
@@ -137,7 +137,8 @@ def undo(
     machine: Annotated[str | None, typer.Option(metavar="ID", help="Take back this machine's last report.")] = None,
 ) -> None:
     """Take back the last report."""
-    from dueline.db.commands.undo import last_report, undo_report
+    from dueline.db.commands.undo import undo_report
+    from dueline.db.queries.changes import last_report
 
     def undo_last(session: "Session", by: "Author") -> "Change":
         last = last_report(session, job_id=job, machine_id=machine)
@@ -151,11 +152,10 @@ def undo(
 
 
 def _report(action: Callable[..., "Change"], *arguments: Any, times: dict[str, str | None], **options: Any) -> None:
-    from dueline.db.commands.change_log import Author
     from dueline.db.queries.plant import read_plant
 
     with plant_database() as database, database.writing() as session:
-        by = Author(command_line_user())
+        by = command_line_author()
         moments = {
             name: time
             for name, text in times.items()

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from dueline.cli.common import Now, announce_compiling, command_line_user, moment, plant_database, say
+from dueline.cli.common import Now, announce_compiling, command_line_author, moment, plant_database, say
 from dueline.config.errors import DuelineError
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def whatif(
 ) -> None:
     """Compare the plan with a scenario, or sweep policies. Nothing changes without --apply."""
     from dueline.cli import answers
-    from dueline.db.commands.change_log import Author, utc_now
+    from dueline.db.clock import utc_now
     from dueline.db.commands.scenarios import save_scenario
     from dueline.planning.policy.search import Effort
     from dueline.planning.whatif import applying
@@ -60,7 +60,7 @@ def whatif(
             applying.recheck(database, comparison, start or utc_now(), watch)
         if apply or save is not None:
             with database.writing() as session:
-                by = Author(command_line_user(), start or utc_now())
+                by = command_line_author(start)
                 if save is not None:
                     save_scenario(session, save, changes.to_json(), by=by, replace=True)
                 if apply:
@@ -87,7 +87,7 @@ def quote(
 ) -> None:
     """Find a date to promise. It is the earliest for a new job, or the best common due date for open jobs."""
     from dueline.cli import answers
-    from dueline.db.commands.change_log import utc_now
+    from dueline.db.clock import utc_now
     from dueline.db.queries.snapshot import take_snapshot
     from dueline.planning.policy.search import Effort
     from dueline.planning.whatif.quote import best_common_due, earliest_promise, unused_name
@@ -123,7 +123,7 @@ def _new_job(
 
 def _find_scenario(database: "Database", name: str) -> "ScenarioFile":
     from dueline.config.toml_file import read_model
-    from dueline.db.commands.scenarios import read_scenario
+    from dueline.db.queries.scenarios import read_scenario
     from dueline.planning.whatif.scenario import section
     from dueline.planning.whatif.sweep import ScenarioFile
 

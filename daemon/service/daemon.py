@@ -24,7 +24,7 @@ from dueline.daemon.service.timetable import Timetable
 from dueline.db.admin.lease import Lease, LeaseLostError
 from dueline.db.admin.retention import thin_runs
 from dueline.db.admin.schema import check_schema
-from dueline.db.commands.change_log import utc_now
+from dueline.db.clock import utc_now
 from dueline.db.database import Database
 from dueline.db.errors import DatabaseError, SchemaError
 from dueline.optimizer import warm_up

@@ -9,20 +9,28 @@ from datetime import datetime
 from dueline.config.errors import DuelineError
 from dueline.config.settings import Settings
 from dueline.db.admin.lease import Lease, LeaseLostError, read_lease
-from dueline.db.commands.plan_requests import read_request, request_plan, withdraw_request
+from dueline.db.commands.permissions import Author
+from dueline.db.commands.plan_requests import request_plan
 from dueline.db.database import Database
 from dueline.db.errors import DatabaseError
+from dueline.db.queries.plan_requests import read_request
+from dueline.db.writers.plan_requests import withdraw_request
 
 _POLL_SECONDS = 0.1
 
 
 def plan_once(
-    database: Database, settings: Settings, now: datetime | None = None, say: Callable[[str], None] = lambda _: None
+    database: Database,
+    settings: Settings,
+    now: datetime | None = None,
+    say: Callable[[str], None] = lambda _: None,
+    *,
+    by: Author = Author(""),  # noqa: B008
 ) -> None:
     """Returns once a list is published, and raises a DuelineError if none was. `say` is told the reason for a wait."""
     lease = Lease(database, settings, is_daemon=False)
     with database.writing() as session:
-        request_id = request_plan(session, now)
+        request_id = request_plan(session, now, by=by)
     try:
         waiting = False
         while not _is_answered(database, request_id):

@@ -5,11 +5,13 @@ from collections.abc import Set
 
 from dueline.config.settings import Settings
 from dueline.db.admin.lease import Lease
-from dueline.db.commands.change_log import data_version, utc_now
-from dueline.db.commands.plan_requests import answer_requests, open_requests
+from dueline.db.clock import utc_now
 from dueline.db.database import lock_floor
 from dueline.db.errors import DatabaseError
+from dueline.db.queries.changes import data_version
+from dueline.db.queries.plan_requests import open_requests
 from dueline.db.queries.snapshot import Guard
+from dueline.db.writers.plan_requests import answer_requests
 from dueline.db.writers.publishing import record_failure
 from dueline.planning.cycle import CycleResult, run_cycle
 from dueline.planning.executor import Executor

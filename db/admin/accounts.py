@@ -29,9 +29,9 @@ def add(session: Session, name: str, role: Role, password: str) -> Account:
     name = normal_name(name)
     if len(name) not in NAME_LENGTHS or not name.isprintable():
         raise EditError(f"A name needs {NAME_LENGTHS[0]} to {NAME_LENGTHS[-1]} printable characters.")
-    password_hash = _hash(password)
+    password_hash = hash_password(password)
     lock_floor(session)
-    if _find(session, name):
+    if find_account(session, name):
         raise EditError(f"There already is an account named {name!r}.")
     account = Account(name=name, role=role.value, password_hash=password_hash)
     session.add(account)
@@ -39,16 +39,16 @@ def add(session: Session, name: str, role: Role, password: str) -> Account:
 
 
 def set_password(session: Session, name: str, password: str) -> None:
-    _existing(session, name).password_hash = _hash(password)
+    read_account(session, name).password_hash = hash_password(password)
     revoke(session, name)
 
 
 def set_role(session: Session, name: str, role: Role) -> None:
-    _existing(session, name).role = role.value
+    read_account(session, name).role = role.value
 
 
 def remove(session: Session, name: str) -> None:
-    session.delete(_existing(session, name))
+    session.delete(read_account(session, name))
 
 
 def any_exist(session: Session) -> bool:
@@ -62,7 +62,7 @@ def overview(session: Session, now: datetime) -> list[tuple[str, str, int]]:
 
 
 def password_is_right(session: Session, name: str, password: str) -> bool:
-    account = _find(session, name)
+    account = find_account(session, name)
     if account is None:
         _hasher.hash(password)  # takes as long as a check, so the time does not tell which names exist
         return False
@@ -76,7 +76,9 @@ def sign_in(session: Session, name: str, now: datetime, lasts: timedelta) -> str
     """The token for the browser to keep. The caller has checked the password."""
     session.exec(delete(SignIn).where(col(SignIn.expires_at) <= now))
     token = secrets.token_urlsafe(32)
-    session.add(SignIn(token_digest=_digest(token), account_name=_existing(session, name).name, expires_at=now + lasts))
+    session.add(
+        SignIn(token_digest=_digest(token), account_name=read_account(session, name).name, expires_at=now + lasts)
+    )
     return token
 
 
@@ -91,21 +93,26 @@ def sign_out(session: Session, token: str) -> None:
 
 def revoke(session: Session, name: str) -> None:
     """Ends all of an account's sign-ins."""
-    session.exec(delete(SignIn).where(col(SignIn.account_name) == _existing(session, name).name))
+    session.exec(delete(SignIn).where(col(SignIn.account_name) == read_account(session, name).name))
 
 
-def _find(session: Session, name: str) -> Account | None:
+def end_sign_ins(session: Session, account: Account) -> None:
+    """Deletes all of an account's sign-ins."""
+    session.exec(delete(SignIn).where(col(SignIn.account_name) == account.name))
+
+
+def find_account(session: Session, name: str) -> Account | None:
     name = normal_name(name)
     return session.get(Account, name) if name.isprintable() else None
 
 
-def _existing(session: Session, name: str) -> Account:
-    if account := _find(session, name):
+def read_account(session: Session, name: str) -> Account:
+    if account := find_account(session, name):
         return account
     raise EditError(f"There is no account named {name!r}. `dueline user list` shows the accounts.")
 
 
-def _hash(password: str) -> str:
+def hash_password(password: str) -> str:
     if len(password) not in PASSWORD_LENGTHS:
         raise EditError(f"A password needs {PASSWORD_LENGTHS[0]} to {PASSWORD_LENGTHS[-1]} characters.")
     return _hasher.hash(_normal_password(password))

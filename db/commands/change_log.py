@@ -1,30 +1,18 @@
-"""Who changed what, and a cheap way to see that anything changed."""
+"""Writes the change log, and works out what an edit changes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import UTC, datetime
 from typing import Any
 
-import sqlalchemy as sa
 from pydantic_core import to_jsonable_python
-from sqlmodel import Session, col
+from sqlmodel import Session
 
+from dueline.db.clock import utc_now as utc_now  # MOVED
+from dueline.db.commands.permissions import Author as Author  # MOVED
 from dueline.db.errors import ConflictError
-from dueline.db.tables.floor import Change, DataVersion
-
-_VERSION = sa.select(sa.func.sum(col(DataVersion.changes)))
-
-
-def utc_now() -> datetime:
-    return datetime.now(UTC)
-
-
-@dataclass(frozen=True)
-class Author:
-    """Who makes a change, and when."""
-
-    who: str
-    at: datetime = field(default_factory=utc_now)
+from dueline.db.queries.changes import data_version as data_version  # MOVED
+from dueline.db.tables.floor import Change
+from dueline.db.writers.data_version import compact_data_version as compact_data_version  # MOVED
+from dueline.db.writers.data_version import raise_data_version
 
 
 def log_change(
@@ -37,8 +25,12 @@ def log_change(
     machine_id: str | None = None,
     fields: Mapping[str, Any] | None = None,
     undo: Mapping[str, Any] | None = None,
+    affects_plan: bool = True,
 ) -> Change:
-    """`fields` maps each changed column to its old and new value. Logging also raises the data version."""
+    """Adds a line to the change log, and has the daemon plan again if the change `affects_plan`.
+
+    `fields` maps each changed column to its old and new value.
+    """
     change = Change(
         at=by.at,
         who=by.who,
@@ -51,32 +43,24 @@ def log_change(
     )
     session.add(change)
     session.flush()
+    if affects_plan:
+        raise_data_version(session)
     return change
 
 
 def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
+    """Maps each key whose value has changed to its old and new value."""
     return {name: (old.get(name), value) for name, value in new.items() if old.get(name) != value}
 
 
 def own_changes(
     changes: Mapping[str, Any], seen: Mapping[str, Any], current: Mapping[str, Any], subject: str
 ) -> dict[str, Any]:
-    """The changes that an editor made to what they had `seen`. Raises where another has changed the same field."""
+    """Keeps the changes that an editor made to what they had `seen`.
+
+    Raises a ConflictError if someone else has given one of those fields another value since.
+    """
     own = {name: value for name, value in changes.items() if seen.get(name, ...) != value}
     if collided := [name for name, (_, new) in differences(seen, current).items() if own.get(name, new) != new]:
         raise ConflictError.about(f"the {' and '.join(collided)} of {subject}")
     return own
-
-
-def data_version(session: Session) -> int:
-    """Grows with every committed write to what a plan is made from, and never through the cycle's own writes."""
-    return int(session.connection().scalar(_VERSION) or 0)
-
-
-def compact_data_version(session: Session) -> None:
-    """Sums up the rows that Postgres's triggers have added."""
-    if session.get_bind().dialect.name == "postgresql":
-        session.connection().exec_driver_sql(
-            "WITH gone AS (DELETE FROM data_version WHERE id <> 0 RETURNING changes) UPDATE data_version "
-            "SET changes = changes + (SELECT sum(changes) FROM gone) WHERE id = 0 AND EXISTS (SELECT FROM gone)"
-        )

@@ -6,7 +6,9 @@ from typing import Any
 from sqlalchemy.exc import IntegrityError
 from sqlmodel import Session, col, select
 
-from dueline.db.commands.change_log import Author, differences, log_change, own_changes
+from dueline.config.roles import Role
+from dueline.db.commands.change_log import differences, log_change, own_changes
+from dueline.db.commands.permissions import Author, command
 from dueline.db.errors import ConflictError, EditError
 from dueline.db.queries.jobs import read_job, read_jobs, read_jobs_named
 from dueline.db.queries.plant import read_machines
@@ -20,6 +22,7 @@ _PLACE_FIELDS = {"machine_id", "machine_group", "durations"}
 _ROUTING_FIELDS = {"after", "order_id", "step"}
 
 
+@command(Role.SUPERVISOR)
 def add_job(session: Session, values: Mapping[str, Any], *, by: Author) -> JobRecord:
     """The keys are the fields of JobRecord."""
     job = checked(JobRecord, values)
@@ -35,6 +38,7 @@ def add_job(session: Session, values: Mapping[str, Any], *, by: Author) -> JobRe
     return job
 
 
+@command(Role.SUPERVISOR)
 def edit_job(
     session: Session, job_id: str, changes: Mapping[str, Any], *, by: Author, seen: JobRecord | None = None
 ) -> JobRecord:
@@ -66,6 +70,7 @@ def edit_job(
     return job
 
 
+@command(Role.SUPERVISOR)
 def pin_job(session: Session, job_id: str, *, by: Author) -> None:
     """Puts it at the front of its machine's list, behind the jobs that were pinned before."""
     job = read_job(session, job_id, lock=True)
@@ -76,6 +81,7 @@ def pin_job(session: Session, job_id: str, *, by: Author) -> None:
         log_change(session, by, "pin", f"Pinned {job_id}", job_id=job_id, fields={"pinned_at": (None, by.at)})
 
 
+@command(Role.SUPERVISOR)
 def unpin_job(session: Session, job_id: str, *, by: Author) -> None:
     if pinned := read_job(session, job_id, lock=True).pinned_at:
         update_jobs(session, {job_id: {"pinned_at": None}})

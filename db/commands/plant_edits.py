@@ -7,8 +7,10 @@ import sqlalchemy as sa
 from sqlmodel import Session, col
 
 from dueline.config.durations import format_minutes
+from dueline.config.roles import Role
 from dueline.db.bulk import insert_rows
-from dueline.db.commands.change_log import Author, differences, log_change, own_changes
+from dueline.db.commands.change_log import differences, log_change, own_changes
+from dueline.db.commands.permissions import Author, command
 from dueline.db.database import lock_floor
 from dueline.db.errors import ConflictError, EditError
 from dueline.db.queries.plant import read_calendars, read_machine, read_machines, read_plant
@@ -27,6 +29,7 @@ from dueline.db.tables.plant import (
 )
 
 
+@command(Role.SUPERVISOR)
 def edit_plant(session: Session, changes: Mapping[str, Any], *, by: Author, seen: PlantRecord | None = None) -> None:
     """`seen` holds the rules as the editor read them. Saving also gives the unreadable rules their defaults."""
     lock_floor(session)
@@ -41,6 +44,7 @@ def edit_plant(session: Session, changes: Mapping[str, Any], *, by: Author, seen
         log_change(session, by, "plant", f"Changed the plant's {', '.join(fields)}", fields=fields)
 
 
+@command(Role.SUPERVISOR)
 def save_machine(
     session: Session, machine_id: str, changes: Mapping[str, Any], *, by: Author, seen: Mapping[str, Any] | None = None
 ) -> None:
@@ -70,6 +74,7 @@ def save_machine(
         log_change(session, by, "machine", summary, machine_id=machine_id, fields=fields)
 
 
+@command(Role.SUPERVISOR)
 def set_modes(
     session: Session,
     machine_id: str,
@@ -93,6 +98,7 @@ def set_modes(
     log_change(session, by, "modes", summary, machine_id=machine_id, fields={"modes": (machine.modes, modes)})
 
 
+@command(Role.SUPERVISOR)
 def save_calendar(
     session: Session, calendar: CalendarRecord, *, by: Author, seen: CalendarRecord | None = None
 ) -> None:
@@ -117,6 +123,7 @@ def save_calendar(
     )
 
 
+@command(Role.SUPERVISOR)
 def add_downtime(session: Session, machine_id: str, downtime: DowntimeRecord, *, by: Author) -> None:
     read_machine(session, machine_id)
     row = Downtime(machine_id=machine_id, **downtime.model_dump(exclude={"id"}))
@@ -124,6 +131,7 @@ def add_downtime(session: Session, machine_id: str, downtime: DowntimeRecord, *,
     _log_period(session, by, row, "downtime", added=True)
 
 
+@command(Role.SUPERVISOR)
 def add_extra_shift(session: Session, machine_id: str, shift: Period, *, by: Author) -> None:
     read_machine(session, machine_id)
     row = ExtraShift(machine_id=machine_id, start_at=shift.start_at, end_at=shift.end_at)
@@ -131,10 +139,12 @@ def add_extra_shift(session: Session, machine_id: str, shift: Period, *, by: Aut
     _log_period(session, by, row, "extra shift", added=True)
 
 
+@command(Role.SUPERVISOR)
 def remove_downtime(session: Session, downtime_id: int, *, by: Author) -> None:
     _remove(session, by, session.get(Downtime, downtime_id, with_for_update=True), "downtime")
 
 
+@command(Role.SUPERVISOR)
 def remove_extra_shift(session: Session, shift_id: int, *, by: Author) -> None:
     _remove(session, by, session.get(ExtraShift, shift_id, with_for_update=True), "extra shift")
 

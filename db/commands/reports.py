@@ -8,7 +8,9 @@ import sqlalchemy as sa
 from sqlmodel import Session, col, select
 
 from dueline.config.durations import MAX_MINUTES, format_minutes
-from dueline.db.commands.change_log import Author, differences, log_change
+from dueline.config.roles import Role
+from dueline.db.commands.change_log import differences, log_change
+from dueline.db.commands.permissions import Author, command
 from dueline.db.database import lock_floor
 from dueline.db.errors import EditError
 from dueline.db.queries.jobs import read_job
@@ -29,6 +31,7 @@ from dueline.db.writers.activities import (
 from dueline.db.writers.jobs import update_jobs
 
 
+@command(Role.OPERATOR)
 def start_job(
     session: Session, job_id: str, *, by: Author, at: datetime | None = None, machine_id: str | None = None
 ) -> Change:
@@ -43,6 +46,7 @@ def start_job(
     return _report_job(session, job, values, by, at, "start", f"Started {job_id} on {machine_id}", machine_id)
 
 
+@command(Role.OPERATOR)
 def report_progress(
     session: Session, job_id: str, done_minutes: int, *, by: Author, at: datetime | None = None
 ) -> Change:
@@ -58,6 +62,7 @@ def report_progress(
     return _report_job(session, job, {"done_minutes": done_minutes}, by, at, "progress", summary)
 
 
+@command(Role.OPERATOR)
 def finish_job(
     session: Session, job_id: str, *, by: Author, at: datetime | None = None, machine_id: str | None = None
 ) -> Change:
@@ -67,21 +72,25 @@ def finish_job(
     return _report_job(session, job, values, by, at, "done", f"Finished {job_id}", machine_id)
 
 
+@command(Role.SUPERVISOR)
 def hold_job(session: Session, job_id: str, *, by: Author, at: datetime | None = None) -> Change:
     job = _job_for(session, job_id, by, "held", ("open", "running"))
     return _report_job(session, job, {"status": "held"}, by, at, "hold", f"Held {job_id}")
 
 
+@command(Role.SUPERVISOR)
 def release_job(session: Session, job_id: str, *, by: Author, at: datetime | None = None) -> Change:
     job = _job_for(session, job_id, by, "released", ("held", "cancelled"))
     return _report_job(session, job, {"status": "open"}, by, at, "release", f"Released {job_id}")
 
 
+@command(Role.SUPERVISOR)
 def cancel_job(session: Session, job_id: str, *, by: Author, at: datetime | None = None) -> Change:
     job = _job_for(session, job_id, by, "cancelled", ("open", "held", "running"))
     return _report_job(session, job, {"status": "cancelled"}, by, at, "cancel", f"Cancelled {job_id}")
 
 
+@command(Role.OPERATOR)
 def start_stop(
     session: Session, machine_id: str, *, by: Author, at: datetime | None = None, mode: int | None = None
 ) -> Change:
@@ -102,6 +111,7 @@ def start_stop(
     return _report_machine(session, stop, values, by, "stop-start", f"Began a stop on {machine_id}")
 
 
+@command(Role.OPERATOR)
 def finish_stop(
     session: Session, machine_id: str, *, by: Author, at: datetime | None = None, mode: int | None = None
 ) -> Change:
@@ -119,6 +129,7 @@ def finish_stop(
     return _report_machine(session, stop, values, by, "stop-done", f"Finished a stop on {machine_id}")
 
 
+@command(Role.OPERATOR)
 def machine_down(
     session: Session,
     machine_id: str,
@@ -142,6 +153,7 @@ def machine_down(
     )
 
 
+@command(Role.OPERATOR)
 def machine_up(session: Session, machine_id: str, *, by: Author, at: datetime | None = None) -> Change:
     _machine(session, machine_id)
     down = under_way(session, machine_id, "down")
@@ -150,6 +162,7 @@ def machine_up(session: Session, machine_id: str, *, by: Author, at: datetime | 
     return _report_machine(session, down, {"end_at": at or by.at}, by, "up", f"{machine_id} is up again")
 
 
+@command(Role.SUPERVISOR)
 def correct_run(
     session: Session, machine_id: str, run_minutes: int, *, by: Author, at: datetime | None = None
 ) -> Change:

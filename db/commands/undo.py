@@ -4,30 +4,39 @@ from datetime import datetime
 
 from sqlmodel import Session, col, select
 
-from dueline.db.commands.change_log import Author, log_change
+from dueline.config.roles import Role
+from dueline.db.commands import reports
+from dueline.db.commands.change_log import log_change
+from dueline.db.commands.permissions import Author, Command, command, require_permission
 from dueline.db.errors import ConflictError, EditError
+from dueline.db.queries.changes import last_report as last_report  # MOVED
 from dueline.db.queries.jobs import read_job
 from dueline.db.records.jobs import JobRecord
 from dueline.db.tables.floor import Activity, Change
 from dueline.db.writers.activities import SETTLES_AFTER, follow_feedback, under_way
 from dueline.db.writers.jobs import update_jobs
 
-
-def last_report(session: Session, *, job_id: str | None = None, machine_id: str | None = None) -> Change | None:
-    """The latest report that has not been taken back: of all, or for one job or machine."""
-    query = select(Change).where(col(Change.undo).is_not(None)).order_by(col(Change.id).desc()).limit(1)
-    if job_id is not None:
-        query = query.where(Change.job_id == job_id)
-    if machine_id is not None:
-        query = query.where(Change.machine_id == machine_id)
-    return session.exec(query).first()
+# Undoing a report needs the role that making it does. These need more than `undo_report` itself.
+_COMMAND_BY_ACTION: dict[str, Command] = {
+    "hold": reports.hold_job,
+    "release": reports.release_job,
+    "cancel": reports.cancel_job,
+    "run": reports.correct_run,
+}
 
 
+def deciding_command(report: Change) -> Command:
+    """Returns the command that someone must be allowed to run in order to undo this report."""
+    return _COMMAND_BY_ACTION.get(report.action, undo_report)
+
+
+@command(Role.OPERATOR)
 def undo_report(session: Session, change_id: int, *, by: Author) -> Change:
     """Puts the job and the record of what ran back as they were before the report."""
     report = session.get(Change, change_id, with_for_update=True)
     if not report or not report.undo:
         raise EditError("That is no report, or it has been taken back already.")
+    require_permission(by.role, deciding_command(report))
     job = read_job(session, report.job_id, lock=True) if report.job_id else None
     follow_feedback(session, by.at)
     _check_is_latest(session, report)

@@ -8,7 +8,7 @@ from sqlmodel import Session
 from dueline.config.durations import format_minutes
 from dueline.config.settings import Settings
 from dueline.db.admin.lease import fresh_seconds, is_alive, read_lease
-from dueline.db.commands.change_log import utc_now
+from dueline.db.clock import utc_now
 from dueline.db.queries.plans import latest_run
 
 

@@ -4,13 +4,12 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
 
 from pydantic import BaseModel
 from sqlmodel import Session
 
-from dueline.db.commands import job_edits, plant_edits, reports
-from dueline.db.commands.change_log import Author, differences, log_change
+from dueline.db.commands.permissions import Author, require_permission
+from dueline.db.commands.scenarios import apply_scenario, changed_fields
 from dueline.db.database import Database, lock_jobs
 from dueline.db.errors import EditError
 from dueline.db.queries.jobs import read_jobs_named, read_steps
@@ -23,7 +22,6 @@ from dueline.planning.whatif.draft import ScenarioError
 from dueline.planning.whatif.progress import Watch
 from dueline.planning.whatif.study import Study
 
-_POLICY_COLUMNS = ("periodic_anchor_at", "periodic_every_minutes", "periodic_duration_minutes", "max_jobs")
 # A scenario only adds to these, so it overwrites nobody's change.
 _PERIODS = {"downtime", "extra_shifts"}
 
@@ -48,6 +46,7 @@ def recheck(database: Database, seen: Comparison, now: datetime, watch: Watch) -
 
 def store(session: Session, seen: Comparison, *, by: Author, name: str = "") -> None:
     """Writes what the scenario changes in the floor as it is in this transaction. Call `recheck` first."""
+    require_permission(by.role, apply_scenario)
     lock_jobs(session)
     scenario = seen.scenario
     steps = read_steps(session, scenario.job_ids)
@@ -56,14 +55,9 @@ def store(session: Session, seen: Comparison, *, by: Author, name: str = "") -> 
     if edited == floor:
         raise ScenarioError("There is nothing to apply: the plant is like that already.")
     try:
-        plant_edits.edit_plant(session, _changed(floor.plant, edited.plant), by=by)
-        for machine in edited.machines.values():
-            _store_machine(session, floor.machines[machine.id], machine, by)
-        for job in edited.jobs.values():
-            _store_job(session, floor.jobs.get(job.id), job, by)
+        apply_scenario(session, floor, edited, by=by, name=name)
     except EditError as error:
         raise NoLongerHoldsError(error) from None
-    log_change(session, by, "what-if", f"Applied the what-if {name}" if name else "Applied a what-if")
 
 
 def _harm(comparison: Comparison) -> list[str]:
@@ -96,7 +90,9 @@ def _conflicts(seen: Comparison, floor: Snapshot) -> Iterator[str]:
     for key, old in before.items():
         if key in current and old != after[key]:
             new, now = after[key], current[key]
-            fields = (_changed(old, new).keys() & _changed(old, now).keys() & _changed(new, now).keys()) - _PERIODS
+            fields = (
+                changed_fields(old, new).keys() & changed_fields(old, now).keys() & changed_fields(new, now).keys()
+            ) - _PERIODS
             if isinstance(now, JobRecord) and "status" in fields:
                 yield from [f"{now.id} has been started meanwhile."] if now.status == "running" else []
             elif fields:
@@ -112,31 +108,3 @@ def _records(snapshot: Snapshot) -> dict[tuple[str, str], BaseModel]:
         "job": snapshot.jobs,
     }
     return {(kind, name): record for kind, records in kinds.items() for name, record in records.items()}
-
-
-def _changed(old: BaseModel, new: BaseModel) -> dict[str, Any]:
-    return {name: value for name, (_, value) in differences(dict(old), dict(new)).items()}
-
-
-def _store_machine(session: Session, old: MachineRecord, new: MachineRecord, by: Author) -> None:
-    changed = _changed(old, new)
-    # A machine never has both kinds of maintenance, so the kind that it loses goes first.
-    if "modes" in changed and not new.modes:
-        plant_edits.set_modes(session, new.id, (), by=by)
-    if columns := {name: changed[name] for name in _POLICY_COLUMNS if name in changed}:
-        plant_edits.save_machine(session, new.id, columns, by=by)
-    if "modes" in changed and new.modes:
-        plant_edits.set_modes(session, new.id, new.modes, by=by)
-    for downtime in new.downtime[len(old.downtime) :]:
-        plant_edits.add_downtime(session, new.id, downtime, by=by)
-    for shift in new.extra_shifts[len(old.extra_shifts) :]:
-        plant_edits.add_extra_shift(session, new.id, shift, by=by)
-
-
-def _store_job(session: Session, old: JobRecord | None, new: JobRecord, by: Author) -> None:
-    if old is None:
-        job_edits.add_job(session, dict(new), by=by)
-    elif new.status != old.status:
-        reports.cancel_job(session, new.id, by=by)
-    elif new != old:
-        job_edits.edit_job(session, new.id, _changed(old, new), by=by, seen=old)
