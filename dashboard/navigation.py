@@ -1,4 +1,4 @@
-"""The pages, and who sees which."""
+"""Lists the pages, and decides which of them a user may open."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,13 +13,13 @@ from dueline.dashboard.pages import history, jobs, machine, overview, plant, quo
 
 _STYLE = FOLDER / "style.css"
 _LOGO = FOLDER / "logo.svg"
-_WATCH_FOR_SILENCE = '<span class="unseen"></span><script>import("/assets/silence.js")</script>'
-_GO_AND_SIGN_IN = """<p>Please sign in.</p>
+_CONNECTION_WATCHDOG = '<span class="script-only"></span><script>import("/assets/connection.js")</script>'
+_REDIRECT_TO_SIGN_IN = """<p>Please sign in.</p>
 <script>location.replace("/sign-in?next=" + encodeURIComponent(location.pathname + location.search))</script>"""
 
 
 class Page(NamedTuple):
-    """A page without a role is on the public board too."""
+    """A page of the dashboard and the role that it needs. One without a role is on the public board too."""
 
     title: str
     show: Callable[[], None]
@@ -39,9 +39,10 @@ PAGES = (
 
 
 def show() -> None:
+    """Draws the page that the address names, or an error in its place."""
     st.set_page_config(page_icon=str(_LOGO), layout="wide")
     st.html(_STYLE)
-    st.html(_WATCH_FOR_SILENCE, unsafe_allow_javascript=True)
+    st.html(_CONNECTION_WATCHDOG, unsafe_allow_javascript=True)
     st.logo(str(_LOGO), size="large")
     try:
         _show_page()
@@ -51,8 +52,8 @@ def show() -> None:
 
 
 def _show_page() -> None:
-    visitor = st.session_state["visitor"] = frame.visitor()
-    allowed = {page.title for page in PAGES if visitor and (page.role is None or visitor.may(page.role))}
+    user = st.session_state["user"] = frame.current_user()
+    allowed = {page.title for page in PAGES if user and (page.role is None or user.may(page.role))}
     pages = st.session_state["pages"] = {
         page.title: st.Page(
             page.show,
@@ -64,18 +65,18 @@ def _show_page() -> None:
         for page in PAGES
     }
     page = st.navigation(list(pages.values()), position="top")
-    if visitor is None or page.title not in allowed:
-        st.html(_GO_AND_SIGN_IN, unsafe_allow_javascript=True)
+    if user is None or page.title not in allowed:
+        st.html(_REDIRECT_TO_SIGN_IN, unsafe_allow_javascript=True)
         return
     st.set_page_config(page_title=f"{page.title} · Dueline")
-    frame.show_head(page.title, visitor)
+    frame.show_header(page.title, user)
     page.run()
     if notice := st.session_state.pop("notice", None):
         st.toast(escape.markdown(notice), icon=":material/check_circle:")
 
 
 def _try_again_soon() -> None:
-    """A wall screen has nobody to reload it."""
+    """Reruns the page after a while, since a wall screen has nobody to reload it."""
     ticks = iter([False])
 
     @st.fragment(run_every=frame.REFRESH_SECONDS)

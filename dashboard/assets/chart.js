@@ -17,8 +17,8 @@ export function loadPlotly(address) {
 function themeOf(element) {
   const style = getComputedStyle(element);
   return {
-    ink: style.getPropertyValue("--st-text-color").trim(),
-    paper: style.getPropertyValue("--st-background-color").trim(),
+    textColour: style.getPropertyValue("--st-text-color").trim(),
+    pageColour: style.getPropertyValue("--st-background-color").trim(),
   };
 }
 
@@ -58,15 +58,15 @@ class Chart {
   }
 
   async draw() {
-    const { figure, ink, paper, library } = this.data;
+    const { figure, textColour, pageColour, library } = this.data;
     await loadPlotly(library);
     const theme = themeOf(this.plot);
     const width = this.plot.clientWidth;
-    const wanted = [figure, theme.ink, width].join();
+    const wanted = [figure, theme.textColour, width].join();
     if (!width || wanted === this.drawn) return;
     this.drawn = wanted;
 
-    const colours = { [ink]: theme.ink, [paper]: theme.paper };
+    const colours = { [textColour]: theme.textColour, [pageColour]: theme.pageColour };
     const { data, layout } = JSON.parse(figure, (key, value) =>
       key.endsWith("color") && Object.hasOwn(colours, value) ? colours[value] : value,
     );

@@ -1,4 +1,4 @@
-"""What needs a supervisor's attention, the gravest first."""
+"""Notices of what needs a supervisor's attention."""
 
 from collections.abc import Callable, Sequence
 from typing import TypeVar
@@ -21,9 +21,10 @@ Item = TypeVar("Item")
 
 
 def attention(session: Session, words: Words) -> Markup:
-    troubled = board.troubled_entries(session)
-    late = [entry for entry in troubled if words.timing(entry) == "late"]
-    overrunning = [entry for entry in troubled if entry.overrunning]
+    """Returns the notices, the most serious first, or one that says that all is well."""
+    entries = board.late_or_overrunning_entries(session)
+    late = [entry for entry in entries if words.timing(entry) == "late"]
+    overrunning = [entry for entry in entries if entry.overrunning]
     down = [activity for activity in board.activities_under_way(session) if activity.kind == "down"]
     failed = board.failed_machines(session)
     set_aside = list(read_set_aside(session).items())
@@ -35,8 +36,8 @@ def attention(session: Session, words: Words) -> Markup:
         _list(set_aside, "job", "set aside", "warning", lambda pair: _line(link(pair[0]), pair[1])),
         _list(overrunning, "job", "overrunning", "warning", lambda e: _job(e, f"started {words.time(e.start_at)}")),
     ]
-    calm = notice("Nothing needs your attention. No job will be late.", "good")
-    return html('<div class="notices">{}</div>', html_join(notices) or calm)
+    all_clear = notice("Nothing needs your attention. No job will be late.", "good")
+    return html('<div class="notices">{}</div>', html_join(notices) or all_clear)
 
 
 def _list(items: Sequence[Item], noun: str, state: str, tone: str, line: Callable[[Item], Markup]) -> Markup:

@@ -1,4 +1,4 @@
-"""Shows a figure. `st.plotly_chart` builds a new chart whenever the data changes, and so loses the zoom."""
+"""Shows a Plotly figure. `st.plotly_chart` builds a new chart whenever the data changes, and so loses the zoom."""
 
 from collections.abc import Callable
 from functools import cache
@@ -10,14 +10,17 @@ import streamlit as st
 from streamlit.components.v2.types import ComponentRenderer
 
 from dueline.dashboard.assets import FOLDER
-from dueline.dashboard.figures.style import INK, PAPER
+from dueline.dashboard.figures.style import PAGE_COLOUR, TEXT_COLOUR
 
 LIBRARY_FILE = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
 LIBRARY_ADDRESS = f"assets/plotly-{plotly.__version__}.js"
 
 
 def show_chart(figure: go.Figure, key: str, description: str, on_click: Callable[[str], None] | None = None) -> None:
-    """`on_click` gets the clicked point's `customdata`. A zoom lasts until the layout's `uirevision` changes."""
+    """Shows a figure, and passes a clicked point's `customdata` to `on_click`.
+
+    A zoom lasts until the layout's `uirevision` changes.
+    """
 
     def clicked() -> None:
         if on_click and (chosen := st.session_state[key].chosen):
@@ -28,8 +31,8 @@ def show_chart(figure: go.Figure, key: str, description: str, on_click: Callable
         "height": figure.layout.height,
         "description": description,
         "library": LIBRARY_ADDRESS,
-        "ink": INK,
-        "paper": PAPER,
+        "textColour": TEXT_COLOUR,
+        "pageColour": PAGE_COLOUR,
     }
     _component()(key=key, data=data, on_chosen_change=clicked)
 

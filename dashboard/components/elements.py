@@ -17,34 +17,38 @@ _TONE_OF_TIMING = {"late": "bad", "early": "info", "on time": "good"}
 
 
 def tag(text: str, tone: str = "") -> Markup:
-    """Tones are `good`, `info`, `warning` and `bad`."""
+    """Returns a small coloured label. The tones are `good`, `info`, `warning` and `bad`."""
     return html('<span class="tag {}">{}</span>', tone, text)
 
 
 def timing_tag(entry: Entry, words: Words) -> Markup:
+    """Returns a tag that says whether an entry is early, on time or late."""
     timing = words.timing(entry)
     return tag(words.verdict(entry), _TONE_OF_TIMING[timing]) if timing else html("")
 
 
 def link(value: object, text: str | None = None) -> Markup:
-    """Inside `show_html`, a click on it hands `value` to `on_click`."""
+    """Returns a link. Inside `show_html`, a click on it passes `value` to `on_click`."""
     return html('<button class="link" value="{}">{}</button>', value, text or value)
 
 
 def tile(label: str, value: str, note: str = "", tone: str = "") -> Markup:
+    """Returns a key figure with its label and a note."""
     return html('<div class="tile {}"><span>{}</span><b>{}</b><small>{}</small></div>', tone, label, value, note)
 
 
 def tiles(parts: Iterable[Markup]) -> Markup:
+    """Returns a row of tiles."""
     return html('<div class="tiles">{}</div>', html_join(parts))
 
 
 def notice(headline: str, tone: str, body: Markup | str = "") -> Markup:
+    """Returns a coloured box with a headline."""
     return html('<div class="notice {}"><b>{}</b>{}</div>', tone, headline, body)
 
 
 def status_notice(status: Status) -> Markup:
-    """Empty while the daemon keeps the plan fresh."""
+    """Returns a warning about the daemon, which is empty while it keeps the plan current."""
     if status.problem is None:
         return html("")
     if not status.daemon_alive:
@@ -54,28 +58,30 @@ def status_notice(status: Status) -> Markup:
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
+    """Returns a table with its cells escaped."""
     head = html_join(html("<th>{}</th>", header) for header in headers)
     body = html_join(html("<tr>{}</tr>", html_join(map(_cell, headers, row))) for row in rows)
     return html('<div class="table"><table><thead><tr>{}</tr></thead><tbody>{}</tbody></table></div>', head, body)
 
 
 def _cell(header: str, value: object) -> Markup:
-    """A time or a duration is not broken across lines. On a phone, a wide table's cells bear their own headers."""
+    """Returns a cell. A short one is not wrapped, and on a phone each shows its own header."""
     is_short = len(html("{}", value).striptags()) <= 20
     return html('<td class="{}" data-header="{}">{}</td>', "short" if is_short else "long", header, value)
 
 
 def facts(pairs: Iterable[tuple[str, object]]) -> Markup:
-    """Leaves out the facts without a value."""
+    """Returns a list of labels and values, without those that have no value."""
     return html('<dl class="facts">{}</dl>', html_join(html("<dt>{}</dt><dd>{}</dd>", *p) for p in pairs if p[1]))
 
 
 def empty(title: str, advice: str = "") -> Markup:
+    """Returns the placeholder for a list that has nothing to show."""
     return html('<div class="empty"><b>{}</b><p>{}</p></div>', title, advice)
 
 
 def show_html(content: Markup, key: str, on_click: Callable[[str], None] | None = None) -> str | None:
-    """Like `st.html`, with working `link`s and `<button class="print">`. Gives the value of a link just clicked."""
+    """Shows HTML with working `link`s and print buttons, and returns the value of a link just clicked."""
 
     def clicked() -> None:
         if on_click and (chosen := st.session_state[key].chosen):

@@ -1,4 +1,4 @@
-"""The one place that makes users' text safe to show, for each of the three languages that a page speaks.
+"""Escapes users' text for Markdown, HTML and Plotly.
 
 `st.dataframe` cells, select boxes and text inputs show text as it is, and need none of this.
 """
@@ -14,10 +14,10 @@ _WORD_JOINER = "\u2060"
 
 
 def markdown(text: object) -> str:
-    """For labels, captions, alerts, toasts, tabs, radio options and `st.markdown`.
+    """Escapes text for labels, captions, alerts, toasts, tabs, radio options and `st.markdown`.
 
-    Backslashes would not do: Streamlit finds links, emoji and arrows after it has read them. It leaves only code
-    spans alone, so the text becomes one, and the style sheet sets code spans like the text around them.
+    Backslashes would not do: Streamlit finds links, emoji and arrows after it has read them. It leaves only code spans
+    alone, so the text becomes one, and the style sheet sets code spans like the text around them.
     """
     line = re.sub(r"[\r\n]+", " ", str(text))
     if not line.strip() or (_HARMLESS.fullmatch(line) and not re.match(r"\d+\.", line)):
@@ -28,14 +28,15 @@ def markdown(text: object) -> str:
 
 
 def html(template: str, *values: object) -> Markup:
-    """For `st.html`: our own template, each `{}` filled with an escaped value. Its results nest unescaped."""
+    """Fills each `{}` of our own template with an escaped value. Its results nest without being escaped again."""
     return Markup(template).format(*values)
 
 
 def html_join(parts: Iterable[str], separator: str = "") -> Markup:
+    """Joins pieces of HTML, and escapes those that are plain text."""
     return Markup(separator).join(parts)
 
 
 def plotly(text: object) -> str:
-    """For any text in a figure. Plotly reads tags, and `%{...}` in templates."""
+    """Escapes text for a figure, where Plotly reads tags, and `%{...}` in templates."""
     return escape(str(text), quote=False).replace("%", "&#37;")

@@ -1,4 +1,4 @@
-"""What every page is built in: its visitor, its head, the parts that refresh, and the one way to change data."""
+"""What all pages share: the current user, the header, automatic refresh, errors, and running a command."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -15,8 +15,8 @@ from dueline.config.roles import Role
 from dueline.dashboard.components import escape
 from dueline.dashboard.components.elements import notice
 from dueline.dashboard.components.escape import html
-from dueline.dashboard.server.access import NotAllowedError, Visitor, identify
-from dueline.dashboard.server.site import DATABASE_IS_AWAY, site
+from dueline.dashboard.server.access import NotAllowedError, User, identify
+from dueline.dashboard.server.site import DATABASE_UNREACHABLE, site
 from dueline.db.commands.change_log import Author
 from dueline.db.errors import DatabaseError
 from dueline.db.queries.plant import read_machines, read_plant
@@ -27,25 +27,26 @@ from dueline.planning.formatting import Words, span
 REFRESH_SECONDS = 5
 
 # The style sheet reveals it after a while, unless a refresh has replaced it.
-_SILENCE = """<div class="silence" data-at="{}">No connection to the dashboard, so this page may be out of date.
+_CONNECTION_WARNING = """<div class="connection-lost" data-at="{}">No connection to the dashboard, so this page may be out of date.
 It keeps trying.</div>"""
 
 Arguments = ParamSpec("Arguments")
 
 
-def visitor() -> Visitor | None:
+def current_user() -> User | None:
+    """Looks up the user of this browser session, or returns None if they must sign in."""
     # Streamlit gives no address for loopback. It gives none for a closed connection either, but then no Host header.
     return identify(st.context.ip_address or "127.0.0.1", st.context.headers, st.context.cookies)
 
 
 def may(role: Role) -> bool:
-    """For deciding what to offer. `require` is what protects."""
-    return (current := visitor()) is not None and current.may(role)
+    """Tells whether the current user has this role, in order to decide what to show."""
+    return (current := current_user()) is not None and current.may(role)
 
 
 def require(role: Role) -> Author:
-    """Looks the visitor up anew, and gives the author for a change."""
-    current = visitor()
+    """Looks the user up anew, and gives the author for a change."""
+    current = current_user()
     if current is None or not current.may(role):
         raise NotAllowedError(f"Nothing was changed: this needs a sign-in as {role}.")
     return Author(current.name, datetime.now(UTC))
@@ -60,33 +61,37 @@ def change(role: Role, action: Callable[[Session, Author], object], done: str) -
         author = require(role)
         with site().database.writing() as session:
             action(session, author)
-        start_again(done)
+        rerun_with_message(done)
 
 
-def start_again(done: str) -> None:
+def rerun_with_message(done: str) -> None:
+    """Reruns the page, and then shows `done` as a toast."""
     st.session_state["notice"] = done
     st.rerun()
 
 
 def just_changed() -> bool:
-    """Whether this run of the page follows the visitor's own change."""
+    """Tells whether this run of the page follows the user's own change."""
     return "notice" in st.session_state
 
 
 def open_page(title: str, **query: str) -> None:
+    """Switches to another page, with these query parameters."""
     st.switch_page(st.session_state["pages"][title], query_params=query)
 
 
 def open_item(name: str) -> None:
-    """Turns from a page's list to one of its items, which the address then names."""
+    """Switches from a page's list to one of its items, which the address then names."""
     st.query_params["open"] = name
 
 
 def opened_item() -> str:
+    """Returns the item that the address names, or an empty text."""
     return st.query_params.get("open", "")
 
 
 def back_button(label: str) -> None:
+    """Shows a button that leads from an item back to the page's list."""
     st.button(label, icon=":material/arrow_back:", type="tertiary", on_click=st.query_params.clear)
 
 
@@ -97,7 +102,7 @@ def _show_error(error: Exception) -> None:
 
 @contextmanager
 def showing_errors() -> Iterator[None]:
-    """A refusal stands where it arose, and the rest of the page goes on."""
+    """Shows a refusal where it arose, and lets the rest of the page go on."""
     try:
         yield
     except DuelineError as error:
@@ -105,31 +110,33 @@ def showing_errors() -> Iterator[None]:
 
 
 def show_page_error(error: DuelineError) -> None:
-    """For a page that could not be read. A wall screen must not show where the database is."""
+    """Shows why a page could not be read, without revealing where the database is."""
     if isinstance(error, DatabaseError):
-        st.html(notice(DATABASE_IS_AWAY, "bad away"))
+        st.html(notice(DATABASE_UNREACHABLE, "bad away"))
     else:
         _show_error(error)
 
 
 def current_words() -> Words:
+    """Returns the formatter for the plant's time zone and currency, as of now."""
     with site().database.reading() as session:
         return Words(read_plant(session), datetime.now(UTC))
 
 
 def current_machines() -> dict[str, MachineRecord]:
+    """Reads all machines."""
     with site().database.reading() as session:
         return read_machines(session)
 
 
-def live(draw: Callable[Arguments, None], seconds: int = REFRESH_SECONDS) -> Callable[Arguments, None]:
-    """Makes a part of a page refresh by itself, leaving the rest alone. It outlasts a database that is away."""
+def auto_refresh(draw: Callable[Arguments, None], seconds: int = REFRESH_SECONDS) -> Callable[Arguments, None]:
+    """Makes a part of a page refresh by itself. It keeps trying while the database is unreachable."""
 
     @wraps(draw)
     def guarded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
         try:
             # A refresh passes by the page's own check.
-            if visitor() != st.session_state["visitor"]:
+            if current_user() != st.session_state["user"]:
                 st.rerun()
             draw(*args, **kwargs)
         except DuelineError as error:
@@ -138,8 +145,9 @@ def live(draw: Callable[Arguments, None], seconds: int = REFRESH_SECONDS) -> Cal
     return st.fragment(guarded, run_every=seconds)
 
 
-@live
-def show_head(title: str, current: Visitor) -> None:
+@auto_refresh
+def show_header(title: str, current: User) -> None:
+    """Shows the page's title, the age of the plan, and who is signed in."""
     with site().database.reading() as session:
         status = read_status(session)
     if current.signed_in:
@@ -149,7 +157,7 @@ def show_head(title: str, current: Visitor) -> None:
         account = html("" if current.role else '<form action="/sign-in"><button>Sign in</button></form>')
     head = '<div class="page-head"><h1>{}</h1><span class="tag {}">{}</span>{}</div>'
     st.html(html(head, title, "good" if status.healthy else "warning", _plan_age(status), account))
-    st.html(html(_SILENCE, time.monotonic()))
+    st.html(html(_CONNECTION_WARNING, time.monotonic()))
 
 
 def _plan_age(status: Status) -> str:

@@ -11,6 +11,8 @@ from dueline.db.records.jobs import JobRecord
 
 
 def show_job_actions(job: JobRecord) -> None:
+    """Shows the buttons that fit the job's status."""
+
     def offer(label: str, icon: str, action: Callable[..., object], done: str, explanation: str | None = None) -> None:
         if st.button(label, key=f"{label}-{job.id}", icon=f":material/{icon}:", help=explanation):
             frame.change(Role.SUPERVISOR, lambda session, by: action(session, job.id, by=by), f"{job.id} is {done}.")

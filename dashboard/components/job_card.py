@@ -20,8 +20,8 @@ _WORKS_AHEAD = "The plan works ahead where later work needs the time, and to kee
 
 
 @dataclass(frozen=True)
-class Standing:
-    """Where some jobs stand in the current plan."""
+class PlannedJobs:
+    """The entries of some jobs in the current plan, or why they are set aside."""
 
     entries: Mapping[str, Entry]
     set_aside: Mapping[str, str]
@@ -29,22 +29,27 @@ class Standing:
 
     @classmethod
     def read(cls, session: Session, jobs: Sequence[JobRecord], words: Words) -> Self:
+        """Reads what the current plan says about these jobs."""
         # A job that has just been held or finished is still on the list until the next plan.
         listed = [job.id for job in jobs if job.status in ("open", "running")]
         return cls(board.entries_of(session, listed), read_set_aside(session), words)
 
     def fault(self, job: JobRecord) -> str | None:
+        """Returns why the job is set aside, if it is."""
         return self.set_aside.get(job.id) if job.status in ("open", "running") else None
 
     def machine(self, job: JobRecord) -> str:
+        """Returns the job's planned machine, or else the machines that it may run on."""
         if entry := self.entries.get(job.id):
             return entry.machine_id
         return job.machine_id or (f"any of {job.machine_group}" if job.machine_group else ", ".join(job.durations))
 
     def length(self, job: JobRecord) -> str:
+        """Returns the job's duration on its machine, as text."""
         return "–" if job.fault else format_minutes(job.minutes_on(self.machine(job)))
 
     def tags(self, job: JobRecord) -> Markup:
+        """Returns tags for the job's status and timing."""
         return html_join(self._tags(job), " ")
 
     def _tags(self, job: JobRecord) -> Iterator[Markup]:
@@ -63,18 +68,19 @@ class Standing:
             yield timing_tag(entry, self.words)
 
 
-def job_card(job: JobRecord, route: Sequence[JobRecord], standing: Standing) -> Markup:
-    head = html("<div><h2>{}</h2>{}</div>", job.id, standing.tags(job))
-    steps = _steps(job, route, standing) if len(route) > 1 else ""
-    reasons = html_join(_reasons(job, standing))
-    return html('<div class="job">{}{}{}{}</div>', head, reasons, facts(_facts(job, standing)), steps)
+def job_card(job: JobRecord, routing: Sequence[JobRecord], planned: PlannedJobs) -> Markup:
+    """Returns the card of a job. `routing` holds all steps of its order."""
+    head = html("<div><h2>{}</h2>{}</div>", job.id, planned.tags(job))
+    steps = _steps(job, routing, planned) if len(routing) > 1 else ""
+    reasons = html_join(_reasons(job, planned))
+    return html('<div class="job">{}{}{}{}</div>', head, reasons, facts(_facts(job, planned)), steps)
 
 
-def _reasons(job: JobRecord, standing: Standing) -> Iterator[Markup]:
-    entry = standing.entries.get(job.id)
-    is_early = entry and not entry.running and standing.words.timing(entry) == "early"
+def _reasons(job: JobRecord, planned: PlannedJobs) -> Iterator[Markup]:
+    entry = planned.entries.get(job.id)
+    is_early = entry and not entry.running and planned.words.timing(entry) == "early"
     for headline, tone, text in (
-        ("Why it is set aside", "warning", standing.fault(job)),
+        ("Why it is set aside", "warning", planned.fault(job)),
         ("Why it is late", "bad", entry and entry.why_late),
         ("Why it waits", "info", _wait(entry) if entry and (entry.waits_for or not is_early) else None),
         ("Why it is early", "info", _WORKS_AHEAD if is_early else None),
@@ -91,19 +97,20 @@ def _wait(entry: Entry) -> str | None:
     return f"It is number {entry.position} on the list of {entry.machine_id}, which is busy until then."
 
 
-def _facts(job: JobRecord, standing: Standing) -> list[tuple[str, object]]:
-    words, entry = standing.words, standing.entries.get(job.id)
+def _facts(job: JobRecord, planned: PlannedJobs) -> list[tuple[str, object]]:
+    words = planned.words
+    entry = planned.entries.get(job.id)
     due = (entry and entry.due_at) or job.due_at
     cost = entry.earliness_cost + entry.tardiness_cost if entry else 0
     return [
-        ("Machine", standing.machine(job)),
+        ("Machine", planned.machine(job)),
         ("Planned", entry and words.period(entry.start_at, entry.end_at)),
         ("Changeover until", entry and entry.setup_end_at and words.time(entry.setup_end_at)),
         ("Started", job.started_at and words.time(job.started_at)),
         ("Finished", job.finished_at and words.time(job.finished_at)),
         ("Due", due and words.time(due)),
         ("Not before", job.release_at and words.time(job.release_at)),
-        ("Takes", standing.length(job) + (f", {format_minutes(job.done_minutes)} done" if job.done_minutes else "")),
+        ("Takes", planned.length(job) + (f", {format_minutes(job.done_minutes)} done" if job.done_minutes else "")),
         (
             "Costs",
             cost and f"{words.money(cost)} for finishing {'late' if entry and entry.tardiness_cost else 'early'}",
@@ -113,10 +120,10 @@ def _facts(job: JobRecord, standing: Standing) -> list[tuple[str, object]]:
     ]
 
 
-def _steps(job: JobRecord, route: Sequence[JobRecord], standing: Standing) -> Markup:
+def _steps(job: JobRecord, routing: Sequence[JobRecord], planned: PlannedJobs) -> Markup:
     def when(step: JobRecord) -> str:
-        entry = standing.entries.get(step.id)
-        return f"ends {standing.words.time(entry.end_at)}" if entry else standing.tags(step)
+        entry = planned.entries.get(step.id)
+        return f"ends {planned.words.time(entry.end_at)}" if entry else planned.tags(step)
 
-    rows = [(step.id if step is job else link(step.id), standing.machine(step), when(step)) for step in route]
+    rows = [(step.id if step is job else link(step.id), planned.machine(step), when(step)) for step in routing]
     return table(["Step", "Machine", ""], rows)

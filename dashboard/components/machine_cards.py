@@ -8,13 +8,13 @@ from markupsafe import Markup
 from dueline.config.durations import format_minutes
 from dueline.dashboard.components.elements import empty, link, table, tag, timing_tag
 from dueline.dashboard.components.escape import html, html_join
-from dueline.dashboard.components.machine_view import Station
+from dueline.dashboard.components.machine_view import MachineView
 from dueline.db.records.plans import Entry
 from dueline.planning.formatting import stop_minutes, stop_name
 
 
 class _Card(NamedTuple):
-    """A small card has room for the first of the `lines` only."""
+    """The content of a card. A small card has room for the first of the `lines` only."""
 
     title: str
     headline: str
@@ -23,42 +23,45 @@ class _Card(NamedTuple):
     verdict: str = ""
 
 
-def station_cards(station: Station) -> Markup:
+def operator_cards(view: MachineView) -> Markup:
+    """Returns the large cards for now, next, and the run time left."""
+
     def large(card: _Card) -> Markup:
         lines = html_join(html("<p>{}</p>", line) for line in card.lines if line)
         section = '<section class="{0}" aria-label="{1}"><h2>{1}</h2>{2}<b>{3}</b>{4}</section>'
         return html(section, card.tone, card.title, card.verdict, card.headline, lines)
 
-    cards = filter(None, [_now(station), _next(station), _run_left(station)])
-    return html('<div class="station">{}</div>', html_join(map(large, cards)))
+    cards = filter(None, [_now(view), _next(view), _run_left(view)])
+    return html('<div class="machine-cards">{}</div>', html_join(map(large, cards)))
 
 
-def floor_cards(stations: Iterable[Station]) -> Markup:
-    """Each is a `link` to its machine."""
+def floor_cards(views: Iterable[MachineView]) -> Markup:
+    """Returns a small card for each machine, which is a `link` to it."""
 
     def part(card: _Card) -> Markup:
         line = next(filter(None, card.lines), "")
         return html("<dt>{}</dt><dd><b>{}</b> {}<small>{}</small></dd>", card.title, card.headline, card.verdict, line)
 
-    def small(station: Station) -> Markup:
-        now = _now(station)
-        parts = part(now) + part(_next(station))
-        return html('<div class="{}">{}<dl>{}</dl></div>', now.tone, link(station.machine.id), parts)
+    def small(view: MachineView) -> Markup:
+        now = _now(view)
+        parts = part(now) + part(_next(view))
+        return html('<div class="{}">{}<dl>{}</dl></div>', now.tone, link(view.machine.id), parts)
 
-    return html('<div class="floor">{}</div>', html_join(map(small, stations)))
+    return html('<div class="floor">{}</div>', html_join(map(small, views)))
 
 
-def _now(station: Station) -> _Card:
-    words, job = station.words, station.running
-    if down := station.under_way.get("down"):
+def _now(view: MachineView) -> _Card:
+    words = view.words
+    job = view.running
+    if down := view.under_way.get("down"):
         return _Card("Now", "Down", [words.breakdown(down), f"{job.id} is on the machine" if job else None], "bad")
-    if stop := station.under_way.get("stop"):
+    if stop := view.under_way.get("stop"):
         return _Card("Now", stop_name(stop.mode), [f"Since {words.time(stop.start_at)}"], "info")
     if job is None:
-        reasons = [f"{e.job_id or 'The stop'} waits for {e.waits_for}" for e in station.waiting[:1] if e.waits_for]
+        reasons = [f"{e.job_id or 'The stop'} waits for {e.waits_for}" for e in view.waiting[:1] if e.waits_for]
         return _Card("Now", "Idle", reasons)
     since = f"Running since {words.time(job.started_at)}" if job.started_at else "Running"
-    entry = next((entry for entry in station.entries if entry.job_id == job.id and entry.running), None)
+    entry = next((entry for entry in view.entries if entry.job_id == job.id and entry.running), None)
     if entry is None:
         return _Card("Now", job.id, [since], "good")
     if entry.overrunning:
@@ -66,26 +69,28 @@ def _now(station: Station) -> _Card:
     return _Card("Now", job.id, [f"Ends {words.time(entry.end_at)}", since], "good", timing_tag(entry, words))
 
 
-def _next(station: Station) -> _Card:
-    if not station.waiting:
+def _next(view: MachineView) -> _Card:
+    if not view.waiting:
         return _Card("Next", "Nothing planned")
-    words, entry = station.words, station.waiting[0]
-    soonest = "when the machine is free" if station.running or station.under_way else "now"
+    words = view.words
+    entry = view.waiting[0]
+    soonest = "when the machine is free" if view.running or view.under_way else "now"
     start = f"Start {words.time(entry.start_at) if entry.start_at > words.now else soonest}"
-    takes = f"Takes {_length(station, entry)}"
+    takes = f"Takes {_length(view, entry)}"
     if entry.job_id is None:
         return _Card("Next", stop_name(entry.mode), [start, takes], "info")
-    changeover = f"Change over to {station.snapshot.jobs[entry.job_id].family} first" if entry.setup_end_at else None
+    changeover = f"Change over to {view.snapshot.jobs[entry.job_id].family} first" if entry.setup_end_at else None
     return _Card("Next", entry.job_id, [start, takes, changeover], verdict=timing_tag(entry, words))
 
 
-def _run_left(station: Station) -> _Card | None:
-    words, modes = station.words, station.machine.modes
-    stop = next((entry for entry in station.waiting if entry.job_id is None), None)
+def _run_left(view: MachineView) -> _Card | None:
+    words = view.words
+    modes = view.machine.modes
+    stop = next((entry for entry in view.waiting if entry.job_id is None), None)
     if not modes:
         return stop and _Card("Next stop", words.time(stop.start_at))
     limit = modes[min(stop.mode or len(modes), len(modes)) - 1 if stop else -1].max_run_minutes
-    run = station.run_minutes
+    run = view.run_minutes
     lines = [
         html('<progress value="{}" max="{}"></progress>', run, limit),
         f"{format_minutes(run)} of {format_minutes(limit)} used",
@@ -96,8 +101,9 @@ def _run_left(station: Station) -> _Card | None:
     return _Card("Run time left", "Stop due", lines, "warning")
 
 
-def dispatch_table(station: Station, entries: Sequence[Entry]) -> Markup:
-    words = station.words
+def dispatch_table(view: MachineView, entries: Sequence[Entry]) -> Markup:
+    """Returns a machine's dispatch list as a table."""
+    words = view.words
 
     def tags(entry: Entry) -> Markup:
         changes_over = entry.setup_end_at is not None and not (entry.running and entry.setup_end_at <= words.now)
@@ -106,10 +112,10 @@ def dispatch_table(station: Station, entries: Sequence[Entry]) -> Markup:
     rows = [
         (
             html("<strong>{}</strong>", entry.job_id) if entry.job_id else html("<em>{}</em>", stop_name(entry.mode)),
-            (entry.job_id and station.snapshot.jobs[entry.job_id].family) or "",
+            (entry.job_id and view.snapshot.jobs[entry.job_id].family) or "",
             words.time(entry.start_at),
             words.time(entry.end_at),
-            _length(station, entry),
+            _length(view, entry),
             words.time(entry.due_at) if entry.job_id else "",
             tags(entry),
         )
@@ -119,7 +125,7 @@ def dispatch_table(station: Station, entries: Sequence[Entry]) -> Markup:
     return table(headers, rows) if rows else empty("The list is empty", "No open job is planned on this machine.")
 
 
-def _length(station: Station, entry: Entry) -> str:
+def _length(view: MachineView, entry: Entry) -> str:
     if entry.job_id:
-        return format_minutes(station.snapshot.jobs[entry.job_id].minutes_on(entry.machine_id))
-    return format_minutes(stop_minutes(entry, station.machine))
+        return format_minutes(view.snapshot.jobs[entry.job_id].minutes_on(entry.machine_id))
+    return format_minutes(stop_minutes(entry, view.machine))

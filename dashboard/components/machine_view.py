@@ -21,7 +21,9 @@ _FIRST_LINES = 8
 
 
 @dataclass(frozen=True)
-class Station:
+class MachineView:
+    """One machine's published list, with the reports made since it was published."""
+
     machine: MachineRecord
     words: Words
     snapshot: Snapshot
@@ -29,23 +31,25 @@ class Station:
 
     @property
     def error(self) -> str | None:
-        """Why its list could not be renewed."""
+        """Why the list could not be renewed, if it could not."""
         state = self.snapshot.list_states.get(self.machine.id)
         return state.error if state else None
 
     @property
     def run_minutes(self) -> int:
+        """The run time since the last maintenance stop."""
         return run_so_far(self.snapshot, self.machine.id)
 
     @cached_property
     def under_way(self) -> dict[str, ActivityRecord]:
-        """By kind."""
+        """The activities that have not ended, by their kind."""
         return {each.kind: each for each in self.snapshot.activities[self.machine.id] if each.end_at is None}
 
     @cached_property
     def entries(self) -> list[Entry]:
         """The list without what was finished, held, or started on another machine since it was made."""
-        here, jobs = self.machine.id, self.snapshot.jobs
+        here = self.machine.id
+        jobs = self.snapshot.jobs
 
         def is_to_do(job_id: str) -> bool:
             is_here = self.running_on.get(job_id, here) == here
@@ -59,7 +63,7 @@ class Station:
 
     @cached_property
     def running(self) -> JobRecord | None:
-        """An outside program may have started a job without naming the machine. Then the list tells."""
+        """The job on the machine. The list names it if an outside program started it without a machine."""
         names = [each.job_id for each in self.under_way.values()] + [entry.job_id for entry in self.entries]
         named = (self.snapshot.jobs.get(name) for name in names if name)
         return next((job for job in named if job and job.status == "running"), None)
@@ -72,22 +76,24 @@ class Station:
 
     @property
     def next_job(self) -> str | None:
+        """The id of the first job that is waiting."""
         return next((entry.job_id for entry in self.waiting if entry.job_id), None)
 
 
-def read_station(session: Session, machine: MachineRecord, words: Words) -> Station:
-    [station] = _stations(session, {machine.id: machine}, read_lists(session, machine.id), words)
-    return station
+def read_machine_view(session: Session, machine: MachineRecord, words: Words) -> MachineView:
+    """Reads one machine with its whole list."""
+    [view] = _machine_views(session, {machine.id: machine}, read_lists(session, machine.id), words)
+    return view
 
 
-def read_stations(session: Session, machines: Mapping[str, MachineRecord], words: Words) -> list[Station]:
-    """With only the first lines of each list."""
-    return _stations(session, machines, read_lists(session, lines=_FIRST_LINES), words)
+def read_machine_views(session: Session, machines: Mapping[str, MachineRecord], words: Words) -> list[MachineView]:
+    """Reads several machines, with only the first lines of each list."""
+    return _machine_views(session, machines, read_lists(session, lines=_FIRST_LINES), words)
 
 
-def _stations(
+def _machine_views(
     session: Session, machines: Mapping[str, MachineRecord], lists: Mapping[str, tuple[Entry, ...]], words: Words
-) -> list[Station]:
+) -> list[MachineView]:
     running_on = {each.job_id: each.machine_id for each in board.activities_under_way(session) if each.job_id}
     listed = {entry.job_id for entries in lists.values() for entry in entries if entry.job_id}
     snapshot = Snapshot(
@@ -100,4 +106,4 @@ def _stations(
         lists=lists,
         list_states=read_list_states(session),
     )
-    return [Station(machine, words, snapshot, running_on) for machine in machines.values()]
+    return [MachineView(machine, words, snapshot, running_on) for machine in machines.values()]

@@ -14,7 +14,10 @@ Row = TypeVar("Row")
 def paged(
     key: str, read: Callable[[slice], tuple[Sequence[Row], int]], show: Callable[[Sequence[Row]], object]
 ) -> None:
-    """`read` gives the rows of a slice, and how many there are in all. Another `key` starts at the first page."""
+    """Shows one page of rows and the page numbers.
+
+    `read` gives the rows of a slice, and how many there are in all. Another `key` starts at the first page.
+    """
     page = st.session_state.get(key, 1)
     rows, total = read(slice((page - 1) * PAGE_ROWS, page * PAGE_ROWS))
     if page > 1 and not rows:  # the list has shrunk

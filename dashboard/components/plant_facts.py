@@ -1,4 +1,4 @@
-"""The plant's description to read, with the rules that no form changes."""
+"""Read-only tables and lists that describe the plant."""
 
 from collections.abc import Callable, Mapping
 from itertools import groupby
@@ -8,7 +8,7 @@ from markupsafe import Markup
 from dueline.config.durations import format_minutes
 from dueline.dashboard.components.elements import empty, facts, link, table
 from dueline.dashboard.components.escape import html
-from dueline.dashboard.forms.plant_forms import ALWAYS, RULE_SPANS, WEEKDAYS, shifts_on
+from dueline.dashboard.forms.plant_forms import ALWAYS, RULE_DURATIONS, WEEKDAYS, shifts_on
 from dueline.db.records.plant import CalendarRecord, FamilyRecord, MachineRecord
 from dueline.planning.formatting import COST_LABELS, Words, aim
 
@@ -17,6 +17,7 @@ _MOST_FAMILIES = 40
 
 
 def machine_table(machines: Mapping[str, MachineRecord], words: Words) -> Markup:
+    """Returns the table of machines, each a `link`."""
     rows = [
         (
             link(machine.id),
@@ -43,6 +44,7 @@ def _policy(machine: MachineRecord) -> str:
 
 
 def calendar_table(calendars: Mapping[str, CalendarRecord], words: Words, name: Callable[[str], str]) -> Markup:
+    """Returns the table of calendars. `name` renders each one's id."""
     rows = [
         (
             name(id_),
@@ -65,7 +67,7 @@ def _week(calendar: CalendarRecord) -> str:
 
 
 def machine_facts(machine: MachineRecord, words: Words) -> Markup:
-    """What a supervisor sees in the machine's forms."""
+    """Returns a read-only view of the machine's forms."""
     coming = [words.period(each.start_at, each.end_at) for each in machine.downtime if each.end_at > words.now]
     extra = [words.period(each.start_at, each.end_at) for each in machine.extra_shifts if each.end_at > words.now]
     return facts(
@@ -81,7 +83,7 @@ def machine_facts(machine: MachineRecord, words: Words) -> Markup:
 
 
 def machine_file_rules(machine: MachineRecord, words: Words) -> Markup:
-    """Empty if the plant file gives the machine nothing beyond its forms."""
+    """Returns the machine's settings that no form edits, or nothing if it has none."""
     costs = [f"W{number} {words.money(mode.cost)}" for number, mode in enumerate(machine.modes, 1) if mode.cost]
     anchor = machine.periodic_anchor_at
     rules: list[tuple[str, object]] = [
@@ -94,7 +96,8 @@ def machine_file_rules(machine: MachineRecord, words: Words) -> Markup:
 
 
 def _changeovers(machine: MachineRecord) -> Markup:
-    times, usual = machine.setup_times, machine.default_setup_minutes
+    times = machine.setup_times
+    usual = machine.default_setup_minutes
     families = sorted({*times, *(target for row in times.values() for target in row)})
     if not families:
         return html("")
@@ -109,7 +112,7 @@ def _changeovers(machine: MachineRecord) -> Markup:
 
 
 def rule_facts(words: Words) -> Markup:
-    """What a supervisor sees in the form for the rules."""
+    """Returns a read-only view of the form for the plant's rules."""
     plant = words.plant
     return facts(
         [
@@ -119,13 +122,14 @@ def rule_facts(words: Words) -> Markup:
                 for name, label in COST_LABELS.items()
                 if name != "tardy_cost" or plant.tardy_jobs_weight
             ),
-            *((label, format_minutes(getattr(plant, name))) for name, (label, _) in RULE_SPANS.items()),
+            *((label, format_minutes(getattr(plant, name))) for name, (label, _) in RULE_DURATIONS.items()),
             ("Maintenance stops", "count as done without a report" if plant.assume_stops_done else "are reported"),
         ]
     )
 
 
 def plant_file_rules(families: Mapping[str, FamilyRecord], words: Words) -> Markup:
+    """Returns the plant's settings that no form edits."""
     plant = words.plant
     weights = {name.removesuffix("_weight"): weight for name, weight in plant if name.endswith("_weight")}
     least = f"{words.money(plant.min_saving)} and {plant.min_saving_percent:g}% of the cost"

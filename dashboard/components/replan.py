@@ -11,6 +11,7 @@ from dueline.db.queries.status import read_status
 
 
 def replan_button(label: str = "Replan now", *, primary: bool = False) -> None:
+    """Shows a button that asks the daemon for a plan, or plans in this process if no daemon runs."""
     if not frame.may(Role.SUPERVISOR):
         return
     if not st.button(label, icon=":material/refresh:", type="primary" if primary else "secondary"):
@@ -24,4 +25,4 @@ def replan_button(label: str = "Replan now", *, primary: bool = False) -> None:
         frame.require(Role.SUPERVISOR)
         with st.spinner("Planning… The very first plan takes a minute or two."):
             plan_once(site().database, site().settings)
-        frame.start_again("The plan is up to date.")
+        frame.rerun_with_message("The plan is up to date.")

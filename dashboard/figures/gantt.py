@@ -13,44 +13,47 @@ from dueline.dashboard.figures.style import (
     DONE,
     EARLY,
     FAINT,
-    INK,
     LATE,
     ON_TIME,
     SETUP,
     SHADE,
     STOP,
+    TEXT_COLOUR,
     hatched,
     new_figure,
 )
-from dueline.dashboard.figures.timeline import Bar, Kind, Timeline, bars_of
+from dueline.dashboard.figures.timeline import Bar, BarKind, Timeline, bars_of
 from dueline.planning.formatting import Words
 
 _BAR = 0.62
 _LONGEST_NAME = 32
 _STOP_PATTERNS = ("", "x", "+", ".", "|", "-")
-# In the order of drawing and of the legend: each kind's marker and its share of the row's height.
-_LOOKS: dict[Kind, tuple[dict[str, Any], float]] = {
-    Kind.OFF_SHIFT: ({"color": SHADE, "line": {"width": 0}, "cornerradius": 0}, 1),
-    Kind.DOWNTIME: (hatched("#4b5563", "x"), 0.86),
-    Kind.RAN: (hatched(DONE, ""), _BAR),
-    Kind.ON_TIME: (hatched(ON_TIME, ""), _BAR),
-    Kind.EARLY: (hatched(EARLY, "."), _BAR),
-    Kind.LATE: (hatched(LATE, "/"), _BAR),
-    Kind.UNDATED: (hatched("#5f7d92", "-"), _BAR),
-    Kind.SETUP: (hatched(SETUP, ""), 0.3),
+# Each kind's marker and its share of the row's height.
+_STYLES: dict[BarKind, tuple[dict[str, Any], float]] = {
+    BarKind.OFF_SHIFT: ({"color": SHADE, "line": {"width": 0}, "cornerradius": 0}, 1),
+    BarKind.DOWNTIME: (hatched("#4b5563", "x"), 0.86),
+    BarKind.RAN: (hatched(DONE, ""), _BAR),
+    BarKind.ON_TIME: (hatched(ON_TIME, ""), _BAR),
+    BarKind.EARLY: (hatched(EARLY, "."), _BAR),
+    BarKind.LATE: (hatched(LATE, "/"), _BAR),
+    BarKind.UNDATED: (hatched("#5f7d92", "-"), _BAR),
+    BarKind.SETUP: (hatched(SETUP, ""), 0.3),
 }
 
 
-def gantt_figure(timeline: Timeline, route: Sequence[str] = ()) -> go.Figure:
-    """A bar's `customdata` is its job's id. The jobs in `route` stand out, and are joined in that order."""
+def gantt_figure(timeline: Timeline, routing: Sequence[str] = ()) -> go.Figure:
+    """Builds the Gantt chart, with each bar's job id as its `customdata`.
+
+    The jobs in `routing` are highlighted, and joined by arrows from first to last.
+    """
     words = timeline.words
     bars = bars_of(timeline)
-    groups: defaultdict[tuple[Kind, int], list[Bar]] = defaultdict(list)
+    groups: defaultdict[tuple[BarKind, int], list[Bar]] = defaultdict(list)
     for bar in bars:
         groups[bar.kind, bar.mode or 0].append(bar)
-    order = sorted(groups, key=lambda key: (list(Kind).index(key[0]), key[1]))
-    traces = [_bar_trace(groups[key], words, route) for key in order]
-    traces += [_label_trace(bars, words, route), _due_trace(timeline, route), _route_trace(bars, route, words)]
+    keys = sorted(groups, key=lambda key: (list(BarKind).index(key[0]), key[1]))
+    traces = [_bar_trace(groups[key], words, routing) for key in keys]
+    traces += [_label_trace(bars, words, routing), _due_trace(timeline, routing), _routing_trace(bars, routing, words)]
     rows = len(timeline.machines)
     name_length = min(max(map(len, timeline.machines), default=0), _LONGEST_NAME)
     figure = new_figure(
@@ -78,45 +81,46 @@ def gantt_figure(timeline: Timeline, route: Sequence[str] = ()) -> go.Figure:
         },
     )
     if timeline.start <= words.now <= timeline.end:
-        now = _stamp(words, words.now)
-        figure.add_shape(x0=now, x1=now, y0=0, y1=1, yref="paper", type="line", line={"color": INK, "width": 2})
+        now = _timestamp(words, words.now)
+        figure.add_shape(x0=now, x1=now, y0=0, y1=1, yref="paper", type="line", line={"color": TEXT_COLOUR, "width": 2})
         figure.layout.shapes[0].update(name="Now", showlegend=True)
     return figure
 
 
-def _bar_trace(bars: list[Bar], words: Words, route: Sequence[str]) -> dict[str, Any]:
-    kind, mode = bars[0].kind, bars[0].mode
-    marker, width = _LOOKS.get(kind) or (hatched(STOP, _STOP_PATTERNS[((mode or 1) - 1) % len(_STOP_PATTERNS)]), _BAR)
-    if route and kind is not Kind.OFF_SHIFT:
-        marker = marker | {"opacity": [1 if bar.job_id in route else 0.28 for bar in bars]}
+def _bar_trace(bars: list[Bar], words: Words, routing: Sequence[str]) -> dict[str, Any]:
+    kind = bars[0].kind
+    mode = bars[0].mode
+    marker, width = _STYLES.get(kind) or (hatched(STOP, _STOP_PATTERNS[((mode or 1) - 1) % len(_STOP_PATTERNS)]), _BAR)
+    if routing and kind is not BarKind.OFF_SHIFT:
+        marker = marker | {"opacity": [1 if bar.job_id in routing else 0.28 for bar in bars]}
     return {
         "type": "bar",
         "orientation": "h",
         "name": f"{kind} W{mode}" if mode else str(kind),
         "y": [bar.row for bar in bars],
-        "base": [_stamp(words, bar.start) for bar in bars],
+        "base": [_timestamp(words, bar.start) for bar in bars],
         "x": [_milliseconds(bar, words) for bar in bars],
         "width": width,
         "marker": marker,
         "customdata": [bar.job_id for bar in bars],
         "hovertext": [_hover(bar.facts) for bar in bars],
-        "hoverinfo": "skip" if kind is Kind.OFF_SHIFT else "text",
+        "hoverinfo": "skip" if kind is BarKind.OFF_SHIFT else "text",
         "textposition": "none",
     }
 
 
-def _label_trace(bars: list[Bar], words: Words, route: Sequence[str]) -> dict[str, Any]:
-    """Plotly would measure each bar's own text in the page, which takes longer than all the rest of the chart.
+def _label_trace(bars: list[Bar], words: Words, routing: Sequence[str]) -> dict[str, Any]:
+    """Builds the bars' labels, of which the chart's script shows those that have `room` at the current zoom.
 
-    So the labels stand apart, and the chart's script shows those that have enough `room` at the current zoom.
+    Plotly would measure each bar's own text in the page, which takes longer than all the rest of the chart.
     """
     named = [bar for bar in bars if bar.label]
-    colour = ["#ffffff" if bar.job_id in route else FAINT for bar in named] if route else "#ffffff"
+    colour = ["#ffffff" if bar.job_id in routing else FAINT for bar in named] if routing else "#ffffff"
     return {
         "type": "scatter",
         "mode": "text",
         "name": "Labels",
-        "x": [_stamp(words, bar.start + (bar.end - bar.start) / 2) for bar in named],
+        "x": [_timestamp(words, bar.start + (bar.end - bar.start) / 2) for bar in named],
         "y": [bar.row for bar in named],
         "text": [escape.plotly(bar.label) for bar in named],
         "meta": {"room": [round(_milliseconds(bar, words) / (len(bar.label) + 0.5)) for bar in named]},
@@ -126,35 +130,41 @@ def _label_trace(bars: list[Bar], words: Words, route: Sequence[str]) -> dict[st
     }
 
 
-def _due_trace(timeline: Timeline, route: Sequence[str]) -> dict[str, Any]:
+def _due_trace(timeline: Timeline, routing: Sequence[str]) -> dict[str, Any]:
     words = timeline.words
     due = [
         (row, entry.job_id, entry.due_at)
         for row, machine_id in enumerate(timeline.machines)
         for entry in timeline.lists.get(machine_id, ())
-        if entry.due_at and timeline.start <= entry.due_at <= timeline.end and (not route or entry.job_id in route)
+        if entry.due_at and timeline.start <= entry.due_at <= timeline.end and (not routing or entry.job_id in routing)
     ]
     return {
         "type": "scatter",
         "mode": "markers",
         "name": "Due",
-        "x": [_stamp(words, at) for _, _, at in due],
+        "x": [_timestamp(words, at) for _, _, at in due],
         "y": [row - 0.39 for row, _, _ in due],
-        "marker": {"symbol": "triangle-down", "size": 13 if route else 7, "color": INK, "opacity": 1 if route else 0.6},
+        "marker": {
+            "symbol": "triangle-down",
+            "size": 13 if routing else 7,
+            "color": TEXT_COLOUR,
+            "opacity": 1 if routing else 0.6,
+        },
         "customdata": [job_id for _, job_id, _ in due],
         "hovertext": [_hover((str(job_id), f"Due {words.time(at)}")) for _, job_id, at in due],
         "hoverinfo": "text",
     }
 
 
-def _route_trace(bars: list[Bar], route: Sequence[str], words: Words) -> dict[str, Any]:
-    """An arrow from the end of each step to the start of the next."""
-    steps = [found for job_id in route if (found := [bar for bar in bars if bar.job_id == job_id])]
+def _routing_trace(bars: list[Bar], routing: Sequence[str], words: Words) -> dict[str, Any]:
+    """Builds an arrow from the end of each step to the start of the next."""
+    steps = [found for job_id in routing if (found := [bar for bar in bars if bar.job_id == job_id])]
     x: list[str | None] = []
     y: list[int | None] = []
     for before, after in pairwise(steps):
-        last, first = max(before, key=lambda bar: bar.end), min(after, key=lambda bar: bar.start)
-        x += [_stamp(words, last.end), _stamp(words, first.start), None]
+        last = max(before, key=lambda bar: bar.end)
+        first = min(after, key=lambda bar: bar.start)
+        x += [_timestamp(words, last.end), _timestamp(words, first.start), None]
         y += [last.row, first.row, None]
     return {
         "type": "scatter",
@@ -162,7 +172,7 @@ def _route_trace(bars: list[Bar], route: Sequence[str], words: Words) -> dict[st
         "name": "Next step",
         "x": x,
         "y": y,
-        "line": {"color": INK, "width": 1.5, "dash": "dot"},
+        "line": {"color": TEXT_COLOUR, "width": 1.5, "dash": "dot"},
         "marker": {"symbol": "arrow", "angleref": "previous", "size": [0, 11, 0] * (len(x) // 3), "opacity": 1},
         "hoverinfo": "skip",
     }
@@ -173,7 +183,7 @@ def _time_axis(timeline: Timeline) -> dict[str, Any]:
     return {
         "type": "date",
         "side": "top",
-        "range": [_stamp(timeline.words, timeline.start), _stamp(timeline.words, timeline.end)],
+        "range": [_timestamp(timeline.words, timeline.start), _timestamp(timeline.words, timeline.end)],
         "tickangle": 0,
         "automargin": False,
         "tickformatstops": [
@@ -189,9 +199,9 @@ def _hover(facts: Sequence[str]) -> str:
 
 
 def _milliseconds(bar: Bar, words: Words) -> float:
-    """Plotly knows no zones, so both ends are wall-clock times. In the hour that repeats, a bar may have no length."""
+    """Returns a bar's length on the wall clock, since Plotly knows no zones. It can be 0 in a repeated hour."""
     return max(0, (words.wall(bar.end) - words.wall(bar.start)).total_seconds() * 1000)
 
 
-def _stamp(words: Words, moment: datetime) -> str:
+def _timestamp(words: Words, moment: datetime) -> str:
     return words.wall(moment).isoformat(" ", "minutes")

@@ -5,8 +5,8 @@ from typing import Any
 import plotly.graph_objects as go
 
 # Stand-ins for the text and page colours, which only the browser knows.
-INK = "#000001"
-PAPER = "#fffffe"
+TEXT_COLOUR = "#000001"
+PAGE_COLOUR = "#fffffe"
 
 ON_TIME = "#2a8577"
 EARLY = "#4a80c9"
@@ -20,12 +20,13 @@ SHADE = "rgba(128,138,150,0.14)"
 
 
 def hatched(colour: str, shape: str) -> dict[str, Any]:
-    """A bar's marker, with a pattern so that colour is not its only signal."""
+    """Returns a bar's marker, with a pattern so that colour is not its only signal."""
     pattern = {"shape": shape, "fillmode": "overlay", "fgcolor": "#000000", "fgopacity": 0.18, "size": 7}
-    return {"color": colour, "pattern": pattern, "line": {"color": PAPER, "width": 1}}
+    return {"color": colour, "pattern": pattern, "line": {"color": PAGE_COLOUR, "width": 1}}
 
 
 def new_figure(traces: list[Any], height: int, **layout: Any) -> go.Figure:
+    """Builds a figure in the dashboard's common style."""
     axis = {
         "gridcolor": GRID,
         "linecolor": GRID,
@@ -39,9 +40,14 @@ def new_figure(traces: list[Any], height: int, **layout: Any) -> go.Figure:
         "margin": {"l": 0, "r": 8, "t": 8, "b": 0},
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
-        "font": {"family": '"Source Sans", sans-serif', "size": 13, "color": INK},
+        "font": {"family": '"Source Sans", sans-serif', "size": 13, "color": TEXT_COLOUR},
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
-        "hoverlabel": {"bgcolor": PAPER, "bordercolor": DONE, "font": {"color": INK, "size": 13}, "align": "left"},
+        "hoverlabel": {
+            "bgcolor": PAGE_COLOUR,
+            "bordercolor": DONE,
+            "font": {"color": TEXT_COLOUR, "size": 13},
+            "align": "left",
+        },
         "barcornerradius": 3,
         "uirevision": "kept",
     }

@@ -7,15 +7,15 @@ import plotly.graph_objects as go
 
 from dueline.config.durations import format_minutes
 from dueline.dashboard.components import escape
-from dueline.dashboard.figures.style import EARLY, INK, LATE, ON_TIME, SETUP, STOP, new_figure
+from dueline.dashboard.figures.style import EARLY, LATE, ON_TIME, SETUP, STOP, TEXT_COLOUR, new_figure
 from dueline.planning.formatting import Words, count
 from dueline.planning.whatif.sweep import Point, SweepResult
 
-_LOOKS = ((ON_TIME, "circle"), (EARLY, "square"), (STOP, "diamond"), (SETUP, "triangle-up"), (LATE, "cross"))
+_STYLES = ((ON_TIME, "circle"), (EARLY, "square"), (STOP, "diamond"), (SETUP, "triangle-up"), (LATE, "cross"))
 
 
 def sweep_figure(result: SweepResult, words: Words) -> go.Figure:
-    """Where only the stop varies, it takes the run's place on the axis."""
+    """Builds the chart of cost against run length, or against stop length if only that varies."""
     points = [point for point in result.points if point.figures]
     by_run = len({point.max_run for point in points}) > 1
 
@@ -45,9 +45,9 @@ def sweep_figure(result: SweepResult, words: Words) -> go.Figure:
             mode="lines+markers",
             marker={"color": colour, "symbol": symbol, "size": 9},
         )
-        for name, (colour, symbol) in zip(names, cycle(_LOOKS))
+        for name, (colour, symbol) in zip(names, cycle(_STYLES))
     ]
-    ring = {"symbol": "circle-open", "size": 20, "color": INK, "line": {"width": 2}}
+    ring = {"symbol": "circle-open", "size": 20, "color": TEXT_COLOUR, "line": {"width": 2}}
     traces.append(trace("As it is", [result.current], mode="markers", marker=ring))
     ticks = sorted(set(map(place, [*points, result.current])))
     title = f"Run up to (T{result.sweep.mode})" if by_run else f"Stop for (W{result.sweep.mode})"

@@ -17,7 +17,7 @@ _AMOUNTS = {"rangemode": "tozero", "tickformat": ",~f"}
 
 
 def jobs_figure(days: Sequence[date], totals: Mapping[date, Totals]) -> go.Figure:
-    """Late jobs stand on the axis, where they can be compared, and the jobs in time on top of them."""
+    """Builds the chart of jobs by day. The late ones are at the bottom, where they are easy to compare."""
     late = {day: each.tardy_jobs for day, each in totals.items()}
     in_time = {day: each.due_jobs - each.tardy_jobs for day, each in totals.items()}
     pale = hatched(ON_TIME, "") | {"opacity": 0.5}
@@ -26,6 +26,7 @@ def jobs_figure(days: Sequence[date], totals: Mapping[date, Totals]) -> go.Figur
 
 
 def costs_figure(days: Sequence[date], totals: Mapping[date, Totals], currency: str) -> go.Figure:
+    """Builds the chart of earliness and tardiness costs by day."""
     traces = [
         _bars("Tardiness cost", {day: each.tardiness_cost for day, each in totals.items()}, hatched(LATE, "/")),
         _bars("Earliness cost", {day: each.earliness_cost for day, each in totals.items()}, hatched(EARLY, ".")),
@@ -34,7 +35,7 @@ def costs_figure(days: Sequence[date], totals: Mapping[date, Totals], currency: 
 
 
 def plans_figures(runs: Sequence[RunFigures], words: Words) -> tuple[go.Figure, go.Figure]:
-    """Late jobs, and costs. Each plan's figure holds until the next plan, and the last one's until now."""
+    """Builds step charts of late jobs and of costs, in which each plan's figure holds until the next plan."""
     times = [words.wall(at).isoformat(" ", "minutes") for at in [*(run.planned_at for run in runs), words.now]]
     # Beyond now, or the latest plan's step would be lost in the chart's edge.
     ends = [times[0], words.wall(words.now + (words.now - runs[0].planned_at) / 30).isoformat(" ", "minutes")]

@@ -24,7 +24,8 @@ def starting_mapping(file_name: str, key: str) -> ColumnMapping | None:
     """The saved mapping and the sheet that were chosen, or None to let the import find them."""
     with site().database.reading() as session:
         saved = read_mappings(session)
-    mapping, sheet = None, ""
+    mapping = None
+    sheet = ""
     with st.container(horizontal=True):
         if saved:
             name = st.selectbox("Saved columns", list(saved), None, key=f"saved-{key}", placeholder="Any that fit")

@@ -1,4 +1,4 @@
-"""Inputs for forms. Each gives a function that returns the checked value, or raises an EditError that names it."""
+"""Inputs for forms. Each returns a function that gives the checked value, or raises an EditError that names it."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -22,7 +22,7 @@ _DATES: dict[str, Any] = {"min_value": date(1970, 1, 2), "max_value": date(2199,
 
 
 def form(key: str, **options: Any) -> DeltaGenerator:
-    """An `st.form` whose `clearable` fields share nothing with those of another."""
+    """Opens an `st.form`, to which `form_key` then belongs."""
     st.session_state["open form"] = key
     return st.form(key, **options)
 
@@ -34,6 +34,7 @@ def form_key(name: str) -> str:
 
 @contextmanager
 def reading_field(label: str) -> Iterator[None]:
+    """Turns a ValueError into an EditError that names the field."""
     try:
         yield
     except ValueError as error:
@@ -41,7 +42,10 @@ def reading_field(label: str) -> Iterator[None]:
 
 
 def clearable(label: str, value: object) -> str | None:
-    """The key for a widget that starts at `value`. Streamlit lets a reader empty only those whose default is None."""
+    """Returns the key for a widget that starts at `value` and can be emptied.
+
+    Streamlit lets a user empty only the widgets whose default is None.
+    """
     if value is None:
         return None
     key = form_key(f"{label} {value}")
@@ -50,6 +54,7 @@ def clearable(label: str, value: object) -> str | None:
 
 
 def text_field(label: str, value: str | None = None, **options: Any) -> Callable[[], str | None]:
+    """Asks for a text, which is None when left empty."""
     text = st.text_input(label, value or "", **options)
     return lambda: value if text == value else text.strip() or None
 
@@ -57,6 +62,7 @@ def text_field(label: str, value: str | None = None, **options: Any) -> Callable
 def duration_field(
     label: str, minutes: int | None = None, placeholder: str = "such as 1h 30m", **options: Any
 ) -> Callable[[], int | None]:
+    """Asks for a duration, and reads it in minutes."""
     text = st.text_input(label, format_minutes(minutes) if minutes else "", placeholder=placeholder, **options)
 
     def read() -> int | None:
@@ -66,9 +72,10 @@ def duration_field(
     return read
 
 
-def moment_field(
+def datetime_field(
     label: str, words: Words, value: datetime | None = None, **options: Any
 ) -> Callable[[], datetime | None]:
+    """Asks for a date and time on the plant's clock."""
     shown = value and words.wall(value).replace(second=0, microsecond=0)
     options.setdefault("key", clearable(label, shown))
     entered = st.datetime_input(label, None, **_DATES, **options)
@@ -83,7 +90,7 @@ def moment_field(
 
 
 def due_field(words: Words, job: JobRecord | None = None) -> Callable[[], dict[str, datetime | None]]:
-    """Gives `due_at` and `due_from_at`, or nothing while they are left as they were."""
+    """Asks for a due date and time, and reads `due_at` and `due_from_at`, or nothing if they are unchanged."""
     zone = words.plant.zone
     due = words.wall(job.due_at) if job and job.due_at else None
     whole_day = job and due and job.due_from_at and job.due_at == last_minute(due.date(), zone)
@@ -112,10 +119,10 @@ def due_field(words: Words, job: JobRecord | None = None) -> Callable[[], dict[s
     return read
 
 
-def place_field(
+def machine_field(
     machines: Mapping[str, MachineRecord], job: JobRecord | None = None
 ) -> Callable[[], dict[str, str | None]]:
-    """Gives `machine_id` and `machine_group`."""
+    """Asks for a machine or a group, and reads `machine_id` and `machine_group`, or nothing if unchanged."""
     places: dict[tuple[str | None, str | None], str] = {(id_, None): machine_name(m) for id_, m in machines.items()}
     places |= {(None, group): f"Any of {group}" for group in machine_groups(machines)}
     current = (job.machine_id, None if job.machine_id else job.machine_group) if job else None
@@ -127,7 +134,7 @@ def place_field(
 
 
 def modes_field(modes: Sequence[ModeRecord] = ()) -> Callable[[], list[ModeRecord]]:
-    """A line for each maintenance mode, and one to spare. A line left empty is no mode."""
+    """Asks for the maintenance modes, with one spare line. An empty line is no mode."""
     lines = []
     for number in range(1, max(len(modes) + 1, 2) + 1):
         mode = modes[number - 1] if number <= len(modes) else None
@@ -146,7 +153,7 @@ def modes_field(modes: Sequence[ModeRecord] = ()) -> Callable[[], list[ModeRecor
 
 
 def machine_filter(machines: Mapping[str, MachineRecord]) -> set[str]:
-    """Not a form's field: the ids of the machines and groups chosen, kept in the address. None chosen means all."""
+    """Shows a filter that is kept in the address, and returns the chosen machines. None chosen means all."""
     options = {f"All {group}": members for group, members in machine_groups(machines).items()}
     options |= {machine_id: [machine_id] for machine_id in machines}
     chosen = st.multiselect("Machines", list(options), key="machines", bind="query-params", placeholder="All")

@@ -7,7 +7,7 @@ import streamlit as st
 
 from dueline.dashboard.components import escape
 from dueline.dashboard.forms import fields
-from dueline.dashboard.forms.drafts import editing
+from dueline.dashboard.forms.edit_form import edit_form
 from dueline.db.commands.job_edits import add_job, edit_job
 from dueline.db.errors import EditError
 from dueline.db.records.jobs import JobRecord
@@ -18,19 +18,23 @@ Values = Callable[[], dict[str, Any]]
 
 
 def show_add_form(machines: Mapping[str, MachineRecord], words: Words) -> None:
-    with editing("new job", None) as draft:
+    """Shows the form for a new job."""
+    with edit_form("new job", None) as form:
         job_id = fields.text_field("Job", placeholder="Its number or name", required=True)
         values = _job_fields(None, machines, words)
-        draft.save_button(
+        form.save_button(
             "Add job", lambda session, by: add_job(session, {"id": job_id(), **values()}, by=by), f"Added {job_id()}."
         )
 
 
 def show_edit_form(job: JobRecord, machines: Mapping[str, MachineRecord], words: Words) -> None:
-    with editing(f"job {job.id}", job) as draft:
-        values = _job_fields(draft.seen, machines, words)
-        draft.save_button(
-            "Save", lambda session, by: edit_job(session, job.id, values(), by=by, seen=draft.seen), f"Saved {job.id}."
+    """Shows the form that edits a job."""
+    with edit_form(f"job {job.id}", job) as form:
+        values = _job_fields(form.original, machines, words)
+        form.save_button(
+            "Save",
+            lambda session, by: edit_job(session, job.id, values(), by=by, seen=form.original),
+            f"Saved {job.id}.",
         )
 
 
@@ -39,7 +43,7 @@ def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], wo
     readable = job and "duration_minutes" not in job.unreadable
     left, right = st.columns(2)
     with left:
-        place = fields.place_field(machines, job)
+        place = fields.machine_field(machines, job)
     with right:
         duration = fields.duration_field("Takes", old.duration_minutes if readable else None, required=True)
     due = fields.due_field(words, job)
@@ -84,7 +88,7 @@ def _further_fields(old: JobRecord, words: Words) -> Values:
             for name, label in COST_LABELS.items()
         }
     with st.grid(2):
-        release = fields.moment_field("Not before", words, old.release_at)
+        release = fields.datetime_field("Not before", words, old.release_at)
         lag = fields.duration_field("Wait after the step before", old.lag_minutes, placeholder="none")
     after = st.multiselect(
         "Also waits for these jobs", old.after, old.after, accept_new_options=True, placeholder="Type a job, then Enter"
@@ -95,7 +99,7 @@ def _further_fields(old: JobRecord, words: Words) -> Values:
 
 
 def _durations_field(old: JobRecord, machines: Mapping[str, MachineRecord]) -> Values:
-    """Only a saved job has a group whose machines are known."""
+    """Asks for the job's duration on each machine of its group, which only a saved job has."""
     grouped = [id_ for id_, m in machines.items() if old.machine_group and m.machine_group == old.machine_group]
     with st.grid(3, min_column_width=140):
         inputs = {

@@ -15,7 +15,7 @@ from dueline.config.roles import Role
 from dueline.dashboard.components import frame
 from dueline.dashboard.components.elements import notice
 from dueline.dashboard.forms import fields
-from dueline.dashboard.forms.drafts import editing
+from dueline.dashboard.forms.edit_form import edit_form
 from dueline.dashboard.forms.upload import finish_upload, upload_field
 from dueline.dashboard.server.site import site
 from dueline.db.commands import plant_edits
@@ -28,16 +28,16 @@ from dueline.planning.formatting import COST_LABELS
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 ALWAYS = "Around the clock"
-RULE_SPANS = {
+RULE_DURATIONS = {
     "safety_margin_minutes": ("Safety margin", "Jobs aim to end this much working time before they are due."),
-    "frozen_horizon_minutes": ("Frozen time", "Jobs that start this soon keep their order."),
+    "frozen_horizon_minutes": ("Frozen time", "Jobs that start this soon keep their sequence."),
     "step_buffer_minutes": ("Slack between steps", "A step of an order aims to end this long before the next starts."),
     "assumed_repair_minutes": ("Usual repair time", "For a breakdown that is reported without an end."),
 }
 
 
 def machine_form(machine: MachineRecord | None, calendars: Mapping[str, CalendarRecord]) -> None:
-    """Without a machine, it adds one."""
+    """Shows the form that edits a machine, or adds one if given None."""
 
     def columns(record: MachineRecord | None) -> dict[str, Any]:
         record = record or MachineRecord(id="")
@@ -51,8 +51,8 @@ def machine_form(machine: MachineRecord | None, calendars: Mapping[str, Calendar
         new = {"name": name(), "machine_group": group(), "calendar_id": calendar, "default_setup_minutes": setup() or 0}
         plant_edits.save_machine(session, machine_id, new, by=by, seen=old if machine else None)
 
-    with editing(f"machine {machine and machine.id}", columns(machine)) as draft, st.container():
-        old = draft.seen
+    with edit_form(f"machine {machine and machine.id}", columns(machine)) as form, st.container():
+        old = form.original
         with st.grid(2):
             if not machine:
                 new_id = fields.text_field("Machine", placeholder="As your job files name it", required=True)
@@ -66,22 +66,23 @@ def machine_form(machine: MachineRecord | None, calendars: Mapping[str, Calendar
                 placeholder="none",
                 help="From one family to another, where the plant file gives no time for the two.",
             )
-        draft.save_button("Save machine" if machine else "Add machine", save, "The machine is saved.")
+        form.save_button("Save machine" if machine else "Add machine", save, "The machine is saved.")
 
 
 def maintenance_form(machine: MachineRecord) -> None:
-    with editing(f"modes {machine.id}", machine.modes) as draft:
+    """Shows the form for a machine's maintenance modes."""
+    with edit_form(f"modes {machine.id}", machine.modes) as form:
         st.caption("A longer run needs a longer stop. The plan chooses among these lines for each stop.")
-        modes = fields.modes_field(draft.seen)
-        draft.save_button(
+        modes = fields.modes_field(form.original)
+        form.save_button(
             "Save maintenance",
-            lambda session, by: plant_edits.set_modes(session, machine.id, modes(), by=by, seen=draft.seen),
+            lambda session, by: plant_edits.set_modes(session, machine.id, modes(), by=by, seen=form.original),
             "The maintenance is saved.",
         )
 
 
 def calendar_form(calendar: CalendarRecord | None) -> None:
-    """Without a calendar, it adds one."""
+    """Shows the form that edits a calendar, or adds one if given None."""
 
     def save(session: Session, by: Author) -> None:
         calendar_id = calendar.id if calendar else new_id()
@@ -93,40 +94,44 @@ def calendar_form(calendar: CalendarRecord | None) -> None:
         with fields.reading_field("Holidays, written like 2027-12-25"):
             closed = sorted({date.fromisoformat(day) for day in holidays.replace(",", " ").split()})
         record = CalendarRecord(id=calendar_id, shifts=shifts, holidays=tuple(closed))
-        plant_edits.save_calendar(session, record, by=by, seen=draft.seen)
+        plant_edits.save_calendar(session, record, by=by, seen=form.original)
 
     if calendar and calendar.fault:
         st.html(notice(calendar.fault, "bad"))
-    with editing(f"calendar {calendar and calendar.id}", calendar) as draft:
-        old = draft.seen or CalendarRecord(id="new")
+    with edit_form(f"calendar {calendar and calendar.id}", calendar) as form:
+        old = form.original or CalendarRecord(id="new")
         if not calendar:
             new_id = fields.text_field("Name", placeholder="two-shift", required=True)
         st.caption("Write a day's shifts like 06:00-14:00, 14:00-22:00. A shift may cross midnight.")
         with st.grid(4, min_column_width=200):
             days = [st.text_input(name, shifts_on(old, day), placeholder="off") for day, name in enumerate(WEEKDAYS)]
         holidays = st.text_area("Holidays", ", ".join(map(str, old.holidays)), placeholder="2027-12-25, 2027-12-26")
-        draft.save_button("Save shifts", save, "The shifts are saved.")
+        form.save_button("Save shifts", save, "The shifts are saved.")
 
 
 def shifts_on(calendar: CalendarRecord, weekday: int) -> str:
+    """Returns a calendar's shifts on one weekday, as text."""
     return ", ".join(format_shift(s.start_minute, s.end_minute) for s in calendar.shifts if s.weekday == weekday)
 
 
 def parse_shifts(weekday: int, text: str) -> list[ShiftRecord]:
+    """Parses one weekday's shifts, separated by commas."""
     with fields.reading_field(WEEKDAYS[weekday]):
         spans = sorted(parse_shift(part.strip()) for part in text.split(",") if part.strip())
     return [ShiftRecord(weekday=weekday, start_minute=start, end_minute=end) for start, end in spans]
 
 
 def rules_form(plant: PlantRecord) -> None:
+    """Shows the form for the plant's costs and planning rules."""
+
     def save(session: Session, by: Author) -> None:
         new = locale() | costs | {name: read() or 0 for name, read in spans.items()} | {"assume_stops_done": assumed}
         plant_edits.edit_plant(session, new, by=by, seen=old)
 
     if plant.fault:
         st.html(notice(plant.fault, "bad"))
-    with editing("rules", plant) as draft:
-        old = draft.seen
+    with edit_form("rules", plant) as form:
+        old = form.original
         with st.grid(2):
             locale = locale_fields(old.timezone, old.currency)
             costs = {
@@ -136,13 +141,14 @@ def rules_form(plant: PlantRecord) -> None:
             }
             spans = {
                 name: fields.duration_field(label, getattr(old, name), placeholder="none", help=explanation)
-                for name, (label, explanation) in RULE_SPANS.items()
+                for name, (label, explanation) in RULE_DURATIONS.items()
             }
         assumed = st.checkbox("Take maintenance stops as done without a report", old.assume_stops_done)
-        draft.save_button("Save rules", save, "The rules are saved.")
+        form.save_button("Save rules", save, "The rules are saved.")
 
 
 def locale_fields(timezone: str, currency: str) -> Callable[[], dict[str, Any]]:
+    """Asks for the time zone and the currency."""
     zones = sorted({*_zones(), timezone})
     chosen = st.selectbox("Time zone", zones, zones.index(timezone))
     money = fields.text_field("Currency", currency, required=True)

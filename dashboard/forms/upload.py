@@ -57,7 +57,7 @@ def upload_field(label: str, types: list[str], hint: str, sample: str, show: Cal
 
 def finish_upload(report: Report) -> None:
     st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1  # a new key empties the field
-    frame.start_again(report.summary())
+    frame.rerun_with_message(report.summary())
 
 
 def _show_file(file: UploadedFile) -> None:

@@ -27,6 +27,7 @@ _MOST_FIELDS = 8
 
 
 def show() -> None:
+    """Draws the History page."""
     words = frame.current_words()
     with site().database.reading() as session:
         if (run_id := frame.opened_item()).isdecimal():
@@ -105,7 +106,7 @@ def _show_changes(words: Words, changes: Sequence[Change]) -> None:
 
 
 def _fields(change: Change, words: Words) -> Markup:
-    """Only plain values, and none for a report from the floor: the summary tells of the others."""
+    """Lists a change's plain values. Its summary covers the others, and all of a report from the floor."""
     parts = []
     for name, pair in ({} if change.undo else change.fields).items():
         if (

@@ -1,4 +1,4 @@
-"""The order book: finding, adding, uploading and editing jobs."""
+"""The order book: finding, adding, uploading and edit_form jobs."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ from dueline.dashboard.components import frame
 from dueline.dashboard.components.elements import empty, link, show_html, table
 from dueline.dashboard.components.escape import html
 from dueline.dashboard.components.job_actions import show_job_actions
-from dueline.dashboard.components.job_card import Standing, job_card
+from dueline.dashboard.components.job_card import PlannedJobs, job_card
 from dueline.dashboard.components.paging import paged
 from dueline.dashboard.forms.job_form import show_add_form, show_edit_form
 from dueline.dashboard.forms.upload import show_upload
@@ -21,6 +21,7 @@ from dueline.db.records.jobs import JobRecord
 
 
 def show() -> None:
+    """Draws the Jobs page."""
     if job_id := frame.opened_item():
         _show_job(job_id)
     elif frame.may(Role.SUPERVISOR):
@@ -35,7 +36,7 @@ def show() -> None:
         _show_list()
 
 
-@frame.live
+@frame.auto_refresh
 def _show_list() -> None:
     if frame.opened_item():  # a click in here reruns this part alone
         st.rerun()
@@ -48,20 +49,20 @@ def _show_list() -> None:
         st.html(html('<div class="buttons">{}</div>', download_links("jobs")), width="content")
 
     def show_rows(jobs: Sequence[JobRecord]) -> None:
-        standing = Standing.read(session, jobs, words)
+        planned = PlannedJobs.read(session, jobs, words)
         headers = ["Job", "Machine", "Family", "Takes", "Starts", "Ends", "Due", "State"]
-        rows = [_row(job, standing) for job in jobs]
+        rows = [_row(job, planned) for job in jobs]
         show_html(table(headers, rows) if rows else empty("No jobs here"), "jobs", frame.open_item)
 
     with site().database.reading() as session:
         paged(f"page-{view}-{text}", lambda rows: board.find_jobs(session, view, text.strip(), rows), show_rows)
 
 
-def _row(job: JobRecord, standing: Standing) -> list[object]:
-    entry = standing.entries.get(job.id)
+def _row(job: JobRecord, planned: PlannedJobs) -> list[object]:
+    entry = planned.entries.get(job.id)
     times = (entry.start_at, entry.end_at, entry.due_at) if entry else (job.started_at, job.finished_at, job.due_at)
-    facts = [standing.machine(job), job.family or "", standing.length(job)]
-    return [link(job.id), *facts, *map(standing.words.time, times), standing.tags(job)]
+    facts = [planned.machine(job), job.family or "", planned.length(job)]
+    return [link(job.id), *facts, *map(planned.words.time, times), planned.tags(job)]
 
 
 def _show_job(job_id: str) -> None:
@@ -79,16 +80,16 @@ def _show_job(job_id: str) -> None:
             show_edit_form(job, frame.current_machines(), frame.current_words())
 
 
-@frame.live
+@frame.auto_refresh
 def _show_card(job_id: str) -> None:
     words = frame.current_words()
     with site().database.reading() as session:
-        route = board.route_of(session, job_id)
-        standing = Standing.read(session, route, words)
-    job = next((step for step in route if step.id == job_id), None)
+        routing = board.routing_of(session, job_id)
+        planned = PlannedJobs.read(session, routing, words)
+    job = next((step for step in routing if step.id == job_id), None)
     if job is None or frame.opened_item() != job_id:
         st.rerun()
-    show_html(job_card(job, route, standing), "job-card", frame.open_item)
+    show_html(job_card(job, routing, planned), "job-card", frame.open_item)
     with st.container(horizontal=True, gap="xsmall"):
         if frame.may(Role.SUPERVISOR):
             show_job_actions(job)

@@ -13,14 +13,14 @@ from dueline.dashboard.components.attention import attention
 from dueline.dashboard.components.chart import show_chart
 from dueline.dashboard.components.elements import facts, show_html, tile, tiles
 from dueline.dashboard.components.job_actions import show_job_actions
-from dueline.dashboard.components.job_card import Standing, job_card
+from dueline.dashboard.components.job_card import PlannedJobs, job_card
 from dueline.dashboard.components.machine_cards import floor_cards
-from dueline.dashboard.components.machine_view import read_stations
+from dueline.dashboard.components.machine_view import read_machine_views
 from dueline.dashboard.components.replan import replan_button
-from dueline.dashboard.components.welcome import next_step, show_welcome
 from dueline.dashboard.figures.gantt import gantt_figure
 from dueline.dashboard.figures.timeline import Timeline
 from dueline.dashboard.forms.fields import machine_filter
+from dueline.dashboard.pages.setup import next_step, show_setup
 from dueline.dashboard.server.site import site
 from dueline.db.queries import board
 from dueline.db.queries.plans import latest_run
@@ -32,24 +32,26 @@ from dueline.db.tables.plans import Figures, PlanningRun
 from dueline.planning.formatting import Words, count, on_time_share
 
 _WINDOW_HOURS = {"8 hours": 8, "1 day": 24, "3 days": 72, "1 week": 168, "4 weeks": 672}
-# A looser one reads as a poor plan, though it is mostly the proof that is weak. The details still give its bound.
-_LOOSEST_PROOF = 0.25
+# A larger gap suggests a poor plan, though mostly the lower bound is weak. The details still give the bound.
+_LARGEST_GAP_SHOWN = 0.25
 
 
 def show() -> None:
+    """Draws the Overview page, or the setup steps until there is a plan."""
     if (step := next_step()) is None:
         _show_plan()
     else:
-        show_welcome(step)
+        show_setup(step)
 
 
-@frame.live
+@frame.auto_refresh
 def _show_plan() -> None:
     words = frame.current_words()
     # The chart moves by the minute, so that most refreshes find nothing to redraw.
     words = Words(words.plant, words.now.replace(second=0, microsecond=0))
     with site().database.reading() as session:
-        machines, run = read_machines(session), latest_run(session, good=True)
+        machines = read_machines(session)
+        run = latest_run(session, good=True)
         notices = attention(session, words)
     show_html(notices, "attention", _choose)
     if run:
@@ -65,16 +67,17 @@ def _show_plan() -> None:
         replan_button()
 
     with site().database.reading() as session:
-        route = board.route_of(session, name) or board.route_of(session, name.strip()) if name else []
-        standing = Standing.read(session, route, words)
-        traced = list(standing.entries.values())
+        routing = board.routing_of(session, name) or board.routing_of(session, name.strip()) if name else []
+        planned = PlannedJobs.read(session, routing, words)
+        traced = list(planned.entries.values())
         if chosen:
             machines = {id_: machines[id_] for id_ in machines if id_ in chosen | {e.machine_id for e in traced}}
         first_job = board.first_job_start(session, list(machines))
         start, end = time_window(timedelta(hours=_WINDOW_HOURS[window]), day, first_job, traced, words)
-        lists, activities = board.lists_between(session, start, end), board.activities_between(session, start, end)
+        lists = board.lists_between(session, start, end)
+        activities = board.activities_between(session, start, end)
     timeline = Timeline(words=words, start=start, end=end, machines=machines, lists=lists, activities=activities)
-    figure = gantt_figure(timeline, [job.id for job in route])
+    figure = gantt_figure(timeline, [job.id for job in routing])
     figure.layout.uirevision = f"{window} {day} {start > words.now and start}"
     with st.container(horizontal=True, wrap=False):
         with st.container():
@@ -85,7 +88,7 @@ def _show_plan() -> None:
                 )
             _show_floor(machines, words)
         if name:
-            _show_job(name, route, standing)
+            _show_job(name, routing, planned)
     if run:
         with st.expander("Details of this plan"):
             st.html(_details(run, words))
@@ -94,7 +97,10 @@ def _show_plan() -> None:
 def time_window(
     length: timedelta, day: date | None, first_job: datetime | None, traced: Sequence[Entry], words: Words
 ) -> tuple[datetime, datetime]:
-    """From a day's start, or else around now; but rather around the next work or a traced order than blank."""
+    """Returns the start and end of the chart.
+
+    It begins with `day`, or else around now. Where that would be blank, it moves to the next work or the traced order.
+    """
     if day:
         start = datetime.combine(day, time(), words.plant.zone).astimezone(UTC)
         return start, start + length
@@ -104,8 +110,9 @@ def time_window(
 
 
 def figure_tiles(plan: Figures, words: Words) -> Markup:
+    """Returns the tiles with the plan's key figures."""
     saving = plan.due_order_cost - plan.cost
-    compared = "against due-date order" + (", to stay steady or get ahead" if saving <= -0.005 else "")
+    compared = "against sorting by due date" + (", for stability or to work ahead" if saving <= -0.005 else "")
     parts = [
         tile("Earliness cost", words.money(plan.earliness_cost), "for finishing early"),
         tile("Tardiness cost", words.money(plan.tardiness_cost), "for finishing late"),
@@ -120,7 +127,7 @@ def figure_tiles(plan: Figures, words: Words) -> Markup:
         excess = plan.search_cost - plan.lower_bound
         if excess < 1e-6:
             parts.append(tile("This plan is proven the", "best possible", given))
-        elif excess <= _LOOSEST_PROOF * plan.lower_bound:
+        elif excess <= _LARGEST_GAP_SHOWN * plan.lower_bound:
             percent = math.ceil(100 * excess / plan.lower_bound)
             parts.append(tile("This plan is proven", f"within {percent}%", f"of the best possible, {given}"))
     return tiles(parts)
@@ -128,8 +135,8 @@ def figure_tiles(plan: Figures, words: Words) -> Markup:
 
 def _show_floor(machines: Mapping[str, MachineRecord], words: Words) -> None:
     with site().database.reading() as session:
-        stations = read_stations(session, machines, words)
-    if machine_id := show_html(floor_cards(stations), "floor"):
+        views = read_machine_views(session, machines, words)
+    if machine_id := show_html(floor_cards(views), "floor"):
         frame.open_page("Machine", machine=machine_id)
 
 
@@ -137,14 +144,14 @@ def _choose(job_id: str) -> None:
     st.session_state["job"] = job_id
 
 
-def _show_job(name: str, route: list[JobRecord], standing: Standing) -> None:
+def _show_job(name: str, routing: list[JobRecord], planned: PlannedJobs) -> None:
     with st.container(key="job-panel", border=True, width=390):
         st.button("Close", key="close-job", type="tertiary", on_click=_choose, args=("",))
-        if not route:
+        if not routing:
             st.markdown(f"There is no job or order {escape.markdown(name)}.", width=270)
             return
-        job = next((step for step in route if step.id == name), route[-1])
-        show_html(job_card(job, route, standing), "job-card", _choose)
+        job = next((step for step in routing if step.id == name), routing[-1])
+        show_html(job_card(job, routing, planned), "job-card", _choose)
         if frame.may(Role.SUPERVISOR):
             with st.container(horizontal=True, gap="xsmall"):
                 show_job_actions(job)
@@ -159,7 +166,10 @@ def _details(run: PlanningRun, words: Words) -> Markup:
             ("Run", f"{run.id}, made {words.time(run.planned_at)}, confirmed {words.time(run.confirmed_at)}"),
             ("Size", f"{count(run.jobs, 'job')} planned, {run.set_aside_jobs:,} set aside"),
             ("Time taken", f"{run.seconds:.1f} s, of which the search took {run.search_seconds:.1f} s"),
-            ("Objective", f"{words.money(run.cost)}, against {words.money(run.due_order_cost)} in due-date order"),
+            (
+                "Objective",
+                f"{words.money(run.cost)}, against {words.money(run.due_order_cost)} when sorted by due date",
+            ),
             ("Search cost", f"{words.money(run.search_cost)}, with the time kept spare"),
             ("Lower bound", bound),
             ("Safety margin", f"{words.plant.safety_margin_minutes} minutes"),

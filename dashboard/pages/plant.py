@@ -11,7 +11,7 @@ from dueline.config.roles import Role
 from dueline.dashboard.components import escape, frame, plant_facts
 from dueline.dashboard.components.elements import link, notice, show_html
 from dueline.dashboard.forms import fields, plant_forms
-from dueline.dashboard.forms.drafts import editing
+from dueline.dashboard.forms.edit_form import edit_form
 from dueline.dashboard.server.site import site
 from dueline.db.commands import plant_edits
 from dueline.db.commands.change_log import Author
@@ -20,13 +20,18 @@ from dueline.db.queries.plant import read_calendars, read_families
 from dueline.db.records.plant import CalendarRecord, DowntimeRecord, MachineRecord, Period
 from dueline.planning.formatting import Words, machine_name
 
-_PAUSE, _CLEAR, _EXTRA = "Downtime: a job pauses", "Downtime: the machine must be empty", "Extra shift"
+_PAUSE = "Downtime: a job pauses"
+_CLEAR = "Downtime: the machine must be empty"
+_EXTRA = "Extra shift"
 
 
 def show() -> None:
-    words, machines = frame.current_words(), frame.current_machines()
+    """Draws the Plant page."""
+    words = frame.current_words()
+    machines = frame.current_machines()
     with site().database.reading() as session:
-        calendars, families = read_calendars(session), read_families(session)
+        calendars = read_calendars(session)
+        families = read_families(session)
     if machine := machines.get(frame.opened_item()):
         _show_machine(machine, machines, calendars, words)
         return
@@ -97,7 +102,7 @@ def _show_machine(
 
 def _show_periods(machine: MachineRecord, machines: Mapping[str, MachineRecord], words: Words) -> None:
     def extra_shift(shift: Period) -> str:
-        """One that belongs to a calendar is removed for all its machines."""
+        """Names an extra shift. One that belongs to a calendar is removed for all its machines."""
         sharing = sum(shift in other.extra_shifts for other in machines.values())
         return f"{_EXTRA} for {sharing} machines" if sharing > 1 else _EXTRA
 
@@ -119,7 +124,8 @@ def _remove(remove: Callable[..., None], period: Period) -> None:
 
 def _period_form(machine: MachineRecord, words: Words) -> None:
     def save(session: Session, by: Author) -> None:
-        start_at, end_at = start(), end()
+        start_at = start()
+        end_at = end()
         if not (start_at and end_at and start_at < end_at):
             raise EditError("It needs a start, and an end after that.")
         if kind == _EXTRA:
@@ -128,9 +134,10 @@ def _period_form(machine: MachineRecord, words: Words) -> None:
             downtime = DowntimeRecord(start_at=start_at, end_at=end_at, reason=reason(), clear_machine=kind == _CLEAR)
             plant_edits.add_downtime(session, machine.id, downtime, by=by)
 
-    with editing(f"period {machine.id}", None) as draft:
+    with edit_form(f"period {machine.id}", None) as form:
         with st.grid(2):
-            start, end = fields.moment_field("From", words), fields.moment_field("Until", words)
+            start = fields.datetime_field("From", words)
+            end = fields.datetime_field("Until", words)
             kind = st.selectbox("Kind", [_PAUSE, _CLEAR, _EXTRA])
             reason = fields.text_field("Reason for the downtime")
-        draft.save_button("Add", save, "It is added.")
+        form.save_button("Add", save, "It is added.")

@@ -10,7 +10,7 @@ from dueline.dashboard.components.elements import empty, table
 from dueline.dashboard.forms import fields
 from dueline.dashboard.server.site import site
 from dueline.dashboard.whatif import inputs, results
-from dueline.dashboard.whatif.running import apply, run_watched
+from dueline.dashboard.whatif.progress import apply, run_with_progress
 from dueline.db.commands.change_log import utc_now
 from dueline.db.queries.snapshot import take_snapshot
 from dueline.planning.formatting import Words
@@ -24,15 +24,19 @@ from dueline.planning.whatif.study import Study
 
 Question = Callable[[Study, Watch], Offer | CommonDue]
 
-_NEW_JOB, _COMMON_DUE = "A new job", "One date for several jobs"
+_NEW_JOB = "A new job"
+_COMMON_DUE = "One date for several jobs"
 
 
 def show() -> None:
-    words, machines, database = frame.current_words(), frame.current_machines(), site().database
+    """Draws the Quote page."""
+    words = frame.current_words()
+    machines = frame.current_machines()
+    database = site().database
     if not machines:
         st.html(empty("No machines yet", "A quote needs a plant. The Overview page leads you to one."))
         return
-    form, answer, evidence = results.page_parts()
+    form, answer, comparison = results.page_parts()
     question = None
     with form, st.container(border=True), frame.showing_errors():
         kind = st.pills(
@@ -41,22 +45,22 @@ def show() -> None:
             default=_NEW_JOB,
             required=True,
             label_visibility="collapsed",
-            on_change=_forget,
+            on_change=_clear_quote,
         )
         question = _ask_new_job(machines, words) if kind == _NEW_JOB else _ask_common_due()
     with answer, frame.showing_errors():
         if ask := question:
-            _forget()
-            st.session_state["quote"] = run_watched(
+            _clear_quote()
+            st.session_state["quote"] = run_with_progress(
                 "Looking for the date", lambda watch: ask(Study(take_snapshot(database, utc_now())), watch)
             )
         _show_answer(st.session_state.get("quote"), words)
     if quote := st.session_state.get("quote"):
-        with evidence:
+        with comparison:
             _show_plan(quote.best if isinstance(quote, CommonDue) else quote, words)
 
 
-def _forget() -> None:
+def _clear_quote() -> None:
     st.session_state.pop("quote", None)
 
 
@@ -66,17 +70,18 @@ def _ask_new_job(machines: inputs.Machines, words: Words) -> Question | None:
         steps = inputs.steps_input(machines, number)
         with st.grid(2):
             name = fields.text_field("Job", placeholder="needed only to enter it")
-            release = fields.moment_field("Not before (leave empty for now)", words)
+            release = fields.datetime_field("Not before (leave empty for now)", words)
         if not st.form_submit_button("Find the earliest date", type="primary", icon=":material/event:"):
             return None
-    given, keys = name(), steps() | {"release": release()}
+    given = name()
+    keys = steps() | {"release": release()}
     return lambda study, watch: earliest_promise(
         study, section(NewJob, keys | {"id": given or unused_name(study.snapshot)}), watch
     )
 
 
 def _ask_common_due() -> Question | None:
-    names = sorted({name_of(job) for job in inputs.jobs_with("open").values()})
+    names = sorted({name_of(job) for job in inputs.jobs_with_status("open").values()})
     with fields.form("common due", border=False):
         chosen = st.multiselect("Jobs or orders", names, placeholder="Choose or type jobs")
         st.caption("For jobs that are delivered together: the date with the least cost of finishing early and late.")
@@ -90,11 +95,15 @@ def _show_answer(quote: Offer | CommonDue | None, words: Words) -> None:
         st.html(empty("Get a date that the plant can keep", "A quote makes no other job late, and changes nothing."))
         return
     if isinstance(quote, CommonDue):
-        offer, action, done = quote.best, "Give them this due date", "The jobs have their new due date."
+        offer = quote.best
+        action = "Give them this due date"
+        done = "The jobs have their new due date."
         results.show_verdict(wording.common_verdict(quote, words))
         st.html(table(*wording.offers_table(quote, words)))
     else:
-        offer, action, done = quote, "Enter the job with this date", f"{quote.names[0]} is entered."
+        offer = quote
+        action = "Enter the job with this date"
+        done = f"{quote.names[0]} is entered."
         results.show_verdict(wording.promise_verdict(quote, words))
         st.html(table(*wording.steps_table(quote, words)))
     snapshot = offer.comparison.before.snapshot
@@ -103,17 +112,18 @@ def _show_answer(quote: Offer | CommonDue | None, words: Words) -> None:
         is_asked = frame.may(Role.SUPERVISOR) and not is_unnamed and st.button(action, icon=":material/check:")
         st.caption(f"As of {words.time(snapshot.now)}. A quote reserves no time.")
     if is_asked:
-        apply(offer.comparison, done, _forget)
+        apply(offer.comparison, done, _clear_quote)
 
 
 def _show_plan(offer: Offer, words: Words) -> None:
-    entries, after = offer.entries, offer.comparison.after
+    entries = offer.entries
+    after = offer.comparison.after
     window = results.padded(after.snapshot.now, max(offer.due_at, *(entry.end_at for entry in entries)))
     # Only the steps of one order are joined by arrows.
-    route = [entry.job_id or "" for entry in entries] if len(offer.names) == 1 else []
+    routing = [entry.job_id or "" for entry in entries] if len(offer.names) == 1 else []
     st.subheader("The plan with this date")
     results.show_plan(
-        after, after.plan.lists, window, words, key="quoted", title="The plan with this date", route=route
+        after, after.plan.lists, window, words, key="quoted", title="The plan with this date", routing=routing
     )
     if len(offer.names) > 1:
         st.html(table(*wording.steps_table(offer, words)))

@@ -22,7 +22,8 @@ _REFRESH_SECONDS = 60
 
 
 def show() -> None:
-    frame.live(_show_trends, _REFRESH_SECONDS)()
+    """Draws the Trends page."""
+    frame.auto_refresh(_show_trends, _REFRESH_SECONDS)()
 
 
 def _show_trends() -> None:

@@ -13,8 +13,8 @@ from dueline.dashboard.figures.sweep import sweep_figure
 from dueline.dashboard.server.site import site
 from dueline.dashboard.whatif import results
 from dueline.dashboard.whatif.details import show_details
-from dueline.dashboard.whatif.forms import FORMS, Request
-from dueline.dashboard.whatif.running import apply, run_watched
+from dueline.dashboard.whatif.forms import FORMS, WhatIfRequest
+from dueline.dashboard.whatif.progress import apply, run_with_progress
 from dueline.db.commands.change_log import Author, utc_now
 from dueline.db.commands.scenarios import delete_scenario, save_scenario, saved_scenarios
 from dueline.db.queries.plant import read_machines
@@ -29,96 +29,107 @@ from dueline.planning.whatif.sweep import SweepResult, run_sweep
 
 
 @dataclass
-class Desk:
-    """One visitor's what-if. A result is always that of the scenario as it stands."""
+class WhatIfState:
+    """One user's what-if. The result always belongs to the current scenario."""
 
     scenario: Scenario = field(default_factory=Scenario)
     name: str = ""
     result: Comparison | SweepResult | None = None
-    request: Request | None = None
+    request: WhatIfRequest | None = None
 
-    def put(self, scenario: Scenario, *, run: bool = False) -> None:
-        self.scenario, self.result, self.request = scenario, None, Request() if run else None
+    def set_scenario(self, scenario: Scenario, *, run: bool = False) -> None:
+        """Replaces the scenario and drops the old result. With `run`, the page computes a new one."""
+        self.scenario = scenario
+        self.result = None
+        self.request = WhatIfRequest() if run else None
         self.name = self.name if scenario.parts else ""
         st.session_state.pop("traced", None)
 
     def open(self, saved: SavedScenario) -> None:
+        """Loads a saved scenario and runs it."""
         with frame.showing_errors():
-            self.put(section(Scenario, saved.content), run=True)
+            self.set_scenario(section(Scenario, saved.content), run=True)
             self.name = saved.name
 
 
 def show() -> None:
-    words, desk = frame.current_words(), st.session_state.setdefault("what-if", Desk())
+    """Draws the What-if page."""
+    words = frame.current_words()
+    state = st.session_state.setdefault("what-if", WhatIfState())
     with site().database.reading() as session:
-        machines, saved = read_machines(session), saved_scenarios(session)
+        machines = read_machines(session)
+        saved = saved_scenarios(session)
     if not machines:
         st.html(empty("No machines yet", "A what-if needs a plant. The Overview page leads you to one."))
         return
-    question, answer, evidence = results.page_parts()
+    question, answer, comparison = results.page_parts()
     with question:
         with st.container(border=True), frame.showing_errors():
             kind = st.pills("Change", list(FORMS), default="Maintenance", required=True, label_visibility="collapsed")
             if request := FORMS[kind](machines, words):
-                desk.put(desk.scenario.including(*request.parts))
-                desk.request = request if request.run else None
-        _show_scenario(desk, words)
-        _show_saved(desk, saved, words)
+                state.set_scenario(state.scenario.including(*request.parts))
+                state.request = request if request.run else None
+        _show_scenario(state, words)
+        _show_saved(state, saved, words)
     with answer:
         with frame.showing_errors():
-            _run_request(desk)
-        _show_answer(desk, words)
-    with evidence:
-        _show_evidence(desk, words)
+            _run_request(state)
+        _show_answer(state, words)
+    with comparison:
+        _show_comparison(state, words)
 
 
-def _show_evidence(desk: Desk, words: Words) -> None:
-    if isinstance(desk.result, Comparison):
-        results.show_jobs(desk.result, words)
-        results.show_both_plans(desk.result, words)
+def _show_comparison(state: WhatIfState, words: Words) -> None:
+    if isinstance(state.result, Comparison):
+        results.show_jobs(state.result, words)
+        results.show_both_plans(state.result, words)
         with st.expander("Details of this what-if"):
-            show_details(desk.result, words)
-    elif desk.result:
-        st.html(table(*wording.sweep_table(desk.result, words)))
+            show_details(state.result, words)
+    elif state.result:
+        st.html(table(*wording.sweep_table(state.result, words)))
 
 
-def _show_scenario(desk: Desk, words: Words) -> None:
-    if not desk.scenario.parts:
+def _show_scenario(state: WhatIfState, words: Words) -> None:
+    if not state.scenario.parts:
         return
     with st.container(border=True, key="scenario", gap="xsmall"):
-        st.markdown(f"**{escape.markdown(desk.name) or 'This what-if'}**")
-        for number, change in enumerate(desk.scenario.parts):
+        st.markdown(f"**{escape.markdown(state.name) or 'This what-if'}**")
+        for number, change in enumerate(state.scenario.parts):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.text(wording.describe(change, words), width="stretch")
                 st.button(
                     "Remove",
                     f"remove-{number}",
-                    on_click=desk.put,
-                    args=(desk.scenario.without(change),),
+                    on_click=state.set_scenario,
+                    args=(state.scenario.without(change),),
                     type="tertiary",
                     icon=":material/close:",
                 )
         with st.container(horizontal=True):
             st.button(
-                "Run", on_click=desk.put, args=(desk.scenario,), kwargs={"run": True}, icon=":material/play_arrow:"
+                "Run",
+                on_click=state.set_scenario,
+                args=(state.scenario,),
+                kwargs={"run": True},
+                icon=":material/play_arrow:",
             )
             if frame.may(Role.SUPERVISOR):
-                _show_save(desk)
-            st.button("Start afresh", on_click=desk.put, args=(Scenario(),), type="tertiary")
+                _show_save(state)
+            st.button("Start afresh", on_click=state.set_scenario, args=(Scenario(),), type="tertiary")
 
 
-def _show_save(desk: Desk) -> None:
+def _show_save(state: WhatIfState) -> None:
     def save(session: Session, by: Author) -> None:
-        save_scenario(session, name, desk.scenario.to_json(), by=by, replace=name.strip() == desk.name)
-        desk.name = name.strip()
+        save_scenario(session, name, state.scenario.to_json(), by=by, replace=name.strip() == state.name)
+        state.name = name.strip()
 
-    with st.popover("Save", icon=":material/bookmark:", key=f"save {desk.name}"), st.form("save", border=False):
-        name = st.text_input("Name of this what-if", desk.name)
+    with st.popover("Save", icon=":material/bookmark:", key=f"save {state.name}"), st.form("save", border=False):
+        name = st.text_input("Name of this what-if", state.name)
         if st.form_submit_button("Save it", type="primary"):
             frame.change(Role.SUPERVISOR, save, "Saved. Nothing changes until it is applied.")
 
 
-def _show_saved(desk: Desk, saved: dict[str, SavedScenario], words: Words) -> None:
+def _show_saved(state: WhatIfState, saved: dict[str, SavedScenario], words: Words) -> None:
     if not saved:
         return
     with st.expander(f"Saved what-ifs ({len(saved)})", key="saved"):
@@ -127,7 +138,7 @@ def _show_saved(desk: Desk, saved: dict[str, SavedScenario], words: Words) -> No
                 st.button(
                     escape.markdown(name),
                     f"open {name}",
-                    on_click=desk.open,
+                    on_click=state.open,
                     args=(each,),
                     icon=":material/play_arrow:",
                 )
@@ -140,9 +151,11 @@ def _delete(name: str) -> None:
     frame.change(Role.SUPERVISOR, lambda session, _: delete_scenario(session, name), f"Deleted {name}.")
 
 
-def _run_request(desk: Desk) -> None:
-    request, desk.request = desk.request, None
-    database, scenario = site().database, desk.scenario
+def _run_request(state: WhatIfState) -> None:
+    request = state.request
+    state.request = None
+    database = site().database
+    scenario = state.scenario
 
     def work(watch: Watch) -> Comparison | SweepResult:
         study = Study.of_floor(database, utc_now(), scenario)
@@ -153,11 +166,11 @@ def _run_request(desk: Desk) -> None:
         )
 
     if request:
-        desk.result = run_watched("Planning each policy" if request.sweep else "Planning both ways", work)
+        state.result = run_with_progress("Planning each policy" if request.sweep else "Planning both ways", work)
 
 
-def _show_answer(desk: Desk, words: Words) -> None:
-    if isinstance(result := desk.result, Comparison):
+def _show_answer(state: WhatIfState, words: Words) -> None:
+    if isinstance(result := state.result, Comparison):
         results.show_verdict(wording.verdict(result, words))
         st.html(table(*wording.figures_table(result, words)))
         st.caption("Neither side works ahead for new orders, so earliness can be lower than on the Overview.")
@@ -167,13 +180,21 @@ def _show_answer(desk: Desk, words: Words) -> None:
                 st.caption(f"As of {words.time(result.before.snapshot.now)}. Applying checks the floor again.")
             if is_asked:
                 with frame.showing_errors():
-                    apply(result, "Applied. The next plan will have it.", lambda: desk.put(Scenario()), desk.name)
+                    apply(
+                        result,
+                        "Applied. The next plan will have it.",
+                        lambda: state.set_scenario(Scenario()),
+                        state.name,
+                    )
     elif result:
         results.show_verdict(wording.sweep_verdict(result, words))
         show_chart(sweep_figure(result, words), "sweep", "The plan's cost for each maintenance policy")
         if policy := result.best.policy:
             st.button(
-                "Look at the cheapest", on_click=desk.put, args=(desk.scenario.including(policy),), kwargs={"run": True}
+                "Look at the cheapest",
+                on_click=state.set_scenario,
+                args=(state.scenario.including(policy),),
+                kwargs={"run": True},
             )
     else:
         st.html(

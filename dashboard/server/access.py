@@ -1,4 +1,4 @@
-"""Who is asking, and what they may do."""
+"""Identifies the user behind a request, and checks the host that it names."""
 
 import ipaddress
 from collections.abc import Mapping
@@ -16,33 +16,34 @@ _PROXY_HEADERS = ("forwarded", "via", "x-real-ip", "x-forwarded-", "x-client-ip"
 
 
 class NotAllowedError(DuelineError):
-    """The visitor's role is too low, or their sign-in has ended."""
+    """The user's role is too low, or their sign-in has ended."""
 
 
 @dataclass(frozen=True)
-class Visitor:
-    """`name` goes into the history. Without a role, the visitor sees the public board alone."""
+class User:
+    """Someone who uses the dashboard. `name` goes into the change log; without a role they see the public board."""
 
     name: str
     role: Role | None
     signed_in: bool = False
 
     def may(self, role: Role) -> bool:
+        """Tells whether the user has at least this role."""
         return self.role is not None and self.role.covers(role)
 
 
-def identify(address: str, headers: Mapping[str, str], cookies: Mapping[str, str]) -> Visitor | None:
-    """The visitor behind a request, or None for one who must sign in first. Never cached, so a revocation holds."""
+def identify(address: str, headers: Mapping[str, str], cookies: Mapping[str, str]) -> User | None:
+    """Returns the user behind a request, or None if they must sign in. Never cached, so a revocation holds."""
     with site().database.reading() as session:
         if COOKIE in cookies and (account := accounts.signed_in(session, cookies[COOKIE], datetime.now(UTC))):
-            return Visitor(account.name, Role(account.role), signed_in=True)
+            return User(account.name, Role(account.role), signed_in=True)
         if is_direct_loopback(address, headers) and not accounts.any_exist(session):
-            return Visitor("dashboard", Role.SUPERVISOR)
-    return Visitor("board", None) if site().settings.public_board else None
+            return User("dashboard", Role.SUPERVISOR)
+    return User("board", None) if site().settings.public_board else None
 
 
 def is_direct_loopback(address: str, headers: Mapping[str, str]) -> bool:
-    """Whether a request comes from this computer, asks for this computer, and bears no trace of a proxy."""
+    """Tells whether a request comes from this computer, is addressed to it, and passed no proxy."""
     host = host_name(headers)
     return (
         _is_loopback(address)
@@ -51,13 +52,17 @@ def is_direct_loopback(address: str, headers: Mapping[str, str]) -> bool:
     )
 
 
-def is_our_name(host: str, listed: str) -> bool:
-    """An outside web site can point its own domain name at us, but neither an IP address nor a name without a dot."""
+def is_allowed_host(host: str, listed: str) -> bool:
+    """Tells whether the dashboard answers to this host name, as a guard against DNS rebinding.
+
+    An outside web site can point its own domain name at us, but neither an IP address nor a name without a dot.
+    """
     names = [name.strip().lower() for name in listed.split(",")]
     return bool(host) and ("." not in host or host in names or _ip_address(host) is not None)
 
 
 def host_name(headers: Mapping[str, str]) -> str:
+    """Returns the name in the Host header, without its port."""
     try:
         return urlsplit("//" + headers.get("host", "")).hostname or ""
     except ValueError:

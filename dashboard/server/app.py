@@ -1,4 +1,4 @@
-"""Serves the Streamlit app behind our gate, with everything off that would reach out or show too much."""
+"""Serves the Streamlit app behind the access checks, with telemetry and error details switched off."""
 
 import gc
 import importlib
@@ -21,7 +21,7 @@ from dueline.config.settings import Settings
 from dueline.dashboard.assets import FOLDER
 from dueline.dashboard.components.chart import LIBRARY_ADDRESS, LIBRARY_FILE
 from dueline.dashboard.server import downloads, sign_in
-from dueline.dashboard.server.gate import Gate
+from dueline.dashboard.server.middleware import AccessMiddleware
 from dueline.dashboard.server.site import open_site
 from dueline.db.admin.schema import check_schema, current_revision, migrate
 from dueline.db.database import Database
@@ -85,7 +85,7 @@ def serve(settings: Settings, on_listening: Callable[[str], None]) -> None:
 
 def _server() -> uvicorn.Server:
     load_config_options(_OPTIONS | _THEME)
-    importlib.import_module("dueline.dashboard.navigation")  # now, rather than while the first visitor waits
+    importlib.import_module("dueline.dashboard.navigation")  # now, rather than while the first user waits
     gc.freeze()  # or each full collection would walk through all those modules in the middle of a page
     routes = [
         *sign_in.ROUTES,
@@ -97,8 +97,8 @@ def _server() -> uvicorn.Server:
     app = st.App(
         _SCRIPT,
         routes=routes,
-        middleware=[Middleware(Gate)],
-        exception_handlers={DatabaseError: sign_in.database_is_away},
+        middleware=[Middleware(AccessMiddleware)],
+        exception_handlers={DatabaseError: sign_in.database_unreachable},
     )
     # Forwarded headers stay as they came: they are how we know a proxy, and nothing to trust.
     config = uvicorn.Config(
@@ -129,7 +129,7 @@ def _address(listener: socket.socket) -> str:
 
 
 def _overview_shell(_request: Request) -> Response:
-    """Streamlit's own page, which here fetches and compiles Plotly while Streamlit is still starting."""
+    """Serves Streamlit's own page, changed to load Plotly while Streamlit is still starting."""
     shell = (Path(get_static_dir()) / "index.html").read_text(encoding="utf-8")
     early = f'import {{ loadPlotly }} from "./assets/chart.js"; loadPlotly("{LIBRARY_ADDRESS}");'
     head = f'<title>Dueline</title><script type="module" async>{early}</script>'

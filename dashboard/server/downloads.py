@@ -1,6 +1,7 @@
-"""Tables to download, at addresses of their own, which the gate opens to viewers.
+"""Routes for the downloads, which are open to viewers.
 
-Streamlit deletes a file that is made on a click as soon as two pages of any visitors have refreshed.
+Streamlit's own download button would not do: it deletes a file that is made on a click as soon as two pages of any
+users have refreshed.
 """
 
 from collections.abc import Callable
@@ -22,7 +23,7 @@ _LABELS: dict[Format, str] = {"xlsx": "Excel", "csv": "CSV"}
 
 
 def download_links(table: str, **query: str) -> Markup:
-    """`table` is `jobs`, or `dispatch-list` with a `machine`."""
+    """Returns the Excel and CSV links for `jobs`, or for `dispatch-list` with a `machine`."""
     link = '<a class="button" href="/download/{}.{}?{}" download>↓ {}</a>'
     return html_join(html(link, table, ending, urlencode(query), label) for ending, label in _LABELS.items())
 

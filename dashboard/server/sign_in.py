@@ -16,7 +16,7 @@ from starlette.routing import Route
 
 from dueline.dashboard.components.escape import html
 from dueline.dashboard.server.access import COOKIE
-from dueline.dashboard.server.site import DATABASE_IS_AWAY, site
+from dueline.dashboard.server.site import DATABASE_UNREACHABLE, site
 from dueline.dashboard.server.throttle import Throttle
 from dueline.db.admin import accounts
 
@@ -26,7 +26,7 @@ _MAX_FORM_BYTES = 4096
 _OUR_PAGE = re.compile(r"/[\w-]*(\?[!-~]*)?", re.ASCII)
 _PAGE = """<!doctype html><html lang="en"><meta charset="utf-8"><title>Dueline</title>
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="/assets/logo.svg"><link rel="stylesheet" href="/assets/door.css">
+<link rel="icon" href="/assets/logo.svg"><link rel="stylesheet" href="/assets/sign-in.css">
 <main><h1><img src="/assets/logo.svg" alt="">Dueline</h1>{}</main></html>"""
 _FORM = """<form method="post" action="{}">{}
 <label>Name<input name="name" value="{}" autocomplete="username" autocapitalize="none" required autofocus></label>
@@ -40,13 +40,14 @@ _one_hash_at_a_time = asyncio.Lock()  # each takes 64 MB, and those who wait mus
 
 
 def sign_in_address(then: str) -> str:
+    """Returns the address of the sign-in page, which leads on to `then`."""
     return "/sign-in?" + urlencode({"next": then})
 
 
-def database_is_away(_request: HTTPConnection, error: Exception) -> Response:
-    """The cause goes to the log alone, since the visitor may be anyone."""
+def database_unreachable(_request: HTTPConnection, error: Exception) -> Response:
+    """Answers with status 503. The cause goes to the log alone, since anyone may be asking."""
     log.warning("%s", error)
-    return _page(html('<p role="alert">{}</p>', DATABASE_IS_AWAY), 503, {"Refresh": "10"})
+    return _page(html('<p role="alert">{}</p>', DATABASE_UNREACHABLE), 503, {"Refresh": "10"})
 
 
 def _show_form(request: Request) -> Response:
@@ -67,14 +68,14 @@ async def _submit(request: Request) -> Response:
 def _sign_in(request: Request, name: str, password: str) -> Response:
     key = accounts.normal_name(name)[: accounts.NAME_LENGTHS.stop]
     address = request.client.host if request.client else "an unknown address"
-    if wait := math.ceil(_throttle.admit(key, address, time.monotonic())):
+    if wait := math.ceil(_throttle.begin_attempt(key, address, time.monotonic())):
         return _form(request, name, f"Too many wrong tries. Wait {wait} seconds, then try again.", 429)
     with site().database.reading() as session:
         accepted = accounts.password_is_right(session, name, password)
     if not accepted:
         log.warning("A sign-in from %s failed", address)
         return _form(request, name, "The name or the password is wrong.", 401)
-    _throttle.forgive(key, address)
+    _throttle.record_success(key, address)
     lasts = timedelta(hours=site().settings.sign_in_hours)
     with site().database.writing() as session:
         token = accounts.sign_in(session, name, datetime.now(UTC), lasts)
@@ -93,7 +94,7 @@ def _sign_out(request: Request) -> Response:
 
 
 def _wanted_page(request: Request) -> str:
-    """Unless one is named, the page that the visitor came from: a tablet stays at its machine over a shift change."""
+    """Returns the page to open next: the one named, or else the last, so that a tablet keeps its machine."""
     came_from = re.sub(r"^https?://[^/]*", "", request.headers.get("referer", ""))
     wanted = request.query_params.get("next", came_from)
     return wanted if _OUR_PAGE.fullmatch(wanted) and not wanted.startswith("/sign-") else "/"

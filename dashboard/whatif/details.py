@@ -1,18 +1,18 @@
-"""The what-if's details panel: the one place for the search's own terms, and for comparing its methods."""
+"""The what-if's details panel, with the search's settings and a comparison of the methods."""
 
 import streamlit as st
 from markupsafe import Markup
 
 from dueline.dashboard.components import frame
 from dueline.dashboard.components.elements import facts, table
-from dueline.dashboard.whatif.running import run_watched
+from dueline.dashboard.whatif.progress import run_with_progress
 from dueline.planning.formatting import Words, count
 from dueline.planning.inputs.cells import prepare
 from dueline.planning.whatif.comparison import Comparison
 from dueline.planning.whatif.methods import SECONDS_EACH, Contest, Trial, compare_methods
 
-# The model's names for its rules, in the floor's words.
-_PLAIN_WORDS = {
+# Plain terms for the model's constraint names.
+_PLAIN_TERMS = {
     "available_from": "a machine that is busy now",
     "breaks": "off-shift time",
     "fixed jobs": "frozen or pinned jobs",
@@ -28,7 +28,9 @@ _PLAIN_WORDS = {
 
 
 def show_details(comparison: Comparison, words: Words) -> None:
-    effort, snapshot = comparison.effort, comparison.after.snapshot
+    """Shows how the what-if was computed, and offers to run every method on one cell."""
+    effort = comparison.effort
+    snapshot = comparison.after.snapshot
     st.html(
         facts(
             [
@@ -37,7 +39,7 @@ def show_details(comparison: Comparison, words: Words) -> None:
                     "Effort",
                     f"{effort.iterations:,} iterations a search for each set of linked machines, seed {effort.seed}",
                 ),
-                ("Start", "The published order or a better one, which a new order must beat by the least saving"),
+                ("Start", "The published sequence or a better one, which a new one must beat by the minimum saving"),
             ]
         )
     )
@@ -52,7 +54,7 @@ def show_details(comparison: Comparison, words: Words) -> None:
     subject = (snapshot.now, machine)
     if is_asked:
         with frame.showing_errors():
-            contest = run_watched("Running each method", lambda watch: compare_methods(snapshot, machine, watch))
+            contest = run_with_progress("Running each method", lambda watch: compare_methods(snapshot, machine, watch))
             st.session_state["contest"] = (subject, contest)
     held_for, contest = st.session_state.get("contest", (None, None))
     if held_for == subject:
@@ -82,7 +84,7 @@ def _refusals(refused: list[Trial]) -> Markup:
     methods: dict[str, list[str]] = {}
     for trial in refused:
         reason = trial.refusal
-        for term, plain in _PLAIN_WORDS.items():
+        for term, plain in _PLAIN_TERMS.items():
             reason = reason.replace(term, plain)
         methods.setdefault(f"{reason[:1].upper()}{reason[1:]}.", []).append(trial.method)
     return table(["Does not apply", "Why"], [(", ".join(names), reason) for reason, names in methods.items()])

@@ -1,4 +1,4 @@
-"""A form for each kind of change. It gives the changes, or a sweep, on the run in which it is sent."""
+"""A form for each kind of what-if. Each returns a request on the run in which it is submitted."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,7 +11,14 @@ from streamlit.delta_generator import DeltaGenerator
 from dueline.config.durations import format_minutes
 from dueline.config.plant import parse_shift
 from dueline.dashboard.forms import fields
-from dueline.dashboard.whatif.inputs import Machines, due_input, jobs_with, place_input, step_count, steps_input
+from dueline.dashboard.whatif.inputs import (
+    Machines,
+    due_input,
+    jobs_with_status,
+    machine_input,
+    step_count,
+    steps_input,
+)
 from dueline.db.errors import EditError
 from dueline.db.records.plant import MachineRecord, ModeRecord, machine_groups
 from dueline.db.tables.jobs import ACTIVE_STATUSES
@@ -21,7 +28,7 @@ from dueline.planning.whatif.comparison import name_of
 from dueline.planning.whatif.scenario import section
 from dueline.planning.whatif.sweep import Sweep, policy_like, runs_and_stops
 
-_AIMS = {
+_OBJECTIVES = {
     "Neither early nor late": {"earliness": 1, "tardiness": 1},
     "Not late; early costs nothing": {"tardiness": 1},
     "As few late jobs as possible": {"tardy_jobs": 1},
@@ -31,7 +38,9 @@ _RUN_SHARES = (0.625, 0.75, 0.875, 1, 1.125, 1.25)
 _STOP_SHARES = (0.5, 1, 1.5)
 
 
-class Request(NamedTuple):
+class WhatIfRequest(NamedTuple):
+    """What a submitted form asks for: changes to add, with or without running them, or a sweep."""
+
     parts: Sequence[changes.Change] = ()
     run: bool = True
     sweep: Sweep | None = None
@@ -41,22 +50,23 @@ def _form(key: str) -> DeltaGenerator:
     return fields.form(key, border=False)
 
 
-def _sent(read: Callable[[], Sequence[changes.Change]]) -> Request | None:
+def _submit_buttons(read: Callable[[], Sequence[changes.Change]]) -> WhatIfRequest | None:
     with st.container(horizontal=True):
         run = st.form_submit_button("Try it", type="primary", icon=":material/play_arrow:")
         add = st.form_submit_button("Add, and try later", type="tertiary")
-    return Request(read(), run) if run or add else None
+    return WhatIfRequest(read(), run) if run or add else None
 
 
-def _maintained(machines: Machines) -> tuple[str, MachineRecord]:
-    """The machine or group that is chosen, and the machine whose maintenance fills the form."""
+def _choose_maintained_machine(machines: Machines) -> tuple[str, MachineRecord]:
+    """Returns the chosen machine or group, and the machine whose maintenance fills the form."""
     first = next((id_ for id_, machine in machines.items() if runs_and_stops(machine)), None)
-    name = place_input(machines, value=first)
+    name = machine_input(machines, value=first)
     return name, machines.get(name) or machines[machine_groups(machines)[name][0]]
 
 
-def maintenance(machines: Machines, words: Words) -> Request | None:
-    name, machine = _maintained(machines)
+def maintenance(machines: Machines, words: Words) -> WhatIfRequest | None:
+    """Asks for another maintenance policy."""
+    name, machine = _choose_maintained_machine(machines)
     with _form(f"maintenance {name}"):
         now = [ModeRecord(max_run_minutes=run, duration_minutes=stop) for run, stop in runs_and_stops(machine)]
         modes = fields.modes_field(now)
@@ -66,25 +76,29 @@ def maintenance(machines: Machines, words: Words) -> Request | None:
                 raise EditError("Give a run and a stop, such as 8h and 30m.")
             return [policy_like(machine, name, [(mode.max_run_minutes, mode.duration_minutes) for mode in modes()])]
 
-        return _sent(read)
+        return _submit_buttons(read)
 
 
-def breakdown(machines: Machines, words: Words) -> Request | None:
+def breakdown(machines: Machines, words: Words) -> WhatIfRequest | None:
+    """Asks for a machine's breakdown."""
     with _form("breakdown"):
-        name = place_input(machines)
+        name = machine_input(machines)
         with st.grid(2):
-            start = fields.moment_field("From (leave empty for now)", words)
+            start = fields.datetime_field("From (leave empty for now)", words)
             duration = fields.duration_field("Down for", 120)
-        return _sent(lambda: [section(changes.Breakdown, {"machine": name, "from": start(), "duration": duration()})])
+        return _submit_buttons(
+            lambda: [section(changes.Breakdown, {"machine": name, "from": start(), "duration": duration()})]
+        )
 
 
-def extra_shift(machines: Machines, words: Words) -> Request | None:
+def extra_shift(machines: Machines, words: Words) -> WhatIfRequest | None:
+    """Asks for an extra shift on a machine that has shifts."""
     with_shifts = {id_: machine for id_, machine in machines.items() if machine.calendar}
     if not with_shifts:
         st.caption("Every machine runs around the clock already.")
         return None
     with _form("extra shift"):
-        name = place_input(with_shifts)
+        name = machine_input(with_shifts)
         today = words.today
         with st.grid(2):
             saturday = today + timedelta(days=(5 - today.weekday()) % 7)
@@ -96,13 +110,15 @@ def extra_shift(machines: Machines, words: Words) -> Request | None:
                 start, end = (datetime.combine(day, time()) + timedelta(minutes=each) for each in parse_shift(hours))
             return [section(changes.ExtraShift, {"machine": name, "from": start, "to": end})]
 
-        return _sent(read)
+        return _submit_buttons(read)
 
 
-def rush_job(machines: Machines, words: Words) -> Request | None:
+def rush_job(machines: Machines, words: Words) -> WhatIfRequest | None:
+    """Asks for a new job, or an order of several steps."""
     number = step_count()
     with _form("rush job"):
-        steps, due = steps_input(machines, number), due_input(words)
+        steps = steps_input(machines, number)
+        due = due_input(words)
         with st.grid(2):
             name = fields.text_field("Job", "RUSH")
             cost = st.number_input(
@@ -114,11 +130,12 @@ def rush_job(machines: Machines, words: Words) -> Request | None:
                 raise EditError("A rush job needs a name and a due date.")
             return [section(changes.NewJob, {"id": name(), "due": due(), "late_cost": cost} | steps())]
 
-        return _sent(read)
+        return _submit_buttons(read)
 
 
-def changed_job(machines: Machines, words: Words) -> Request | None:
-    jobs = jobs_with(*ACTIVE_STATUSES)
+def changed_job(machines: Machines, words: Words) -> WhatIfRequest | None:
+    """Asks for changes to an open job."""
+    jobs = jobs_with_status(*ACTIVE_STATUSES)
     name = st.selectbox("Job", list(jobs), None, placeholder="Choose or type a job")
     if name is None:
         return None
@@ -126,11 +143,11 @@ def changed_job(machines: Machines, words: Words) -> Request | None:
     with _form(f"change {name}"):
         placed = job.machine_id or job.machine_group
         with st.grid(2):
-            place = place_input(machines, of_group="Any", value=placed) if placed else None
+            place = machine_input(machines, of_group="Any", value=placed) if placed else None
             duration = fields.duration_field("Takes", job.duration_minutes)
         due = due_input(words, job)
         with st.grid(2):
-            release = fields.moment_field("Not before", words, job.release_at)
+            release = fields.datetime_field("Not before", words, job.release_at)
             cost = st.number_input(
                 "Cost an hour late", 0.0, None, job.late_cost, 1.0, "%g", placeholder=words.money(words.plant.late_cost)
             )
@@ -145,19 +162,21 @@ def changed_job(machines: Machines, words: Words) -> Request | None:
             new = {key: value for key, (old, value) in pairs.items() if value != old}
             return [section(changes.ChangedJob, {"id": name, "due": due()} | new)]
 
-        return _sent(read)
+        return _submit_buttons(read)
 
 
-def dropped_jobs(machines: Machines, words: Words) -> Request | None:
-    names = sorted({name for job in jobs_with(*ACTIVE_STATUSES).values() for name in (job.id, name_of(job))})
+def dropped_jobs(machines: Machines, words: Words) -> WhatIfRequest | None:
+    """Asks for jobs or orders to leave out."""
+    names = sorted({name for job in jobs_with_status(*ACTIVE_STATUSES).values() for name in (job.id, name_of(job))})
     with _form("drop"):
         chosen = st.multiselect("Jobs or orders", names, placeholder="Choose or type jobs")
-        return _sent(lambda: [changes.DroppedJob(id=name) for name in chosen])
+        return _submit_buttons(lambda: [changes.DroppedJob(id=name) for name in chosen])
 
 
-def costs(machines: Machines, words: Words) -> Request | None:
+def costs(machines: Machines, words: Words) -> WhatIfRequest | None:
+    """Asks for other cost rates or another objective."""
     with _form("costs"):
-        aim = st.selectbox("Aim", list(_AIMS), None, placeholder="As it is")
+        aim = st.selectbox("Aim", list(_OBJECTIVES), None, placeholder="As it is")
         with st.grid(3, min_column_width=140):
             rates = {
                 key: st.number_input(label, 0.0, None, float(getattr(words.plant, key)), 1.0, "%g")
@@ -167,45 +186,48 @@ def costs(machines: Machines, words: Words) -> Request | None:
             "A job with rates of its own keeps them. The cost of being late counts only where late jobs are the aim."
         )
         new = {key: rate for key, rate in rates.items() if rate != getattr(words.plant, key)}
-        return _sent(
+        return _submit_buttons(
             lambda: [
                 *([section(changes.Costs, new)] if new else []),
-                *([section(changes.Objective, _AIMS[aim])] if aim else []),
+                *([section(changes.Objective, _OBJECTIVES[aim])] if aim else []),
             ]
         )
 
 
-def sweep(machines: Machines, words: Words) -> Request | None:
+def sweep(machines: Machines, words: Words) -> WhatIfRequest | None:
+    """Asks for a range of run and stop lengths to price."""
     among = {id_: machine for id_, machine in machines.items() if runs_and_stops(machine)}
     if not among:
         st.caption("No machine has maintenance stops yet. Try some under Maintenance.")
         return None
     with st.grid(2):
-        name, machine = _maintained(among)
+        name, machine = _choose_maintained_machine(among)
         modes = runs_and_stops(machine)
         mode = st.selectbox("Vary", range(1, len(modes) + 1), format_func=lambda number: f"T{number} and W{number}")
     with _form(f"sweep {name} {mode}"):
-        runs = _lengths("Runs to try", _near([run for run, _ in modes], mode - 1, _RUN_SHARES))
-        stops = _lengths("Stops to try", _near([stop for _, stop in modes], mode - 1, _STOP_SHARES))
+        runs = _lengths_input("Runs to try", _lengths_around([run for run, _ in modes], mode - 1, _RUN_SHARES))
+        stops = _lengths_input("Stops to try", _lengths_around([stop for _, stop in modes], mode - 1, _STOP_SHARES))
         if st.form_submit_button("Try them all", type="primary", icon=":material/play_arrow:"):
-            return Request(sweep=section(Sweep, {"machine": name, "mode": mode, "max_run": runs, "duration": stops}))
+            return WhatIfRequest(
+                sweep=section(Sweep, {"machine": name, "mode": mode, "max_run": runs, "duration": stops})
+            )
     return None
 
 
-def _near(lengths: list[int], index: int, shares: Sequence[float]) -> list[int]:
-    """Lengths around one mode's, which still lie between those of its neighbours."""
+def _lengths_around(lengths: list[int], index: int, shares: Sequence[float]) -> list[int]:
+    """Returns lengths around one mode's that still lie between those of its neighbours."""
     shorter, own, longer = [0, *lengths, math.inf][index : index + 3]
     return sorted({minutes for share in shares if shorter < (minutes := round(own * share)) < longer or share == 1})
 
 
-def _lengths(label: str, minutes: list[int]) -> list[str]:
+def _lengths_input(label: str, minutes: list[int]) -> list[str]:
     texts = [format_minutes(each) for each in minutes]
     return st.multiselect(
         label, texts, texts, accept_new_options=True, help="Type another, such as 1h 30m, then Enter."
     )
 
 
-FORMS: dict[str, Callable[[Machines, Words], Request | None]] = {
+FORMS: dict[str, Callable[[Machines, Words], WhatIfRequest | None]] = {
     "Maintenance": maintenance,
     "Breakdown": breakdown,
     "Extra shift": extra_shift,

@@ -1,4 +1,4 @@
-"""Inputs that the what-if and quote pages share. Like those of `fields`, most give a function that reads them."""
+"""Inputs that the what-if and quote pages share. Like those of `fields`, most return a function that reads them."""
 
 from collections.abc import Callable, Mapping
 from datetime import date
@@ -21,10 +21,10 @@ Keys = Callable[[], dict[str, Any]]
 _MOST_STEPS = 12
 
 
-def place_input(
+def machine_input(
     machines: Machines, *, label: str = "Machine", of_group: str = "All", value: str | None = None, **options: Any
 ) -> str:
-    """The name of a machine or of a group."""
+    """Asks for a machine or a group, and returns its name."""
     places = {id_: machine_name(machine) for id_, machine in machines.items()}
     places |= {group: f"{of_group} of {group}" for group in machine_groups(machines) if group not in places}
     if value:
@@ -34,7 +34,7 @@ def place_input(
 
 
 def step_count() -> int:
-    """It decides what a form holds, so it stands before that form."""
+    """Asks for the number of steps. It stands outside the form, because it decides what the form holds."""
     return st.number_input(
         "Steps",
         1,
@@ -45,14 +45,14 @@ def step_count() -> int:
 
 
 def steps_input(machines: Machines, steps: int) -> Keys:
-    """Gives the `steps` of a new job."""
+    """Asks for the machine, duration and family of each step of a new job."""
     rows = []
     for number in range(1, steps + 1):
         of_step = f", step {number}" * (steps > 1)
         first, second, third = st.columns([3, 2, 2])
         key = fields.form_key(f"step {number}")  # keeps the entries when the labels gain a step number
         with first:
-            place = place_input(machines, label=f"Machine{of_step}", of_group="Any", key=f"{key} machine")
+            place = machine_input(machines, label=f"Machine{of_step}", of_group="Any", key=f"{key} machine")
         with second:
             duration = fields.duration_field(f"Takes{of_step}", key=f"{key} takes")
         with third:
@@ -68,7 +68,10 @@ def steps_input(machines: Machines, steps: int) -> Keys:
 
 
 def due_input(words: Words, job: JobRecord | None = None) -> Callable[[], date | None]:
-    """As a scenario writes it: a date alone for any time that day. None while it is left as it was."""
+    """Asks for a due time as a scenario writes it.
+
+    A date alone means any time that day. The value is None while the fields are unchanged.
+    """
     columns = fields.due_field(words, job)
 
     def read() -> date | None:
@@ -79,6 +82,7 @@ def due_input(words: Words, job: JobRecord | None = None) -> Callable[[], date |
     return read
 
 
-def jobs_with(*statuses: str) -> dict[str, JobRecord]:
+def jobs_with_status(*statuses: str) -> dict[str, JobRecord]:
+    """Reads the jobs that have one of these statuses."""
     with site().database.reading() as session:
         return read_jobs_with_status(session, statuses)

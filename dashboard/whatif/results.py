@@ -1,4 +1,4 @@
-"""Shows verdicts, and the plans behind them."""
+"""Shows the verdict of a what-if or a quote, and the plans behind it."""
 
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
@@ -21,18 +21,21 @@ Window = tuple[datetime, datetime]
 
 _SHORTEST_WINDOW = timedelta(hours=8)
 _LEGIBLE_WINDOW = timedelta(days=2)
-_FIRST_CHANGES, _WHOLE_PLAN = "First changes", "Whole plan"
+_FIRST_CHANGES = "First changes"
+_WHOLE_PLAN = "Whole plan"
 
 
 def page_parts() -> tuple[DeltaGenerator, DeltaGenerator, DeltaGenerator]:
-    """The question and the answer, side by side unless the screen is narrow, and the evidence below them."""
+    """Lays out the question and the answer side by side, and the compared plans below them."""
     st.html(FOLDER / "whatif.css")
     with st.grid(2, min_column_width=460, gap="medium"):
-        question, answer = st.container(), st.container(key="answer")
-    return question, answer, st.container(key="evidence")
+        question = st.container()
+        answer = st.container(key="answer")
+    return question, answer, st.container(key="comparison")
 
 
 def show_verdict(verdict: wording.Verdict) -> None:
+    """Shows a verdict as a large notice."""
     lines = html_join(html("<p>{}</p>", line) for line in verdict.lines)
     st.html(html('<div class="verdict" role="status">{}</div>', notice(verdict.headline, verdict.tone, lines)))
 
@@ -45,8 +48,9 @@ def show_plan(
     *,
     key: str,
     title: str,
-    route: Sequence[str] = (),
+    routing: Sequence[str] = (),
 ) -> None:
+    """Shows the Gantt chart of one side of a comparison."""
     snapshot = side.snapshot
     timeline = Timeline(
         words=words,
@@ -56,18 +60,19 @@ def show_plan(
         lists=side.plan.lists,
         activities=[each for id_ in machines for each in snapshot.activities.get(id_, ()) if each.kind == "down"],
     )
-    figure = gantt_figure(timeline, route)
+    figure = gantt_figure(timeline, routing)
     figure.layout.uirevision = str(window)
     show_chart(figure, key, f"{title}: one row of jobs and stops for each machine")
 
 
 def padded(start: datetime, end: datetime) -> Window:
+    """Returns a time window with a margin at both ends."""
     length = max(end - start, _SHORTEST_WINDOW)
     return start - length / 25, start + length * 26 / 25
 
 
 def show_jobs(comparison: Comparison, words: Words) -> None:
-    """A click on a job traces it in both charts."""
+    """Lists the affected jobs. A click on one highlights it in both charts."""
     headers, texts = wording.jobs_table(comparison, words)
     tones = [tone for _, tone, _ in wording.affected_jobs(comparison)]
     rows = [[link(name), tag(fate, tone), *times] for (name, fate, *times), tone in zip(texts, tones, strict=True)]
@@ -76,12 +81,14 @@ def show_jobs(comparison: Comparison, words: Words) -> None:
         paged(
             f"affected {comparison.before.snapshot.now}",
             lambda page: (rows[page], len(rows)),
-            lambda page: show_html(table(headers, page), "affected-jobs", _trace),
+            lambda page: show_html(table(headers, page), "affected-jobs", _toggle_highlight),
         )
 
 
 def show_both_plans(comparison: Comparison, words: Words) -> None:
-    before, after = comparison.before, comparison.after
+    """Shows the plans without and with the changes, over the same time window."""
+    before = comparison.before
+    after = comparison.after
     machines = comparison.touched or before.snapshot.machines.keys()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.subheader("As it is")
@@ -94,21 +101,21 @@ def show_both_plans(comparison: Comparison, words: Words) -> None:
         )
     traced = st.session_state.get("traced")
     jobs = sorted(after.snapshot.jobs.values(), key=lambda job: job.step or 0)
-    route = [job.id for job in jobs if name_of(job) == traced]
-    window = _window(comparison, machines, route, whole=reach == _WHOLE_PLAN)
-    show_plan(before, machines, window, words, key="before", title="The plan as it is", route=route)
+    routing = [job.id for job in jobs if name_of(job) == traced]
+    window = _window(comparison, machines, routing, whole=reach == _WHOLE_PLAN)
+    show_plan(before, machines, window, words, key="before", title="The plan as it is", routing=routing)
     st.subheader("In the what-if")
-    show_plan(after, machines, window, words, key="after", title="The plan in the what-if", route=route)
+    show_plan(after, machines, window, words, key="after", title="The plan in the what-if", routing=routing)
     if others := len(before.snapshot.machines) - len(machines):
         st.caption(f"Not shown, since the what-if does not touch them: {count(others, 'other machine')}.")
 
 
-def _trace(name: str) -> None:
+def _toggle_highlight(name: str) -> None:
     st.session_state["traced"] = None if st.session_state.get("traced") == name else name
 
 
 def _spans(side: Side, machines: Collection[str]) -> set[tuple[str, str | None, datetime, datetime]]:
-    """The machine, job, start and end of each line. Downtime that is still to come counts as a line."""
+    """Returns the machine, job, start and end of each entry. Downtime that is still to come counts as one."""
     lines = {(entry.machine_id, entry.job_id, entry.start_at, entry.end_at) for entry in side.entries}
     for machine in side.snapshot.machines.values():
         coming = [down for down in machine.downtime if down.end_at > side.snapshot.now]
@@ -116,13 +123,14 @@ def _spans(side: Side, machines: Collection[str]) -> set[tuple[str, str | None, 
     return {line for line in lines if line[0] in machines}
 
 
-def _window(comparison: Comparison, machines: Collection[str], route: Sequence[str], *, whole: bool) -> Window:
+def _window(comparison: Comparison, machines: Collection[str], routing: Sequence[str], *, whole: bool) -> Window:
     now = comparison.before.snapshot.now
-    before, after = _spans(comparison.before, machines), _spans(comparison.after, machines)
+    before = _spans(comparison.before, machines)
+    after = _spans(comparison.after, machines)
     work = {line for line in before | after if line[1]}
     lines = work if whole else before ^ after or work
     start = max(now, min((begins for _, _, begins, _ in lines), default=now))
     end = max((ends for *_, ends in lines), default=now)
-    traced = [time for _, job, *times in work if job in route for time in times]
+    traced = [time for _, job, *times in work if job in routing for time in times]
     end = end if whole else min(end, start + _LEGIBLE_WINDOW)
     return padded(min([now if start - now < _SHORTEST_WINDOW else start, *traced]), max([end, *traced]))

@@ -1,4 +1,4 @@
-"""What the dashboard reads about the present, in a few indexed queries."""
+"""Queries for the dashboard about the current plan and jobs."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -30,51 +30,57 @@ JOB_VIEWS = tuple(_VIEWS)
 
 
 def activities_between(session: Session, start: datetime, end: datetime) -> list[ActivityRecord]:
+    """Reads the activities that overlap the period, and all that are under way."""
     ended = find_activities(session, col(Activity.end_at) >= start, col(Activity.start_at) <= end)
     return ended + activities_under_way(session)
 
 
 def activities_under_way(session: Session) -> list[ActivityRecord]:
+    """Reads the activities that have not ended."""
     return find_activities(session, col(Activity.end_at).is_(None))
 
 
 def uncounted_activities(session: Session, machine_id: str) -> list[ActivityRecord]:
-    """Those that the machine's stored counters do not hold yet, with all that are under way."""
+    """Reads the activities that the machine's stored counters do not include yet."""
     return find_activities(session, Activity.machine_id == machine_id, col(Activity.settled) == sa.false())
 
 
 def failed_machines(session: Session) -> list[MachinePlan]:
-    """Those whose list could not be renewed."""
+    """Reads the machines whose list could not be renewed."""
     return list(session.exec(select(MachinePlan).where(col(MachinePlan.error).is_not(None))))
 
 
 def has_machines(session: Session) -> bool:
+    """Tells whether the plant has any machine."""
     return session.exec(select(Machine.id).limit(1)).first() is not None
 
 
 def has_jobs(session: Session) -> bool:
+    """Tells whether there is any job."""
     return session.exec(select(Job.id).limit(1)).first() is not None
 
 
 def entries_of(session: Session, job_ids: Collection[str]) -> dict[str, Entry]:
+    """Reads the current plan's entries for these jobs, by job id."""
     return {
         entry.job_id: entry for entry in find_entries(session, col(DispatchEntry.job_id).in_(job_ids)) if entry.job_id
     }
 
 
-def troubled_entries(session: Session) -> list[Entry]:
-    """The jobs that will be late or are overrunning, the costliest first."""
+def late_or_overrunning_entries(session: Session) -> list[Entry]:
+    """Reads the entries that will be late or are overrunning, the costliest first."""
     entries = find_entries(session, col(DispatchEntry.job_id).is_not(None), IS_LATE | col(DispatchEntry.overrunning))
     return sorted(entries, key=lambda entry: (-entry.tardiness_cost, entry.end_at))
 
 
 def first_job_start(session: Session, machine_ids: Collection[str]) -> datetime | None:
+    """Reads the earliest planned start of a job on these machines."""
     jobs = col(DispatchEntry.job_id).is_not(None), col(DispatchEntry.machine_id).in_(machine_ids)
     return session.exec(select(func.min(DispatchEntry.start_at)).where(*jobs)).one()
 
 
 def lists_between(session: Session, start: datetime, end: datetime) -> dict[str, list[Entry]]:
-    """By machine, the lines that run or are due in that time."""
+    """Reads, by machine, the entries that run or are due in the period."""
     runs = (col(DispatchEntry.start_at) < end) & (col(DispatchEntry.end_at) > start)
     lists = defaultdict(list)
     for entry in find_entries(session, runs | col(DispatchEntry.due_at).between(start, end)):
@@ -82,8 +88,11 @@ def lists_between(session: Session, start: datetime, end: datetime) -> dict[str,
     return lists
 
 
-def route_of(session: Session, name: str) -> list[JobRecord]:
-    """The steps of the order that has this name or holds this job, or else the job after its own predecessors."""
+def routing_of(session: Session, name: str) -> list[JobRecord]:
+    """Reads the steps of the order that has this name or holds this job.
+
+    For a job outside any order, these are its predecessors and then itself.
+    """
     jobs = read_jobs(session, col(Job.id) == name)
     job = jobs.get(name)
     if job and job.order_id is None:
@@ -93,7 +102,7 @@ def route_of(session: Session, name: str) -> list[JobRecord]:
 
 
 def find_jobs(session: Session, view: str, text: str, rows: slice) -> tuple[list[JobRecord], int]:
-    """Some of the jobs in one of JOB_VIEWS that mention `text`, in the order of the plan, and how many there are."""
+    """Reads a slice of the jobs in one of JOB_VIEWS that mention `text`, by planned start, and their count."""
     query = (
         select(Job.id)
         .outerjoin(DispatchEntry, col(DispatchEntry.job_id) == Job.id)
@@ -103,7 +112,7 @@ def find_jobs(session: Session, view: str, text: str, rows: slice) -> tuple[list
     named = (Job.id, Job.order_id, Job.family, Job.machine_id, Job.machine_group, DispatchEntry.machine_id)
     query = query.where(mentions(text, *named))
     total = session.exec(select(func.count()).select_from(query.subquery())).one()
-    order = col(DispatchEntry.start_at).nulls_first(), col(Job.finished_at).desc().nulls_last(), col(Job.id)
-    ids = list(session.exec(query.order_by(*order).slice(rows.start, rows.stop)))
+    sort_keys = col(DispatchEntry.start_at).nulls_first(), col(Job.finished_at).desc().nulls_last(), col(Job.id)
+    ids = list(session.exec(query.order_by(*sort_keys).slice(rows.start, rows.stop)))
     jobs = read_jobs_named(session, ids)
     return [jobs[job_id] for job_id in ids if job_id in jobs], total

@@ -1,4 +1,4 @@
-"""What the dashboard reads about the past: runs, changes, and how jobs turned out."""
+"""Queries about the past: planning runs, changes, and completed jobs."""
 
 from collections.abc import Collection, Sequence
 from datetime import datetime
@@ -17,13 +17,17 @@ from dueline.db.tables.jobs import Job
 from dueline.db.tables.plans import PlanningRun, RunMachine
 
 
-class Finish(NamedTuple):
+class CompletedJob(NamedTuple):
+    """Where and when a job was finished."""
+
     job_id: str
     machine_id: str
     at: datetime
 
 
 class RunFigures(NamedTuple):
+    """The late jobs and costs of one planning run."""
+
     planned_at: datetime
     tardy_jobs: int
     earliness_cost: float
@@ -31,18 +35,22 @@ class RunFigures(NamedTuple):
 
 
 def runs(session: Session, rows: slice) -> tuple[list[PlanningRun], int]:
-    """Some of the runs, the latest first, and how many there are."""
+    """Reads a slice of the planning runs, the latest first, and their count."""
     query = select(PlanningRun).order_by(col(PlanningRun.id).desc()).slice(rows.start, rows.stop)
     return list(session.exec(query)), session.exec(select(func.count()).select_from(PlanningRun)).one()
 
 
 def run_machines(session: Session, run_ids: Sequence[int | None]) -> list[RunMachine]:
+    """Reads the figures and changes of each machine in these runs."""
     query = select(RunMachine).where(col(RunMachine.run_id).in_(run_ids))
     return list(session.exec(query.order_by(RunMachine.machine_id)))
 
 
 def last_run_in_each(session: Session, bounds: Sequence[datetime]) -> list[int | None]:
-    """For each period between two bounds, the last good run that stood in it. Thinning keeps each day's last."""
+    """Reads the last successful run in force in each period between two bounds.
+
+    Retention keeps each day's last run.
+    """
     latest = select(PlanningRun.id, PlanningRun.confirmed_at).where(~col(PlanningRun.failed))
     latest = latest.order_by(col(PlanningRun.planned_at).desc()).limit(1)
     found = [
@@ -52,7 +60,7 @@ def last_run_in_each(session: Session, bounds: Sequence[datetime]) -> list[int |
 
 
 def run_figures(session: Session, since: datetime, machine_ids: Collection[str]) -> list[RunFigures]:
-    """For each good run since then, oldest first: of these machines together, or without any, of the plant."""
+    """Reads the figures of each successful run since then, summed over these machines or else the plant."""
     source = table_of(RunMachine if machine_ids else PlanningRun)
     sums = (func.sum(source.c[name]) for name in RunFigures._fields[1:])
     query = sa.select(col(PlanningRun.planned_at), *sums).select_from(PlanningRun)
@@ -64,17 +72,19 @@ def run_figures(session: Session, since: datetime, machine_ids: Collection[str])
 
 
 def changes(session: Session, text: str, rows: slice) -> tuple[list[Change], int]:
-    """Some of the changes that mention `text`, the latest first, and how many there are."""
+    """Reads a slice of the changes that mention `text`, the latest first, and their count."""
     wanted = mentions(text, Change.who, Change.summary, Change.job_id, Change.machine_id)
     query = select(Change).where(wanted).order_by(col(Change.id).desc()).slice(rows.start, rows.stop)
     return list(session.exec(query)), session.exec(select(func.count()).select_from(Change).where(wanted)).one()
 
 
-def finishes_between(session: Session, start: datetime, end: datetime) -> tuple[list[Finish], dict[str, JobRecord]]:
-    """The jobs finished in that time, and their records with those of all other steps of their orders."""
+def finishes_between(
+    session: Session, start: datetime, end: datetime
+) -> tuple[list[CompletedJob], dict[str, JobRecord]]:
+    """Reads the jobs finished in the period, and the records of all steps of their orders."""
     finished = col(Activity.completed), col(Activity.end_at) >= start, col(Activity.end_at) < end
     rows = session.connection().execute(select_columns(Activity, ("job_id", "machine_id", "end_at")).where(*finished))
-    finishes = [Finish._make(row) for row in rows]
+    finishes = [CompletedJob._make(row) for row in rows]
     jobs = read_jobs_named(session, {finish.job_id for finish in finishes})
     for orders in in_batches({job.order_id for job in jobs.values() if job.order_id}):
         others = set(session.exec(select(Job.id).where(col(Job.order_id).in_(orders)))) - jobs.keys()

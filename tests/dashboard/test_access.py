@@ -12,9 +12,9 @@ from websockets.sync.client import connect
 from dueline.config.errors import DuelineError
 from dueline.config.roles import Role
 from dueline.config.settings import Settings
-from dueline.dashboard.server.access import COOKIE, is_direct_loopback, is_our_name
+from dueline.dashboard.server.access import COOKIE, is_allowed_host, is_direct_loopback
 from dueline.dashboard.server.app import serve
-from dueline.dashboard.server.throttle import FORGET_AFTER_SECONDS, FREE_TRIES, MOST_REMEMBERED, Throttle
+from dueline.dashboard.server.throttle import FORGET_AFTER_SECONDS, FREE_ATTEMPTS, MOST_REMEMBERED, Throttle
 from dueline.db.admin import accounts
 from dueline.db.admin.schema import open_database
 from support.browser import serve_dashboard
@@ -26,7 +26,8 @@ PROXIED = {"X-Forwarded-For": "127.0.0.1"}
 
 class Server:
     def __init__(self, address, database):
-        self.place, self.database = urlsplit(address).netloc, database
+        self.place = urlsplit(address).netloc
+        self.database = database
 
     def ask(self, path, headers=None, method="GET", **form):
         connection = http.client.HTTPConnection(self.place, timeout=60)
@@ -86,37 +87,39 @@ def test_what_counts_as_direct_loopback(address, headers, direct):
 
 def test_a_domain_name_must_be_listed():
     hosts = ["planner", "192.0.2.7", "::1", "plan.test", "other.test", "127.0.0.1.other.test", ""]
-    assert [host for host in hosts if is_our_name(host, "a.test, Plan.test")] == hosts[:4]
+    assert [host for host in hosts if is_allowed_host(host, "a.test, Plan.test")] == hosts[:4]
 
 
 def test_the_wait_after_wrong_passwords_doubles_up_to_a_limit():
-    throttle, now, waits = Throttle(), 0, []
+    throttle = Throttle()
+    now = 0
+    waits = []
     for _ in range(11):
-        waits.append(throttle.admit("lead", "desk", now))
+        waits.append(throttle.begin_attempt("lead", "state", now))
         now += waits[-1]
-        assert not waits[-1] or throttle.admit("lead", "desk", now) == 0
+        assert not waits[-1] or throttle.begin_attempt("lead", "state", now) == 0
     assert waits == [0, 0, 0, 5, 10, 20, 40, 80, 160, 300, 300]
-    assert throttle.admit("other", "desk", now) == 0
-    assert [throttle.admit("lead", "desk", now + FORGET_AFTER_SECONDS) for _ in range(2)] == [0, 0]
+    assert throttle.begin_attempt("other", "state", now) == 0
+    assert [throttle.begin_attempt("lead", "state", now + FORGET_AFTER_SECONDS) for _ in range(2)] == [0, 0]
 
 
 def test_strangers_share_one_wait_which_spares_the_owners_own_device():
     throttle = Throttle()
-    throttle.forgive("lead", "desk")
-    assert [throttle.admit("lead", f"stranger {number}", 0) for number in range(5)] == [0, 0, 0, 5, 5]
-    assert throttle.admit("lead", "desk", 0) == 0
-    throttle.forgive("lead", "desk")
-    assert throttle.admit("lead", "stranger 0", 0) == 5
-    assert [throttle.admit("lead", "desk", 0) for _ in range(4)] == [0, 0, 0, 5]
+    throttle.record_success("lead", "state")
+    assert [throttle.begin_attempt("lead", f"stranger {number}", 0) for number in range(5)] == [0, 0, 0, 5, 5]
+    assert throttle.begin_attempt("lead", "state", 0) == 0
+    throttle.record_success("lead", "state")
+    assert throttle.begin_attempt("lead", "stranger 0", 0) == 5
+    assert [throttle.begin_attempt("lead", "state", 0) for _ in range(4)] == [0, 0, 0, 5]
 
 
 def test_the_throttle_remembers_only_so_many_names():
     throttle = Throttle()
-    for name in ["oldest"] * FREE_TRIES + [str(number) for number in range(MOST_REMEMBERED - 1)]:
-        throttle.admit(name, "desk", 0)
-    assert throttle.admit("oldest", "desk", 0) > 0
-    throttle.admit("one more", "desk", 0)
-    assert throttle.admit("oldest", "desk", 0) == 0
+    for name in ["oldest"] * FREE_ATTEMPTS + [str(number) for number in range(MOST_REMEMBERED - 1)]:
+        throttle.begin_attempt(name, "state", 0)
+    assert throttle.begin_attempt("oldest", "state", 0) > 0
+    throttle.begin_attempt("one more", "state", 0)
+    assert throttle.begin_attempt("oldest", "state", 0) == 0
 
 
 def test_without_accounts_only_a_direct_request_gets_in(server):

@@ -11,7 +11,8 @@ from support.plants import at
 WORDS = Words(PlantRecord(timezone="Europe/Berlin"), at("mon 09:00"))
 WITH_WINDOW = {"due_from_at": at("tue 10:00"), "due_at": at("tue 12:00")}
 WHOLE_DAY = {"due_from_at": at("mon 23:00"), "due_at": at("tue 22:59")}
-TUESDAY, WEDNESDAY = date(2026, 3, 3), date(2026, 3, 4)
+TUESDAY = date(2026, 3, 3)
+WEDNESDAY = date(2026, 3, 4)
 
 
 def due_form(words, job):

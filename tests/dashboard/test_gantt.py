@@ -16,11 +16,11 @@ def job(name, start, end, due=None, machine="M1", **more):
     return Entry(machine, 1, "job", name, at(start), at(end), due and at(due), **more)
 
 
-def figure(entries, route=(), machines=None, **options):
+def figure(entries, routing=(), machines=None, **options):
     machines = machines or [MachineRecord(id=name) for name in sorted({entry.machine_id for entry in entries})]
     lists = {machine.id: [entry for entry in entries if entry.machine_id == machine.id] for machine in machines}
     options = {"words": WORDS, "start": at("mon 08:00"), "end": at("tue 16:00")} | options
-    return gantt_figure(Timeline(machines={m.id: m for m in machines}, lists=lists, **options), route)
+    return gantt_figure(Timeline(machines={m.id: m for m in machines}, lists=lists, **options), routing)
 
 
 def bars(figure):
@@ -83,7 +83,7 @@ def test_an_order_is_traced_across_machines():
         job("other", "mon 10:00", "mon 11:00"),
         job("paint", "mon 12:00", "mon 13:00", machine="M2"),
     ]
-    chart = figure(entries, route=["cut", "paint"])
+    chart = figure(entries, routing=["cut", "paint"])
     arrow = next(chart.select_traces({"name": "Next step"}))
     assert (arrow.x[:2], arrow.y[:2]) == (("2026-03-02 10:00", "2026-03-02 12:00"), (0, 1))
     assert [opacity == 1 for opacity in chart.data[0].marker.opacity] == [True, False, True]
@@ -102,7 +102,9 @@ def test_names_cannot_become_tags():
 
 
 def test_the_window_reaches_the_next_work_and_a_traced_job():
-    day, tomorrow, far = timedelta(days=1), job("A", "tue 09:00", "tue 10:00"), job("B", "fri 09:00", "fri 10:00")
+    day = timedelta(days=1)
+    tomorrow = job("A", "tue 09:00", "tue 10:00")
+    far = job("B", "fri 09:00", "fri 10:00")
     assert time_window(day, None, None, [], WORDS) == (at("mon 05:00"), at("tue 05:00"))
     assert time_window(day, None, tomorrow.start_at, [], WORDS) == (at("tue 05:00"), at("wed 05:00"))
     assert time_window(day, None, None, [tomorrow, far], WORDS) == (at("tue 05:00"), at("fri 12:00"))

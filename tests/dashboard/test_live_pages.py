@@ -10,12 +10,12 @@ from playwright.sync_api import expect
 from dueline.db.admin.schema import open_database
 from dueline.db.queries.jobs import read_job
 from dueline.optimizer import warm_up
-from support.browser import choose, click_bar, go_to, serve_dashboard, settle, visit
+from support.browser import choose, click_bar, go_to, serve_dashboard, visit, wait_until_idle
 from support.daemons import Daemons
 from support.plants import add_job, add_machine, set_plant, sql
 
-ODD_MACHINE = "<b>M</b> *1* :smile: -> $x$"
-ODD_JOB = "![a](/a.png) <img src=/b.png> `c` :red[d] %{x} &amp;"
+MARKUP_MACHINE = "<b>M</b> *1* :smile: -> $x$"
+MARKUP_JOB = "![a](/a.png) <img src=/b.png> `c` :red[d] %{x} &amp;"
 X_RANGE = "document.querySelector('.plot').layout.xaxis.range"
 
 
@@ -27,13 +27,13 @@ def plant(browser, tmp_path_factory):
     with serve_dashboard(url, folder) as address, open_database(url) as database, Daemons(folder) as daemons:
         for machine_id in ("M1", "M2"):
             add_machine(database, machine_id, machine_group="mills", modes=[(480, 30)])
-        add_machine(database, ODD_MACHINE)
+        add_machine(database, MARKUP_MACHINE)
         add_job(database, "FIRST", 240)
-        add_job(database, ODD_JOB, 900, machine_id=ODD_MACHINE, due_at=datetime.now(UTC))
+        add_job(database, MARKUP_JOB, 900, machine_id=MARKUP_MACHINE, due_at=datetime.now(UTC))
         daemons.start(url).wait_for(lambda: sql(database, "SELECT * FROM dispatch_list"))
         with visit(browser, address) as page:
             page.goto("/")
-            settle(page)
+            wait_until_idle(page)
             yield SimpleNamespace(page=page, database=database)
 
 
@@ -85,14 +85,15 @@ def test_two_editors_of_one_job_do_not_overwrite_each_other(plant):
     for label, state in [("Pin", "pinned"), ("Hold", "held")]:
         page.get_by_role("button", name=label).click()
         expect(page.locator(".job .tag").filter(has_text=state)).to_be_visible()
-        settle(page)
+        wait_until_idle(page)
     page.get_by_role("button", name="All jobs").click()
     expect(page.get_by_role("row", name="FIRST")).to_contain_text("held")
     assert sql(plant.database, "SELECT duration_minutes, status FROM job WHERE id = 'FIRST'") == [(180, "held")]
 
 
 def test_a_job_due_in_a_far_year_is_edited_cancelled_and_reopened(plant):
-    page, due = plant.page, datetime(2099, 12, 31, 12, tzinfo=UTC)
+    page = plant.page
+    due = datetime(2099, 12, 31, 12, tzinfo=UTC)
     add_job(plant.database, "SOMEDAY", due_at=due, status="held")
     go_to(page, "Jobs")
     page.get_by_role("button", name="SOMEDAY").click()
@@ -101,7 +102,7 @@ def test_a_job_due_in_a_far_year_is_edited_cancelled_and_reopened(plant):
     page.get_by_role("textbox", name="Takes").fill("2h")
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_text("Saved SOMEDAY.")).to_be_visible()
-    settle(page)
+    wait_until_idle(page)
     for label in ("Cancel…", "Cancel this job", "Reopen"):
         page.get_by_role("button", name=label).click()
     expect(page.get_by_text("SOMEDAY is open again.")).to_be_visible()
@@ -113,7 +114,8 @@ def test_a_job_due_in_a_far_year_is_edited_cancelled_and_reopened(plant):
 
 
 def test_a_page_says_so_when_its_refreshes_stop(plant):
-    page, warning = plant.page, plant.page.locator(".silence")
+    page = plant.page
+    warning = plant.page.locator(".connection-lost")
     go_to(page, "Overview")
     expect(warning).to_be_hidden()
     skip_the_delay = "each => (each.getAnimations()[0].finish(), getComputedStyle(each).visibility)"
@@ -176,20 +178,20 @@ def test_names_appear_as_typed(plant):
     page = plant.page
     go_to(page, "Overview")
     page.get_by_role("radio", name="8 hours").click()
-    expect(page.locator(".notices")).to_contain_text(ODD_JOB)
-    expect(page.locator(".notices")).to_contain_text(f"late on {ODD_MACHINE}")
-    expect(page.locator(".chart .yaxislayer-above")).to_contain_text(ODD_MACHINE)
-    expect(page.locator(".chart .scatterlayer")).to_contain_text(ODD_JOB)
-    click_bar(page, ODD_JOB)
-    expect(page.locator(".job h2")).to_have_text(ODD_JOB)
+    expect(page.locator(".notices")).to_contain_text(MARKUP_JOB)
+    expect(page.locator(".notices")).to_contain_text(f"late on {MARKUP_MACHINE}")
+    expect(page.locator(".chart .yaxislayer-above")).to_contain_text(MARKUP_MACHINE)
+    expect(page.locator(".chart .scatterlayer")).to_contain_text(MARKUP_JOB)
+    click_bar(page, MARKUP_JOB)
+    expect(page.locator(".job h2")).to_have_text(MARKUP_JOB)
 
     go_to(page, "Machine")
-    page.get_by_role("button", name=ODD_MACHINE).click()
-    expect(page.get_by_role("region", name="Next")).to_contain_text(ODD_JOB)
+    page.get_by_role("button", name=MARKUP_MACHINE).click()
+    expect(page.get_by_role("region", name="Next")).to_contain_text(MARKUP_JOB)
     page.locator(".st-key-floor-buttons").get_by_role("button", name="Start").click()
-    expect(page.get_by_test_id("stToast").filter(has_text=ODD_JOB)).to_be_visible()
-    expect(page.get_by_role("button", name="Undo")).to_contain_text(f"Started {ODD_JOB} on {ODD_MACHINE}")
+    expect(page.get_by_test_id("stToast").filter(has_text=MARKUP_JOB)).to_be_visible()
+    expect(page.get_by_role("button", name="Undo")).to_contain_text(f"Started {MARKUP_JOB} on {MARKUP_MACHINE}")
     for title in ("Jobs", "Plant", "Trends", "History"):
         go_to(page, title)
-        expect(page.get_by_test_id("stMain")).to_contain_text(ODD_MACHINE)
+        expect(page.get_by_test_id("stMain")).to_contain_text(MARKUP_MACHINE)
         expect(page.get_by_test_id("stMain").locator("img")).to_have_count(0)

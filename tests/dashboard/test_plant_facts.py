@@ -19,7 +19,8 @@ def text(markup):
 def test_the_sample_plants_rules_are_shown(sqlite_database):
     import_plant(sqlite_database, parse_plant(read_sample("plant.toml"), "plant.toml"), "plant.toml", by=Author("test"))
     with sqlite_database.reading() as session:
-        words, machines = Words(read_plant(session), at("mon 08:00")), read_machines(session)
+        words = Words(read_plant(session), at("mon 08:00"))
+        machines = read_machines(session)
         rules = text(plant_facts.plant_file_rules(read_families(session), words))
     mill, lathe, oven = (
         text(plant_facts.machine_file_rules(machines[m], words)) for m in ("MILL-1", "LATHE-1", "OVEN")

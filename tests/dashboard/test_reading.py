@@ -4,9 +4,9 @@ import re
 from datetime import date
 
 from dueline.dashboard.components.attention import attention
-from dueline.dashboard.components.job_card import Standing, job_card
+from dueline.dashboard.components.job_card import PlannedJobs, job_card
 from dueline.dashboard.components.machine_cards import floor_cards
-from dueline.dashboard.components.machine_view import read_station, read_stations
+from dueline.dashboard.components.machine_view import read_machine_view, read_machine_views
 from dueline.dashboard.figures.trends import costs_figure, jobs_figure, plans_figures
 from dueline.db.commands import reports
 from dueline.db.commands.change_log import Author
@@ -69,8 +69,8 @@ def test_the_machine_page_follows_reports_before_the_next_plan(database):
 
     def seen(time):
         with database.reading() as session:
-            station = read_station(session, read_machine(session, "M1"), Words(read_plant(session), at(time)))
-        return station.running and station.running.id, [entry.job_id for entry in station.waiting], station.run_minutes
+            view = read_machine_view(session, read_machine(session, "M1"), Words(read_plant(session), at(time)))
+        return view.running and view.running.id, [entry.job_id for entry in view.waiting], view.run_minutes
 
     assert seen("mon 08:00") == (None, ["A", None, "B"], 0)
     report(database, reports.start_job, "A", "mon 08:00")
@@ -88,8 +88,8 @@ def test_a_job_that_must_make_way_says_why_it_is_early(sqlite_database):
     plan(sqlite_database, "mon 08:00")
     with sqlite_database.reading() as session:
         jobs = board.find_jobs(session, "To do", "", PAGE)[0]
-        standing = Standing.read(session, jobs, Words(read_plant(session), at("mon 08:00")))
-    assert ["Why it is early" in job_card(job, [job], standing) for job in jobs] == [True, False]
+        planned = PlannedJobs.read(session, jobs, Words(read_plant(session), at("mon 08:00")))
+    assert ["Why it is early" in job_card(job, [job], planned) for job in jobs] == [True, False]
 
 
 def test_a_job_started_on_another_machine_of_its_group_runs_only_there(database):
@@ -103,8 +103,8 @@ def test_a_job_started_on_another_machine_of_its_group_runs_only_there(database)
 
     with database.reading() as session:
         words = Words(read_plant(session), at("mon 08:05"))
-        assert read_station(session, read_machine(session, "M1"), words).running is None
-        shown = floor_cards(read_stations(session, read_machines(session), words))
+        assert read_machine_view(session, read_machine(session, "M1"), words).running is None
+        shown = floor_cards(read_machine_views(session, read_machines(session), words))
     assert re.findall("<b>(.*?)</b>", shown) == ["Idle", "Nothing planned", "ANY", "OWN"]
     assert "Start when the machine is free" in shown
 
@@ -131,7 +131,7 @@ def test_outcomes_fall_on_the_plants_days_and_count_an_order_once(database):
         runs = history.run_figures(session, at("mon 00:00"), {"M1"})
         assert [run.tardy_jobs for run in history.run_figures(session, at("mon 02:00"), ())] == [0]
         for name in ("AXLE", "AXLE-2"):
-            assert [step.id for step in board.route_of(session, name)] == ["AXLE-1", "AXLE-2"]
+            assert [step.id for step in board.routing_of(session, name)] == ["AXLE-1", "AXLE-2"]
     assert tuesday == date(2026, 3, 3)
     assert realised == {monday: Totals(1, 1, 0, 20), tuesday: Totals(1, 0, 3, 0)}
     assert plans_figures(runs, words)[0].data[0].y == (7, 3, 3)

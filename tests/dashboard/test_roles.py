@@ -12,7 +12,7 @@ from dueline.db.commands import reports
 from dueline.db.commands.change_log import Author
 from dueline.planning.cycle import run_cycle
 from dueline.planning.policy.search import Effort
-from support.browser import TABLET, go_to, serve_dashboard, settle, sign_in, visit
+from support.browser import TABLET, go_to, serve_dashboard, sign_in, visit, wait_until_idle
 from support.plants import add_job, add_machine, sql
 
 PASSWORD = "long enough"
@@ -39,7 +39,7 @@ def enter(plant, role, path):
     plant.page.context.clear_cookies()
     plant.page.goto(f"/sign-in?next={path}")
     sign_in(plant.page, role, PASSWORD)
-    settle(plant.page)
+    wait_until_idle(plant.page)
     return plant.page
 
 
@@ -53,7 +53,7 @@ def test_the_public_board_shows_two_pages_and_offers_nothing(plant):
     page.context.clear_cookies()
     page.goto("/machine?machine=M1")
     expect(page.get_by_role("region", name="Now")).to_be_visible()
-    settle(page)
+    wait_until_idle(page)
     expect(page.get_by_test_id("stTopNavLink").filter(visible=True)).to_have_text(["Overview", "Machine"])
     assert buttons(page, "Start", "Sign in") == ["Sign in"]
     expect(page.get_by_role("link", name="CSV")).to_have_count(0)
@@ -105,7 +105,7 @@ def test_an_operator_reports_stays_signed_in_and_can_be_revoked(plant):
     go_to(page, "Plant")
     page.get_by_role("button", name="M1").click()
     expect(page.locator(".matrix")).to_contain_text("to steel")
-    settle(page)
+    wait_until_idle(page)
     assert buttons(page, "Save", "Add") == []
 
     with plant.database.writing() as session:
@@ -129,7 +129,7 @@ def test_the_role_is_checked_where_the_change_is_made(plant):
         with plant.database.writing() as session:
             accounts.set_role(session, "supervisor", role)
         expect(page.locator(".page-head")).to_contain_text(f"supervisor · {role}")
-        settle(page)
+        wait_until_idle(page)
         page.get_by_role("button", name="Undo: Held C").click()
         expect(page.get_by_text(answer)).to_be_visible()
         assert sql(plant.database, "SELECT status FROM job WHERE id = 'C'") == [(status,)]

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from dueline.db.admin.schema import open_database
 from dueline.db.files.jobs.mappings import read_mappings
 from dueline.optimizer import Problem
-from support.browser import choose, click_bar, go_to, serve_dashboard, settle, visit
+from support.browser import choose, click_bar, go_to, serve_dashboard, visit, wait_until_idle
 from support.plants import sql
 from support.whatif_page import run_and_apply_what_if
 
@@ -50,7 +50,7 @@ def upload_the_jobs(page):
     expect(page.get_by_text("New jobs (3)")).to_be_visible()
     page.get_by_label("Remember these columns as").fill("our ERP")
     page.keyboard.press("Enter")
-    settle(page)
+    wait_until_idle(page)
     button(page, "Import").click()
 
 
@@ -75,7 +75,7 @@ def report_from_the_machine(page):
     for label, state in [("Start", "RUSH"), ("Down", "Down"), ("Up again", "Running since"), ("Done", "Idle")]:
         floor.get_by_role("button", name=label).first.click()
         expect(now).to_contain_text(state)
-        settle(page)
+        wait_until_idle(page)
     expect(page.get_by_role("region", name="Run time left")).to_contain_text("3h of 4h used")
     button(page, "Stop done").click()
     expect(page.get_by_role("region", name="Run time left")).to_contain_text("0m of 4h used")

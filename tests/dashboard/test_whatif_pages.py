@@ -11,12 +11,12 @@ from dueline.config.roles import Role
 from dueline.db.admin import accounts
 from dueline.db.admin.schema import open_database
 from dueline.db.queries.jobs import read_job
-from support.browser import go_to, serve_dashboard, settle, sign_in, visit
+from support.browser import go_to, serve_dashboard, sign_in, visit, wait_until_idle
 from support.plants import add_job, add_machine, set_plant, sql
 from support.whatif_page import press, run_and_apply_what_if, try_maintenance, verdict
 
 PASSWORD = "long enough"
-ODD_NAME = "**B** <i>x</i>"
+MARKUP_NAME = "**B** <i>x</i>"
 
 
 @pytest.fixture(scope="module")
@@ -41,9 +41,9 @@ def plant(site):
     sql(site.database, "UPDATE maintenance_mode SET max_run_minutes = 240")
     set_role(site, Role.SUPERVISOR)
     add_job(site.database, "A", 180, due_at=in_hours(4))
-    add_job(site.database, ODD_NAME, 120, due_at=in_hours(6))
+    add_job(site.database, MARKUP_NAME, 120, due_at=in_hours(6))
     site.page.goto("/what-if")
-    settle(site.page)
+    wait_until_idle(site.page)
     return site
 
 
@@ -59,7 +59,7 @@ def set_role(site, role):
 def pick(page, kind, field):
     page.get_by_role("radio", name=kind).click()
     expect(page.get_by_label(field).first).to_be_visible()
-    settle(page)
+    wait_until_idle(page)
 
 
 def longest_run(plant):
@@ -70,8 +70,8 @@ def test_changes_are_combined_saved_and_applied(plant):
     page = plant.page
     try_maintenance(page, "5h")
     expect(verdict(page)).to_contain_text("with 1 fewer late job")
-    expect(verdict(page)).to_contain_text(f"{ODD_NAME} is no longer late.")
-    expect(page.get_by_role("row", name=ODD_NAME)).to_contain_text("No longer late")
+    expect(verdict(page)).to_contain_text(f"{MARKUP_NAME} is no longer late.")
+    expect(page.get_by_role("row", name=MARKUP_NAME)).to_contain_text("No longer late")
     expect(page.locator(".chart .bars").first).to_be_visible()
     expect(page.get_by_role("figure")).to_have_count(2)
 
@@ -79,7 +79,7 @@ def test_changes_are_combined_saved_and_applied(plant):
     press(page, "Try it")
     expect(verdict(page)).to_contain_text("A turns late.")
     expect(page.locator(".st-key-scenario")).to_contain_text("M1 runs up to 5h then stops 2h")
-    settle(page)
+    wait_until_idle(page)
     press(page, "Save")
     page.get_by_label("Name of this what-if").fill("*Plan* B")
     press(page, "Save it")
@@ -90,10 +90,10 @@ def test_changes_are_combined_saved_and_applied(plant):
     page.get_by_text("Saved what-ifs (1)").click()
     press(page, "*Plan* B")
     expect(verdict(page)).to_contain_text("A turns late.")
-    settle(page)
+    wait_until_idle(page)
     page.get_by_role("button", name="Remove").last.click()
     expect(verdict(page)).to_have_count(0)
-    settle(page)
+    wait_until_idle(page)
     run_and_apply_what_if(page)
     assert (longest_run(plant), sql(plant.database, "SELECT * FROM downtime")) == (300, [])
     assert sql(plant.database, "SELECT who, summary FROM change_log WHERE action = 'what-if'") == [
@@ -117,15 +117,16 @@ def test_applying_rechecks_the_floor_and_a_viewer_only_looks(plant):
 
 
 def test_a_long_sweep_is_cancelled_and_a_short_one_is_charted(plant):
-    page, chance = plant.page, random.Random(0)
+    page = plant.page
+    rng = random.Random(0)
     for number in range(300):
-        add_job(plant.database, f"J{number}", chance.randint(20, 120), due_at=in_hours(chance.uniform(0, 300)))
+        add_job(plant.database, f"J{number}", rng.randint(20, 120), due_at=in_hours(rng.uniform(0, 300)))
     pick(page, "Range of policies", "Runs to try")
     press(page, "Try them all")
     expect(page.get_by_role("progressbar")).to_be_visible()
     press(page, "Cancel")
     expect(page.get_by_text("Cancelled. Nothing was changed.")).to_be_visible()
-    settle(page)
+    wait_until_idle(page)
     expect(verdict(page)).to_have_count(0)
 
     sql(plant.database, "DELETE FROM job WHERE id LIKE 'J%'")
@@ -135,10 +136,10 @@ def test_a_long_sweep_is_cancelled_and_a_short_one_is_charted(plant):
     press(page, "Look at the cheapest")
     expect(verdict(page)).to_contain_text("Saves")
     # The charts above arrive later than the verdict, and would move the button from under a click.
-    settle(page)
+    wait_until_idle(page)
     page.get_by_text("Details of this what-if").click()
     page.wait_for_function("document.querySelector('details[open]')?.getAnimations().length === 0")
-    settle(page)
+    wait_until_idle(page)
     press(page, "Compare methods")
     expect(page.get_by_role("row", name="hybrid-ga")).to_contain_text("proven best")
     expect(page.get_by_role("row", name="dbf")).to_contain_text("stops after a run time")
@@ -158,7 +159,7 @@ def test_a_quote_for_an_order_is_entered_with_its_date(plant):
     press(page, "Find the earliest date")
     expect(verdict(page)).to_contain_text("No other job turns late.")
     promise = verdict(page).inner_text()
-    settle(page)
+    wait_until_idle(page)
     press(page, "Enter the job with this date")
     expect(page.get_by_text("Q is entered.")).to_be_visible()
     with plant.database.reading() as session:

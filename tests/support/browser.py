@@ -14,12 +14,12 @@ from playwright.sync_api import expect, sync_playwright
 from support.daemons import environment
 from support.installed import missing
 
-PATIENCE_MS = 60_000
+TIMEOUT_MS = 60_000
 DESKTOP = {"width": 1440, "height": 900}
 TABLET = {"width": 820, "height": 1180}
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
-expect.set_options(timeout=PATIENCE_MS)
+expect.set_options(timeout=TIMEOUT_MS)
 
 
 @contextmanager
@@ -60,9 +60,10 @@ def launch_browser():
 def visit(browser, address, viewport=DESKTOP, **options):
     """A page with its own cookies. On leaving, asserts that it asked no other host and that no script failed."""
     with browser.new_context(base_url=address, viewport=viewport, **options) as context:
-        context.set_default_timeout(PATIENCE_MS)
+        context.set_default_timeout(TIMEOUT_MS)
         page = context.new_page()
-        requests, faults = [], []
+        requests = []
+        faults = []
         context.on("request", lambda request: requests.append(request.url))
         page.on("websocket", lambda socket: requests.append(socket.url))
         page.on("pageerror", lambda error: faults.append(str(error)))
@@ -74,7 +75,7 @@ def visit(browser, address, viewport=DESKTOP, **options):
     assert faults == []
 
 
-def settle(page):
+def wait_until_idle(page):
     """Waits until the page has run to its end without an error."""
     expect(page.locator(".page-head")).to_be_visible()
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
@@ -85,7 +86,7 @@ def go_to(page, title):
     """Follows the navigation, which is much quicker than loading an address."""
     page.get_by_test_id("stTopNavLink").filter(has_text=re.compile(f"^{title}$"), visible=True).click()
     expect(page).to_have_title(f"{title} · Dueline")
-    settle(page)
+    wait_until_idle(page)
 
 
 def sign_in(page, name, password):

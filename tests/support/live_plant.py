@@ -18,10 +18,11 @@ def add_machines(database, count=2):
 
 def insert_jobs(database, *names, machine="M1", hours=None):
     """Due within so few hours that there is something to search for."""
-    chance, now = random.Random(names[0]), datetime.now(UTC)
-    dues = [(now + timedelta(hours=hours or chance.uniform(0, len(names)))).isoformat() for _ in names]
+    rng = random.Random(names[0])
+    now = datetime.now(UTC)
+    dues = [(now + timedelta(hours=hours or rng.uniform(0, len(names)))).isoformat() for _ in names]
     rows = [
-        {"id": name, "machine": machine, "minutes": chance.randint(20, 180), "due": due}
+        {"id": name, "machine": machine, "minutes": rng.randint(20, 180), "due": due}
         for name, due in zip(names, dues, strict=True)
     ]
     with database.writing() as session:

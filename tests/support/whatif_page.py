@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from support.browser import go_to, settle
+from support.browser import go_to, wait_until_idle
 
 
 def press(page, name):
@@ -18,7 +18,7 @@ def try_maintenance(page, run):
     page.get_by_label("Run up to (T1)").fill(run)
     press(page, "Try it")
     expect(verdict(page)).to_be_visible()
-    settle(page)
+    wait_until_idle(page)
 
 
 def run_and_apply_what_if(page, run="5h"):
@@ -26,4 +26,4 @@ def run_and_apply_what_if(page, run="5h"):
     try_maintenance(page, run)
     press(page, "Apply to the plant")
     expect(page.get_by_text("Applied.")).to_be_visible()
-    settle(page)
+    wait_until_idle(page)

@@ -1,4 +1,4 @@
-"""Checks every request before Streamlit sees it: the host's name, the page it came from, and the visitor's role."""
+"""Checks every request before Streamlit sees it: its host name, its origin, and the user's role."""
 
 from urllib.parse import urlsplit
 
@@ -10,8 +10,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 
 from dueline.config.roles import Role
-from dueline.dashboard.server.access import host_name, identify, is_our_name
-from dueline.dashboard.server.sign_in import database_is_away, sign_in_address
+from dueline.dashboard.server.access import host_name, identify, is_allowed_host
+from dueline.dashboard.server.sign_in import database_unreachable, sign_in_address
 from dueline.dashboard.server.site import site
 from dueline.db.errors import DatabaseError
 
@@ -39,7 +39,9 @@ _HEADERS = {
 }
 
 
-class Gate:
+class AccessMiddleware:
+    """ASGI middleware that refuses what is not allowed, and adds security headers to every response."""
+
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 
@@ -56,7 +58,7 @@ class Gate:
 
 
 async def _refusal(request: HTTPConnection) -> Response | None:
-    if not is_our_name(host := host_name(request.headers), site().settings.dashboard_names):
+    if not is_allowed_host(host := host_name(request.headers), site().settings.dashboard_names):
         advice = f"The dashboard does not answer to the name {host}. Add it to the setting dashboard_names."
         return PlainTextResponse(advice, 400)
     # Also keeps foreign origins from Streamlit's own check, which would look up our public address.
@@ -67,14 +69,14 @@ async def _refusal(request: HTTPConnection) -> Response | None:
     try:
         return await run_in_threadpool(_refusal_by_role, request)
     except DatabaseError as error:
-        return database_is_away(request, error)
+        return database_unreachable(request, error)
 
 
 def _refusal_by_role(request: HTTPConnection) -> Response | None:
     path: str = request.scope["path"]
-    visitor = identify(request.client.host if request.client else "", request.headers, request.cookies)
+    user = identify(request.client.host if request.client else "", request.headers, request.cookies)
     needed = next((role for prefix, role in _ROLE_NEEDED.items() if path.startswith(prefix)), None)
-    if visitor and (needed is None or visitor.may(needed)):
+    if user and (needed is None or user.may(needed)):
         return None
     if path.count("/") > 1:
         return PlainTextResponse("Sign in with an account that may do this.", 403)

@@ -9,7 +9,7 @@ from dueline.dashboard.components.elements import empty, notice
 from dueline.dashboard.components.escape import html, html_join
 from dueline.dashboard.components.replan import replan_button
 from dueline.dashboard.forms import fields, plant_forms
-from dueline.dashboard.forms.drafts import editing
+from dueline.dashboard.forms.edit_form import edit_form
 from dueline.dashboard.forms.job_form import show_add_form
 from dueline.dashboard.forms.upload import show_upload
 from dueline.dashboard.server.site import site
@@ -30,7 +30,7 @@ def next_step() -> int | None:
     return None if all(done) else done.index(False)
 
 
-def show_welcome(step: int) -> None:
+def show_setup(step: int) -> None:
     _follow(step)
     if not frame.may(Role.SUPERVISOR):
         st.html(empty("There is no plan yet", "It appears here once a supervisor has added machines and jobs."))
@@ -44,7 +44,7 @@ def show_welcome(step: int) -> None:
         (_machines_step, _jobs_step, _plan_step)[step]()
 
 
-@frame.live
+@frame.auto_refresh
 def _follow(step: int) -> None:
     """An import or the daemon may take a step for us."""
     if next_step() != step:
@@ -66,8 +66,8 @@ def _machines_step() -> None:
             plant_edits.save_machine(session, machine_id, {"calendar_id": "standard" if shifts else None}, by=by)
             plant_edits.set_modes(session, machine_id, modes(), by=by)
 
-    form, file = st.tabs(["Fill in a form", "Upload a plant file"])
-    with form, editing("welcome", None) as draft:
+    form_tab, file = st.tabs(["Fill in a form", "Upload a plant file"])
+    with form_tab, edit_form("welcome", None) as form:
         names = st.text_input("Machines, with commas between them", placeholder="MILL-1, LATHE-2", required=True)
         with st.grid(2):
             locale = plant_forms.locale_fields(st.context.timezone or "UTC", frame.current_words().plant.currency)
@@ -77,7 +77,7 @@ def _machines_step() -> None:
         st.caption("Maintenance, if any: such as a stop of 30m after up to 8h of running, or 50m after up to 12h.")
         modes = fields.modes_field()
         st.caption("You can change all this later on the Plant page, for each machine by itself.")
-        draft.save_button("Save and go on", save, "The machines are saved.")
+        form.save_button("Save and go on", save, "The machines are saved.")
     with file:
         plant_forms.plant_file_form()
 

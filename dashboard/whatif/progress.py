@@ -1,4 +1,4 @@
-"""Long work behind a progress bar, and applying what came of it."""
+"""Runs long work behind a progress bar, and applies a what-if."""
 
 import threading
 from collections.abc import Callable
@@ -22,10 +22,15 @@ Result = TypeVar("Result")
 _REDRAW_SECONDS = 0.2
 
 
-def run_watched(label: str, work: Callable[[Watch], Result]) -> Result:
-    """Streamlit ends a page's run when its visitor clicks or leaves, and that cancels the work."""
+def run_with_progress(label: str, work: Callable[[Watch], Result]) -> Result:
+    """Runs `work` on a thread, with a progress bar and a Cancel button.
+
+    Streamlit ends a page's run when its user clicks or leaves, and that cancels the work.
+    """
     frame.require(Role.VIEWER)
-    shares, labels, ended = [0.0], [label], threading.Event()
+    shares = [0.0]
+    labels = [label]
+    ended = threading.Event()
 
     def run() -> Result:
         warm_up(lambda: labels.append("Preparing the planner. This takes a minute or two, and happens only once"))
@@ -49,12 +54,15 @@ def run_watched(label: str, work: Callable[[Watch], Result]) -> Result:
 
 
 def apply(seen: Comparison, done: str, forget: Callable[[], object], name: str = "") -> None:
-    """Raises after a refusal. Otherwise it calls `forget`, and starts the page again with the notice `done`."""
+    """Checks a compared what-if against the current data and stores it, or raises if it is refused.
+
+    On success it calls `forget`, and reruns the page with the message `done`.
+    """
     frame.require(Role.SUPERVISOR)
     database = site().database
-    run_watched("Checking against the floor as it is now", partial(applying.recheck, database, seen, utc_now()))
+    run_with_progress("Checking against the floor as it is now", partial(applying.recheck, database, seen, utc_now()))
     by = frame.require(Role.SUPERVISOR)  # a sign-in may have been revoked during the check
     with database.writing() as session:
         applying.store(session, seen, by=by, name=name)
     forget()
-    frame.start_again(done)
+    frame.rerun_with_message(done)
