@@ -27,7 +27,8 @@ from dueline.planning.formatting import Words, span
 REFRESH_SECONDS = 5
 
 # The style sheet reveals it after a while, unless a refresh has replaced it.
-_CONNECTION_WARNING = """<div class="connection-lost" data-at="{}">No connection to the dashboard, so this page may be out of date.
+_CONNECTION_WARNING = """<div class="connection-lost" data-at="{}">
+No connection to the dashboard, so this page may be out of date.
 It keeps trying.</div>"""
 
 Arguments = ParamSpec("Arguments")
