@@ -15,9 +15,10 @@ from dueline.config.roles import Role
 from dueline.dashboard.components import escape
 from dueline.dashboard.components.elements import notice
 from dueline.dashboard.components.escape import html
-from dueline.dashboard.server.access import NotAllowedError, User, identify
+from dueline.dashboard.server.access import User, identify
 from dueline.dashboard.server.site import DATABASE_UNREACHABLE, site
-from dueline.db.commands.change_log import Author
+from dueline.db.commands import permissions
+from dueline.db.commands.permissions import Author, Command
 from dueline.db.errors import DatabaseError
 from dueline.db.queries.plant import read_machines, read_plant
 from dueline.db.queries.status import Status, read_status
@@ -40,29 +41,33 @@ def current_user() -> User | None:
     return identify(st.context.ip_address or "127.0.0.1", st.context.headers, st.context.cookies)
 
 
-def may(role: Role) -> bool:
-    """Tells whether the current user has this role, in order to decide what to show."""
-    return (current := current_user()) is not None and current.may(role)
+def may_run(command: Command) -> bool:
+    """Tells whether the current user may run the command, in order to show or hide its controls."""
+    return permissions.may_run(author().role, command)
 
 
-def require(role: Role) -> Author:
-    """Looks the user up anew, and gives the author for a change."""
-    current = current_user()
-    if current is None or not current.may(role):
-        raise NotAllowedError(f"Nothing was changed: this needs a sign-in as {role}.")
-    return Author(current.name, datetime.now(UTC))
+def author() -> Author:
+    """Returns the current user as the author of a command. They are looked up anew, so a revocation holds at once."""
+    user = current_user()
+    return Author(user.name, role=user.role) if user else Author("", role=None)
 
 
-def change(role: Role, action: Callable[[Session, Author], object], done: str) -> None:
-    """Checks the role, runs `action` in a write transaction, and starts the page again with the notice `done`.
+def change(action: Callable[[Session, Author], object], done: str) -> None:
+    """Runs the commands of `action` in one transaction, and reruns the page with the message `done`.
 
     After a refusal it shows why, and returns, so that a form keeps what was typed.
     """
     with showing_errors():
-        author = require(role)
+        by = author()
         with site().database.writing() as session:
-            action(session, author)
+            action(session, by)
         rerun_with_message(done)
+
+
+def may_view(role: Role) -> bool:
+    """Tells whether the current user may see what is shown to this role."""
+    user = current_user()
+    return user is not None and user.may(role)
 
 
 def rerun_with_message(done: str) -> None:

@@ -8,10 +8,9 @@ from typing import Generic, TypeVar
 import streamlit as st
 from sqlmodel import Session
 
-from dueline.config.roles import Role
 from dueline.dashboard.components import frame
 from dueline.dashboard.forms import fields
-from dueline.db.commands.change_log import Author
+from dueline.db.commands.permissions import Author
 
 Subject = TypeVar("Subject")
 
@@ -28,7 +27,7 @@ class EditForm(Generic[Subject]):
         """Shows the submit button, which runs `action` and then shows the message `done`."""
         if st.form_submit_button(label, key=f"{self.key}-save", type="primary"):
             self.finished = True
-            frame.change(Role.SUPERVISOR, action, done)
+            frame.change(action, done)
             self.finished = False  # reached only after a refusal
 
 

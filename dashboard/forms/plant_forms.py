@@ -11,7 +11,6 @@ from sqlmodel import Session
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dueline.config.plant import format_shift, parse_plant, parse_shift
-from dueline.config.roles import Role
 from dueline.dashboard.components import frame
 from dueline.dashboard.components.elements import notice
 from dueline.dashboard.forms import fields
@@ -19,7 +18,7 @@ from dueline.dashboard.forms.edit_form import edit_form
 from dueline.dashboard.forms.upload import finish_upload, upload_field
 from dueline.dashboard.server.site import site
 from dueline.db.commands import plant_edits
-from dueline.db.commands.change_log import Author
+from dueline.db.commands.permissions import Author
 from dueline.db.errors import EditError
 from dueline.db.files.plant.plant_import import import_plant
 from dueline.db.queries.plant import read_calendars, read_machines
@@ -158,7 +157,7 @@ def locale_fields(timezone: str, currency: str) -> Callable[[], dict[str, Any]]:
 def plant_file_form() -> None:
     def show(file: UploadedFile) -> None:
         plant = parse_plant(file.getvalue(), file.name)
-        run = partial(import_plant, site().database, plant, file.name, by=frame.require(Role.SUPERVISOR))
+        run = partial(import_plant, site().database, plant, file.name, by=frame.author())
         preview = run(dry_run=True)
         st.text("\n".join(preview.lines()))
         with st.expander("Every value"):

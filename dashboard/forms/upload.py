@@ -7,7 +7,6 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from dueline.config.roles import Role
 from dueline.config.samples import read_sample
 from dueline.dashboard.components import escape, frame
 from dueline.dashboard.components.elements import table, tile, tiles
@@ -51,7 +50,6 @@ def upload_field(label: str, types: list[str], hint: str, sample: str, show: Cal
         )
         return
     with frame.showing_errors():
-        frame.require(Role.SUPERVISOR)
         show(file)
 
 
@@ -85,7 +83,7 @@ def _show_file(file: UploadedFile) -> None:
 
 
 def _import(file: UploadedFile, options: Options, preview: JobReport, mapping_name: str) -> None:
-    by = frame.require(Role.SUPERVISOR)
+    by = frame.author()
     del st.session_state["previews"]
     try:
         with st.spinner("Importing…"):

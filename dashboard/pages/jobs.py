@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from dueline.config.roles import Role
 from dueline.dashboard.components import frame
 from dueline.dashboard.components.elements import empty, link, show_html, table
 from dueline.dashboard.components.escape import html
@@ -15,6 +14,7 @@ from dueline.dashboard.forms.job_form import show_add_form, show_edit_form
 from dueline.dashboard.forms.upload import show_upload
 from dueline.dashboard.server.downloads import download_links
 from dueline.dashboard.server.site import site
+from dueline.db.commands.job_edits import add_job, edit_job
 from dueline.db.queries import board
 from dueline.db.queries.jobs import read_jobs_named
 from dueline.db.records.jobs import JobRecord
@@ -24,7 +24,7 @@ def show() -> None:
     """Draws the Jobs page."""
     if job_id := frame.opened_item():
         _show_job(job_id)
-    elif frame.may(Role.SUPERVISOR):
+    elif frame.may_run(add_job):
         listed, add, upload = st.tabs(["All jobs", "Add a job", "Upload a file"])
         with listed:
             _show_list()
@@ -75,7 +75,7 @@ def _show_job(job_id: str) -> None:
     left, right = st.columns([2, 3], gap="large")
     with left:
         _show_card(job_id)
-    if frame.may(Role.SUPERVISOR):
+    if frame.may_run(edit_job):
         with right:
             show_edit_form(job, frame.current_machines(), frame.current_words())
 
@@ -91,7 +91,6 @@ def _show_card(job_id: str) -> None:
         st.rerun()
     show_html(job_card(job, routing, planned), "job-card", frame.open_item)
     with st.container(horizontal=True, gap="xsmall"):
-        if frame.may(Role.SUPERVISOR):
-            show_job_actions(job)
+        show_job_actions(job)
         if st.button("On the chart", icon=":material/view_timeline:"):
             frame.open_page("Overview", job=job_id)

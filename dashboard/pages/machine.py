@@ -17,9 +17,10 @@ from dueline.dashboard.forms import fields
 from dueline.dashboard.server.downloads import download_links
 from dueline.dashboard.server.site import site
 from dueline.db.commands import reports
-from dueline.db.commands.change_log import Author
-from dueline.db.commands.undo import last_report, undo_report
+from dueline.db.commands.permissions import Author
+from dueline.db.commands.undo import undo_report
 from dueline.db.errors import EditError
+from dueline.db.queries.changes import last_report
 from dueline.db.queries.status import read_status
 from dueline.db.records.plant import MachineRecord
 from dueline.db.tables.floor import Change
@@ -27,7 +28,6 @@ from dueline.planning.formatting import Words, machine_name
 
 _MOST_LINES = 300
 _UNDO_OFFERED_FOR = timedelta(hours=8)
-_SUPERVISORS_REPORTS = ("hold", "release", "cancel")
 
 
 @frame.auto_refresh
@@ -60,7 +60,7 @@ def show() -> None:
     bar.text(view.machine.name or "", width="stretch")
     st.html(warning + operator_cards(view))
     with st.container(key="screen-only-reports"):
-        if frame.may(Role.OPERATOR):
+        if frame.may_run(reports.start_job):
             _show_buttons(view)
             _show_further_reports(view, latest)
     _show_list(view)
@@ -68,7 +68,7 @@ def show() -> None:
 
 def _show_list(view: MachineView) -> None:
     words = view.words
-    downloads = download_links("dispatch-list", machine=view.machine.id) if frame.may(Role.VIEWER) else ""
+    downloads = download_links("dispatch-list", machine=view.machine.id) if frame.may_view(Role.VIEWER) else ""
     buttons = '<div class="buttons"><h3>The whole list</h3><button class="print">Print</button>{}</div>'
     show_html(html(buttons, downloads), "screen-only-buttons")
     heading = f"{machine_name(view.machine)}, as of {words.wall(words.now):%a %Y-%m-%d %H:%M}"
@@ -95,7 +95,7 @@ def _show_buttons(view: MachineView) -> None:
             disabled=subject is None,
             width="stretch",
         ):
-            _report(lambda session, by: report(session, subject, by=by), f"{label}: {subject}")
+            frame.change(lambda session, by: report(session, subject, by=by), f"{label}: {subject}")
 
     here = view.machine.id
     running = view.running
@@ -131,11 +131,10 @@ def _show_further_reports(view: MachineView, latest: Change | None) -> None:
             with st.popover("Start another job…", key=f"other-{fresh}"):
                 _other_job_form(view)
         if latest and latest.id and view.words.now - latest.at < _UNDO_OFFERED_FOR:
-            role = Role.SUPERVISOR if latest.action in _SUPERVISORS_REPORTS else Role.OPERATOR
             label = f"Undo: {escape.markdown(latest.summary)}"
             if st.button(label, key=f"undo-{latest.id}", icon=":material/undo:", type="tertiary"):
                 undo = partial(undo_report, change_id=latest.id)
-                frame.change(role, lambda session, by: undo(session, by=by), "The report is taken back.")
+                frame.change(lambda session, by: undo(session, by=by), "The report is taken back.")
 
 
 def _outlook_form(view: MachineView) -> None:
@@ -147,14 +146,16 @@ def _outlook_form(view: MachineView) -> None:
         wait = fields.duration_field("Back in about")
         reason = fields.text_field("What is wrong")
         if st.form_submit_button("Report"):
-            _report(report, "The plan will allow for it.")
+            frame.change(report, "The plan will allow for it.")
 
 
 def _progress_form(job_id: str) -> None:
     with st.form(f"progress of {job_id}", border=False):
         done = fields.duration_field("Work done so far", required=True)
         if st.form_submit_button("Report"):
-            _report(lambda session, by: reports.report_progress(session, job_id, done() or 0, by=by), "Progress noted.")
+            frame.change(
+                lambda session, by: reports.report_progress(session, job_id, done() or 0, by=by), "Progress noted."
+            )
 
 
 def _other_job_form(view: MachineView) -> None:
@@ -166,8 +167,4 @@ def _other_job_form(view: MachineView) -> None:
     with st.form("other-job", border=False):
         job_id = st.selectbox("Job", [entry.job_id for entry in view.waiting if entry.job_id], None, key="other")
         if st.form_submit_button("Start this job"):
-            _report(report, f"Start: {job_id}")
-
-
-def _report(action: Callable[[Session, Author], object], done: str) -> None:
-    frame.change(Role.OPERATOR, action, done)
+            frame.change(report, f"Start: {job_id}")

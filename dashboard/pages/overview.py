@@ -7,7 +7,6 @@ from datetime import UTC, date, datetime, time, timedelta
 import streamlit as st
 from markupsafe import Markup
 
-from dueline.config.roles import Role
 from dueline.dashboard.components import escape, frame
 from dueline.dashboard.components.attention import attention
 from dueline.dashboard.components.chart import show_chart
@@ -22,6 +21,7 @@ from dueline.dashboard.figures.timeline import Timeline
 from dueline.dashboard.forms.fields import machine_filter
 from dueline.dashboard.pages.setup import next_step, show_setup
 from dueline.dashboard.server.site import site
+from dueline.db.commands.job_edits import edit_job
 from dueline.db.queries import board
 from dueline.db.queries.plans import latest_run
 from dueline.db.queries.plant import read_machines
@@ -152,11 +152,10 @@ def _show_job(name: str, routing: list[JobRecord], planned: PlannedJobs) -> None
             return
         job = next((step for step in routing if step.id == name), routing[-1])
         show_html(job_card(job, routing, planned), "job-card", _choose)
-        if frame.may(Role.SUPERVISOR):
-            with st.container(horizontal=True, gap="xsmall"):
-                show_job_actions(job)
-                if st.button("Edit", icon=":material/edit:"):
-                    frame.open_page("Jobs", open=job.id)
+        with st.container(horizontal=True, gap="xsmall"):
+            show_job_actions(job)
+            if frame.may_run(edit_job) and st.button("Edit", icon=":material/edit:"):
+                frame.open_page("Jobs", open=job.id)
 
 
 def _details(run: PlanningRun, words: Words) -> Markup:

@@ -7,14 +7,13 @@ import streamlit as st
 from markupsafe import Markup
 from sqlmodel import Session
 
-from dueline.config.roles import Role
 from dueline.dashboard.components import escape, frame, plant_facts
 from dueline.dashboard.components.elements import link, notice, show_html
 from dueline.dashboard.forms import fields, plant_forms
 from dueline.dashboard.forms.edit_form import edit_form
 from dueline.dashboard.server.site import site
 from dueline.db.commands import plant_edits
-from dueline.db.commands.change_log import Author
+from dueline.db.commands.permissions import Author
 from dueline.db.errors import EditError
 from dueline.db.queries.plant import read_calendars, read_families
 from dueline.db.records.plant import CalendarRecord, DowntimeRecord, MachineRecord, Period
@@ -35,7 +34,7 @@ def show() -> None:
     if machine := machines.get(frame.opened_item()):
         _show_machine(machine, machines, calendars, words)
         return
-    may_edit = frame.may(Role.SUPERVISOR)
+    may_edit = frame.may_run(plant_edits.edit_plant)
     machines_tab, shifts_tab, rules_tab, *file_tab = st.tabs(
         ["Machines", "Shifts", "Rules", *["Plant file"] * may_edit]
     )
@@ -81,7 +80,7 @@ def _show_machine(
     st.header(escape.markdown(machine_name(machine)))
     if machine.fault:
         st.html(notice(machine.fault, "bad"))
-    may_edit = frame.may(Role.SUPERVISOR)
+    may_edit = frame.may_run(plant_edits.save_machine)
     with st.grid(2, min_column_width=420, gap="medium"):
         with st.container():
             st.subheader("Shifts and group")
@@ -119,7 +118,7 @@ def _show_periods(machine: MachineRecord, machines: Mapping[str, MachineRecord],
 
 
 def _remove(remove: Callable[..., None], period: Period) -> None:
-    frame.change(Role.SUPERVISOR, lambda session, by: remove(session, period.id, by=by), "It is removed.")
+    frame.change(lambda session, by: remove(session, period.id, by=by), "It is removed.")
 
 
 def _period_form(machine: MachineRecord, words: Words) -> None:

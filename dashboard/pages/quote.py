@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from dueline.config.roles import Role
 from dueline.dashboard.components import frame
 from dueline.dashboard.components.elements import empty, table
 from dueline.dashboard.forms import fields
 from dueline.dashboard.server.site import site
 from dueline.dashboard.whatif import inputs, results
 from dueline.dashboard.whatif.progress import apply, run_with_progress
-from dueline.db.commands.change_log import utc_now
+from dueline.db.clock import utc_now
+from dueline.db.commands.scenarios import apply_scenario
 from dueline.db.queries.snapshot import take_snapshot
 from dueline.planning.formatting import Words
 from dueline.planning.whatif import wording
@@ -109,7 +109,7 @@ def _show_answer(quote: Offer | CommonDue | None, words: Words) -> None:
     snapshot = offer.comparison.before.snapshot
     is_unnamed = offer.names == (unused_name(snapshot),)
     with st.container(horizontal=True, vertical_alignment="center"):
-        is_asked = frame.may(Role.SUPERVISOR) and not is_unnamed and st.button(action, icon=":material/check:")
+        is_asked = frame.may_run(apply_scenario) and not is_unnamed and st.button(action, icon=":material/check:")
         st.caption(f"As of {words.time(snapshot.now)}. A quote reserves no time.")
     if is_asked:
         apply(offer.comparison, done, _clear_quote)

@@ -3,7 +3,6 @@
 import streamlit as st
 from sqlmodel import Session
 
-from dueline.config.roles import Role
 from dueline.dashboard.components import frame
 from dueline.dashboard.components.elements import empty, notice
 from dueline.dashboard.components.escape import html, html_join
@@ -14,7 +13,7 @@ from dueline.dashboard.forms.job_form import show_add_form
 from dueline.dashboard.forms.upload import show_upload
 from dueline.dashboard.server.site import site
 from dueline.db.commands import plant_edits
-from dueline.db.commands.change_log import Author
+from dueline.db.commands.permissions import Author
 from dueline.db.errors import EditError
 from dueline.db.queries import board
 from dueline.db.queries.plans import latest_run
@@ -32,7 +31,7 @@ def next_step() -> int | None:
 
 def show_setup(step: int) -> None:
     _follow(step)
-    if not frame.may(Role.SUPERVISOR):
+    if not frame.may_run(plant_edits.save_machine):
         st.html(empty("There is no plan yet", "It appears here once a supervisor has added machines and jobs."))
         return
     with st.container(width=900):

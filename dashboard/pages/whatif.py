@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 import streamlit as st
 from sqlmodel import Session
 
-from dueline.config.roles import Role
 from dueline.dashboard.components import escape, frame
 from dueline.dashboard.components.chart import show_chart
 from dueline.dashboard.components.elements import empty, table
@@ -15,9 +14,11 @@ from dueline.dashboard.whatif import results
 from dueline.dashboard.whatif.details import show_details
 from dueline.dashboard.whatif.forms import FORMS, WhatIfRequest
 from dueline.dashboard.whatif.progress import apply, run_with_progress
-from dueline.db.commands.change_log import Author, utc_now
-from dueline.db.commands.scenarios import delete_scenario, save_scenario, saved_scenarios
+from dueline.db.clock import utc_now
+from dueline.db.commands.permissions import Author
+from dueline.db.commands.scenarios import apply_scenario, delete_scenario, save_scenario
 from dueline.db.queries.plant import read_machines
+from dueline.db.queries.scenarios import saved_scenarios
 from dueline.db.tables.scenarios import SavedScenario
 from dueline.planning.formatting import Words
 from dueline.planning.whatif import wording
@@ -113,7 +114,7 @@ def _show_scenario(state: WhatIfState, words: Words) -> None:
                 kwargs={"run": True},
                 icon=":material/play_arrow:",
             )
-            if frame.may(Role.SUPERVISOR):
+            if frame.may_run(save_scenario):
                 _show_save(state)
             st.button("Start afresh", on_click=state.set_scenario, args=(Scenario(),), type="tertiary")
 
@@ -126,7 +127,7 @@ def _show_save(state: WhatIfState) -> None:
     with st.popover("Save", icon=":material/bookmark:", key=f"save {state.name}"), st.form("save", border=False):
         name = st.text_input("Name of this what-if", state.name)
         if st.form_submit_button("Save it", type="primary"):
-            frame.change(Role.SUPERVISOR, save, "Saved. Nothing changes until it is applied.")
+            frame.change(save, "Saved. Nothing changes until it is applied.")
 
 
 def _show_saved(state: WhatIfState, saved: dict[str, SavedScenario], words: Words) -> None:
@@ -143,12 +144,12 @@ def _show_saved(state: WhatIfState, saved: dict[str, SavedScenario], words: Word
                     icon=":material/play_arrow:",
                 )
                 st.caption(escape.markdown(f"{each.saved_by}, {words.time(each.saved_at)}"), width="stretch")
-                if frame.may(Role.SUPERVISOR) and st.button("Delete", f"delete {name}", type="tertiary"):
+                if frame.may_run(delete_scenario) and st.button("Delete", f"delete {name}", type="tertiary"):
                     _delete(name)
 
 
 def _delete(name: str) -> None:
-    frame.change(Role.SUPERVISOR, lambda session, _: delete_scenario(session, name), f"Deleted {name}.")
+    frame.change(lambda session, by: delete_scenario(session, name, by=by), f"Deleted {name}.")
 
 
 def _run_request(state: WhatIfState) -> None:
@@ -174,7 +175,7 @@ def _show_answer(state: WhatIfState, words: Words) -> None:
         results.show_verdict(wording.verdict(result, words))
         st.html(table(*wording.figures_table(result, words)))
         st.caption("Neither side works ahead for new orders, so earliness can be lower than on the Overview.")
-        if frame.may(Role.SUPERVISOR) and not result.changes_nothing:
+        if frame.may_run(apply_scenario) and not result.changes_nothing:
             with st.container(horizontal=True, vertical_alignment="center"):
                 is_asked = st.button("Apply to the plant", icon=":material/check:")
                 st.caption(f"As of {words.time(result.before.snapshot.now)}. Applying checks the floor again.")

@@ -6,17 +6,12 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from urllib.parse import urlsplit
 
-from dueline.config.errors import DuelineError
 from dueline.config.roles import Role
 from dueline.dashboard.server.site import site
 from dueline.db.admin import accounts
 
 COOKIE = "dueline_sign_in"
 _PROXY_HEADERS = ("forwarded", "via", "x-real-ip", "x-forwarded-", "x-client-ip", "true-client-ip", "cf-connecting-ip")
-
-
-class NotAllowedError(DuelineError):
-    """The user's role is too low, or their sign-in has ended."""
 
 
 @dataclass(frozen=True)

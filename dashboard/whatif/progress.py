@@ -11,7 +11,9 @@ import streamlit as st
 from dueline.config.roles import Role
 from dueline.dashboard.components import frame
 from dueline.dashboard.server.site import site
-from dueline.db.commands.change_log import utc_now
+from dueline.db.clock import utc_now
+from dueline.db.commands.permissions import NotAllowedError, require_permission
+from dueline.db.commands.scenarios import apply_scenario
 from dueline.optimizer import warm_up
 from dueline.planning.whatif import applying
 from dueline.planning.whatif.comparison import Comparison
@@ -27,7 +29,8 @@ def run_with_progress(label: str, work: Callable[[Watch], Result]) -> Result:
 
     Streamlit ends a page's run when its user clicks or leaves, and that cancels the work.
     """
-    frame.require(Role.VIEWER)
+    if not frame.may_view(Role.VIEWER):
+        raise NotAllowedError("This needs a sign-in.")
     shares = [0.0]
     labels = [label]
     ended = threading.Event()
@@ -58,10 +61,10 @@ def apply(seen: Comparison, done: str, forget: Callable[[], object], name: str =
 
     On success it calls `forget`, and reruns the page with the message `done`.
     """
-    frame.require(Role.SUPERVISOR)
+    require_permission(frame.author().role, apply_scenario)
     database = site().database
     run_with_progress("Checking against the floor as it is now", partial(applying.recheck, database, seen, utc_now()))
-    by = frame.require(Role.SUPERVISOR)  # a sign-in may have been revoked during the check
+    by = frame.author()  # a sign-in may have been revoked during the check
     with database.writing() as session:
         applying.store(session, seen, by=by, name=name)
     forget()

@@ -3,9 +3,10 @@
 import re
 
 from dueline.config.plant import parse_plant
+from dueline.config.roles import Role
 from dueline.config.samples import read_sample
 from dueline.dashboard.components import plant_facts
-from dueline.db.commands.change_log import Author
+from dueline.db.commands.permissions import Author
 from dueline.db.files.plant.plant_import import import_plant
 from dueline.db.queries.plant import read_families, read_machines, read_plant
 from dueline.planning.formatting import Words
@@ -17,7 +18,12 @@ def text(markup):
 
 
 def test_the_sample_plants_rules_are_shown(sqlite_database):
-    import_plant(sqlite_database, parse_plant(read_sample("plant.toml"), "plant.toml"), "plant.toml", by=Author("test"))
+    import_plant(
+        sqlite_database,
+        parse_plant(read_sample("plant.toml"), "plant.toml"),
+        "plant.toml",
+        by=Author("test", role=Role.SUPERVISOR),
+    )
     with sqlite_database.reading() as session:
         words = Words(read_plant(session), at("mon 08:00"))
         machines = read_machines(session)

@@ -3,13 +3,14 @@
 import re
 from datetime import date
 
+from dueline.config.roles import Role
 from dueline.dashboard.components.attention import attention
 from dueline.dashboard.components.job_card import PlannedJobs, job_card
 from dueline.dashboard.components.machine_cards import floor_cards
 from dueline.dashboard.components.machine_view import read_machine_view, read_machine_views
 from dueline.dashboard.figures.trends import costs_figure, jobs_figure, plans_figures
 from dueline.db.commands import reports
-from dueline.db.commands.change_log import Author
+from dueline.db.commands.permissions import Author
 from dueline.db.queries import board, history
 from dueline.db.queries.outcomes import Outcome, Totals, foreseen
 from dueline.db.queries.plant import read_machine, read_machines, read_plant
@@ -25,7 +26,7 @@ PAGE = slice(0, 10)
 
 def report(database, action, subject, time):
     with database.writing() as session:
-        action(session, subject, by=Author("tablet", at(time)))
+        action(session, subject, by=Author("tablet", at(time), role=Role.SUPERVISOR))
 
 
 def plan(database, time):
@@ -99,7 +100,7 @@ def test_a_job_started_on_another_machine_of_its_group_runs_only_there(database)
     add_job(database, "OWN", machine_id="M2", due_at=at("mon 09:00"))
     plan(database, "mon 08:00")
     with database.writing() as session:
-        reports.start_job(session, "ANY", by=Author("tablet", at("mon 08:00")), machine_id="M2")
+        reports.start_job(session, "ANY", by=Author("tablet", at("mon 08:00"), role=Role.SUPERVISOR), machine_id="M2")
 
     with database.reading() as session:
         words = Words(read_plant(session), at("mon 08:05"))

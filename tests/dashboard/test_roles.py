@@ -9,7 +9,7 @@ from dueline.config.roles import Role
 from dueline.db.admin import accounts
 from dueline.db.admin.schema import open_database
 from dueline.db.commands import reports
-from dueline.db.commands.change_log import Author
+from dueline.db.commands.permissions import Author
 from dueline.planning.cycle import run_cycle
 from dueline.planning.policy.search import Effort
 from support.browser import TABLET, go_to, serve_dashboard, sign_in, visit, wait_until_idle
@@ -118,8 +118,8 @@ def test_the_role_is_checked_where_the_change_is_made(plant):
     """The Machine page offers to undo any report, but only a supervisor may take back a hold."""
     add_job(plant.database, "C", machine_id="M2")
     with plant.database.writing() as session:
-        reports.start_job(session, "C", by=Author("operator"))
-        reports.hold_job(session, "C", by=Author("supervisor"))
+        reports.start_job(session, "C", by=Author("operator", role=Role.SUPERVISOR))
+        reports.hold_job(session, "C", by=Author("supervisor", role=Role.SUPERVISOR))
     page = enter(plant, "supervisor", "/machine?machine=M2")
 
     for role, answer, status in [

@@ -6,8 +6,8 @@ import pytest
 
 from dueline.config.roles import Role
 from dueline.dashboard.components import frame
-from dueline.dashboard.server.access import NotAllowedError
 from dueline.dashboard.whatif import progress
+from dueline.db.commands.permissions import NotAllowedError
 from dueline.planning.formatting import Words
 from dueline.planning.whatif import wording
 from support.plants import at
@@ -60,9 +60,7 @@ def test_the_change_and_its_verdict(plant, keys, described, headline, tone):
 
 
 def test_applying_checks_the_role_itself(plant, monkeypatch):
-    monkeypatch.setattr(
-        frame, "current_user", lambda: SimpleNamespace(name="op", may=lambda role: role != Role.SUPERVISOR)
-    )
+    monkeypatch.setattr(frame, "current_user", lambda: SimpleNamespace(name="op", role=Role.OPERATOR))
     with pytest.raises(NotAllowedError, match="supervisor"):
         progress.apply(compare(plant, drop_jobs="B"), "Applied.", lambda: None)
     assert plant.sql("SELECT DISTINCT status FROM job") == [("open",)]
