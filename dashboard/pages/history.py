@@ -15,6 +15,7 @@ from dueline.dashboard.components.elements import empty, link, notice, show_html
 from dueline.dashboard.components.escape import html, html_join
 from dueline.dashboard.components.paging import paged
 from dueline.dashboard.server.site import site
+from dueline.db.commands.accounts import add_account
 from dueline.db.queries import history
 from dueline.db.queries.plans import read_problem, read_run
 from dueline.db.tables.floor import Change
@@ -39,7 +40,8 @@ def show() -> None:
             paged("run-page", partial(history.runs, session), partial(_show_runs, session, words))
         with changes:
             text = st.text_input("Search", placeholder="A person, job or machine", width=360).strip()
-            paged(f"change-page-{text}", partial(history.changes, session, text), partial(_show_changes, words))
+            read = partial(history.changes, session, text, accounts=frame.may_run(add_account))
+            paged(f"change-page-{text}", read, partial(_show_changes, words))
 
 
 def _show_runs(session: Session, words: Words, runs: Sequence[PlanningRun]) -> None:

@@ -71,9 +71,14 @@ def run_figures(session: Session, since: datetime, machine_ids: Collection[str])
     return [RunFigures._make(row) for row in session.connection().execute(query)]
 
 
-def changes(session: Session, text: str, rows: slice) -> tuple[list[Change], int]:
-    """Reads a slice of the changes that mention `text`, the latest first, and their count."""
+def changes(session: Session, text: str, rows: slice, *, accounts: bool = True) -> tuple[list[Change], int]:
+    """Reads a slice of the changes that mention `text`, the latest first, and their count.
+
+    Without `accounts`, the changes to accounts are left out.
+    """
     wanted = mentions(text, Change.who, Change.summary, Change.job_id, Change.machine_id)
+    if not accounts:
+        wanted &= col(Change.action) != "account"
     query = select(Change).where(wanted).order_by(col(Change.id).desc()).slice(rows.start, rows.stop)
     return list(session.exec(query)), session.exec(select(func.count()).select_from(Change).where(wanted)).one()
 

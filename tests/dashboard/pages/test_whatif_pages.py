@@ -8,14 +8,16 @@ import pytest
 from playwright.sync_api import expect
 
 from dueline.config.roles import Role
-from dueline.db.admin import accounts
 from dueline.db.admin.schema import open_database
+from dueline.db.commands import accounts
+from dueline.db.commands.permissions import Author
 from dueline.db.queries.jobs import read_job
 from support.browser import go_to, serve_dashboard, sign_in, visit, wait_until_idle
 from support.plants import add_job, add_machine, set_plant, sql
 from support.whatif_page import press, run_and_apply_what_if, try_maintenance, verdict
 
 PASSWORD = "long enough"
+ADMIN = Author("admin", role=Role.SUPERVISOR)
 MARKUP_NAME = "**B** <i>x</i>"
 
 
@@ -28,7 +30,7 @@ def site(browser, tmp_path_factory):
         add_machine(database, "M1", modes=[(240, 120)])
         add_machine(database, "M2")
         with database.writing() as session:
-            accounts.add(session, "sam", Role.SUPERVISOR, PASSWORD)
+            accounts.add_account(session, "sam", Role.SUPERVISOR, PASSWORD, by=ADMIN)
         page.goto("/")
         sign_in(page, "sam", PASSWORD)
         yield SimpleNamespace(page=page, database=database)
@@ -53,7 +55,7 @@ def in_hours(hours):
 
 def set_role(site, role):
     with site.database.writing() as session:
-        accounts.set_role(session, "sam", role)
+        accounts.set_role(session, "sam", role, by=ADMIN)
 
 
 def pick(page, kind, field):

@@ -1,4 +1,4 @@
-"""The gate and the sign-in, over plain HTTP against the real server."""
+"""The access checks and the sign-in, over plain HTTP against the real server."""
 
 import http.client
 import socket
@@ -15,12 +15,15 @@ from dueline.config.settings import Settings
 from dueline.dashboard.server.access import COOKIE, is_allowed_host, is_direct_loopback
 from dueline.dashboard.server.app import serve
 from dueline.dashboard.server.throttle import FORGET_AFTER_SECONDS, FREE_ATTEMPTS, MOST_REMEMBERED, Throttle
-from dueline.db.admin import accounts
+from dueline.db.admin.accounts import sign_in
 from dueline.db.admin.schema import open_database
+from dueline.db.commands import accounts
+from dueline.db.commands.permissions import Author
 from support.browser import serve_dashboard
 from support.plants import add_machine, sql
 
 PASSWORD = "long enough"
+ADMIN = Author("admin", role=Role.SUPERVISOR)
 PROXIED = {"X-Forwarded-For": "127.0.0.1"}
 
 
@@ -47,8 +50,8 @@ class Server:
 
     def cookie_of(self, role):
         with self.database.writing() as session:
-            accounts.add(session, role, role, PASSWORD)
-            token = accounts.sign_in(session, role, datetime.now(UTC), timedelta(hours=1))
+            accounts.add_account(session, role, role, PASSWORD, by=ADMIN)
+            token = sign_in(session, role, datetime.now(UTC), timedelta(hours=1))
         return {"Cookie": f"{COOKIE}={token}"}
 
 

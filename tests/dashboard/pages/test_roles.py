@@ -6,9 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 from dueline.config.roles import Role
-from dueline.db.admin import accounts
 from dueline.db.admin.schema import open_database
-from dueline.db.commands import reports
+from dueline.db.commands import accounts, reports
 from dueline.db.commands.permissions import Author
 from dueline.planning.cycle import run_cycle
 from dueline.planning.policy.search import Effort
@@ -16,6 +15,7 @@ from support.browser import TABLET, go_to, serve_dashboard, sign_in, visit, wait
 from support.plants import add_job, add_machine, sql
 
 PASSWORD = "long enough"
+ADMIN = Author("admin", role=Role.SUPERVISOR)
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +30,7 @@ def plant(browser, tmp_path_factory):
         run_cycle(database, Effort(iterations=1))
         with database.writing() as session:
             for role in Role:
-                accounts.add(session, role, role, PASSWORD)
+                accounts.add_account(session, role, role, PASSWORD, by=ADMIN)
         with visit(browser, address, TABLET) as page:
             yield SimpleNamespace(page=page, database=database)
 
@@ -81,7 +81,7 @@ def test_a_tablet_stays_at_its_machine_when_the_shift_changes(plant):
 
 def test_a_tablet_that_wakes_up_without_its_sign_in_asks_for_another(browser, sqlite_database, sqlite_url, tmp_path):
     with sqlite_database.writing() as session:
-        accounts.add(session, "viewer", Role.VIEWER, PASSWORD)
+        accounts.add_account(session, "viewer", Role.VIEWER, PASSWORD, by=ADMIN)
     with serve_dashboard(sqlite_url, tmp_path) as address, visit(browser, address) as page:
         sockets = []
         page.route_web_socket("**/_stcore/stream", lambda socket: sockets.append((socket, socket.connect_to_server())))
@@ -91,7 +91,7 @@ def test_a_tablet_that_wakes_up_without_its_sign_in_asks_for_another(browser, sq
             end.close()
         expect(page.get_by_text("No connection to the dashboard")).to_be_visible()
         with sqlite_database.writing() as session:
-            accounts.revoke(session, "viewer")
+            accounts.revoke_sign_ins(session, "viewer", by=ADMIN)
         expect(page.get_by_label("Password")).to_be_visible()
 
 
@@ -109,7 +109,7 @@ def test_an_operator_reports_stays_signed_in_and_can_be_revoked(plant):
     assert buttons(page, "Save", "Add") == []
 
     with plant.database.writing() as session:
-        accounts.revoke(session, "operator")
+        accounts.revoke_sign_ins(session, "operator", by=ADMIN)
     expect(page.get_by_label("Password")).to_be_visible()
     assert "next=%2Fplant" in page.url
 
@@ -127,7 +127,7 @@ def test_the_role_is_checked_where_the_change_is_made(plant):
         (Role.SUPERVISOR, "The report is taken back", "running"),
     ]:
         with plant.database.writing() as session:
-            accounts.set_role(session, "supervisor", role)
+            accounts.set_role(session, "supervisor", role, by=ADMIN)
         expect(page.locator(".page-head")).to_contain_text(f"supervisor · {role}")
         wait_until_idle(page)
         page.get_by_role("button", name="Undo: Held C").click()

@@ -1,4 +1,4 @@
-"""What the pages read and say, on both databases and without a browser."""
+"""What the cards and notices show of a plan, on both databases and without a browser."""
 
 import re
 from datetime import date
@@ -10,6 +10,7 @@ from dueline.dashboard.components.machine_cards import floor_cards
 from dueline.dashboard.components.machine_view import read_machine_view, read_machine_views
 from dueline.dashboard.figures.trends import costs_figure, jobs_figure, plans_figures
 from dueline.db.commands import reports
+from dueline.db.commands.accounts import add_account
 from dueline.db.commands.permissions import Author
 from dueline.db.queries import board, history
 from dueline.db.queries.outcomes import Outcome, Totals, foreseen
@@ -33,7 +34,7 @@ def plan(database, time):
     assert not run_cycle(database, Effort(iterations=5), clock=lambda: at(time)).failed
 
 
-def test_attention_names_every_kind_of_trouble_and_the_job_views_agree(database):
+def test_attention_names_every_kind_of_problem_and_the_job_views_agree(database):
     for name in ("M1", "M2"):
         add_machine(database, name, modes=[(480, 30)])
     add_job(database, "SLOW", 30)
@@ -43,6 +44,8 @@ def test_attention_names_every_kind_of_trouble_and_the_job_views_agree(database)
     report(database, reports.start_job, "SLOW", "mon 08:00")
     report(database, reports.machine_down, "M2", "mon 08:30")
     plan(database, "mon 09:00")
+    with database.writing() as session:
+        add_account(session, "sam", Role.VIEWER, "long enough", by=Author("admin", role=Role.SUPERVISOR))
 
     with database.reading() as session:
         shown = attention(session, Words(read_plant(session), at("mon 09:00"))).striptags()
@@ -57,8 +60,9 @@ def test_attention_names_every_kind_of_trouble_and_the_job_views_agree(database)
         assert [entry.job_id for entry in in_view["M1"]] == ["LATE_1"]
         assert board.find_jobs(session, "To do", "", slice(3, 9))[1] == 4
         assert [change.summary for change in history.changes(session, "slow", PAGE)[0]] == ["Started SLOW on M1"]
-    troubles = ["is not running", "1 job will be late", "1 machine down", "1 job set aside", "1 job overrunning"]
-    assert sorted(troubles, key=shown.index) == troubles
+        assert history.changes(session, "", PAGE, accounts=False)[1] == history.changes(session, "", PAGE)[1] - 1
+    headlines = ["is not running", "1 job will be late", "1 machine down", "1 job set aside", "1 job overrunning"]
+    assert sorted(headlines, key=shown.index) == headlines
     assert "LATE_1 Ends 30m late on M1. It cannot end sooner." in shown
 
 
