@@ -13,7 +13,7 @@ from datetime import datetime
 from pydantic_core import to_json
 from sqlmodel import Session
 
-from dueline.db.commands.change_log import utc_now
+from dueline.db.clock import utc_now
 from dueline.db.database import Database, lock_floor
 from dueline.db.queries.plans import read_set_aside
 from dueline.db.queries.snapshot import Guard, take_snapshot

@@ -4,7 +4,7 @@ from datetime import datetime
 from pathlib import Path
 from random import Random
 
-from dueline.db.commands.change_log import utc_now
+from dueline.db.clock import utc_now
 from dueline.db.queries.snapshot import take_snapshot
 from dueline.db.records.base import DAY_MINUTES
 from dueline.db.records.plans import Snapshot

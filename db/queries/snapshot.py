@@ -8,8 +8,8 @@ import sqlalchemy as sa
 from sqlalchemy.orm import aliased
 from sqlmodel import Session, col
 
-from dueline.db.commands.change_log import data_version
 from dueline.db.database import Database
+from dueline.db.queries.changes import data_version
 from dueline.db.queries.jobs import read_jobs, read_jobs_named
 from dueline.db.queries.plans import read_list_states, read_lists, read_set_aside
 from dueline.db.queries.plant import read_families, read_machines, read_plant

@@ -12,6 +12,9 @@ from dueline.db.records.plant import (
     PlantRecord,
 )
 
+OUTSIDE = "(outside)"
+"""Stands for the machine of all outside steps, in lists, figures and activities."""
+
 
 class ActivityRecord(NamedTuple):
     """A row of `activity`."""

@@ -10,7 +10,7 @@ from sqlmodel import Session, col, select
 
 from dueline.db.bulk import delete_rows, in_batches, insert_rows
 from dueline.db.columns import select_columns
-from dueline.db.commands.change_log import compact_data_version, data_version
+from dueline.db.queries.changes import data_version
 from dueline.db.queries.jobs import read_jobs, read_jobs_named
 from dueline.db.queries.plans import latest_run, read_list_states, read_set_aside
 from dueline.db.records.jobs import JobRecord
@@ -20,6 +20,7 @@ from dueline.db.tables.floor import Activity, MachineState
 from dueline.db.tables.jobs import Job
 from dueline.db.tables.plans import DispatchEntry, Figures, MachinePlan, PlanningRun, RunMachine, RunProblem, SetAside
 from dueline.db.tables.plant import Machine
+from dueline.db.writers.data_version import compact_data_version
 
 # Runs that find nothing new share one row for this long.
 _RUN_ROW_LASTS = timedelta(hours=1)

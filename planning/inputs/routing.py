@@ -1,7 +1,7 @@
 """Which job waits for which: by name, and as the steps of an order."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from itertools import groupby
 
 from dueline.db.records.jobs import JobRecord
@@ -44,31 +44,6 @@ def predecessors(jobs: Mapping[str, JobRecord]) -> dict[str, list[str]]:
             elif live:
                 front = live + [other for other in front if other.status != "done"]
     return {name: _past_cancelled(name, direct, jobs) for name, job in jobs.items() if job.status == "open"}
-
-
-def sort_by_precedence(after: Mapping[str, Sequence[str]]) -> tuple[list[str], list[list[str]]]:
-    """The jobs, each after its predecessors, and the cycles. Jobs in a cycle are left out of the first."""
-    order: list[str] = []
-    cycles: list[list[str]] = []
-    seen: set[str] = set()
-    for root in after:
-        if root in seen:
-            continue
-        seen.add(root)
-        path = {root: iter(after[root])}
-        while path:
-            name = next(reversed(path))
-            other = next(path[name], None)
-            if other is None:
-                order.append(name)
-                del path[name]
-            elif other in path:
-                cycles.append(list(path)[list(path).index(other) :])
-            elif other in after and other not in seen:
-                seen.add(other)
-                path[other] = iter(after[other])
-    circular = {name for cycle in cycles for name in cycle}
-    return [name for name in order if name not in circular], cycles
 
 
 def _past_cancelled(name: str, direct: Mapping[str, list[str]], jobs: Mapping[str, JobRecord]) -> list[str]:

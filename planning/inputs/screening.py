@@ -8,8 +8,9 @@ from dueline.config.durations import format_minutes
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import Snapshot
 from dueline.db.records.plant import MachineRecord, machine_groups
+from dueline.db.records.precedence import sort_by_precedence
 from dueline.planning.inputs.calendar import to_next_minute
-from dueline.planning.inputs.routing import predecessors, sort_by_precedence
+from dueline.planning.inputs.routing import predecessors
 
 FURTHEST_YEARS = 10
 FURTHEST = timedelta(days=366 * FURTHEST_YEARS)

@@ -9,10 +9,11 @@ from typing import Any
 from sqlmodel import Session
 
 from dueline.config.plant import PlantFile
+from dueline.config.roles import Role
 from dueline.db.admin.schema import migrate
 from dueline.db.commands import reports
-from dueline.db.commands.change_log import Author
 from dueline.db.commands.job_edits import add_job
+from dueline.db.commands.permissions import Author
 from dueline.db.database import Database, sqlite_url
 from dueline.db.files.jobs.store import Writes, store
 from dueline.db.files.plant.plant_import import import_plant
@@ -27,13 +28,14 @@ def create_plant(file: Path, plant: PlantFile, now: datetime) -> Database:
     """A new, throwaway SQLite database. Close it, or use it in a `with`."""
     database = Database(sqlite_url(file), durable=False)
     migrate(database)
-    import_plant(database, plant, "the sample plant", by=Author(_REPORTER, now))
+    import_plant(database, plant, "the sample plant", by=Author(_REPORTER, now, role=Role.SUPERVISOR))
     return database
 
 
 def report(session: Session, event: Event, at: datetime) -> list[str]:
     """Tells the database as an operator or the order desk would, and gives what the history will say."""
-    by, machine = Author(_REPORTER, at), event.machine
+    by = Author(_REPORTER, at, role=Role.SUPERVISOR)
+    machine = event.machine
     match event.kind:
         case "order" | "rush":
             jobs = [add_job(session, job.model_dump(exclude_defaults=True), by=by) for job in event.jobs]

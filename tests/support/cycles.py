@@ -1,6 +1,7 @@
 """A plant that is driven through the real cycle, with times written like "tue 10:30"."""
 
-from dueline.db.commands.change_log import Author
+from dueline.config.roles import Role
+from dueline.db.commands.permissions import Author
 from dueline.db.queries.plans import latest_run, read_lists, read_set_aside
 from dueline.planning.cycle import run_cycle
 from dueline.planning.policy.search import Effort
@@ -47,7 +48,7 @@ class Shop:
     def do(self, time, action, *arguments, **options):
         """Makes a report or an edit at that time."""
         with self.database.writing() as session:
-            return action(session, *arguments, by=Author("tester", moment(time)), **options)
+            return action(session, *arguments, by=Author("tester", moment(time), role=Role.SUPERVISOR), **options)
 
     def cycle(self, time="mon 08:00", effort=EFFORT, **options):
         return run_cycle(self.database, effort, clock=lambda: moment(time), **options)
