@@ -1,4 +1,4 @@
-"""Prints what-ifs and quotes: in the dashboard's words, or as JSON."""
+"""Prints the results of what-ifs and quotes, as text or as JSON."""
 
 import json
 from collections.abc import Iterable
@@ -22,6 +22,7 @@ _WIDTH_OF_A_PIPE = 1000
 
 
 def print_comparison(comparison: Comparison, format: str) -> None:
+    """Prints a what-if beside its baseline."""
     words = _words(comparison.before.snapshot)
     if format == "json":
         _print_json(
@@ -38,6 +39,8 @@ def print_comparison(comparison: Comparison, format: str) -> None:
 
 
 def print_sweep(result: SweepResult, snapshot: Snapshot, format: str) -> None:
+    """Prints the cost of each maintenance policy of a sweep."""
+
     def policy(point: Point) -> dict[str, Any]:
         figures = _figures(point.figures) if point.figures else {"obstacle": point.obstacle}
         return {"max_run_minutes": point.max_run, "duration_minutes": point.duration} | figures
@@ -49,6 +52,7 @@ def print_sweep(result: SweepResult, snapshot: Snapshot, format: str) -> None:
 
 
 def print_promise(offer: Offer, format: str) -> None:
+    """Prints the earliest date that can be promised for a new job."""
     words = _words(offer.comparison.before.snapshot)
     if format == "json":
         _print_offer(offer)
@@ -57,6 +61,7 @@ def print_promise(offer: Offer, format: str) -> None:
 
 
 def print_common_due(quote: CommonDue, format: str) -> None:
+    """Prints the best common due date, and the others that were tried."""
     words = _words(quote.best.comparison.before.snapshot)
     if format == "json":
         _print_offer(quote.best)

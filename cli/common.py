@@ -20,7 +20,7 @@ _TIME_OF_DAY = re.compile(r"\d?\d:\d\d")
 
 
 def plant_database() -> "Database":
-    """The database that the settings name, for a `with`."""
+    """Opens the database that the settings name, for a `with`."""
     from dueline.config.settings import load_settings
     from dueline.db.admin.schema import open_database
 
@@ -28,7 +28,7 @@ def plant_database() -> "Database":
 
 
 def moment(option: str, text: str | None, zone: tzinfo) -> datetime | None:
-    """The value of an option such as --at. A time of day alone is today's."""
+    """Parses the value of an option such as --at. A time of day alone is today's."""
     from dueline.config.times import parse_time
 
     if text is None:
@@ -49,6 +49,7 @@ def command_line_author(at: datetime | None = None) -> "Author":
 
 
 def command_line_user() -> str:
+    """Names the user of this process for the change log."""
     try:
         return f"{getpass.getuser()} (command line)"
     except (KeyError, OSError):
@@ -56,14 +57,17 @@ def command_line_user() -> str:
 
 
 def say(text: str) -> None:
+    """Prints a message on standard error."""
     print(text, file=sys.stderr, flush=True)
 
 
 def warn(text: str) -> None:
+    """Prints a warning on standard error."""
     say(f"Warning: {text}")
 
 
 def warn_of_set_aside(reasons: dict[str, str]) -> None:
+    """Prints a warning for each job that could not be planned."""
     from dueline.daemon.service.logs import printable
 
     for job_id, reason in reasons.items():
@@ -71,4 +75,5 @@ def warn_of_set_aside(reasons: dict[str, str]) -> None:
 
 
 def announce_compiling() -> None:
+    """Explains the wait for the first compilation."""
     say("Compiling the search. This takes a minute or two, and happens once.")

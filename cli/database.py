@@ -37,7 +37,7 @@ def backup(
     """Copy the whole database into one file. The plant may keep running."""
     from dueline.config.settings import load_settings
     from dueline.db.admin.backup import back_up
-    from dueline.db.commands.change_log import utc_now
+    from dueline.db.clock import utc_now
     from dueline.db.database import Database
 
     file = Path(target)

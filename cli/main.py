@@ -36,6 +36,7 @@ def _options(
 
 
 def main() -> None:
+    """Runs the command line."""
     try:
         app()
     except DuelineError as error:

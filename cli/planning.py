@@ -28,7 +28,8 @@ def plan(now: Now = None) -> None:
             plant = read_plant(session)
         plan_once(database, settings, moment("now", now, plant.zone), say=say, by=command_line_author())
         with database.reading() as session:
-            run, set_aside = latest_run(session, good=True), read_set_aside(session)
+            run = latest_run(session, good=True)
+            set_aside = read_set_aside(session)
     assert run is not None
     warn_of_set_aside(set_aside)
     for line in (run.error or "").splitlines():
@@ -64,7 +65,9 @@ def status() -> None:
     from dueline.db.queries.status import read_status
 
     with plant_database() as database, database.reading() as session:
-        state, run, zone = read_status(session), latest_run(session, good=True), read_plant(session).zone
+        state = read_status(session)
+        run = latest_run(session, good=True)
+        zone = read_plant(session).zone
     seen = f", last seen {_time(state.daemon_seen_at, zone)}" if state.daemon_seen_at else ""
     running = f"running on {state.daemon_host}{seen}"
     lines = [

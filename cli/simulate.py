@@ -52,7 +52,8 @@ def simulate(
 
     rules = _planning(planning or [])
     make = scenarios.reference if scenario == "reference" else scenarios.sample
-    console, results = Console(stderr=True), []
+    console = Console(stderr=True)
+    results = []
     warm_up(announce_compiling)
     for percent in load or [round(100 * make(seed).load)]:
         trials = []
@@ -102,7 +103,8 @@ def _table(comparison: "Comparison") -> Iterator[str]:
         each = comparison.total(rule)
         costs = (f"{cost:,.0f}" for cost in (each.cost, each.earliness_cost, each.tardiness_cost))
         yield line(name, *costs, each.tardy_orders, f"{each.kept_share:.1%}", each.limits_broken)
-    ours, theirs = comparison.total("dueline"), comparison.total(comparison.cheapest_rival)
+    ours = comparison.total("dueline")
+    theirs = comparison.total(comparison.cheapest_rival)
     if theirs.cost:
         saving = 1 - ours.cost / theirs.cost
         side = "less" if saving >= 0 else "more"

@@ -44,7 +44,8 @@ def solve(
     from dueline import optimizer
 
     _check_outputs(files, output_dir)
-    interrupted, failures = threading.Event(), 0
+    interrupted = threading.Event()
+    failures = 0
     for path in files:
         try:
             problem = optimizer.Problem.from_file(path)
@@ -60,7 +61,7 @@ def solve(
                     on_progress=on_progress,
                     cancelled=interrupted.is_set,
                 )
-            _deliver(path, problem, schedule, output_dir, html)
+            _write_result(path, problem, schedule, output_dir, html)
         except (optimizer.ProblemError, OSError) as error:
             say(f"Error: {path}: {error}")
             failures += 1
@@ -120,7 +121,7 @@ def _progress(name: str) -> Iterator[Callable[["Progress"], None] | None]:
         yield show
 
 
-def _deliver(path: Path, problem: "Problem", schedule: "Schedule", output_dir: Path | None, html: bool) -> None:
+def _write_result(path: Path, problem: "Problem", schedule: "Schedule", output_dir: Path | None, html: bool) -> None:
     from dueline.optimizer.gantt import summary, write_html
 
     if output_dir:

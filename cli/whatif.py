@@ -45,7 +45,7 @@ def whatif(
     from dueline.planning.whatif.study import Study
     from dueline.planning.whatif.sweep import run_sweep
 
-    with _plant(now) as (database, start), _watching() as watch:
+    with _plant(now) as (database, start), _progress_bar() as watch:
         changes = _find_scenario(database, scenario)
         if changes.sweep and (apply or save is not None):
             raise DuelineError("A sweep cannot be saved or applied. Put the policy that you choose in [[maintenance]].")
@@ -95,7 +95,7 @@ def quote(
 
     if bool(jobs) == bool(machine or duration or family or release):
         raise DuelineError("Give either --machine and --duration for a new job, or the jobs that are to share a date.")
-    with _plant(now) as (database, start), _watching() as watch:
+    with _plant(now) as (database, start), _progress_bar() as watch:
         study = Study(
             take_snapshot(database, start or utc_now()), Effort(iterations=iterations) if iterations else None
         )
@@ -144,8 +144,8 @@ def _plant(now: str | None) -> Iterator[tuple["Database", datetime | None]]:
 
 
 @contextmanager
-def _watching() -> Iterator["Watch"]:
-    """A bar on a terminal, which goes away whenever a piece of work is complete."""
+def _progress_bar() -> Iterator["Watch"]:
+    """Shows a progress bar on a terminal, which goes away whenever a piece of work is complete."""
     from rich.console import Console
     from rich.progress import Progress
 

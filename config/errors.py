@@ -1,4 +1,4 @@
-"""The root of the errors that a user can mend."""
+"""The base classes of the errors that a user can fix."""
 
 
 class DuelineError(Exception):

@@ -4,4 +4,5 @@ from importlib.resources import files
 
 
 def read_sample(name: str) -> bytes:
+    """Returns the content of a sample file."""
     return files(__name__).joinpath(name).read_bytes()

@@ -17,7 +17,7 @@ from dueline.db.queries.plant import read_plant
 from dueline.db.tables.plans import DispatchEntry
 from dueline.db.writers.alerts import late_entries, read_sent_alerts, save_sent_alerts
 
-# A job on the edge of its due time would otherwise be told again with each retiming.
+# A job on the edge of its due time would otherwise be alerted on again with each retiming.
 _FORGET_LATE_SECONDS = 3600
 _JOBS_PER_MESSAGE = 20
 _SEND_SECONDS = 20
@@ -26,75 +26,87 @@ log = logging.getLogger(__name__)
 
 
 class Alerts:
-    """What was told is kept in memory, since the database may be what fails, and copied there when it can be."""
+    """Sends each alert once.
+
+    The causes that were sent are kept in memory, since the database may be what fails, and saved there when possible.
+    """
 
     def __init__(self, database: Database, settings: Settings) -> None:
         self._database = database
         self._channel = _Channel(settings)
         self._lock = threading.Lock()
-        self._is_noted = self._stands_by = self._is_recalled = False
+        self._has_outcome = False
+        self._is_standby = False
+        self._is_loaded = False
         self._failure: Exception | None = None
-        self._told: set[str] = set()
+        self._sent: set[str] = set()
         self._saved: set[str] = set()
         self._on_time_since: dict[str, float] = {}
 
-    def note(self, failure: Exception | None) -> None:
-        """How planning went last. Nothing is told before the first of these."""
-        self._failure, self._is_noted = failure, True
+    def record_outcome(self, failure: Exception | None) -> None:
+        """Records how the latest cycle went. Nothing is sent before the first outcome."""
+        self._failure = failure
+        self._has_outcome = True
 
-    def change_role(self, *, leads: bool) -> None:
-        """This daemon knows of no outcome now, and another may have told things meanwhile.
+    def change_role(self, *, is_leader: bool) -> None:
+        """Forgets the last outcome and reloads the sent causes, since another daemon may have sent some meanwhile.
 
-        A standby tells nothing, not even of the cycle that it lost with the lead.
+        A standby sends nothing, not even about the cycle that it lost with the lease.
         """
-        self._stands_by, self._is_noted, self._is_recalled = not leads, False, False
+        self._is_standby = not is_leader
+        self._has_outcome = False
+        self._is_loaded = False
 
-    def tell(self) -> None:
-        """Sends what is new. A message that cannot be sent is tried again the next time."""
-        if self._stands_by or not self._is_noted:
+    def send_pending(self) -> None:
+        """Sends the alerts that are new. One that cannot be sent is tried again the next time."""
+        if self._is_standby or not self._has_outcome:
             return
         with self._lock:
             try:
-                self._recall()
+                self._load()
             finally:
-                self._tell_failure(self._failure)
-            self._tell_late_jobs()
+                self._alert_on_failure(self._failure)
+            self._alert_on_late_jobs()
             self._save()
 
-    def _recall(self) -> None:
-        if not self._is_recalled:
+    def _load(self) -> None:
+        if not self._is_loaded:
             with self._database.reading() as session:
                 saved = read_sent_alerts(session)
-            self._told, self._saved, self._is_recalled = saved | (self._told - self._saved), saved, True
+            self._sent = saved | (self._sent - self._saved)
+            self._saved = saved
+            self._is_loaded = True
 
     def _save(self) -> None:
-        if self._told != self._saved:
+        if self._sent != self._saved:
             with self._database.writing() as session:
-                save_sent_alerts(session, self._told)
-            self._saved = set(self._told)
+                save_sent_alerts(session, self._sent)
+            self._saved = set(self._sent)
 
-    def _tell_failure(self, failure: Exception | None) -> None:
+    def _alert_on_failure(self, failure: Exception | None) -> None:
         if failure:
             # One outage has many wordings, and the numbers in a message change from cycle to cycle.
             cause = _cause("failure", "" if isinstance(failure, DatabaseError) else re.sub(r"\d+", "", str(failure)))
-            if cause not in self._told and self._channel.send("Planning fails", str(failure), "failure"):
-                self._told.add(cause)
-        elif (over := self._told_of("failure")) and self._channel.send("Planning works again", "", "success"):
-            self._told -= over
+            if cause not in self._sent and self._channel.send("Planning fails", str(failure), "failure"):
+                self._sent.add(cause)
+        elif (resolved := self._sent_of_kind("failure")) and self._channel.send("Planning works again", "", "success"):
+            self._sent -= resolved
 
-    def _tell_late_jobs(self) -> None:
+    def _alert_on_late_jobs(self) -> None:
         with self._database.reading() as session:
             late = {_cause("late", f"{entry.job_id} {entry.due_at}"): entry for entry in late_entries(session)}
             zone = read_plant(session).zone
-        new = [entry for cause, entry in late.items() if cause not in self._told]
+        new = [entry for cause, entry in late.items() if cause not in self._sent]
         if new and self._channel.send(*_late_message(new, zone), "warning"):
-            self._told |= late.keys()
+            self._sent |= late.keys()
         now = time.monotonic()
-        self._on_time_since = {cause: self._on_time_since.get(cause, now) for cause in self._told_of("late") - {*late}}
-        self._told -= {cause for cause, since in self._on_time_since.items() if now - since >= _FORGET_LATE_SECONDS}
+        self._on_time_since = {
+            cause: self._on_time_since.get(cause, now) for cause in self._sent_of_kind("late") - {*late}
+        }
+        self._sent -= {cause for cause, since in self._on_time_since.items() if now - since >= _FORGET_LATE_SECONDS}
 
-    def _told_of(self, kind: str) -> set[str]:
-        return {cause for cause in self._told if cause.startswith(kind)}
+    def _sent_of_kind(self, kind: str) -> set[str]:
+        return {cause for cause in self._sent if cause.startswith(kind)}
 
 
 def _cause(kind: str, detail: str) -> str:
@@ -129,7 +141,7 @@ class _Channel:
                 raise DuelineError(f"URL {number} of alert_urls is not one that Apprise can use.")
 
     def send(self, title: str, body: str, kind: str) -> bool:
-        """Whether anyone got it. Trying again for the others would repeat it to those who did."""
+        """Sends a message, and tells whether anyone got it. A retry for the others would repeat it to those."""
         result = self._apprise.notify(
             self._redact(body or title), f"Dueline: {title}", kind, body_format="text", timeout=_SEND_SECONDS
         )

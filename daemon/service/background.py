@@ -1,4 +1,4 @@
-"""Work that may block for ever, such as a call over a dead connection, kept from blocking its caller."""
+"""Runs work that may block for ever, such as a call over a dead connection, without blocking its caller."""
 
 import threading
 from collections.abc import Callable
@@ -9,7 +9,7 @@ Result = TypeVar("Result")
 
 
 def in_background(work: Callable[[], Result]) -> Future[Result]:
-    """Unlike a pool's threads, this one does not hold up the end of the process."""
+    """Runs the work on a daemon thread, which unlike a pool's does not hold up the end of the process."""
     future: Future[Result] = Future()
 
     def run() -> None:

@@ -25,7 +25,7 @@ from dueline.planning.policy.search import SearchResult, SearchTask, search_cell
 
 _POLL_SECONDS = 0.1
 _CONNECT_SECONDS = 3
-_SURVEY_SECONDS = 15
+_REFRESH_SECONDS = 15
 # How long a worker may take over its answer once it is told to stop.
 _ANSWER_SECONDS = 10
 
@@ -33,84 +33,91 @@ log = logging.getLogger(__name__)
 
 
 def cluster_for(settings: Settings) -> "ClusterExecutor | None":
+    """Returns an executor for the cluster that the settings name, if they name one."""
     if settings.cluster_address and not find_spec("distributed"):
         raise DuelineError("cluster_address needs Dask. Install Dueline with its `cluster` extra.")
     return ClusterExecutor(settings.cluster_address, settings.threads) if settings.cluster_address else None
 
 
 class ClusterExecutor:
-    """Call `survey` now and then: it connects, and finds the workers that are ready."""
+    """Runs searches on a Dask cluster, and falls back to this host. Call `refresh_workers` periodically."""
 
     def __init__(self, address: str, local_threads: int | None) -> None:
         self._address = address
         self._local = LocalExecutor(local_threads)
-        self._link: _Link | None = None
+        self._connection: _Connection | None = None
         self._state: str | None = None
 
     @property
     def slots(self) -> int:
-        link = self._link
-        return (sum(link.cores.values()) if link else 0) or self._local.slots
+        """Counts the cores that are ready on the cluster, or else this host's."""
+        connection = self._connection
+        return (sum(connection.cores.values()) if connection else 0) or self._local.slots
 
-    def survey(self) -> None:
-        link = self._link = self._link or _Link(self._address)
+    def refresh_workers(self) -> None:
+        """Connects if necessary, and finds the workers that are ready."""
+        connection = self._connection = self._connection or _Connection(self._address)
         try:
-            in_background(link.survey).result(_SURVEY_SECONDS)
+            in_background(connection.refresh_workers).result(_REFRESH_SECONDS)
         except Exception as error:
-            self._drop(link, error)
+            self._drop(connection, error)
         else:
-            self._report(link.cores, link.complaint)
+            self._report(connection.cores, connection.problem)
 
     def run(self, task: SearchTask, cancelled: Callable[[], bool]) -> SearchResult:
-        began, link = time.monotonic(), self._link
-        if link and link.cores:
+        """Searches one cell on the cluster, or here in the remaining time if the cluster fails."""
+        began = time.monotonic()
+        connection = self._connection
+        if connection and connection.cores:
             try:
-                return _search_remotely(link, task, cancelled)
+                return _search_remotely(connection, task, cancelled)
             except Exception as error:
-                self._drop(link, error)
+                self._drop(connection, error)
         seconds = task.effort.seconds and max(task.effort.seconds - (time.monotonic() - began), _POLL_SECONDS)
         here = replace(task, effort=replace(task.effort, seconds=seconds), threads=min(task.threads, self._local.slots))
         return self._local.run(here, cancelled)
 
     def close(self) -> None:
-        if self._link:
-            wait([in_background(self._link.close)], _CONNECT_SECONDS)
+        """Disconnects, without waiting long for a silent scheduler."""
+        if self._connection:
+            wait([in_background(self._connection.close)], _CONNECT_SECONDS)
 
-    def _drop(self, link: "_Link", error: Exception) -> None:
-        link.cores = {}
-        if self._link is link:
-            self._link = None
-            in_background(link.close)
+    def _drop(self, connection: "_Connection", error: Exception) -> None:
+        connection.cores = {}
+        if self._connection is connection:
+            self._connection = None
+            in_background(connection.close)
             self._report({}, str(error) or type(error).__name__)
 
-    def _report(self, cores: dict[str, int], complaint: str) -> None:
-        state, self._state = self._state, f"{sum(cores.values())}" if cores else complaint
-        if self._state != state and cores:
+    def _report(self, cores: dict[str, int], problem: str) -> None:
+        previous = self._state
+        self._state = f"{sum(cores.values())}" if cores else problem
+        if self._state != previous and cores:
             log.info("Searching on the cluster", extra={"workers": len(cores), "cores": sum(cores.values())})
-        elif self._state != state:
-            log.warning("The cluster cannot be used, so this host searches", extra={"error": complaint})
+        elif self._state != previous:
+            log.warning("The cluster cannot be used, so this host searches", extra={"error": problem})
 
 
-class _Link:
-    """One connection. `cores` holds the workers that run our version and have their kernels loaded."""
+class _Connection:
+    """One Dask client. `cores` holds the workers that run our version and have their kernels loaded."""
 
     def __init__(self, address: str) -> None:
         self._address = address
         self._checks: dict[str, Any] = {}
         self.client: Any = None
         self.cores: dict[str, int] = {}
-        self.complaint = ""
+        self.problem = ""
 
-    def survey(self) -> None:
+    def refresh_workers(self) -> None:
         from distributed import Client
 
         if not self.client:
             self.client = Client(self._address, loop=_event_loop(), timeout=_CONNECT_SECONDS, set_as_default=False)
         threads = self.client.nthreads()
         # A client that loses its connection makes a new one by itself, and cancels all its futures.
-        standing = {worker: check for worker, check in self._checks.items() if not check.cancelled()}
+        live_checks = {worker: check for worker, check in self._checks.items() if not check.cancelled()}
         self._checks = {
-            worker: standing.get(worker)
+            worker: live_checks.get(worker)
             or self.client.submit(_load_kernels, dueline.__version__, workers=[worker], pure=False)
             for worker in threads
         }
@@ -119,7 +126,7 @@ class _Link:
             time.sleep(_POLL_SECONDS)
         faults = {worker: _fault(check) for worker, check in self._checks.items()}
         self.cores = {worker: threads[worker] for worker, fault in faults.items() if not fault}
-        self.complaint = next(filter(None, faults.values()), "it has no workers")
+        self.problem = next(filter(None, faults.values()), "it has no workers")
 
     def close(self) -> None:
         if self.client:
@@ -128,7 +135,7 @@ class _Link:
 
 @cache
 def _event_loop() -> Any:
-    """For all clients. One that cannot connect never ends a loop of its own, with its thread and its open files."""
+    """Starts one event loop for all clients, since one that cannot connect leaks its own loop's thread and files."""
     from distributed.utils import LoopRunner
 
     runner = LoopRunner()
@@ -144,28 +151,32 @@ def _fault(check: Any) -> str | None:
     return None
 
 
-def _search_remotely(link: _Link, task: SearchTask, cancelled: Callable[[], bool]) -> SearchResult:
-    """Dask starts a dead worker's task again on another, so the time limit is also kept from here."""
+def _search_remotely(connection: _Connection, task: SearchTask, cancelled: Callable[[], bool]) -> SearchResult:
+    """Runs a search on a worker. The time limit is also enforced here, since Dask restarts a dead worker's task."""
     stop = threading.Event()
-    answer = in_background(lambda: _submit_and_wait(link, task, stop))
-    stop_at, give_up_at = time.monotonic() + (task.effort.seconds or math.inf) + _POLL_SECONDS, math.inf
+    answer = in_background(lambda: _submit_and_wait(connection, task, stop))
+    stop_at = time.monotonic() + (task.effort.seconds or math.inf) + _POLL_SECONDS
+    give_up_at = math.inf
     try:
         while wait([answer], _POLL_SECONDS).not_done:
             if not stop.is_set() and (cancelled() or time.monotonic() > stop_at):
                 stop.set()
                 give_up_at = time.monotonic() + _ANSWER_SECONDS
-            if time.monotonic() > give_up_at or not link.cores:
+            if time.monotonic() > give_up_at or not connection.cores:
                 raise TimeoutError("a search was not answered")
         return answer.result()
     finally:
         stop.set()
 
 
-def _submit_and_wait(link: _Link, task: SearchTask, stop: threading.Event) -> SearchResult:
+def _submit_and_wait(connection: _Connection, task: SearchTask, stop: threading.Event) -> SearchResult:
     from distributed import Event
 
-    client, signal = link.client, Event(f"dueline-stop-{uuid.uuid4().hex}", client=link.client)
-    future = client.submit(_search_on_worker, _Parcel(task), signal.name, workers=list(link.cores), pure=False)
+    client = connection.client
+    signal = Event(f"dueline-stop-{uuid.uuid4().hex}", client=client)
+    future = client.submit(
+        _search_on_worker, _OpaqueTask(task), signal.name, workers=list(connection.cores), pure=False
+    )
     while not future.done() and not stop.wait(_POLL_SECONDS / 5):
         pass
     if not future.done():
@@ -175,7 +186,7 @@ def _submit_and_wait(link: _Link, task: SearchTask, stop: threading.Event) -> Se
     return result
 
 
-class _Parcel:
+class _OpaqueTask:
     """Keeps Dask from taking a dataclass apart in search of futures."""
 
     def __init__(self, task: SearchTask) -> None:
@@ -188,10 +199,11 @@ def _load_kernels(version: str) -> None:
     warm_up()
 
 
-def _search_on_worker(parcel: _Parcel, signal_name: str) -> SearchResult:
+def _search_on_worker(wrapper: _OpaqueTask, signal_name: str) -> SearchResult:
     from distributed import Event, get_client, get_worker
 
-    signal, stop = Event(signal_name, client=get_client()), threading.Event()
+    signal = Event(signal_name, client=get_client())
+    stop = threading.Event()
 
     def listen() -> None:
         try:
@@ -202,7 +214,7 @@ def _search_on_worker(parcel: _Parcel, signal_name: str) -> SearchResult:
 
     in_background(listen)
     try:
-        threads = min(parcel.task.threads, get_worker().state.nthreads)
-        return search_cell(replace(parcel.task, threads=threads), stop.is_set)
+        threads = min(wrapper.task.threads, get_worker().state.nthreads)
+        return search_cell(replace(wrapper.task, threads=threads), stop.is_set)
     finally:
         stop.set()

@@ -1,4 +1,4 @@
-"""The daemon: its periodic tasks, each on a thread of APScheduler, and a main thread that only watches over them."""
+"""The daemon: periodic tasks on APScheduler's threads, and a main thread that acts as their watchdog."""
 
 import logging
 import os
@@ -20,7 +20,7 @@ from dueline.daemon.service.cluster import cluster_for
 from dueline.daemon.service.monitor import Monitor
 from dueline.daemon.service.planner import Planner
 from dueline.daemon.service.systemd import notify_systemd
-from dueline.daemon.service.timetable import Timetable
+from dueline.daemon.service.task_scheduler import TaskScheduler
 from dueline.db.admin.lease import Lease, LeaseLostError
 from dueline.db.admin.retention import thin_runs
 from dueline.db.admin.schema import check_schema
@@ -31,18 +31,20 @@ from dueline.optimizer import warm_up
 from dueline.planning.cycle import CycleResult
 from dueline.planning.outcomes import close_days
 
-_WATCH_SECONDS = 0.5
+_POLL_SECONDS = 0.5
 _INBOX_SECONDS = 2
-_SURVEY_SECONDS = 5
-_THIN_SECONDS = 3600
+_REFRESH_SECONDS = 5
+_RETENTION_SECONDS = 3600
 _LONGEST_RETRY_SECONDS = 15
-_FAREWELL_SECONDS = 1
-_LAST_WORDS_SECONDS = 10
+_SHUTDOWN_SECONDS = 1
+_HANDOVER_SECONDS = 10
 
 log = logging.getLogger(__name__)
 
 
 class Daemon:
+    """Keeps the plan up to date while it holds the lease, and stands by while another process does."""
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._lease = Lease(Database(settings.database_url), settings, is_daemon=True)
@@ -52,24 +54,27 @@ class Daemon:
         self._inbox = Inbox(self._database, settings)
         self._alerts = Alerts(self._database, settings) if settings.alert_urls else None
         self._monitor = Monitor(self._lease)
-        self._timetable = Timetable()
-        # A signal's number, or a fault that no retry mends. Only this queue is safe in a signal handler.
-        self._endings: queue.SimpleQueue[int | SchemaError] = queue.SimpleQueue()
-        self._leads: bool | None = None
+        self._tasks = TaskScheduler()
+        # A signal's number, or an error that no retry can fix. Only this queue is safe in a signal handler.
+        self._stop_causes: queue.SimpleQueue[int | SchemaError] = queue.SimpleQueue()
+        self._is_leader: bool | None = None
         self._last_run_id: int | None = None
         self._retry_seconds = 0.0
         self._retry_at: float | None = None
 
     def run(self) -> NoReturn:
-        """Ends the process itself, since neither a compilation nor a hung call can be waited for."""
+        """Runs until a signal or a fatal error.
+
+        It ends the process itself, since neither a compilation nor a hung call can be waited for.
+        """
         for number in (signal.SIGTERM, signal.SIGINT):
-            signal.signal(number, lambda number, _: self._endings.put(number))
+            signal.signal(number, lambda number, _: self._stop_causes.put(number))
         self._start()
         while True:
             with suppress(queue.Empty):
-                self._end(self._endings.get(timeout=_WATCH_SECONDS))
-            self._timetable.follow_clock()
-            if task := self._timetable.overdue(self._settings.time_limit_seconds + self._settings.hang_seconds):
+                self._shut_down(self._stop_causes.get(timeout=_POLL_SECONDS))
+            self._tasks.detect_clock_step()
+            if task := self._tasks.find_hung(self._settings.time_limit_seconds + self._settings.hang_seconds):
                 self._restart(task)
             notify_systemd("WATCHDOG=1")
 
@@ -77,17 +82,17 @@ class Daemon:
         log.info("Started", extra={"version": dueline.__version__, "database": self._database, "pid": os.getpid()})
         if self._settings.health_port:
             self._monitor.serve(self._settings.health_host, self._settings.health_port)
-        self._timetable.add(self.hold_lease, self._lease.renewal_seconds)
-        self._timetable.add(self.plan, self._settings.interval_seconds)
-        self._timetable.add(self.watch, _WATCH_SECONDS)
-        self._timetable.add(self.thin, _THIN_SECONDS)
+        self._tasks.add(self.hold_lease, self._lease.renewal_seconds)
+        self._tasks.add(self.plan, self._settings.interval_seconds)
+        self._tasks.add(self.poll_for_changes, _POLL_SECONDS)
+        self._tasks.add(self.apply_retention, _RETENTION_SECONDS)
         if self._settings.inbox_dir:
-            self._timetable.add(self.read_inbox, _INBOX_SECONDS)
+            self._tasks.add(self.read_inbox, _INBOX_SECONDS)
         if self._alerts:
-            self._timetable.add(self._alerts.tell, self._settings.interval_seconds)
+            self._tasks.add(self._alerts.send_pending, self._settings.interval_seconds)
         if self._cluster:
-            self._timetable.add(self._cluster.survey, _SURVEY_SECONDS)
-        self._timetable.start()
+            self._tasks.add(self._cluster.refresh_workers, _REFRESH_SECONDS)
+        self._tasks.start()
         in_background(self._load_kernels)
         notify_systemd("READY=1")
 
@@ -97,65 +102,71 @@ class Daemon:
         except Exception:
             log.exception("The search could not be loaded; each cycle tries again")
         self._lease.ready = True
-        self._timetable.wake(self.hold_lease, self.plan)
+        self._tasks.run_soon(self.hold_lease, self.plan)
 
     def hold_lease(self) -> None:
+        """Takes or renews the lease, and switches between leader and standby."""
         try:
             check_schema(self._database)
-            leads = self._lease.hold()
+            is_leader = self._lease.hold()
         except SchemaError as error:
-            self._endings.put(error)
+            self._stop_causes.put(error)
             return
         except DatabaseError as error:
-            # The leader's next cycle tells of the fault and of its end. At start-up there may be no leader to do so.
+            # The leader's next cycle alerts on the fault and on the recovery. At start-up there may be no leader.
             self._retry_at = self._retry_at or time.monotonic()
-            if self._leads is None:
-                self._note(error)
+            if self._is_leader is None:
+                self._record_outcome(error)
             raise
-        if leads == self._leads:
+        if is_leader == self._is_leader:
             return
-        self._leads = leads
-        log.info("Leading" if leads else "Standing by: another process leads")
+        self._is_leader = is_leader
+        log.info("Leading" if is_leader else "Standing by: another process leads")
         if self._alerts:
-            self._alerts.change_role(leads=leads)
-        if leads:
-            self._timetable.wake(self.plan, self.thin)
+            self._alerts.change_role(is_leader=is_leader)
+        if is_leader:
+            self._tasks.run_soon(self.plan, self.apply_retention)
         else:
             self._planner.interrupted.set()
 
-    def watch(self) -> None:
+    def poll_for_changes(self) -> None:
+        """Starts a cycle early if the data has changed, a plan was requested, or a retry is due."""
         if not (self._lease.is_held and self._lease.ready):
             return
         if self._retry_at and time.monotonic() >= self._retry_at:
-            self._timetable.nudge(self.plan)
-        if self._planner.has_news():
+            self._tasks.run_if_idle(self.plan)
+        if self._planner.has_pending_work():
             self._planner.interrupted.set()
-            self._timetable.nudge(self.plan)
+            self._tasks.run_if_idle(self.plan)
 
     def plan(self) -> None:
+        """Runs one planning cycle, and after a failure schedules a retry with exponential backoff."""
         if not (self._lease.is_held and self._lease.ready):
             return
-        began, failed, self._retry_at = time.monotonic(), True, None
+        started = time.monotonic()
+        failed = True
+        self._retry_at = None
         try:
             result = self._planner.cycle()
         except LeaseLostError as error:
             log.warning(str(error))
         except Exception as error:
-            self._note(error)
+            self._record_outcome(error)
             raise
         else:
             failed = result.failed
-            self._note(DuelineError(result.error) if result.error else None)
+            self._record_outcome(DuelineError(result.error) if result.error else None)
             if not failed:
                 self._log_cycle(result)
         finally:
-            self._monitor.count_cycle(time.monotonic() - began, failed=failed)
+            self._monitor.count_cycle(time.monotonic() - started, failed=failed)
             self._retry_seconds = min(2 * self._retry_seconds + 1, _LONGEST_RETRY_SECONDS) if failed else 0
             self._retry_at = time.monotonic() + self._retry_seconds if failed else None
-        if self._planner.has_news():
-            self._timetable.wake(self.plan)
+        if self._planner.has_pending_work():
+            self._tasks.run_soon(self.plan)
 
-    def thin(self) -> None:
+    def apply_retention(self) -> None:
+        """Deletes old runs, and stores the totals of past days for the trends."""
         if not self._lease.is_held:
             return
         if removed := thin_runs(self._database, utc_now()):
@@ -163,11 +174,13 @@ class Daemon:
         close_days(self._database, utc_now())
 
     def read_inbox(self) -> None:
+        """Imports the job files that have arrived in the inbox."""
         if self._lease.is_held:
             self._inbox.poll(utc_now())
 
     def _log_cycle(self, result: CycleResult) -> None:
-        is_news, self._last_run_id = result.run_id != self._last_run_id, result.run_id
+        is_new_run = result.run_id != self._last_run_id
+        self._last_run_id = result.run_id
         figures = {
             "run": result.run_id,
             "seconds": round(result.seconds, 3),
@@ -175,45 +188,47 @@ class Daemon:
             "searched_cells": result.searched_cells,
             "set_aside": len(result.set_aside),
         }
-        log.log(logging.INFO if is_news else logging.DEBUG, "Published" if is_news else "Confirmed", extra=figures)
+        log.log(
+            logging.INFO if is_new_run else logging.DEBUG, "Published" if is_new_run else "Confirmed", extra=figures
+        )
 
-    def _note(self, failure: Exception | None) -> None:
+    def _record_outcome(self, failure: Exception | None) -> None:
         if self._alerts:
-            self._alerts.note(failure)
-            self._timetable.wake(self._alerts.tell)
+            self._alerts.record_outcome(failure)
+            self._tasks.run_soon(self._alerts.send_pending)
 
-    def _end(self, cause: int | SchemaError) -> NoReturn:
+    def _shut_down(self, cause: int | SchemaError) -> NoReturn:
         notify_systemd("STOPPING=1")
-        self._timetable.stop()
+        self._tasks.stop()
         self._planner.stopping.set()
         if isinstance(cause, SchemaError):
             log.error(str(cause))
             os._exit(1)
 
-        def leave() -> None:
+        def release() -> None:
             log.info("Stopping", extra={"signal": signal.Signals(cause).name})
             self._lease.release()
             self._database.close()  # SQLite then folds its write-ahead log into the one file.
 
-        wait([in_background(leave)], _FAREWELL_SECONDS)
+        wait([in_background(release)], _SHUTDOWN_SECONDS)
         os._exit(0)
 
     def _restart(self, task: str) -> NoReturn:
-        """A thread cannot be killed, so the whole program is replaced by a new one under the same process id."""
+        """Replaces the program with a new one under the same process id, since a hung thread cannot be killed."""
         reason = f"The daemon's task {task!r} hung, so the daemon restarted itself."
-        log.error(reason, extra={"stack": self._timetable.stack_of(task)})
-        self._timetable.stop()
+        log.error(reason, extra={"stack": self._tasks.stack_of(task)})
+        self._tasks.stop()
         self._planner.stopping.set()
-        self._note(DuelineError(reason))
+        self._record_outcome(DuelineError(reason))
 
         def hand_over() -> None:
-            self._planner.give_up(reason)
+            self._planner.record_hang(reason)
             self._lease.release()
 
-        last_words = [in_background(hand_over), *([in_background(self._alerts.tell)] if self._alerts else [])]
-        deadline = time.monotonic() + _LAST_WORDS_SECONDS
-        while wait(last_words, _WATCH_SECONDS).not_done and time.monotonic() < deadline and self._endings.empty():
+        handover = [in_background(hand_over), *([in_background(self._alerts.send_pending)] if self._alerts else [])]
+        deadline = time.monotonic() + _HANDOVER_SECONDS
+        while wait(handover, _POLL_SECONDS).not_done and time.monotonic() < deadline and self._stop_causes.empty():
             pass
-        if not self._endings.empty():
-            self._end(self._endings.get())
+        if not self._stop_causes.empty():
+            self._shut_down(self._stop_causes.get())
         os.execv(sys.executable, [sys.executable, *sys.orig_argv[1:]])

@@ -36,18 +36,21 @@ class Redactor:
 
 
 class LineFormatter(logging.Formatter):
-    """One line a record, whatever users' text it quotes. What is logged as `extra` becomes fields."""
+    """Formats each record as one line, whatever users' text it quotes. Its `extra` values become fields."""
 
     def __init__(self, redact: Redactor, *, plain: bool) -> None:
         super().__init__()
-        self._redact, self._plain = redact, plain
+        self._redact = redact
+        self._plain = plain
 
     def format(self, record: logging.LogRecord) -> str:
+        """Returns the record as a redacted JSON object, or as a plain line."""
         details = {name: value for name, value in vars(record).items() if name not in _STANDARD_FIELDS}
         if record.exc_info:
             details["traceback"] = self.formatException(record.exc_info)
         details = {name: self._safe(value) for name, value in details.items() if value is not None}
-        time, message = datetime.fromtimestamp(record.created, UTC), self._redact(record.getMessage())
+        time = datetime.fromtimestamp(record.created, UTC)
+        message = self._redact(record.getMessage())
         if self._plain:
             words = [message, *(f"{name}={value}" for name, value in details.items())]
             return f"{time.astimezone():%H:%M:%S} {record.levelname.lower():7} {printable('  '.join(words))}"
@@ -59,11 +62,12 @@ class LineFormatter(logging.Formatter):
 
 
 def printable(text: str) -> str:
-    """Spells out line breaks and terminal escapes."""
+    """Escapes line breaks and terminal control characters."""
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
 def start_logging(settings: Settings, *, plain: bool) -> None:
+    """Sends the log to standard error, at the level that the settings give."""
     handler = logging.StreamHandler()
     handler.setFormatter(LineFormatter(Redactor(settings), plain=plain))
     handler.addFilter(lambda record: not record.name.startswith(_REPORTED_BY_US))

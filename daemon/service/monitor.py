@@ -31,7 +31,10 @@ log = logging.getLogger(__name__)
 
 
 class Monitor:
-    """Counts this process's cycles. All else is read from the database when asked, so a standby tells the same."""
+    """Serves /health and /metrics.
+
+    It counts this process's cycles. All else is read from the database on request, so a standby reports the same.
+    """
 
     def __init__(self, lease: Lease) -> None:
         self._lease = lease
@@ -44,11 +47,12 @@ class Monitor:
         )
 
     def count_cycle(self, seconds: float, *, failed: bool) -> None:
+        """Adds a cycle to the metrics."""
         self._seconds.observe(seconds)
         self._failures.inc(int(failed))
 
     def serve(self, host: str, port: int) -> None:
-        """A port that is taken does not keep the plant from being planned."""
+        """Listens in the background. A port that is taken is only logged, so that the plant is still planned."""
         try:
             server = _Server(host, port, self)
         except OSError as error:
@@ -56,7 +60,8 @@ class Monitor:
         else:
             threading.Thread(target=server.serve_forever, args=(None,), daemon=True).start()
 
-    def answer(self, path: str) -> tuple[HTTPStatus, str, bytes]:
+    def respond(self, path: str) -> tuple[HTTPStatus, str, bytes]:
+        """Returns the status, media type and body for a path."""
         if path == "/metrics":
             return HTTPStatus.OK, CONTENT_TYPE_PLAIN_0_0_4, generate_latest(self._registry)
         if path != "/health":
@@ -71,12 +76,14 @@ class Monitor:
         return status, "application/json", json.dumps(health).encode()
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
+        """Yields the gauges, as Prometheus's collector interface asks."""
         yield GaugeMetricFamily("dueline_leader", "1 while this daemon leads.", self._lease.is_held)
         try:
             with self._lease.database.reading() as session:
-                status, run = read_status(session), latest_run(session, good=True)
+                status = read_status(session)
+                run = latest_run(session, good=True)
         except DatabaseError:
-            status, run = None, None
+            status = run = None
         healthy = status is not None and status.healthy
         yield GaugeMetricFamily("dueline_healthy", "1 while a live daemon keeps the plan fresh.", healthy)
         if status and status.plan_age is not None:
@@ -87,7 +94,7 @@ class Monitor:
 
 
 class _Server(socketserver.ThreadingTCPServer):
-    """Not http.server's own, which looks up its host's name before it listens."""
+    """A plain TCP server, since http.server's own looks up its host's name before it listens."""
 
     allow_reuse_address = True
     daemon_threads = True
@@ -106,7 +113,7 @@ class _Handler(BaseHTTPRequestHandler):
     timeout = 10
 
     def do_GET(self) -> None:
-        status, media_type, content = self.server.monitor.answer(self.path.partition("?")[0])
+        status, media_type, content = self.server.monitor.respond(self.path.partition("?")[0])
         self.send_response(status)
         self.send_header("Content-Type", media_type)
         self.send_header("Content-Length", str(len(content)))

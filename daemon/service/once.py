@@ -27,7 +27,10 @@ def plan_once(
     *,
     by: Author = Author(""),  # noqa: B008
 ) -> None:
-    """Returns once a list is published, and raises a DuelineError if none was. `say` is told the reason for a wait."""
+    """Requests a cycle and waits until its lists are published. Raises a DuelineError if they are not.
+
+    `say` receives the reason for a wait.
+    """
     lease = Lease(database, settings, is_daemon=False)
     with database.writing() as session:
         request_id = request_plan(session, now, by=by)
@@ -90,7 +93,7 @@ def _plan_here(lease: Lease, settings: Settings, say: Callable[[str], None]) -> 
     planner = Planner(lease, settings, cluster)
     try:
         if cluster:
-            cluster.survey()
+            cluster.refresh_workers()
         warm_up(lambda: say("Compiling the search. This takes a minute or two, and happens once."))
         planner.cycle()
     finally:

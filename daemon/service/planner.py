@@ -1,4 +1,4 @@
-"""Runs cycles under the lease, answers the requests for them, and sees when the next is needed."""
+"""Runs planning cycles under the lease, answers the requests for them, and detects when the next is needed."""
 
 import threading
 from collections.abc import Set
@@ -19,25 +19,29 @@ from dueline.planning.policy.search import Effort
 
 
 class Planner:
-    """Set `interrupted` to cut the running search short, and `stopping` to end it at once."""
+    """Runs this process's cycles. Set `interrupted` to cut a search short, and `stopping` to end it at once."""
 
     def __init__(self, lease: Lease, settings: Settings, executor: Executor | None) -> None:
-        self._lease, self._executor = lease, executor
+        self._lease = lease
+        self._executor = executor
         self._effort = Effort(seconds=settings.time_limit_seconds, threads=settings.threads)
         self._version: int | None = None
         self._answering: Set[int] = set()
         self.interrupted = threading.Event()
         self.stopping = threading.Event()
 
-    def has_news(self) -> bool:
-        """Whether the data has changed, or a cycle was asked for, since the latest one began."""
+    def has_pending_work(self) -> bool:
+        """Tells whether the data has changed, or a cycle was requested, since the latest cycle began."""
         with self._lease.database.reading() as session:
             return data_version(session) != self._version or not open_requests(session).keys() <= self._answering
 
     def cycle(self) -> CycleResult:
-        database, guard = self._lease.database, self._lease.guard()
+        """Runs one cycle, and answers the requests that asked for its start time."""
+        database = self._lease.database
+        guard = self._lease.guard()
         with database.reading() as session:
-            self._version, requests = data_version(session), open_requests(session)
+            self._version = data_version(session)
+            requests = open_requests(session)
         now = next(iter(requests.values()), None)
         self._answering = {number for number, wanted in requests.items() if wanted == now}
         self.interrupted.clear()
@@ -57,7 +61,7 @@ class Planner:
         self._answer(guard, result.error if result.failed else None)
         return result
 
-    def give_up(self, reason: str) -> None:
+    def record_hang(self, reason: str) -> None:
         """Records a cycle that will never end as failed."""
         with self._lease.database.writing() as session:
             self._lease.guard()(session)

@@ -6,6 +6,7 @@ import socket
 
 
 def notify_systemd(state: str) -> None:
+    """Sends a state such as READY=1 to systemd, if it started this process."""
     if address := os.environ.get("NOTIFY_SOCKET"):
         with contextlib.suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as channel:
             channel.setblocking(False)

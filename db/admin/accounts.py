@@ -1,4 +1,4 @@
-"""Local accounts with argon2 passwords, and the sign-ins that browsers hold."""
+"""Reads accounts, checks their argon2 passwords, and keeps the sign-ins that browsers hold."""
 
 import hashlib
 import secrets
@@ -21,7 +21,7 @@ _hasher = PasswordHasher()
 
 
 def normal_name(name: str) -> str:
-    """A tablet's keyboard adds capitals and spaces of its own accord, so neither counts."""
+    """Normalises an account's name, since a tablet's keyboard adds capitals and spaces of its own accord."""
     return unicodedata.normalize("NFKC", name).strip().lower()
 
 
@@ -52,16 +52,18 @@ def remove(session: Session, name: str) -> None:
 
 
 def any_exist(session: Session) -> bool:
+    """Tells whether there is any account."""
     return session.exec(select(Account.name).limit(1)).first() is not None
 
 
 def overview(session: Session, now: datetime) -> list[tuple[str, str, int]]:
-    """Each account's name, role and number of sign-ins."""
+    """Lists each account's name, role and number of sign-ins."""
     count = select(func.count()).where(SignIn.account_name == Account.name, SignIn.expires_at > now).scalar_subquery()
     return list(session.exec(select(Account.name, Account.role, count).order_by(Account.name)))
 
 
 def password_is_right(session: Session, name: str, password: str) -> bool:
+    """Checks a password, in the same time whether or not the account exists."""
     account = find_account(session, name)
     if account is None:
         _hasher.hash(password)  # takes as long as a check, so the time does not tell which names exist
@@ -73,7 +75,7 @@ def password_is_right(session: Session, name: str, password: str) -> bool:
 
 
 def sign_in(session: Session, name: str, now: datetime, lasts: timedelta) -> str:
-    """The token for the browser to keep. The caller has checked the password."""
+    """Starts a sign-in, and returns the token for the browser to keep. The caller has checked the password."""
     session.exec(delete(SignIn).where(col(SignIn.expires_at) <= now))
     token = secrets.token_urlsafe(32)
     session.add(
@@ -83,11 +85,13 @@ def sign_in(session: Session, name: str, now: datetime, lasts: timedelta) -> str
 
 
 def signed_in(session: Session, token: str, now: datetime) -> Account | None:
+    """Finds the account whose unexpired sign-in has this token."""
     query = select(Account).join(SignIn).where(SignIn.token_digest == _digest(token), SignIn.expires_at > now)
     return session.exec(query).first()
 
 
 def sign_out(session: Session, token: str) -> None:
+    """Ends the sign-in that has this token."""
     session.exec(delete(SignIn).where(col(SignIn.token_digest) == _digest(token)))
 
 
@@ -102,24 +106,27 @@ def end_sign_ins(session: Session, account: Account) -> None:
 
 
 def find_account(session: Session, name: str) -> Account | None:
+    """Finds an account by any spelling of its name."""
     name = normal_name(name)
     return session.get(Account, name) if name.isprintable() else None
 
 
 def read_account(session: Session, name: str) -> Account:
+    """Reads an account, or raises an EditError if there is none of that name."""
     if account := find_account(session, name):
         return account
     raise EditError(f"There is no account named {name!r}. `dueline user list` shows the accounts.")
 
 
 def hash_password(password: str) -> str:
+    """Hashes a new password, after checking its length."""
     if len(password) not in PASSWORD_LENGTHS:
         raise EditError(f"A password needs {PASSWORD_LENGTHS[0]} to {PASSWORD_LENGTHS[-1]} characters.")
     return _hasher.hash(_normal_password(password))
 
 
 def _normal_password(password: str) -> bytes:
-    """Keyboards differ in how they spell an accented letter."""
+    """Normalises a password, since keyboards differ in how they encode an accented letter."""
     return unicodedata.normalize("NFKC", password).encode(errors="replace")
 
 

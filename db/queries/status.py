@@ -14,9 +14,10 @@ from dueline.db.queries.plans import latest_run
 
 @dataclass(frozen=True, kw_only=True)
 class Status:
-    """`planned_at` is when a cycle last made or confirmed the plan.
+    """The state of the daemon and the age of the plan.
 
-    `error` is the latest run's. Unless that run `failed`, the rest of the plant was planned.
+    `planned_at` is when a cycle last made or confirmed the plan. `error` is the latest run's; unless that run `failed`,
+    the rest of the plant was planned.
     """
 
     daemon_alive: bool
@@ -31,11 +32,12 @@ class Status:
 
     @property
     def healthy(self) -> bool:
+        """Tells whether a live daemon keeps the plan fresh."""
         return self.problem is None
 
     @property
     def problem(self) -> str | None:
-        """What is wrong, in words for a supervisor."""
+        """Says what is wrong, in words for a supervisor."""
         if not self.daemon_alive:
             return "The planning service is not running, so the plan is not kept up to date."
         if not self.daemon_ready:
@@ -52,7 +54,9 @@ class Status:
 
 
 def read_status(session: Session, now: datetime | None = None) -> Status:
-    lease, latest = read_lease(session), latest_run(session)
+    """Reads the status from the lease and the latest runs."""
+    lease = read_lease(session)
+    latest = latest_run(session)
     good = latest_run(session, good=True) if latest and latest.failed else latest
     age = (now or utc_now()) - good.confirmed_at if good else None
     fresh = timedelta(seconds=lease.fresh_seconds if lease else fresh_seconds(Settings()))

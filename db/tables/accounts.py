@@ -9,6 +9,8 @@ from dueline.db.columns import one_of
 
 
 class Account(SQLModel, table=True):
+    """A person or a device that can sign in."""
+
     __tablename__ = "account"
     __table_args__ = (one_of("role", [role.value for role in Role], name="account_role"),)
 
@@ -18,7 +20,7 @@ class Account(SQLModel, table=True):
 
 
 class SignIn(SQLModel, table=True):
-    """Holds only a digest of the browser's token, so that a copy of the database signs nobody in."""
+    """A browser's session. It holds only a digest of the token, so that a copy of the database signs nobody in."""
 
     __tablename__ = "sign_in"
 

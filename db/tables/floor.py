@@ -1,4 +1,4 @@
-"""What happened: on the machines, and to the data."""
+"""The history of the machines, and the log of changes to the data."""
 
 from datetime import datetime
 from typing import Any
@@ -25,7 +25,7 @@ class MachineState(SQLModel, table=True):
 
 
 class Activity(SQLModel, table=True):
-    """A stretch of work on a job, a stop, a breakdown, or a reading of the run counter. No `end_at`: under way."""
+    """A work interval of a job, a stop, a breakdown, or a reading of the run counter. It has no end while under way."""
 
     __tablename__ = "activity"
     __table_args__ = (one_of("kind", ("job", "stop", "down", "reading"), name="activity_kind"),)
@@ -42,7 +42,7 @@ class Activity(SQLModel, table=True):
     # The job's `done_minutes`, and when they were reported.
     done_minutes: int = 0
     progress_at: datetime | None = None
-    # Whether this stretch ended with the job done.
+    # Whether this interval ended with the job done.
     completed: bool = False
     mode: int | None = None
     # When a machine that is down should be back.
@@ -55,7 +55,7 @@ class Activity(SQLModel, table=True):
 
 
 class JobFeedback(SQLModel, table=True):
-    """A queue, filled by triggers, of the jobs whose status, times or progress `activity` has yet to follow."""
+    """A queue, filled by triggers, of the jobs whose status, times or progress `activity` does not show yet."""
 
     __tablename__ = "job_feedback"
 
@@ -65,7 +65,7 @@ class JobFeedback(SQLModel, table=True):
 
 
 class DataVersion(SQLModel, table=True):
-    """Triggers make the sum of `changes` grow with every write to what a plan is made from."""
+    """A counter whose sum of `changes` grows with every write to a plan's input."""
 
     __tablename__ = "data_version"
 
@@ -74,7 +74,7 @@ class DataVersion(SQLModel, table=True):
 
 
 class Change(SQLModel, table=True):
-    """Who changed what. `fields` maps each changed column to its old and new value."""
+    """A line of the change log. `fields` maps each changed column to its old and new value."""
 
     __tablename__ = "change_log"
 
@@ -86,5 +86,5 @@ class Change(SQLModel, table=True):
     job_id: str | None = Field(default=None, index=True)
     machine_id: str | None = None
     fields: dict[str, Any] = Field(default_factory=dict, sa_type=sa.JSON)
-    # What taking a report back needs. Null for other changes, and once it is taken back.
+    # What undoing a floor report needs. Null for other changes, and once it is undone.
     undo: dict[str, Any] | None = Field(default=None, sa_column=sa.Column(sa.JSON(none_as_null=True)))

@@ -1,4 +1,4 @@
-"""What running daemons share: who leads, which cycles are asked for, and which alerts went out."""
+"""What running daemons share: the leader's lease, the requests for a cycle, and the alerts that were sent."""
 
 from datetime import datetime
 
@@ -34,6 +34,8 @@ class LeaseRow(SQLModel, table=True):
 
 
 class PlanRequest(SQLModel, table=True):
+    """A request for a planning cycle, and its answer."""
+
     __tablename__ = "plan_request"
     # An id is never used twice, so that no request gets another's answer.
     __table_args__ = ({"sqlite_autoincrement": True},)
@@ -48,7 +50,7 @@ class PlanRequest(SQLModel, table=True):
 
 
 class SentAlert(SQLModel, table=True):
-    """A cause that was told and has not gone since, so that neither a restart nor a successor repeats it."""
+    """The cause of an alert that was sent and still holds, so that neither a restart nor a successor repeats it."""
 
     __tablename__ = "sent_alert"
 

@@ -8,7 +8,7 @@ from sqlmodel import Field, SQLModel
 
 
 class SavedScenario(SQLModel, table=True):
-    """`content` has the keys of a scenario file."""
+    """A what-if that was saved by name. `content` has the keys of a scenario file."""
 
     __tablename__ = "scenario"
 

@@ -69,9 +69,10 @@ def endless_worker():
 
 def racing_plant():
     """Each cycle comes a simulated quarter of an hour later. In every second, a job arrives and the oldest is done."""
+    from dueline.config.roles import Role
     from dueline.daemon.service import daemon, planner
     from dueline.db.commands import reports
-    from dueline.db.commands.change_log import Author
+    from dueline.db.commands.permissions import Author
     from dueline.db.tables.jobs import Job
 
     real, numbers, now = planner.run_cycle, itertools.count(), daemon.utc_now()
@@ -85,12 +86,13 @@ def racing_plant():
                 due = now + timedelta(minutes=job * 37 % 300)
                 session.add(Job(id=f"J{job}", machine_id=f"M{job % 2 + 1}", duration_minutes=20 + job % 40, due_at=due))
             elif job >= 8:
-                reports.finish_job(session, f"J{job - 8}", by=Author("operator", now))
+                reports.finish_job(session, f"J{job - 8}", by=Author("operator", now, role=Role.OPERATOR))
                 if job % 5 == 0:
-                    reports.finish_stop(session, f"M{job % 2 + 1}", by=Author("operator", now))
+                    reports.finish_stop(session, f"M{job % 2 + 1}", by=Author("operator", now, role=Role.OPERATOR))
         return real(database, *arguments, **options)
 
-    planner.run_cycle, daemon._THIN_SECONDS = cycle, 2
+    planner.run_cycle = cycle
+    daemon._RETENTION_SECONDS = 2
     planner.utc_now = daemon.utc_now = lambda: now
 
 

@@ -9,6 +9,7 @@ from contextlib import ExitStack, closing
 import dask.config
 import pytest
 
+from dueline.cli.common import command_line_author
 from dueline.daemon.service import cluster as cluster_module
 from dueline.daemon.service.cluster import ClusterExecutor
 from dueline.db.commands.plan_requests import request_plan
@@ -73,7 +74,7 @@ def test_a_cluster_searches_through_the_loss_of_a_worker_and_of_itself(daemons, 
 
     # The cut reaches the worker, whose answer is published, and the next cycle's search goes there too.
     with database.writing() as session:
-        request_plan(session)
+        request_plan(session, by=command_line_author())
     daemon.wait_for(lambda: cluster.searches(survivor) == 2)
     assert listed(database) == unfinished(database)
     assert len(daemon.logged("this host searches")) == warnings
@@ -90,10 +91,10 @@ def test_a_cluster_that_stays_away_costs_no_threads(monkeypatch):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         executor = ClusterExecutor(f"tcp://127.0.0.1:{deaf.getsockname()[1]}", 1)
-        executor.survey()
+        executor.refresh_workers()
         threads = threading.active_count()
         for _ in range(10):
-            executor.survey()
+            executor.refresh_workers()
     wait_for(lambda: threading.active_count() < threads + 5, explain=threading.enumerate)
 
 
@@ -104,11 +105,11 @@ def test_the_workers_are_used_again_after_the_connection_was_cut(compiled_kernel
     with dask.config.set(tls), closing(ClusterExecutor(cluster.address, 7)) as executor:
 
         def has_the_worker():
-            executor.survey()
+            executor.refresh_workers()
             return executor.slots == 1
 
         wait_for(has_the_worker)
-        client = executor._link.client
+        client = executor._connection.client
         cut = client.scheduler_comm
         client.loop.add_callback(cut.comm.abort)
         wait_for(lambda: client.scheduler_comm not in (None, cut) and client.status == "running")

@@ -5,7 +5,10 @@ import socket
 import time
 from datetime import timedelta
 
-from dueline.db.commands.change_log import Author, utc_now
+from dueline.cli.common import command_line_author
+from dueline.config.roles import Role
+from dueline.db.clock import utc_now
+from dueline.db.commands.permissions import Author
 from dueline.db.commands.plan_requests import request_plan
 from dueline.db.commands.reports import finish_job
 from support.daemons import http_get, run_dueline
@@ -59,7 +62,7 @@ def test_the_daemon_stores_the_totals_of_past_days(daemons, sqlite_database, sql
     add_machines(sqlite_database)
     insert_jobs(sqlite_database, "A")
     with sqlite_database.writing() as session:
-        finish_job(session, "A", by=Author("tablet", utc_now() - timedelta(days=30)))
+        finish_job(session, "A", by=Author("tablet", utc_now() - timedelta(days=30), role=Role.OPERATOR))
     daemons.start(sqlite_url).wait_for(lambda: query(sqlite_database, "SELECT due_jobs FROM day_outcome") == [(1,)])
 
 
@@ -81,7 +84,7 @@ def test_a_search_that_outlasts_the_interval_yields_to_a_change_and_to_sigterm(d
     plans_a_new_job(daemon, sqlite_database, "rush")
     daemon.wait_for(lambda: len(daemon.logged("searching")) == 2)
     with sqlite_database.writing() as session:
-        request_plan(session)
+        request_plan(session, by=command_line_author())
     daemon.wait_for(lambda: len(daemon.logged("searching")) == 3)
     began = time.monotonic()
     assert daemon.stop() == 0

@@ -13,12 +13,14 @@ from datetime import UTC, datetime, timedelta
 import psutil
 import pytest
 
+from dueline.cli.common import command_line_author
 from dueline.config.errors import DuelineError
+from dueline.config.roles import Role
 from dueline.config.settings import Settings
 from dueline.daemon.service.once import plan_once
 from dueline.db.admin.schema import migrate
 from dueline.db.commands import reports
-from dueline.db.commands.change_log import Author
+from dueline.db.commands.permissions import Author
 from dueline.db.database import Database
 from dueline.db.errors import DatabaseError
 from dueline.db.queries.status import read_status
@@ -49,7 +51,7 @@ def test_killed_at_random_moments(daemons, database, database_url, tmp_path, kil
             print(seed, file=parent.stdin, flush=True)
             finished.append(min(unfinished(database)))
             with database.writing() as session:
-                reports.finish_job(session, finished[-1], by=Author("operator"))
+                reports.finish_job(session, finished[-1], by=Author("operator", role=Role.OPERATOR))
             *moment, ending = parent.stdout.readline().split()
             assert ending == str(-signal.SIGKILL)
             assert listed(database) >= before - set(finished)
@@ -193,7 +195,7 @@ def test_a_cycle_that_fails_or_hangs(daemons, database, database_url, tmp_path):
     insert_jobs(database, "while failing")
     daemon.wait_for(lambda: status(database).error == "RuntimeError: a planted fault")
     with pytest.raises(DuelineError, match=r"Nothing was published.*a planted fault"):
-        plan_once(database, Settings())
+        plan_once(database, Settings(), by=command_line_author())
     assert listed(database) == {"before"}
     (tmp_path / "fail").unlink()
     daemon.wait_for(lambda: status(database).healthy and listed(database) == unfinished(database))

@@ -8,9 +8,10 @@ from contextlib import closing
 
 import psutil
 
+from dueline.config.roles import Role
 from dueline.db.admin.schema import REVISIONS, check_schema, migrate
 from dueline.db.commands import job_edits, reports
-from dueline.db.commands.change_log import Author
+from dueline.db.commands.permissions import Author
 from dueline.db.database import Database
 from support.daemons import DUELINE, PATIENCE, environment, quick_and_long, run_dueline
 from support.live_plant import add_machines, insert_jobs, listed, many, plans_a_new_job, query, unfinished
@@ -72,10 +73,14 @@ def test_an_erp_the_dashboard_and_the_daemon_write_at_once(daemons, database, da
         # The calls that the dashboard's buttons make.
         for name in many(rounds):
             with database.writing() as session:
-                job_edits.add_job(session, {"id": name, "machine_id": "M1", "duration_minutes": 5}, by=Author("anna"))
+                job_edits.add_job(
+                    session,
+                    {"id": name, "machine_id": "M1", "duration_minutes": 5},
+                    by=Author("anna", role=Role.SUPERVISOR),
+                )
             for report in (reports.start_job, reports.finish_job):
                 with database.writing() as session:
-                    report(session, name, by=Author("anna"))
+                    report(session, name, by=Author("anna", role=Role.SUPERVISOR))
                 assert "first" in listed(database)
         assert erp.wait(PATIENCE) == 0
     plans_a_new_job(daemon, database, "last")
