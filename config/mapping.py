@@ -1,22 +1,26 @@
 """A column mapping: how to read one program's job files, where the usual header words do not suffice."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, create_model, model_validator
 
 from dueline.config.imports import DateOrder
+from dueline.config.job_fields import JOB_FIELDS
 from dueline.config.numbers import DecimalMark
 from dueline.config.statuses import Status
 from dueline.config.toml_file import Section, as_list
 
-# The others take one column each.
-_COMBINED = ("id", "order", "duration", "family", "due", "due_from", "release", "started", "finished")
-
 Headers = Annotated[tuple[str, ...] | None, BeforeValidator(as_list)]
+TimeUnit = Literal["seconds", "minutes", "hours", "days"]
 
-
-def _label(text: str) -> Any:
-    return Field(default=None, description=text)
+if TYPE_CHECKING:
+    _HeadersByField = Section
+else:
+    _HeadersByField = create_model(
+        "HeadersByField",
+        __base__=Section,
+        **{name: (Headers, Field(default=None, description=field.label)) for name, field in JOB_FIELDS.items()},
+    )
 
 
 def _check_encoding(name: str) -> str:
@@ -27,39 +31,13 @@ def _check_encoding(name: str) -> str:
     return name
 
 
-class Columns(Section):
+class Columns(_HeadersByField):
     """The headers that make up each field. A field that is left out is looked for among the other columns."""
-
-    id: Headers = _label("Job")
-    machine: Headers = _label("Machine")
-    group: Headers = _label("Machine group")
-    duration: Headers = _label("Duration")
-    time_per_piece: Headers = _label("Time for each piece")
-    quantity: Headers = _label("Quantity")
-    unit: Headers = _label("Unit of time")
-    due: Headers = _label("Due")
-    due_from: Headers = _label("Due from")
-    release: Headers = _label("Earliest start")
-    early_cost: Headers = _label("Cost an hour early")
-    late_cost: Headers = _label("Cost an hour late")
-    tardy_cost: Headers = _label("Cost of being late at all")
-    family: Headers = _label("Family")
-    may_pause: Headers = _label("May pause between shifts")
-    order: Headers = _label("Order")
-    step: Headers = _label("Step")
-    predecessors: Headers = _label("Predecessors")
-    lag: Headers = _label("Wait after predecessors")
-    machine_durations: Headers = _label("Duration on each machine")
-    status: Headers = _label("Status")
-    started: Headers = _label("Started at")
-    finished: Headers = _label("Finished at")
-    progress: Headers = _label("Work done so far")
-    pinned: Headers = _label("Pinned at")
 
     @model_validator(mode="after")
     def _check_counts(self) -> Self:
         for name, headers in self.named().items():
-            if len(headers) > 1 and name not in _COMBINED:
+            if len(headers) > 1 and not JOB_FIELDS[name].joins:
                 raise ValueError(f"{name} takes one column, not {len(headers)}")
         return self
 
@@ -67,12 +45,17 @@ class Columns(Section):
         return ", ".join(f"{name} from {' + '.join(map(repr, headers))}" for name, headers in self if headers)
 
     def named(self) -> dict[str, tuple[str, ...]]:
+        """Returns the fields that are stated, including those that are to read no column."""
         return {name: headers for name, headers in self if headers is not None}
 
 
 class ColumnMapping(Section):
+    """Says how to read a job file: its columns, units and conventions."""
+
     columns: Columns = Columns()
-    duration_unit: Literal["seconds", "minutes", "hours", "days"] | None = None
+    duration_unit: TimeUnit | None = None
+    # By header. These win over all that the file says.
+    units: dict[str, TimeUnit] = Field(default_factory=dict)
     date_order: DateOrder | None = None
     decimal_mark: DecimalMark | None = None
     encoding: Annotated[str, AfterValidator(_check_encoding)] | None = None
@@ -80,3 +63,10 @@ class ColumnMapping(Section):
     # The file's words for our statuses and machines.
     statuses: dict[str, Status] = Field(default_factory=dict)
     machines: dict[str, str] = Field(default_factory=dict)
+
+    def updated(self, other: "ColumnMapping") -> "ColumnMapping":
+        """Returns this mapping with all that the other one states on top."""
+        stated = {name: value for name, value in other if value}
+        tables = {name: getattr(self, name) | value for name, value in stated.items() if isinstance(value, dict)}
+        columns = Columns.model_validate(self.columns.named() | other.columns.named())
+        return self.model_copy(update=stated | tables | {"columns": columns})

@@ -11,13 +11,13 @@ from dueline.db.bulk import delete_rows, insert_rows
 from dueline.db.columns import table_of
 from dueline.db.tables.jobs import Job, JobDuration, JobPredecessor
 
-JobValues = Mapping[str, Mapping[str, Any]]
+ValuesByJob = Mapping[str, Mapping[str, Any]]
 """By job id, some of the fields of `JobRecord`."""
 
 _LISTS: dict[str, type[SQLModel]] = {"durations": JobDuration, "after": JobPredecessor}
 
 
-def insert_jobs(session: Session, jobs: JobValues) -> None:
+def insert_jobs(session: Session, jobs: ValuesByJob) -> None:
     for rows in _with_same_columns(jobs, "id"):
         insert_rows(session, Job, rows)
     # A program that deletes jobs with SQLite's foreign keys off leaves their other rows behind.
@@ -26,7 +26,7 @@ def insert_jobs(session: Session, jobs: JobValues) -> None:
     _insert_lists(session, jobs)
 
 
-def update_jobs(session: Session, jobs: JobValues) -> None:
+def update_jobs(session: Session, jobs: ValuesByJob) -> None:
     for rows in _with_same_columns(jobs, "job"):
         session.connection().execute(sa.update(table_of(Job)).where(col(Job.id) == sa.bindparam("job")), rows)
     for key, table in _LISTS.items():
@@ -34,7 +34,7 @@ def update_jobs(session: Session, jobs: JobValues) -> None:
     _insert_lists(session, jobs)
 
 
-def _with_same_columns(jobs: JobValues, id_key: str) -> Iterable[list[dict[str, Any]]]:
+def _with_same_columns(jobs: ValuesByJob, id_key: str) -> Iterable[list[dict[str, Any]]]:
     """The rows for `job`, in lists that one statement each can write."""
     alike, known = defaultdict(list), set(Job.model_fields)
     for name, values in jobs.items():
@@ -43,7 +43,7 @@ def _with_same_columns(jobs: JobValues, id_key: str) -> Iterable[list[dict[str, 
     return alike.values()
 
 
-def _insert_lists(session: Session, jobs: JobValues) -> None:
+def _insert_lists(session: Session, jobs: ValuesByJob) -> None:
     durations = (
         {"job_id": name, "machine_id": machine, "duration_minutes": minutes}
         for name, values in jobs.items()
