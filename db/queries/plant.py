@@ -1,4 +1,4 @@
-"""Reads the plant's description. What has a bad row comes back with its fault, and spoils nothing else."""
+"""Reads the plant's description. A record with a bad row comes back with its fault, and the others stay usable."""
 
 from collections import defaultdict
 from typing import Any
@@ -14,6 +14,7 @@ from dueline.db.row_checks import Row, describe, read_rows, salvage
 from dueline.db.tables.floor import MachineState
 from dueline.db.tables.plant import (
     Calendar,
+    CalendarPeriod,
     Downtime,
     ExtraShift,
     Family,
@@ -27,7 +28,7 @@ from dueline.db.tables.plant import (
 
 
 def read_plant(session: Session) -> PlantRecord:
-    """A rule that cannot be read has its default. No time zone can stand in for another, so a bad one raises."""
+    """Reads the plant's rules. An invalid rule gets its default, but an invalid time zone raises."""
     rows = read_rows(session, Plant)
     row = {"timezone": ""} | rows[0] if rows else {}
     row.pop("id", None)
@@ -41,15 +42,17 @@ def read_plant(session: Session) -> PlantRecord:
 
 
 def read_families(session: Session) -> dict[str, FamilyRecord]:
+    """Reads the families that have tools or preparation, by id."""
     return {name: salvage(FamilyRecord, row) for name, [row] in _grouped(session, Family, "id").items()}
 
 
 def read_calendars(session: Session) -> dict[str, CalendarRecord]:
+    """Reads all calendars, by id."""
     return {name: salvage(CalendarRecord, row, id="?") for name, row in _calendars(session).items()}
 
 
 def read_machines(session: Session) -> dict[str, MachineRecord]:
-    """Sorted by id."""
+    """Reads all machines with their calendars, maintenance and changeovers, sorted by id."""
     calendars = _calendars(session)
     modes = _grouped(session, MaintenanceMode, "machine_id")
     setups = _grouped(session, SetupTime, "machine_id")
@@ -80,6 +83,7 @@ def read_machines(session: Session) -> dict[str, MachineRecord]:
 
 
 def read_machine(session: Session, machine_id: str) -> MachineRecord:
+    """Reads one machine, or raises an EditError that suggests the nearest id."""
     machines = read_machines(session)
     if machine_id not in machines:
         named = [name for name, machine in machines.items() if (machine.name or "").casefold() == machine_id.casefold()]
@@ -91,8 +95,14 @@ def read_machine(session: Session, machine_id: str) -> MachineRecord:
 def _calendars(session: Session) -> dict[str, Row]:
     shifts = _grouped(session, Shift, "calendar_id")
     holidays = _grouped(session, Holiday, "calendar_id")
+    periods = _grouped(session, CalendarPeriod, "calendar_id")
     return {
-        name: {"id": name, "shifts": shifts[name], "holidays": [row.get("day") for row in holidays[name]]}
+        name: {
+            "id": name,
+            "shifts": shifts[name],
+            "periods": periods[name],
+            "holidays": [row.get("day") for row in holidays[name]],
+        }
         for name in _grouped(session, Calendar, "id")
     }
 

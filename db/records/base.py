@@ -13,8 +13,7 @@ from pydantic import (
 
 from dueline.config.durations import MAX_MINUTES
 from dueline.config.numbers import MAX_MONEY
-
-DAY_MINUTES = 24 * 60
+from dueline.config.plant.shifts import DAY_MINUTES as DAY_MINUTES
 
 
 def _check_year(time: datetime) -> datetime:
@@ -31,13 +30,15 @@ Money = Annotated[float, Field(ge=0, le=MAX_MONEY, allow_inf_nan=False)]
 
 
 class Record(BaseModel):
+    """An immutable, validated view of stored rows."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
 class Salvageable(Record):
-    """Read from rows that may hold anything. `fault` says what is wrong in the fields that `unreadable` names.
+    """A record that keeps what is valid in its rows, and reports the rest.
 
-    Those hold what could be read of them, or else their defaults.
+    `fault` says what is wrong in the fields that `unreadable` names. Those hold their valid items, or their defaults.
     """
 
     fault: str | None = None

@@ -1,6 +1,7 @@
 """The plant, its calendars, families and machines as records."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from datetime import date
 from itertools import pairwise
 from typing import Annotated, Self
@@ -12,11 +13,16 @@ from pydantic import (
     model_validator,
 )
 
-from dueline.db.records.base import DAY_MINUTES, Length, Minutes, Money, Name, Record, Salvageable, Time
+from dueline.config.plant import priorities
+from dueline.config.plant.fields import MAX_EFFICIENCY, MIN_EFFICIENCY
+from dueline.config.plant.shifts import DAY_MINUTES, ClockSpan, WeeklyShift, check_breaks
+from dueline.db.records.base import Length, Minutes, Money, Name, Record, Salvageable, Time
 from dueline.db.tables.plant import PlantRules
 
 
 class PlantRecord(PlantRules, Salvageable):
+    """The rules for the whole plant."""
+
     model_config = PlantRules.model_config | {"frozen": True, "extra": "forbid"}
 
     @field_validator("timezone")
@@ -30,25 +36,103 @@ class PlantRecord(PlantRules, Salvageable):
 
     @property
     def zone(self) -> ZoneInfo:
+        """The plant's time zone."""
         return ZoneInfo(self.timezone)
+
+    def priority_factor(self, priority: str | None) -> float:
+        """Returns what a job's late cost is multiplied by: 1 for no priority, and for an unknown one."""
+        return (self._known_factor(priority) if priority else None) or 1.0
+
+    def priority_notes(self, given: Iterable[str | None]) -> list[str]:
+        """Tells, for an import's report, how these priorities are read and which of them are unknown."""
+        factors = {priority: self._known_factor(priority) for priority in set(given) if priority}
+        known = sorted(((factor, text) for text, factor in factors.items() if factor), reverse=True)
+        notes = []
+        if known:
+            listed = _some([f"{text!r:.40} ×{factor:.2f}".rstrip("0").rstrip(".") for factor, text in known])
+            notes.append(f"Priorities multiply the late cost: {listed}.")
+        if any(priorities.is_number(text) for _, text in known):
+            other_end = "high" if self.priority_urgent_end == "low" else "low"
+            notes.append(
+                f"{self.priority_urgent_end.title()} priority numbers are taken as urgent, and "
+                f'{self.priority_normal_number:g} as normal. To change that, set urgent_end = "{other_end}" or '
+                "normal_number under [priorities] in the plant file."
+            )
+        if unknown := sorted(f"{text!r:.40}" for text, factor in factors.items() if not factor):
+            notes.append(
+                f"Unknown priorities count as normal: {_some(unknown)}. "
+                "Give each a factor under [priorities] in the plant file."
+            )
+        return notes
+
+    def _known_factor(self, priority: str) -> float | None:
+        scale = (self.priority_urgent_end, self.priority_normal_number)
+        return priorities.factor_of(priority, self.priority_factors, *scale)
 
 
 class ShiftRecord(Record):
+    """A weekly shift. Its times, and those of its breaks, are minutes since the midnight before it begins."""
+
     weekday: Annotated[int, Field(ge=0, le=6)]
     start_minute: Annotated[int, Field(ge=0, lt=DAY_MINUTES)]
     end_minute: int
+    breaks: tuple[ClockSpan, ...] = ()
 
     @model_validator(mode="after")
     def _check_length(self) -> Self:
         if not 0 < self.end_minute - self.start_minute <= DAY_MINUTES:
             raise ValueError("a shift must end after it starts, and within 24 hours")
+        check_breaks(self.start_minute, self.end_minute, self.breaks)
+        return self
+
+    @property
+    def working_spans(self) -> list[ClockSpan]:
+        """The parts of the shift between its breaks."""
+        edges = [self.start_minute, *(minute for span in self.breaks for minute in span), self.end_minute]
+        return [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]
+
+
+def shift_records(shifts: Iterable[WeeklyShift]) -> tuple[ShiftRecord, ...]:
+    """Converts parsed shifts into records."""
+    return tuple(ShiftRecord(**shift._asdict()) for shift in shifts)
+
+
+def weekly_shifts(records: Iterable[ShiftRecord]) -> list[WeeklyShift]:
+    """Converts records into what `config.plant.shifts` writes as text."""
+    return [WeeklyShift(**dict(record)) for record in records]
+
+
+class CalendarPeriodRecord(Record):
+    """The weekly shifts that hold from the first day to the last, both included, or for good."""
+
+    first_day: date
+    last_day: date | None = None
+    shifts: tuple[ShiftRecord, ...] = ()
+
+    @model_validator(mode="after")
+    def _check_dates(self) -> Self:
+        if self.last_day and self.last_day < self.first_day:
+            raise ValueError("a period must not end before it begins")
         return self
 
 
 class CalendarRecord(Salvageable):
+    """A calendar: the shifts of its usual week, the periods with other shifts, and its holidays."""
+
     id: Name
     shifts: tuple[ShiftRecord, ...] = ()
+    periods: tuple[CalendarPeriodRecord, ...] = ()
     holidays: tuple[date, ...] = ()
+
+    def week_at(self, day: date) -> tuple[ShiftRecord, ...]:
+        """Returns the weekly shifts in force on this day. Of overlapping periods, the one that began last holds."""
+        periods = [period for period in self.periods if period.first_day <= day <= (period.last_day or date.max)]
+        return max(periods, key=lambda period: period.first_day).shifts if periods else self.shifts
+
+    def working_spans(self, day: date) -> list[ClockSpan]:
+        """Returns the working time of the shifts that begin on this day, in minutes since its midnight."""
+        shifts = () if day in self.holidays else self.week_at(day)
+        return [span for shift in shifts if shift.weekday == day.weekday() for span in shift.working_spans]
 
 
 class Period(Record):
@@ -59,29 +143,37 @@ class Period(Record):
     id: int | None = None
 
     @model_validator(mode="after")
-    def _check_order(self) -> Self:
+    def _check_span(self) -> Self:
         if self.end_at <= self.start_at:
             raise ValueError("it must end after it starts")
         return self
 
 
 class DowntimeRecord(Period):
+    """Planned time without work. A job pauses over it, unless the machine must be clear."""
+
     reason: str | None = None
     clear_machine: bool = False
 
 
 class ModeRecord(Record):
+    """A maintenance mode: the longest run (T), and the stop that follows it (W)."""
+
     max_run_minutes: Length
     duration_minutes: Length
     cost: Money = 0
 
 
 class FamilyRecord(Salvageable):
+    """A family's external preparation, and the tool that it needs in each slot."""
+
     prep_minutes: Minutes = 0
     tools: dict[str, str] = Field(default_factory=dict)
 
 
 class StateRecord(Record):
+    """A machine's counters since its last maintenance, and what is mounted on it."""
+
     run_minutes: Annotated[int, Field(ge=0)] = 0
     jobs_run: Annotated[int, Field(ge=0)] = 0
     family: str | None = None
@@ -96,6 +188,8 @@ class MachineRecord(Record):
     id: str
     name: str | None = None
     machine_group: str | None = None
+    stands_for_group: bool = False
+    efficiency: Annotated[float, Field(ge=MIN_EFFICIENCY, le=MAX_EFFICIENCY)] = 1.0
     calendar: CalendarRecord | None = None
     extra_shifts: tuple[Period, ...] = ()
     downtime: tuple[DowntimeRecord, ...] = ()
@@ -122,10 +216,20 @@ class MachineRecord(Record):
             raise ValueError("a machine has either maintenance modes or periodic maintenance, not both")
         return self
 
+    def processing_minutes(self, standard_minutes: int) -> int:
+        """Returns how long work of this standard duration takes at the machine's efficiency, rounded up."""
+        # Rounding first keeps 21 / 0.7 from becoming 31.
+        return math.ceil(round(standard_minutes / self.efficiency, 6))
+
 
 def machine_groups(machines: Mapping[str, MachineRecord]) -> dict[str, list[str]]:
+    """Returns the ids of each group's machines."""
     groups: dict[str, list[str]] = {}
     for machine in machines.values():
         if machine.machine_group:
             groups.setdefault(machine.machine_group, []).append(machine.id)
     return groups
+
+
+def _some(items: list[str], most: int = 12) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if items[most:] else "")

@@ -1,13 +1,15 @@
-"""What describes the plant: its rules, calendars, machines and families."""
+"""The tables that describe the plant: its rules, calendars, machines and families."""
 
 from datetime import date, datetime
+from typing import Any
 
 import sqlalchemy as sa
 from sqlmodel import Field, SQLModel
 
 from dueline.config.durations import MAX_MINUTES
 from dueline.config.numbers import MAX_MONEY
-from dueline.db.columns import defaulted
+from dueline.config.plant.priorities import Factor, NormalNumber, UrgentEnd
+from dueline.db.columns import defaulted, json_column
 
 
 class PlantRules(SQLModel):
@@ -24,16 +26,20 @@ class PlantRules(SQLModel):
     makespan_weight: float = Field(default=0, ge=0, le=MAX_MONEY)
     safety_margin_minutes: int = Field(default=180, ge=0, le=MAX_MINUTES)
     frozen_horizon_minutes: int = Field(default=30, ge=0, le=MAX_MINUTES)
-    # A new order must save both this much money and this share of the cost.
+    # A new sequence must save both this much money and this share of the cost.
     min_saving: float = Field(default=5, ge=0, le=MAX_MONEY)
     min_saving_percent: float = Field(default=1, ge=0, le=100)
     step_buffer_minutes: int = Field(default=60, ge=0, le=MAX_MINUTES)
     assumed_repair_minutes: int = Field(default=120, ge=1, le=MAX_MINUTES)
     assume_stops_done: bool = False
+    # The factors of listed priorities, and the scale for other numbers; see `config/plant/priorities.py`.
+    priority_factors: dict[str, Factor] = json_column(dict)
+    priority_urgent_end: UrgentEnd = defaulted("low", sa_type=sa.String)
+    priority_normal_number: NormalNumber = defaulted(3)
 
 
 class Plant(PlantRules, table=True):
-    """At most one row. Without it the defaults hold."""
+    """The plant's rules, in at most one row. Without it the defaults hold."""
 
     __tablename__ = "plant"
     __table_args__ = (sa.CheckConstraint("id = 1", name="plant_is_single"),)
@@ -42,6 +48,8 @@ class Plant(PlantRules, table=True):
 
 
 class Calendar(SQLModel, table=True):
+    """A named set of weekly shifts and holidays, which machines share."""
+
     __tablename__ = "calendar"
 
     id: str = Field(primary_key=True)
@@ -56,6 +64,20 @@ class Shift(SQLModel, table=True):
     weekday: int = Field(primary_key=True)
     start_minute: int = Field(primary_key=True)
     end_minute: int
+    # Pairs of a start and an end, counted from the same midnight as the shift's.
+    breaks: list[Any] = json_column(list)
+
+
+class CalendarPeriod(SQLModel, table=True):
+    """The weekly shifts that replace a calendar's usual ones from the first day to the last, or for good."""
+
+    __tablename__ = "calendar_period"
+
+    calendar_id: str = Field(primary_key=True, foreign_key="calendar.id", ondelete="CASCADE")
+    first_day: date = Field(primary_key=True)
+    last_day: date | None = None
+    # Objects with the columns of `shift`.
+    shifts: list[Any] = json_column(list)
 
 
 class Holiday(SQLModel, table=True):
@@ -68,7 +90,7 @@ class Holiday(SQLModel, table=True):
 
 
 class Machine(SQLModel, table=True):
-    """Its maintenance is by usage if it has modes, or periodic if it has the three `periodic_` columns."""
+    """A machine. Its maintenance is by usage if it has modes, or periodic if it has the three `periodic_` columns."""
 
     __tablename__ = "machine"
 
@@ -83,10 +105,14 @@ class Machine(SQLModel, table=True):
     periodic_duration_minutes: int | None = None
     default_setup_minutes: int = defaulted(0)
     tool_change_minutes: int = defaulted(0)
+    # A job's processing time is its duration divided by this.
+    efficiency: float = defaulted(1)
+    # True for a machine that bears its work centre's name: a job file that names it means the whole group.
+    stands_for_group: bool = defaulted(False)
 
 
 class MaintenanceMode(SQLModel, table=True):
-    """A machine's modes are numbered from 1 in the order of `max_run_minutes`."""
+    """A longest run with the stop that follows it. A machine's modes are numbered from 1, shortest run first."""
 
     __tablename__ = "maintenance_mode"
 
@@ -97,6 +123,8 @@ class MaintenanceMode(SQLModel, table=True):
 
 
 class SetupTime(SQLModel, table=True):
+    """One entry of a machine's changeover matrix."""
+
     __tablename__ = "setup_time"
 
     machine_id: str = Field(primary_key=True, foreign_key="machine.id", ondelete="CASCADE")
@@ -106,13 +134,13 @@ class SetupTime(SQLModel, table=True):
 
 
 class Family(SQLModel, table=True):
-    """Only families with tools (slot to tool) or external preparation need a row."""
+    """A family's tools (slot to tool) and external preparation. Families without either need no row."""
 
     __tablename__ = "family"
 
     id: str = Field(primary_key=True)
     prep_minutes: int = defaulted(0)
-    tools: dict[str, str] = Field(default_factory=dict, sa_type=sa.JSON, sa_column_kwargs={"server_default": "{}"})
+    tools: dict[str, str] = json_column(dict)
 
 
 class ExtraShift(SQLModel, table=True):

@@ -41,7 +41,7 @@ def test_saved_and_typed_forms_mean_the_same(form):
 
 def test_shifts_over_midnight_and_ranges_over_the_weekend():
     plant = parse_plant(b'[calendars.c]\nsun-mon = ["22:00-06:00"]\nwed = ["00:00-24:00"]', "plant.toml")
-    assert plant.calendars["c"].shifts() == [(0, 1320, 1800), (2, 0, 1440), (6, 1320, 1800)]
+    assert plant.calendars["c"].shifts() == [(0, 1320, 1800, ()), (2, 0, 1440, ()), (6, 1320, 1800, ())]
 
 
 @pytest.mark.parametrize(

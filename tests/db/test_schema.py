@@ -12,7 +12,7 @@ from dueline.db.admin.schema import REVISIONS, migrate, open_database
 from dueline.db.database import Database
 from dueline.db.errors import DatabaseError, SchemaError
 from dueline.db.tables.plans import DISPATCH_LIST_COLUMNS
-from support.plants import add_job, add_machine, sql
+from support.plants import add_job, sql
 
 
 def test_the_migrations_equal_the_models(database):
@@ -55,7 +55,8 @@ def test_sqlite_is_backed_up_before_it_is_migrated(tmp_path):
     url = f"sqlite:///{tmp_path}/new folder/plant.db"
     with Database(url) as database:
         assert migrate(database, REVISIONS[0]).backup is None
-        add_machine(database, modes=[(480, 30)])
+        sql(database, "INSERT INTO machine (id) VALUES ('M1')")
+        sql(database, "INSERT INTO maintenance_mode VALUES ('M1', 480, 30, 0)")
         with pytest.raises(SchemaError, match="older version"):
             open_database(url)
         backup = migrate(database).backup

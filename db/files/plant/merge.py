@@ -170,4 +170,6 @@ def _in_order(values: Values) -> list[tuple[bool, Any]]:
 
 def _canonical(values: Values) -> str:
     """Equal for equal values, whether a number is whole or not and whatever the order of the keys."""
-    return json.dumps(json.loads(json.dumps(to_jsonable_python(values)), parse_int=float), sort_keys=True)
+    return json.dumps(json.loads(json.dumps(to_jsonable_python(values)), parse_int=float), sort_keys=True).replace(
+        '"breaks": [], ', ""
+    )

@@ -4,11 +4,16 @@ from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from typing import Any
 
+from pydantic_core import to_jsonable_python
 from sqlmodel import Session, select
 
 from dueline.config.durations import format_minutes
 from dueline.config.errors import FileError
-from dueline.config.plant import WEEKDAYS, Calendar, Machine, PlantFile, Span, format_shift
+from dueline.config.plant import PlantFile
+from dueline.config.plant.calendars import CalendarSection as Calendar
+from dueline.config.plant.fields import SpanSection as Span
+from dueline.config.plant.machines import MachineSection as Machine
+from dueline.config.plant.shifts import WEEKDAYS, format_shift
 from dueline.config.times import on_clock
 from dueline.db.commands.change_log import Author, log_change
 from dueline.db.database import Database, lock_floor
@@ -75,10 +80,17 @@ class _PlantImport:
     def _calendar(self, name: str, calendar: Calendar) -> None:
         owner = {"calendar_id": name}
         with self._part(f"calendars.{name}", tables.Calendar, name) as part:
-            shifts = [
-                {"weekday": day, "start_minute": start, "end_minute": end} for day, start, end in calendar.shifts()
-            ]
+            shifts = [to_jsonable_python(shift._asdict()) for shift in calendar.shifts()]
             part.rows("shifts", tables.Shift, owner, shifts, _show_shift)
+            periods = [
+                {
+                    "first_day": period.first_day,
+                    "last_day": period.last_day,
+                    "shifts": [to_jsonable_python(shift._asdict()) for shift in period.shifts(calendar.breaks)],
+                }
+                for period in calendar.periods
+            ]
+            part.rows("periods", tables.CalendarPeriod, owner, periods, str)
             holidays = [{"day": day} for day in calendar.holidays]
             part.items("holidays", tables.Holiday, owner, holidays, lambda holiday: str(holiday["day"]))
             self._spans(part, "extra_shifts", tables.ExtraShift, owner, calendar.extra_shifts)
@@ -88,6 +100,8 @@ class _PlantImport:
         with self._part(f"machines.{name}", tables.Machine, name) as part:
             part.columns("name", {"name": machine.name})
             part.columns("group", {"machine_group": machine.group})
+            part.columns("stands_for_group", {"stands_for_group": machine.stands_for_group})
+            part.columns("efficiency", {"efficiency": machine.efficiency})
             part.columns("calendar", {"calendar_id": machine.calendar})
             # One value, since a mix of the file's policy and an edited one may be neither usage nor periodic.
             part.rows(
@@ -146,6 +160,9 @@ def _rules(plant: PlantFile) -> dict[str, tuple[str, Any]]:
     for section, values in (("costs", plant.costs), ("planning", plant.planning)):
         for key, value in values:
             rules[f"{section}.{key}"] = (key if key in tables.PlantRules.model_fields else f"{key}_minutes", value)
+    rules["priorities"] = ("priority_factors", plant.priorities.factors() or None)
+    rules["priorities.urgent_end"] = ("priority_urgent_end", plant.priorities.urgent_end)
+    rules["priorities.normal_number"] = ("priority_normal_number", plant.priorities.normal_number)
     return rules
 
 
