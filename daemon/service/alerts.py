@@ -10,12 +10,13 @@ from datetime import timedelta, tzinfo
 from dueline.config.durations import format_minutes
 from dueline.config.errors import DuelineError
 from dueline.config.settings import Settings
-from dueline.daemon.service.logs import Redactor
+from dueline.daemon.service.logs import Redactor, printable
 from dueline.db.database import Database
 from dueline.db.errors import DatabaseError
+from dueline.db.queries.alerts import LateJob, late_jobs, read_sent_alerts
 from dueline.db.queries.plant import read_plant
-from dueline.db.tables.plans import DispatchEntry
-from dueline.db.writers.alerts import late_entries, read_sent_alerts, save_sent_alerts
+from dueline.db.records.plans import OUTSIDE
+from dueline.db.writers.alerts import save_sent_alerts
 
 # A job on the edge of its due time would otherwise be alerted on again with each retiming.
 _FORGET_LATE_SECONDS = 3600
@@ -94,9 +95,9 @@ class Alerts:
 
     def _alert_on_late_jobs(self) -> None:
         with self._database.reading() as session:
-            late = {_cause("late", f"{entry.job_id} {entry.due_at}"): entry for entry in late_entries(session)}
+            late = {_cause("late", f"{job.entry.job_id} {job.entry.due_at}"): job for job in late_jobs(session)}
             zone = read_plant(session).zone
-        new = [entry for cause, entry in late.items() if cause not in self._sent]
+        new = [job for cause, job in late.items() if cause not in self._sent]
         if new and self._channel.send(*_late_message(new, zone), "warning"):
             self._sent |= late.keys()
         now = time.monotonic()
@@ -113,17 +114,24 @@ def _cause(kind: str, detail: str) -> str:
     return f"{kind} {hashlib.sha256(detail.encode(errors='replace')).hexdigest()[:20]}"
 
 
-def _late_message(entries: list[DispatchEntry], zone: tzinfo) -> tuple[str, str]:
-    lines = [
-        f"{entry.job_id} on {entry.machine_id} is due {entry.due_at.astimezone(zone):%a %d %b %H:%M} and ends "
-        f"{format_minutes(-((entry.due_at - entry.end_at) // timedelta(minutes=1)))} later. {entry.why_late or ''}"
-        for entry in entries[:_JOBS_PER_MESSAGE]
-        if entry.due_at
-    ]
-    if len(entries) > len(lines):
-        lines.append(f"And {len(entries) - len(lines)} more.")
-    title = "A job will be late" if len(entries) == 1 else f"{len(entries)} jobs will be late"
-    return title, "\n".join(line.strip() for line in lines)
+def _late_message(jobs: list[LateJob], zone: tzinfo) -> tuple[str, str]:
+    lines = [_late_line(job, zone) for job in jobs[:_JOBS_PER_MESSAGE]]
+    if len(jobs) > len(lines):
+        lines.append(f"And {len(jobs) - len(lines)} more.")
+    title = "A job will be late" if len(jobs) == 1 else f"{len(jobs)} jobs will be late"
+    return title, "\n".join(lines)
+
+
+def _late_line(job: LateJob, zone: tzinfo) -> str:
+    entry = job.entry
+    assert entry.due_at
+    details = {"order": job.order_id, "part": job.part, "for": job.customer}
+    known = ", ".join(f"{label} {text}" for label, text in details.items() if text)
+    name = f"{entry.job_id} ({known})" if known else entry.job_id
+    place = ", an outside step," if entry.machine_id == OUTSIDE else f" on {entry.machine_id}"
+    late = format_minutes(-((entry.due_at - entry.end_at) // timedelta(minutes=1)))
+    line = f"{name}{place} is due {entry.due_at.astimezone(zone):%a %d %b %H:%M} and ends {late} later."
+    return printable(f"{line} {entry.why_late or ''}".strip())
 
 
 class _Channel:

@@ -1,4 +1,4 @@
-"""Takes back a mistaken report."""
+"""The command that undoes a mistaken floor report."""
 
 from datetime import datetime
 
@@ -9,11 +9,12 @@ from dueline.db.commands import reports
 from dueline.db.commands.change_log import log_change
 from dueline.db.commands.permissions import Author, Command, command, require_permission
 from dueline.db.errors import ConflictError, EditError
+from dueline.db.queries.activities import ongoing_activity
 from dueline.db.queries.changes import last_report as last_report  # MOVED
-from dueline.db.queries.jobs import read_job
+from dueline.db.queries.jobs import read_job, read_jobs_named
 from dueline.db.records.jobs import JobRecord
 from dueline.db.tables.floor import Activity, Change
-from dueline.db.writers.activities import SETTLES_AFTER, follow_feedback, under_way
+from dueline.db.writers.activities import SETTLES_AFTER, process_feedback
 from dueline.db.writers.jobs import update_jobs
 
 # Undoing a report needs the role that making it does. These need more than `undo_report` itself.
@@ -32,13 +33,33 @@ def deciding_command(report: Change) -> Command:
 
 @command(Role.OPERATOR)
 def undo_report(session: Session, change_id: int, *, by: Author) -> Change:
-    """Puts the job and the record of what ran back as they were before the report."""
+    """Puts the job and the machine's history back as they were before the report."""
     report = session.get(Change, change_id, with_for_update=True)
     if not report or not report.undo:
         raise EditError("That is no report, or it has been taken back already.")
     require_permission(by.role, deciding_command(report))
-    job = read_job(session, report.job_id, lock=True) if report.job_id else None
-    follow_feedback(session, by.at)
+    undone = [report, *_implied_reports(session, report)]
+    # Rows are locked before the floor is.
+    jobs = [read_job(session, each.job_id, lock=True) if each.job_id else None for each in undone]
+    process_feedback(session, by.at)
+    changes = [_undo(session, each, job, by) for each, job in zip(undone, jobs, strict=True)]
+    return changes[0]
+
+
+def _implied_reports(session: Session, report: Change) -> list[Change]:
+    """Finds the reports that this one made on outside steps, unless their jobs have changed since."""
+    ids = (report.undo or {}).get("implied", ())
+    implied = select(Change).where(col(Change.id).in_(ids), col(Change.undo).is_not(None))
+    return [each for each in session.exec(implied.with_for_update()).all() if _still_holds(session, each)]
+
+
+def _still_holds(session: Session, report: Change) -> bool:
+    jobs = read_jobs_named(session, [report.job_id or ""]).values()
+    return any(_job_around(job, report)[1] == job for job in jobs)
+
+
+def _undo(session: Session, report: Change, job: JobRecord | None, by: Author) -> Change:
+    assert report.undo
     _check_is_latest(session, report)
     if job:
         _restore_job(session, job, report)
@@ -63,18 +84,24 @@ def _check_is_latest(session: Session, report: Change) -> None:
 
 
 def _check_is_free(session: Session, report: Change) -> None:
-    """For a report that ended a job or a stop, which would be under way again."""
-    if report.machine_id and (other := under_way(session, report.machine_id, "job")):
+    """Refuses to put a job or a stop under way again on a machine that is busy now."""
+    if report.machine_id and (other := ongoing_activity(session, report.machine_id, "job")):
         raise EditError(f"{report.machine_id} is now running {other.job_id}. Take back that start first.")
-    if report.machine_id and under_way(session, report.machine_id, "stop"):
+    if report.machine_id and ongoing_activity(session, report.machine_id, "stop"):
         raise EditError(f"A stop is now under way on {report.machine_id}. Take back its start first.")
 
 
-def _restore_job(session: Session, job: JobRecord, report: Change) -> None:
+def _job_around(job: JobRecord, report: Change) -> tuple[JobRecord, JobRecord]:
+    """Returns the job with the values that it had before the report, and with those that the report gave it."""
     old, new = (
         JobRecord.model_validate(dict(job) | {name: pair[side] for name, pair in report.fields.items()})
         for side in (0, 1)
     )
+    return old, new
+
+
+def _restore_job(session: Session, job: JobRecord, report: Change) -> None:
+    old, new = _job_around(job, report)
     if new != job:
         raise ConflictError(f"{job.id} has been changed since that report, so it cannot be taken back.")
     resumes = old.status == "running" and job.status != "running"

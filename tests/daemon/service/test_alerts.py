@@ -5,8 +5,9 @@ from dueline.config.settings import Settings
 from dueline.daemon.service import alerts as alerts_module
 from dueline.daemon.service.alerts import Alerts
 from dueline.db.errors import DatabaseError
+from dueline.db.records.plans import OUTSIDE
 from dueline.db.tables.plans import DispatchEntry
-from support.plants import add_rows, at, set_plant, sql
+from support.plants import add_job, add_rows, at, set_plant, sql
 
 pytestmark = pytest.mark.filterwarnings("ignore:'imghdr' is deprecated:DeprecationWarning")  # Apprise imports it.
 
@@ -38,6 +39,18 @@ def test_a_late_job_alerts_once_through_retimings_and_restarts(sqlite_database, 
     new_alerts().send_pending()
     assert [message["message"] for message in chat.messages] == [
         "A on M1 is due Mon 02 Mar 13:00 and ends 1h 30m later."
+    ]
+
+
+def test_an_alert_names_the_order_part_and_customer_on_one_line(sqlite_database, new_alerts, chat):
+    add_job(sqlite_database, "A", order_id="SO-1", part="Lid", customer="Sample\nLtd")
+    add_job(sqlite_database, "B", part="Base")
+    publish(sqlite_database, A="mon 13:00", B="mon 14:00")
+    sql(sqlite_database, "UPDATE dispatch_entry SET machine_id = :outside WHERE job_id = 'B'", outside=OUTSIDE)
+    new_alerts().send_pending()
+    assert chat.messages[0]["message"].splitlines() == [
+        "A (order SO-1, part Lid, for Sample\\nLtd) on M1 is due Mon 02 Mar 12:00 and ends 1h later.",
+        "B (part Base), an outside step, is due Mon 02 Mar 12:00 and ends 2h later.",
     ]
 
 

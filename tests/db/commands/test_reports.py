@@ -3,11 +3,12 @@ import threading
 import pytest
 
 from dueline.db.commands import reports
-from dueline.db.commands.undo import last_report, undo_report
+from dueline.db.commands.undo import undo_report
 from dueline.db.errors import ConflictError, EditError
+from dueline.db.queries.activities import read_activities
+from dueline.db.queries.changes import last_report
 from dueline.db.queries.jobs import read_jobs
 from dueline.db.queries.snapshot import take_snapshot
-from dueline.db.writers.activities import read_activities
 from support.plants import at
 
 
@@ -20,7 +21,7 @@ def undo(shop, **subject):
     return shop.do("mon 15:00", undo_report, shop.read(last_report, **subject).id)
 
 
-def test_every_report_can_be_taken_back_in_turn(any_shop):
+def test_every_report_can_be_undone_in_turn(any_shop):
     shop = any_shop
     shop.machine(modes=[(240, 30)])
     shop.job("A", 120, family="steel")
