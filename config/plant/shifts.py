@@ -27,6 +27,23 @@ class WeeklyShift(NamedTuple):
     breaks: tuple[ClockSpan, ...] = ()
 
 
+class ShiftPattern(NamedTuple):
+    """A usual week of shifts, with its label and the other names that files give it. No shifts mean no closed time."""
+
+    label: str
+    week: str
+    aliases: tuple[str, ...]
+
+
+SHIFT_PATTERNS = {
+    "one-shift": ShiftPattern("One shift", "mon-fri 08:00-16:00", ("1", "one", "single")),
+    "two-shift": ShiftPattern("Two shifts", "mon-fri 06:00-14:00, 14:00-22:00", ("2", "two", "double")),
+    "three-shift": ShiftPattern("Three shifts", "mon-fri 06:00-14:00, 14:00-22:00, 22:00-06:00", ("3", "three")),
+    "around-the-clock": ShiftPattern("Around the clock", "", ("aroundtheclock", "24/7", "24x7", "continuous")),
+}
+DEFAULT_PATTERN = "one-shift"
+
+
 def parse_shift(text: object) -> ClockSpan:
     """Reads `06:00-14:00` as minutes since midnight. A span that crosses midnight ends past 1440."""
     if match := re.fullmatch(f"{_CLOCK}(?:[-–—]|to){_CLOCK}", str(text)):
@@ -114,6 +131,21 @@ def parse_week(text: str) -> list[WeeklyShift]:
                 raise ValueError(f"{WEEKDAYS[day]} is given twice")
             shifts[day] = parse_day(day, match[2])
     return distinct_shifts(shift for day in shifts.values() for shift in day)
+
+
+def parse_pattern(text: str) -> tuple[str | None, list[WeeklyShift]]:
+    """Reads a shift pattern's name, or a week of shifts. Returns the name, if it is one, and the shifts."""
+    word = re.sub(r"shifts?|[\s_-]", "", text.casefold())
+    for name, pattern in SHIFT_PATTERNS.items():
+        if word in pattern.aliases:
+            return name, parse_week(pattern.week)
+    if not re.search(r"[0-9]\s*(?:[-–—]|to)\s*[0-9]", text):
+        patterns = ", ".join(SHIFT_PATTERNS)
+        raise ValueError(f"is no calendar of the plant, none of {patterns}, and no shifts such as mon-fri 06:00-14:00")
+    try:
+        return None, parse_week(text)
+    except ValueError as error:
+        raise ValueError(f"cannot be read as shifts: {error}") from None
 
 
 def format_week(shifts: Iterable[WeeklyShift]) -> str:

@@ -4,6 +4,8 @@ from datetime import UTC, datetime, timedelta
 
 import sqlalchemy as sa
 
+from dueline.config.roles import Role
+from dueline.db.commands.permissions import Author
 from dueline.db.tables.floor import MachineState
 from dueline.db.tables.jobs import Job, JobDuration, JobPredecessor
 from dueline.db.tables.plant import Calendar, Holiday, Machine, MaintenanceMode, Plant, SetupTime, Shift
@@ -11,6 +13,7 @@ from dueline.db.tables.plant import Calendar, Holiday, Machine, MaintenanceMode,
 MONDAY = datetime(2026, 3, 2, tzinfo=UTC)
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 WEEKDAYS = DAYS[:5]
+SUPERVISOR = Author("supervisor", role=Role.SUPERVISOR)
 
 
 def at(text, week=0):
@@ -24,6 +27,12 @@ def sql(database, statement, **values):
     with database.writing() as session:
         result = session.connection().execute(sa.text(statement), values)
         return result.all() if result.returns_rows else None
+
+
+def read(database, query):
+    """Runs a query that takes only a session."""
+    with database.reading() as session:
+        return query(session)
 
 
 def add_rows(database, *rows):
