@@ -33,7 +33,9 @@ def print_comparison(comparison: Comparison, format: str) -> None:
             set_aside=comparison.set_aside,
         )
         return
-    changes = wording.Table(["What if"], [[wording.describe(change, words)] for change in comparison.scenario.parts])
+    changes = wording.TextTable(
+        ["What if"], [[wording.describe(change, words)] for change in comparison.scenario.parts]
+    )
     tables = [changes, wording.figures_table(comparison, words), wording.jobs_table(comparison, words)]
     _print(wording.verdict(comparison, words), tables)
 
@@ -93,7 +95,7 @@ def _print_json(**content: object) -> None:
     print(json.dumps(content, indent=2))
 
 
-def _print(verdict: wording.Verdict, tables: Iterable[wording.Table]) -> None:
+def _print(verdict: wording.Verdict, tables: Iterable[wording.TextTable]) -> None:
     console = Console()
     if not console.is_terminal:
         console.width = _WIDTH_OF_A_PIPE

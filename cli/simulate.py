@@ -12,7 +12,7 @@ from dueline.cli.common import announce_compiling
 from dueline.config.errors import DuelineError
 
 if TYPE_CHECKING:
-    from dueline.config.plant import Planning
+    from dueline.config.plant.file import PlanningSection
     from dueline.planning.simulation.comparison import Comparison
 
 commands = typer.Typer()
@@ -74,19 +74,21 @@ def simulate(
         print(json.dumps(results, indent=2))
 
 
-def _planning(settings: list[str]) -> "Planning":
+def _planning(settings: list[str]) -> "PlanningSection":
     from pydantic import ValidationError
 
-    from dueline.config.plant import Planning
+    from dueline.config.plant.file import PlanningSection
     from dueline.config.toml_file import describe_faults
 
     for setting in settings:
         if "=" not in setting:
             raise DuelineError(f"--planning takes KEY=VALUE, such as safety_margin=1h, not {setting!r}")
     try:
-        return Planning.model_validate({key.strip(): value for key, value in (each.split("=", 1) for each in settings)})
+        return PlanningSection.model_validate(
+            {key.strip(): value for key, value in (each.split("=", 1) for each in settings)}
+        )
     except ValidationError as error:
-        faults = (" ".join([*place, message]) for place, message in describe_faults(error, Planning))
+        faults = (" ".join([*place, message]) for place, message in describe_faults(error, PlanningSection))
         raise DuelineError(f"--planning: {'; '.join(faults)}") from None
 
 

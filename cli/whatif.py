@@ -74,7 +74,8 @@ def quote(
         list[str] | None, typer.Argument(metavar="JOB", help="Open jobs or orders that are to share one due date.")
     ] = None,
     machine: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="A new job's machine or group. Once for each step.")
+        list[str] | None,
+        typer.Option(metavar="ID", help="A new job's machine, group or `outside`. Once for each step."),
     ] = None,
     duration: Annotated[
         list[str] | None, typer.Option("--duration", metavar="DURATION", help="Like 4h. Once for each step.")

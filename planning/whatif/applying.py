@@ -1,4 +1,4 @@
-"""Makes a scenario real: all of it or nothing, and only while what its comparison showed still holds."""
+"""Checks that a what-if's comparison still holds, and then has the command `apply_scenario` store it."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -27,6 +27,8 @@ _PERIODS = {"downtime", "extra_shifts"}
 
 
 class NoLongerHoldsError(ScenarioError):
+    """The plant has changed since the comparison, in a way that matters to it."""
+
     def __init__(self, reasons: object) -> None:
         super().__init__(
             f"Nothing was changed, because the floor has moved on. Run it again to see how it stands.\n{reasons}"
@@ -34,33 +36,36 @@ class NoLongerHoldsError(ScenarioError):
 
 
 def recheck(database: Database, seen: Comparison, now: datetime, watch: Watch) -> None:
-    """Lays both plans over the floor as it is now. Raises if it does harm that `seen` did not show."""
+    """Replays both plans on the plant as it is now, and raises if a job suffers in a way that `seen` did not show."""
     study = Study.of_floor(database, now, seen.scenario)
-    _edit_again(seen, study.snapshot)
-    # A replay is rougher than the search, so what it finds on the old floor too is no news.
-    accepted = {*_harm(seen), *_harm(Study(seen.before.snapshot).replay(seen, watch.part(0, 0.5)))}
-    harm = _harm(study.replay(seen, watch.part(0.5, 1)))
-    if news := [sentence for sentence in harm if sentence not in accepted]:
-        raise NoLongerHoldsError("\n".join(news))
+    _reapply(seen, study.snapshot)
+    # A replay is rougher than the search, so what it finds on the old snapshot too is nothing new.
+    accepted = {
+        *_adverse_effects(seen),
+        *_adverse_effects(Study(seen.before.snapshot).replay(seen, watch.part(0, 0.5))),
+    }
+    effects = _adverse_effects(study.replay(seen, watch.part(0.5, 1)))
+    if new_effects := [sentence for sentence in effects if sentence not in accepted]:
+        raise NoLongerHoldsError("\n".join(new_effects))
 
 
 def store(session: Session, seen: Comparison, *, by: Author, name: str = "") -> None:
-    """Writes what the scenario changes in the floor as it is in this transaction. Call `recheck` first."""
+    """Applies the scenario to the plant as it is in this transaction: all of it or nothing. Call `recheck` first."""
     require_permission(by.role, apply_scenario)
     lock_jobs(session)
     scenario = seen.scenario
     steps = read_steps(session, scenario.job_ids)
-    floor = replace(read_floor(session, by.at), jobs=steps | read_jobs_named(session, scenario.job_ids))
-    edited = _edit_again(seen, floor)
-    if edited == floor:
+    current = replace(read_floor(session, by.at), jobs=steps | read_jobs_named(session, scenario.job_ids))
+    edited = _reapply(seen, current)
+    if edited == current:
         raise ScenarioError("There is nothing to apply: the plant is like that already.")
     try:
-        apply_scenario(session, floor, edited, by=by, name=name)
+        apply_scenario(session, current, edited, by=by, name=name)
     except EditError as error:
         raise NoLongerHoldsError(error) from None
 
 
-def _harm(comparison: Comparison) -> list[str]:
+def _adverse_effects(comparison: Comparison) -> list[str]:
     late = [*comparison.turn_late, *(each for each in comparison.added if lateness(each.after))]
     # A job that gets another due time may have been late before, and is meant to be on time now.
     moved = [
@@ -73,10 +78,10 @@ def _harm(comparison: Comparison) -> list[str]:
     ]
 
 
-def _edit_again(seen: Comparison, floor: Snapshot) -> Snapshot:
-    faults = list(_conflicts(seen, floor))
+def _reapply(seen: Comparison, current: Snapshot) -> Snapshot:
+    faults = list(_conflicts(seen, current))
     try:
-        edited = seen.scenario.edit(floor)
+        edited = seen.scenario.edit(current)
     except ScenarioError as error:
         faults.append(str(error))
     if faults:
@@ -84,15 +89,15 @@ def _edit_again(seen: Comparison, floor: Snapshot) -> Snapshot:
     return edited
 
 
-def _conflicts(seen: Comparison, floor: Snapshot) -> Iterator[str]:
-    """Others' changes to the values that the scenario would overwrite."""
-    before, after, current = map(_records, (seen.before.snapshot, seen.after.snapshot, floor))
+def _conflicts(seen: Comparison, current: Snapshot) -> Iterator[str]:
+    """Describes others' changes to the values that the scenario would overwrite."""
+    before, after, latest = map(_records, (seen.before.snapshot, seen.after.snapshot, current))
     for key, old in before.items():
-        if key in current and old != after[key]:
-            new, now = after[key], current[key]
-            fields = (
-                changed_fields(old, new).keys() & changed_fields(old, now).keys() & changed_fields(new, now).keys()
-            ) - _PERIODS
+        if key in latest and old != after[key]:
+            new = after[key]
+            now = latest[key]
+            changed_by_both = changed_fields(old, new).keys() & changed_fields(old, now).keys()
+            fields = (changed_by_both & changed_fields(new, now).keys()) - _PERIODS
             if isinstance(now, JobRecord) and "status" in fields:
                 yield from [f"{now.id} has been started meanwhile."] if now.status == "running" else []
             elif fields:

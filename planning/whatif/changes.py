@@ -1,4 +1,4 @@
-"""The kinds of change: each one's keys in a scenario file, and what it does to a snapshot.
+"""The kinds of change in a scenario: each one's keys in a file, and what it does to a snapshot.
 
 That edit is a change's only definition. Applying a scenario stores the difference that the edits make.
 """
@@ -10,29 +10,32 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from dueline.config import plant
-from dueline.config.plant import Length, Minutes, Moment, Money, Name
+from dueline.config.plant.fields import Length, Minutes, Moment, Money, Name
+from dueline.config.plant.file import CostsSection, ObjectiveSection
+from dueline.config.plant.machines import MaintenanceSection
 from dueline.config.toml_file import Section, as_list
-from dueline.db.records.jobs import JobRecord
+from dueline.db.records.jobs import JobRecord, Quantity, Text
 from dueline.db.records.plant import DowntimeRecord, MachineRecord, ModeRecord, Period
-from dueline.planning.whatif.draft import Draft, ScenarioError, revised
+from dueline.planning.whatif.draft import ScenarioError, SnapshotDraft, revised
 
 _STEP_NUMBERS_APART = 10
 
 
 class Change(Section):
+    """One change of a scenario."""
+
     @abstractmethod
-    def edit(self, draft: Draft) -> None:
-        """Raises a ScenarioError where it does not fit the floor."""
+    def edit(self, draft: SnapshotDraft) -> None:
+        """Makes the change in the draft, or raises a ScenarioError if it does not fit the plant as it is."""
 
     @property
     def subject(self) -> Hashable:
-        """Of two changes of one kind with the same subject, the later is meant instead of the earlier."""
+        """Identifies what is changed. A later change of the same kind and subject replaces an earlier one."""
         return self
 
 
-class Policy(Change, plant.Maintenance):
-    """Other maintenance for a machine or a group. Stop costs and `max_jobs` stay as they are unless they are given."""
+class PolicyChange(Change, MaintenanceSection):
+    """Another maintenance policy for a machine or a group. Stop costs and `max_jobs` stay unless they are given."""
 
     machine: Name
 
@@ -46,7 +49,7 @@ class Policy(Change, plant.Maintenance):
     def subject(self) -> Hashable:
         return self.machine
 
-    def edit(self, draft: Draft) -> None:
+    def edit(self, draft: SnapshotDraft) -> None:
         for machine in draft.machines_named(self.machine):
             draft.edit_machine(
                 machine,
@@ -64,8 +67,8 @@ class Policy(Change, plant.Maintenance):
         return ModeRecord(max_run_minutes=mode.max_run, duration_minutes=mode.duration, cost=cost)
 
 
-class Spell(Change):
-    """Some time on a machine or a group, from now unless it says otherwise. A date alone is that whole day."""
+class TimedChange(Change):
+    """A period on a machine or a group, from now unless it says otherwise. A date alone is that whole day."""
 
     machine: Name
     start: Moment | None = Field(default=None, alias="from")
@@ -82,7 +85,8 @@ class Spell(Change):
     def subject(self) -> Hashable:
         return self.machine, self.start
 
-    def period(self, draft: Draft, name: str) -> Period:
+    def period(self, draft: SnapshotDraft, name: str) -> Period:
+        """Resolves the period in plant time. `name` says in an error what kind of period it is."""
         start = draft.moment(self.start) if self.start else draft.now.replace(second=0, microsecond=0)
         end = draft.moment(self.end) if self.end else start + timedelta(minutes=self.duration or 0)
         if self.end and not isinstance(self.end, datetime):
@@ -94,15 +98,19 @@ class Spell(Change):
         return Period(start_at=start, end_at=end)
 
 
-class Breakdown(Spell):
-    def edit(self, draft: Draft) -> None:
+class Breakdown(TimedChange):
+    """A period in which a machine or a group is down."""
+
+    def edit(self, draft: SnapshotDraft) -> None:
         down = DowntimeRecord(**dict(self.period(draft, "breakdown")), reason="Breakdown")
         for machine in draft.machines_named(self.machine):
             draft.edit_machine(machine, downtime=_with_period(machine.downtime, down))
 
 
-class ExtraShift(Spell):
-    def edit(self, draft: Draft) -> None:
+class ExtraShift(TimedChange):
+    """A period of work outside the shifts of a machine or a group."""
+
+    def edit(self, draft: SnapshotDraft) -> None:
         shift = self.period(draft, "extra shift")
         machines = [machine for machine in draft.machines_named(self.machine) if machine.calendar]
         if not machines:
@@ -111,7 +119,9 @@ class ExtraShift(Spell):
             draft.edit_machine(machine, extra_shifts=_with_period(machine.extra_shifts, shift))
 
 
-class Step(Section):
+class NewStep(Section):
+    """One step of a new order, on a machine, on a group, or "outside" with its lead time as the duration."""
+
     machine: Name
     duration: Length
     family: Name | None = None
@@ -129,23 +139,31 @@ class JobChange(Change):
     family: Name | None = None
     early_cost: Money | None = None
     late_cost: Money | None = None
+    priority: Name | None = None
 
     @property
     def subject(self) -> Hashable:
         return self.id
 
-    def _first_step_columns(self, draft: Draft) -> dict[str, Any]:
+    def _every_step_columns(self, draft: SnapshotDraft) -> dict[str, Any]:
+        return {"priority": draft.priority(self.priority)} if self.priority else {}
+
+    def _first_step_columns(self, draft: SnapshotDraft) -> dict[str, Any]:
         return {"release_at": draft.moment(self.release)} if self.release else {}
 
-    def _last_step_columns(self, draft: Draft) -> dict[str, Any]:
+    def _last_step_columns(self, draft: SnapshotDraft) -> dict[str, Any]:
         costs = self.model_dump(include={"early_cost", "late_cost"}, exclude_none=True)
         return costs | (draft.due(self.due) if self.due else {})
 
 
 class NewJob(JobChange):
-    """One job, or an order of several `steps`."""
+    """A new job, or a new order of several `steps`."""
 
-    steps: Annotated[tuple[Step, ...], BeforeValidator(as_list)] = ()
+    steps: Annotated[tuple[NewStep, ...], BeforeValidator(as_list)] = ()
+    part: Name | None = None
+    description: Text | None = None
+    customer: Name | None = None
+    quantity: Quantity | None = None
 
     @model_validator(mode="after")
     def _check_work(self) -> Self:
@@ -154,20 +172,22 @@ class NewJob(JobChange):
         return self
 
     @property
-    def route(self) -> dict[str, Step]:
-        """Its jobs by id, first to last."""
-        steps = self.steps or (Step.model_validate({"machine": self.machine, "duration": self.duration}),)
+    def route(self) -> dict[str, NewStep]:
+        """Maps the ids of its jobs to their steps, first to last."""
+        steps = self.steps or (NewStep.model_validate({"machine": self.machine, "duration": self.duration}),)
         if len(steps) == 1:
             return {self.id: steps[0]}
         return {f"{self.id}-{number * _STEP_NUMBERS_APART}": step for number, step in enumerate(steps, 1)}
 
-    def edit(self, draft: Draft) -> None:
+    def edit(self, draft: SnapshotDraft) -> None:
         route = self.route
         taken = {job.order_id for job in draft.jobs.values()} | draft.jobs.keys()
         for name in taken & {self.id, *route}:
             raise ScenarioError(f"There is a job or order {name!r} already.")
         for number, (name, step) in enumerate(route.items(), 1):
             values: dict[str, Any] = {"family": step.family or self.family, "lag_minutes": step.lag}
+            values |= self.model_dump(include={"part", "description", "customer", "quantity"})
+            values |= self._every_step_columns(draft)
             values |= {"order_id": self.id, "step": number * _STEP_NUMBERS_APART} if len(route) > 1 else {}
             values |= self._first_step_columns(draft) if number == 1 else {}
             values |= self._last_step_columns(draft) if number == len(route) else {}
@@ -177,7 +197,10 @@ class NewJob(JobChange):
 
 
 class ChangedJob(JobChange):
-    """For an order, the release is its first step's, and the due time and the costs are its last step's."""
+    """New values for a job or an order.
+
+    An order's release is its first step's, its due time and costs are its last step's, and all steps get its priority.
+    """
 
     @model_validator(mode="after")
     def _check_any(self) -> Self:
@@ -185,12 +208,12 @@ class ChangedJob(JobChange):
             raise ValueError(f"it changes nothing of {self.id}")
         return self
 
-    def edit(self, draft: Draft) -> None:
+    def edit(self, draft: SnapshotDraft) -> None:
         steps = draft.jobs_named(self.id)
         for job in steps:
             if job.fault:
                 raise ScenarioError(f"The row of {job.id} cannot be used: {job.fault}.")
-            values = self._work_columns(draft, job, len(steps))
+            values = self._work_columns(draft, job, len(steps)) | self._every_step_columns(draft)
             values |= self._first_step_columns(draft) if job.step == steps[0].step else {}
             values |= self._last_step_columns(draft) if job.step == steps[-1].step else {}
             draft.edit_job(job, **values)
@@ -201,7 +224,7 @@ class ChangedJob(JobChange):
                     f"{self.id} has no due time of its own: it is an earlier step of the order {order}."
                 )
 
-    def _work_columns(self, draft: Draft, job: JobRecord, steps: int) -> dict[str, Any]:
+    def _work_columns(self, draft: SnapshotDraft, job: JobRecord, steps: int) -> dict[str, Any]:
         if steps > 1 and (self.machine or self.duration):
             raise ScenarioError(f"{self.id} has several steps. Name the one to change, such as {job.id}.")
         values: dict[str, Any] = {"family": self.family} if self.family else {}
@@ -210,14 +233,17 @@ class ChangedJob(JobChange):
             durations = {machine: max(1, round(minutes * ratio)) for machine, minutes in job.durations.items()}
             values |= {"duration_minutes": self.duration, "durations": durations}
         if self.machine and self.machine != (job.machine_id or job.machine_group):
-            if job.status == "running":
-                raise ScenarioError(f"{job.id} is running, so it stays on its machine.")
-            values |= draft.place(self.machine)
+            place = draft.place(self.machine)
+            if job.status == "running" and not (job.outside and place["outside"]):
+                raise ScenarioError(
+                    f"{job.id} is running, so it stays {'outside' if job.outside else 'on its machine'}."
+                )
+            values |= place
         return values
 
 
 class DroppedJob(Change):
-    """A job or a whole order. In a file, its id alone will do."""
+    """A job or a whole order that is cancelled. In a file, its id alone will do."""
 
     id: Name
 
@@ -226,32 +252,34 @@ class DroppedJob(Change):
     def _read_bare_id(cls, data: Any) -> Any:
         return {"id": data} if isinstance(data, str | int) else data
 
-    def edit(self, draft: Draft) -> None:
+    def edit(self, draft: SnapshotDraft) -> None:
         for job in draft.jobs_named(self.id):
             draft.edit_job(job, status="cancelled")
 
 
-class Costs(Change, plant.Costs):
-    """The plant's rates, for the jobs that have none of their own."""
+class Costs(Change, CostsSection):
+    """Other cost rates of the plant, for the jobs that have none of their own."""
 
     @property
     def subject(self) -> Hashable:
         return None
 
-    def edit(self, draft: Draft) -> None:
+    def edit(self, draft: SnapshotDraft) -> None:
         draft.plant = revised(draft.plant, "The costs", self.model_dump(exclude_none=True))
 
 
-class Objective(Change, plant.Objective):
+class Objective(Change, ObjectiveSection):
+    """Other weights for the terms of the objective."""
+
     @property
     def subject(self) -> Hashable:
         return None
 
-    def edit(self, draft: Draft) -> None:
+    def edit(self, draft: SnapshotDraft) -> None:
         draft.plant = revised(draft.plant, "The objective", {f"{term}_weight": weight for term, weight in self})
 
 
 def _with_period(periods: tuple[Period, ...], new: Period) -> tuple[Period, ...]:
-    """A scenario that has been applied adds nothing a second time."""
+    """Adds a period unless it is there, so that a scenario that has been applied adds nothing a second time."""
     is_known = any((each.start_at, each.end_at) == (new.start_at, new.end_at) for each in periods)
     return periods if is_known else (*periods, new)

@@ -1,4 +1,4 @@
-"""A copy of a snapshot while changes edit it, and the look-ups that they share."""
+"""An editable copy of a snapshot, with the look-ups that all kinds of change share."""
 
 from dataclasses import replace
 from datetime import date, datetime
@@ -7,10 +7,11 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from dueline.config.errors import DuelineError
+from dueline.config.plant.priorities import factor_of
 from dueline.config.times import last_minute, on_clock
 from dueline.config.toml_file import suggest
 from dueline.db.records.jobs import JobRecord
-from dueline.db.records.plans import Snapshot
+from dueline.db.records.plans import OUTSIDE, Snapshot
 from dueline.db.records.plant import MachineRecord, machine_groups
 from dueline.db.row_checks import describe
 from dueline.db.tables.jobs import ACTIVE_STATUSES
@@ -20,36 +21,46 @@ RecordT = TypeVar("RecordT", bound=BaseModel)
 
 
 class ScenarioError(DuelineError):
-    """A what-if or a quote does not fit the floor as it is."""
+    """A what-if or a quote does not fit the plant as it is."""
 
 
-class Draft:
+class SnapshotDraft:
+    """A copy of a snapshot that a scenario's changes edit."""
+
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
-        self.now, self.plant = snapshot.now, snapshot.plant
-        self.machines, self.jobs = dict(snapshot.machines), dict(snapshot.jobs)
+        self.now = snapshot.now
+        self.plant = snapshot.plant
+        self.machines = dict(snapshot.machines)
+        self.jobs = dict(snapshot.jobs)
 
     def snapshot(self) -> Snapshot:
+        """Returns the edited snapshot."""
         return replace(self._snapshot, plant=self.plant, machines=self.machines, jobs=self.jobs)
 
-    def place(self, name: str) -> dict[str, str | None]:
-        """A job's columns for a machine, or else for a group."""
+    def place(self, name: str) -> dict[str, Any]:
+        """Returns the columns that put a job on a machine, or else on a group, or else "outside"."""
         if name in self.machines:
-            return {"machine_id": name, "machine_group": None}
+            return {"machine_id": name, "machine_group": None, "outside": False}
         if name in (groups := machine_groups(self.machines)):
-            return {"machine_id": None, "machine_group": name}
+            return {"machine_id": None, "machine_group": name, "outside": False}
+        if means_outside(name):
+            return {"machine_id": None, "machine_group": None, "durations": {}, "outside": True}
         raise ScenarioError(f"There is no machine or group {name!r}{suggest(name, [*self.machines, *groups]) or '.'}")
 
     def machines_named(self, name: str) -> list[MachineRecord]:
-        """A machine, or all of a group."""
-        ids = [name] if self.place(name)["machine_id"] else machine_groups(self.machines)[name]
+        """Finds a machine, or all the machines of a group."""
+        place = self.place(name)
+        if place["outside"]:
+            raise ScenarioError(f"There is no machine or group {name!r}.")
+        ids = [name] if place["machine_id"] else machine_groups(self.machines)[name]
         for machine_id in ids:
             if fault := machine_fault(self.machines[machine_id]):
                 raise ScenarioError(fault)
         return [self.machines[machine_id] for machine_id in ids]
 
     def jobs_named(self, name: str) -> list[JobRecord]:
-        """An unfinished job, or the unfinished steps of an order, first to last."""
+        """Finds an unfinished job, or the unfinished steps of an order, first to last."""
         jobs = [self.jobs[name]] if name in self.jobs else [job for job in self.jobs.values() if job.order_id == name]
         if active := [job for job in jobs if job.status in ACTIVE_STATUSES]:
             return sorted(active, key=lambda job: job.step or 0)
@@ -58,28 +69,45 @@ class Draft:
         known = [job.id for job in self.jobs.values() if job.status in ACTIVE_STATUSES]
         raise ScenarioError(f"There is no unfinished job or order {name!r}{suggest(name, known) or '.'}")
 
+    def priority(self, written: str) -> str:
+        """Returns a priority that the plant knows. An unknown one would change nothing, and look as if it did."""
+        plant = self.plant
+        if factor_of(written, plant.priority_factors, plant.priority_urgent_end, plant.priority_normal_number) is None:
+            raise ScenarioError(
+                f"There is no priority {written!r}. Give a number, or a word such as urgent, high or low."
+            )
+        return written
+
     def moment(self, written: date) -> datetime:
+        """Resolves a date or a time in plant time."""
         try:
             return on_clock(written, self.plant.zone)
         except (ValueError, OverflowError) as error:
             raise ScenarioError(f"{written} {error}.") from None
 
     def due(self, written: date) -> dict[str, datetime | None]:
-        """A job's columns. A date without a time means any time that day."""
+        """Returns the columns for a due time. A date without a time means any time that day."""
         start = self.moment(written)
         if isinstance(written, datetime):
             return {"due_at": start, "due_from_at": None}
         return {"due_at": last_minute(written, self.plant.zone), "due_from_at": start}
 
     def edit_machine(self, machine: MachineRecord, **values: Any) -> None:
+        """Gives a machine these values."""
         self.machines[machine.id] = revised(machine, machine.id, values)
 
     def edit_job(self, job: JobRecord, **values: Any) -> None:
+        """Gives a job these values, and adds it if it is new."""
         self.jobs[job.id] = revised(job, job.id, values)
 
 
+def means_outside(name: str) -> bool:
+    """Tells whether this word, given instead of a machine, asks for an outside step."""
+    return name.lower() in ("outside", OUTSIDE)
+
+
 def revised(record: RecordT, subject: str, values: dict[str, Any]) -> RecordT:
-    """Unlike `model_copy`, it checks the values."""
+    """Copies a record with other values, and unlike `model_copy` checks them."""
     try:
         return type(record).model_validate(dict(record) | values)
     except ValidationError as error:

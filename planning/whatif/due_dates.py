@@ -1,4 +1,4 @@
-"""Proposes due dates for some jobs, from special forms of the planning problem. The planning call then judges them."""
+"""Proposes due dates for some jobs by solving variants of the planning problem. `quote` then tests them."""
 
 import math
 from collections.abc import Collection, Iterable
@@ -18,39 +18,41 @@ from dueline.planning.whatif.draft import ScenarioError
 from dueline.planning.whatif.progress import Watch
 
 _DELIVERY = "\0"  # no job or machine can have this name
-_WALL_MINUTES = 100 * 365 * DAY_MINUTES
-# Too little to matter among near dates, but enough to rule out those behind the wall.
+_CLOSED_MINUTES = 100 * 365 * DAY_MINUTES
+# Too little to matter among near dates, but enough to rule out those past the horizon.
 _MAKESPAN_WEIGHT = 1e-3
 
 
 @dataclass(frozen=True)
-class Finish:
-    """A minute at which a job ends on a machine."""
+class Completion:
+    """The minute at which a job ends, and its machine."""
 
     minute: int
     machine: str
 
 
-class Dates:
-    """All dates are in minutes since 1970, and have the plant's safety margin behind the work."""
+class DueDateFinder:
+    """Proposes due dates, in minutes since 1970, for some of a snapshot's jobs."""
 
     def __init__(self, snapshot: Snapshot, names: Collection[str], effort: Effort) -> None:
-        self._names, self._effort = set(names), effort
+        self._names = set(names)
+        self._effort = effort
         self._translation = _translate_together(snapshot, self._names)
-        self._problem, self._origin = self._translation.problem, self._translation.origin
+        self._problem = self._translation.problem
+        self._origin = self._translation.origin
 
     @property
     def machines(self) -> list[str]:
-        """Those that the jobs have any bearing on."""
+        """Lists the machines that the jobs have any bearing on."""
         return self._translation.cell.machines
 
-    def soonest(self, baseline: Side, watch: Watch) -> Finish:
-        """When the jobs can end, if no other loses any of its safety margin or gets later than it is."""
+    def earliest(self, baseline: Side, watch: Watch) -> Completion:
+        """Finds when the jobs can end, if no other loses any of its safety margin or gets later than it is."""
         problem = self._problem_with_deadlines(baseline)
-        return self._last_finish(self._solve(problem, watch, _order_in(baseline, problem)))
+        return self._last_finish(self._solve(problem, watch, _sequences_in(baseline, problem)))
 
-    def cheapest_alone(self, watch: Watch) -> Finish | None:
-        """The model's `quote_due`, with only the other jobs that must come first. Alone, that is the best date."""
+    def cheapest_alone(self, watch: Watch) -> Completion | None:
+        """Solves the model's `quote_due` for these jobs, with only those others that must come first."""
         kept = self._names.union(*(machine.fixed for machine in self._problem.machines))
         for job in reversed(self._problem.jobs):
             kept |= set(job.after) if job.id in kept else set()
@@ -61,39 +63,39 @@ class Dates:
             if job.id in kept
         ]
         # Past its calendar a machine seems open for ever, which would make any date there look the cheapest.
-        wall = min(floor.horizon for floor in self._translation.floors.values()) - self._origin
-        objective, machines = self._problem.objective, self._problem.machines
+        horizon = min(floor.horizon for floor in self._translation.floors.values()) - self._origin
+        objective = self._problem.objective
+        machines = self._problem.machines
         if any(machine.breaks or machine.downtime for machine in machines):
-            machines = tuple(_walled(machine, wall) for machine in machines)
+            machines = tuple(_closed_from(machine, horizon) for machine in machines)
             objective = objective.model_copy(update={"makespan": max(objective.makespan, _MAKESPAN_WEIGHT / 60)})
         update = {"jobs": tuple(jobs), "machines": machines, "objective": objective, "quote_due": True}
         schedule = self._solve(self._problem.model_copy(update=update), watch)
-        if schedule.due is None or schedule.due >= wall:
+        if schedule.due is None or schedule.due >= horizon:
             return None
-        return Finish(self._origin + max(1, schedule.due), self._last_finish(schedule).machine)
+        return Completion(self._origin + max(1, schedule.due), self._last_finish(schedule).machine)
 
-    def with_margin(self, finish: Finish, more: int = 0) -> int:
-        """`more` is working time too."""
+    def with_margin(self, finish: Completion, more: int = 0) -> int:
+        """Adds the safety margin and `more` minutes, both in working time, to a completion."""
         margin = self._translation.cell.snapshot.plant.safety_margin_minutes
         return self._translation.floors[finish.machine].working.after(finish.minute, margin + more)
 
-    def longest_delay(self, soonest: Finish, baseline: Side) -> int:
-        """Working time that takes the jobs from their soonest end to well behind all other work."""
+    def longest_delay(self, earliest: Completion, baseline: Side) -> int:
+        """Returns the working time that takes the jobs from their earliest end to well behind all other work."""
         last_end = max((to_minute(entry.end_at) for entry in baseline.entries), default=self._origin)
-        working = self._translation.floors[soonest.machine].working
-        return working.between(self._origin, max(last_end, soonest.minute)) + working.between(
-            self._origin, soonest.minute
-        )
+        working = self._translation.floors[earliest.machine].working
+        until_all_is_done = working.between(self._origin, max(last_end, earliest.minute))
+        return until_all_is_done + working.between(self._origin, earliest.minute)
 
     def end_of_work(self, machine: str, minute: int) -> int:
-        """When the machine next closes, if that is within a day of its opening. Else the minute itself."""
+        """Returns when the machine next closes, if that is within a day of its opening, and else the minute itself."""
         working = self._translation.floors[machine].working
         opens = working.next_open(minute - 1)
         closings = [start for start, _ in working.closed if opens < start <= opens + DAY_MINUTES]
         return closings[0] if closings else max(minute, opens + 1)
 
     def _problem_with_deadlines(self, baseline: Side) -> Problem:
-        """A minute past another job's deadline outweighs all that the jobs could gain by it."""
+        """Prices a minute past another job's deadline above all that the quoted jobs could gain by it."""
         ends = {entry.job_id: to_minute(entry.end_at) - self._origin for entry in baseline.entries}
         reach = max(floor.horizon for floor in self._translation.floors.values()) - self._origin
 
@@ -129,14 +131,14 @@ class Dates:
         watch.finish()
         return schedule
 
-    def _last_finish(self, schedule: Schedule) -> Finish:
+    def _last_finish(self, schedule: Schedule) -> Completion:
         blocks = ((entry, name) for name, row in schedule.machines.items() for entry in row if isinstance(entry, Block))
         end, machine = max((entry.end, name) for entry, name in blocks if entry.job in self._names)
-        return Finish(self._origin + end, machine)
+        return Completion(self._origin + end, machine)
 
 
 def _translate_together(snapshot: Snapshot, names: set[str]) -> Translation:
-    """One problem for all the cells that hold these jobs."""
+    """Builds one problem for all the cells that hold these jobs."""
     preparation = prepare(snapshot)
     _check_plannable(names, preparation.set_aside)
     cells = [cell for cell in preparation.cells if names & cell.jobs.keys()]
@@ -157,8 +159,8 @@ def _check_plannable(names: Iterable[str], set_aside: dict[str, str]) -> None:
         raise ScenarioError("\n".join(faults))
 
 
-def _order_in(baseline: Side, problem: Problem) -> dict[str, list[str]]:
-    """With the new jobs last, where they delay no other."""
+def _sequences_in(baseline: Side, problem: Problem) -> dict[str, list[str]]:
+    """Returns the baseline's sequences with the new jobs last, where they delay no other."""
     lines = {entry.job_id or "": entry for entry in baseline.entries}
     rank = {job.id: to_minute(lines[job.id].start_at) if job.id in lines else math.inf for job in problem.jobs}
     return arrange(problem, rank, {name: entry.machine_id for name, entry in lines.items()})
@@ -171,5 +173,5 @@ def _with_free_stops(machine: Machine) -> Machine:
     return machine.model_copy(update={"maintenance": policy.model_copy(update={"modes": modes})})
 
 
-def _walled(machine: Machine, wall: int) -> Machine:
-    return machine.model_copy(update={"downtime": (*machine.downtime, (wall, wall + _WALL_MINUTES))})
+def _closed_from(machine: Machine, horizon: int) -> Machine:
+    return machine.model_copy(update={"downtime": (*machine.downtime, (horizon, horizon + _CLOSED_MINUTES))})

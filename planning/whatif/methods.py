@@ -1,4 +1,4 @@
-"""Holds the methods against each other on one cell's problem: each from nothing, and for the same time."""
+"""Compares the solving methods on one cell's problem, each from scratch and for the same time."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,7 +18,7 @@ _SUMMARIES = {DEFAULT_METHOD: "Dueline's own search"} | {name: method.summary fo
 
 
 class Trial(NamedTuple):
-    """`cost` is as the search sees it: with the safety margin and the frozen jobs."""
+    """One method's result, or why it does not apply. `cost` includes the safety margin and the frozen jobs."""
 
     method: str
     summary: str
@@ -30,14 +30,14 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Contest:
-    """`trials` runs from the cheapest to the dearest."""
+    """The results of the methods that apply, the cheapest first, and the methods that do not."""
 
     trials: list[Trial]
     refused: list[Trial]
 
 
 def compare_methods(snapshot: Snapshot, machine_id: str, watch: Watch, seconds: float = SECONDS_EACH) -> Contest:
-    """On the cell of this machine."""
+    """Runs every applicable method on the cell of this machine."""
     problem = translate(next(cell for cell in prepare(snapshot).cells if machine_id in cell.machines)).problem
     refusals = {name: _refusal(name, problem) for name in METHODS}
     fitting = [name for name in _SUMMARIES if not refusals.get(name)]

@@ -10,14 +10,16 @@ from dueline.config.toml_file import Section, as_list, describe_faults
 from dueline.db.records.plans import Snapshot
 from dueline.planning.whatif import changes
 from dueline.planning.whatif.changes import Change
-from dueline.planning.whatif.draft import Draft, ScenarioError
+from dueline.planning.whatif.draft import ScenarioError, SnapshotDraft
 
 SectionT = TypeVar("SectionT", bound=BaseModel)
 Several = Annotated[tuple[SectionT, ...], BeforeValidator(as_list)]
 
 
 class Scenario(Section):
-    maintenance: Several[changes.Policy] = ()
+    """A set of changes to the plant and its jobs. The fields are the keys of a scenario file."""
+
+    maintenance: Several[changes.PolicyChange] = ()
     breakdowns: Several[changes.Breakdown] = ()
     extra_shifts: Several[changes.ExtraShift] = ()
     add_jobs: Several[changes.NewJob] = ()
@@ -28,6 +30,7 @@ class Scenario(Section):
 
     @classmethod
     def of(cls, parts: Iterable[Change]) -> Self:
+        """Builds a scenario from single changes."""
         values: dict[str, Any] = {}
         for change in parts:
             key = _KEYS[type(change)]
@@ -36,25 +39,29 @@ class Scenario(Section):
 
     @property
     def parts(self) -> list[Change]:
+        """Lists the changes in the sequence in which they are made."""
         values = [getattr(self, key) for key in _KEYS.values()]
         return [change for value in values if value for change in (value if isinstance(value, tuple) else [value])]
 
     @property
     def job_ids(self) -> set[str]:
-        """All that it names or adds."""
+        """Collects the ids of all jobs and orders that the scenario names or adds."""
         named = {change.id for change in self.parts if isinstance(change, changes.JobChange | changes.DroppedJob)}
         return named.union(*(job.route for job in self.add_jobs))
 
     def including(self, *new: Change) -> "Scenario":
+        """Returns the scenario with further changes, which replace those of the same subject."""
         replaced = {(type(change), change.subject) for change in new}
         return Scenario.of([*(each for each in self.parts if (type(each), each.subject) not in replaced), *new])
 
     def without(self, change: Change) -> "Scenario":
+        """Returns the scenario without one of its changes."""
         return Scenario.of(each for each in self.parts if each != change)
 
     def edit(self, snapshot: Snapshot) -> Snapshot:
-        """Raises a ScenarioError with a line for each change that does not fit."""
-        draft, faults = Draft(snapshot), []
+        """Returns the changed snapshot, or raises a ScenarioError with a line for each change that does not fit."""
+        draft = SnapshotDraft(snapshot)
+        faults = []
         for change in self.parts:
             try:
                 change.edit(draft)
@@ -65,13 +72,13 @@ class Scenario(Section):
         return draft.snapshot()
 
     def to_json(self) -> dict[str, Any]:
-        """What `section(Scenario, ...)` reads back."""
+        """Returns the scenario as the JSON that `section(Scenario, ...)` reads back."""
         content: dict[str, Any] = _plain(Scenario.of(self.parts))
         return content
 
 
 _KEYS: dict[type[Change], str] = {
-    changes.Policy: "maintenance",
+    changes.PolicyChange: "maintenance",
     changes.Breakdown: "breakdowns",
     changes.ExtraShift: "extra_shifts",
     changes.NewJob: "add_jobs",
@@ -83,7 +90,7 @@ _KEYS: dict[type[Change], str] = {
 
 
 def section(model: type[SectionT], values: Mapping[str, Any]) -> SectionT:
-    """Reads the keys of a file from a form, from flags or from the database. None stands for a key that is left out."""
+    """Validates a file's keys that come from a form, flags or the database. None stands for a key left out."""
     try:
         return model.model_validate({key: value for key, value in values.items() if value is not None})
     except ValidationError as error:
@@ -92,7 +99,7 @@ def section(model: type[SectionT], values: Mapping[str, Any]) -> SectionT:
 
 
 def _plain(value: object) -> Any:
-    """Only the keys that were given, and each time with or without its offset, as it was written."""
+    """Converts to JSON values: only the keys that were given, and each time with its offset only if it had one."""
     if isinstance(value, BaseModel):
         fields = type(value).model_fields
         return {fields[key].alias or key: _plain(item) for key, item in value if key in value.model_fields_set}

@@ -1,4 +1,4 @@
-"""Plans one snapshot, and edited copies of it, on equal terms."""
+"""Plans a snapshot, and edited copies of it, with the same effort."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
@@ -25,22 +25,22 @@ _MOST_ROUNDS = 3
 
 
 class Study:
-    """Plans as the cycle would, and keeps each cell's plan for all the scenarios that share it.
+    """Evaluates scenarios: plans as the cycle would, and caches each cell's plan for the scenarios that share it.
 
-    Both sides start from the published order. If the search beats that, they start from its better order instead:
+    Both sides start from the published sequences. If the search beats those, they start from its better ones instead:
     two searches that each had to find the gain would differ by chance all over the cell.
     """
 
     def __init__(self, snapshot: Snapshot, effort: Effort | None = None) -> None:
         self.snapshot = snapshot
         self._baseline = prepare(snapshot)
-        self.effort = effort or _usual_effort(self._baseline)
+        self.effort = effort or _default_effort(self._baseline)
         self._start = dict(snapshot.lists)
         self._plans: dict[str, Plan] = {}
 
     @classmethod
     def of_floor(cls, database: Database, now: datetime, scenario: Scenario, effort: Effort | None = None) -> "Study":
-        """For a what-if. It also holds the finished jobs that the scenario names, so that a refusal can say so."""
+        """Takes a snapshot for a what-if, with the finished jobs that it names, so that a refusal can say so."""
         snapshot = take_snapshot(database, now)
         with database.reading() as session:
             named = read_jobs_named(session, scenario.job_ids - snapshot.jobs.keys())
@@ -48,11 +48,11 @@ class Study:
         return cls(replace(snapshot, jobs={**snapshot.jobs, **finished}), effort)
 
     def compare(self, scenario: Scenario, watch: Watch, machines: Collection[str] | None = None) -> Comparison:
-        """Of the whole plant, or of the cells that hold these machines."""
+        """Compares a scenario with the baseline, on the whole plant or on the cells that hold these machines."""
         edited = scenario.edit(self.snapshot)
         changed = prepare(edited)
         cells = _cells(changed, machines)
-        self._settle({name for cell in cells for name in cell.machines}, watch.part(0, 0.5))
+        self._plan_baseline({name for cell in cells for name in cell.machines}, watch.part(0, 0.5))
         self._search([cell for cell in cells if cell.fingerprint not in self._plans], watch.part(0.5, 1))
         known = {cell.fingerprint for cell in self._baseline.cells}
         touched = frozenset(name for cell in changed.cells if cell.fingerprint not in known for name in cell.machines)
@@ -64,20 +64,22 @@ class Study:
         return Comparison(scenario=scenario, effort=self.effort, before=before, after=after, touched=touched)
 
     def replay(self, seen: Comparison, watch: Watch) -> Comparison:
-        """The two orders that `seen` found, on this floor. A new search would bring differences of its own."""
+        """Retimes both of a comparison's sequences on this snapshot. A new search would add differences of its own."""
 
         def side(snapshot: Snapshot, earlier: Side) -> Side:
-            preparation, lists = prepare(snapshot), {**snapshot.lists, **earlier.plan.lists}
+            preparation = prepare(snapshot)
+            lists = {**snapshot.lists, **earlier.plan.lists}
             plan = Plan(set_aside=preparation.set_aside)
             plan.include(plan_cells(_cells(preparation, seen.touched), Effort(iterations=1), lists=lists))
             return Side(snapshot, plan)
 
-        before, after = side(self.snapshot, seen.before), side(seen.scenario.edit(self.snapshot), seen.after)
+        before = side(self.snapshot, seen.before)
+        after = side(seen.scenario.edit(self.snapshot), seen.after)
         watch.finish()
         return replace(seen, before=before, after=after)
 
-    def _settle(self, machines: Collection[str], watch: Watch) -> None:
-        """A cell that is still improving gives only the start, and is searched again like a scenario's."""
+    def _plan_baseline(self, machines: Collection[str], watch: Watch) -> None:
+        """Plans the baseline's cells. One that is still improving is searched again, as a scenario's would be."""
         cells = [cell for cell in _cells(self._baseline, machines) if cell.fingerprint not in self._plans]
         improving = self._search(cells, watch.part(0, 0.8))
         for cell in cells:
@@ -85,32 +87,32 @@ class Study:
         self._search(improving, watch.part(0.8, 1))
 
     def _search(self, cells: list[Cell], watch: Watch) -> list[Cell]:
-        """In rounds, as one cycle follows another, until a cell keeps its order. Gives those that never did."""
+        """Searches in rounds, as cycles would, until a cell keeps its sequences. Returns those that never did."""
         lists = dict(self._start)
         for _, part in watch.each(range(_MOST_ROUNDS)):
             plan = plan_cells(cells, self.effort, lists=lists, on_progress=part.on_progress, cancelled=part.cancelled)
             part.finish()
-            self._plans |= {cell.fingerprint: _share(plan, cell) for cell in cells}
+            self._plans |= {cell.fingerprint: _plan_of_cell(plan, cell) for cell in cells}
             moved = {name for name, entries in plan.lists.items() if self._has_moved(entries, lists.get(name, ()))}
             cells = [cell for cell in cells if moved.intersection(cell.machines)]
             lists |= plan.lists
         return cells
 
     def _has_moved(self, entries: Iterable[Entry], earlier: Iterable[Entry]) -> bool:
-        """Apart from the jobs that have gone, and those that a scenario adds."""
-        order = [entry.job_id for entry in entries if entry.job_id in self.snapshot.jobs]
-        present = set(order)
-        return order != [entry.job_id for entry in earlier if entry.job_id in present]
+        """Tells whether a sequence has changed, apart from the jobs that have gone and those that a scenario adds."""
+        sequence = [entry.job_id for entry in entries if entry.job_id in self.snapshot.jobs]
+        present = set(sequence)
+        return sequence != [entry.job_id for entry in earlier if entry.job_id in present]
 
     def _assemble(self, preparation: Preparation, machines: Collection[str] | None) -> Plan:
         plan = Plan(set_aside=dict(preparation.set_aside))
         for cell in _cells(preparation, machines):
             plan.include(self._plans[cell.fingerprint])
-        # In one order, so that equal figures have equal sums.
+        # Sorted, so that equal figures have equal sums.
         return replace(plan, lists=dict(sorted(plan.lists.items())), figures=dict(sorted(plan.figures.items())))
 
 
-def _usual_effort(preparation: Preparation) -> Effort:
+def _default_effort(preparation: Preparation) -> Effort:
     sizes = [len(cell.jobs) for cell in preparation.cells if cell.jobs] or [0]
     iterations = min(_ITERATIONS_A_JOB * max(sizes), _PLANT_ITERATIONS // len(sizes))
     return Effort(iterations=max(_FEWEST_ITERATIONS, iterations))
@@ -120,7 +122,7 @@ def _cells(preparation: Preparation, machines: Collection[str] | None) -> list[C
     return [cell for cell in preparation.cells if machines is None or any(name in machines for name in cell.machines)]
 
 
-def _share(plan: Plan, cell: Cell) -> Plan:
+def _plan_of_cell(plan: Plan, cell: Cell) -> Plan:
     if cell.machines[0] in plan.errors:
         return Plan(errors={name: plan.errors[name] for name in cell.machines})
     return Plan(

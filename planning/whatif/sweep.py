@@ -1,4 +1,4 @@
-"""The cost over a range of maintenance policies."""
+"""A parameter sweep: the cost over a range of maintenance policies."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -6,13 +6,13 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from dueline.config.plant import Length, Name
+from dueline.config.plant.fields import Length, Name
 from dueline.config.toml_file import Section, as_list
 from dueline.db.records.plant import MachineRecord
 from dueline.db.tables.plans import Figures
-from dueline.planning.whatif.changes import Policy
+from dueline.planning.whatif.changes import PolicyChange
 from dueline.planning.whatif.comparison import is_worth_it
-from dueline.planning.whatif.draft import Draft, ScenarioError
+from dueline.planning.whatif.draft import ScenarioError, SnapshotDraft
 from dueline.planning.whatif.progress import Watch
 from dueline.planning.whatif.scenario import Scenario, section
 from dueline.planning.whatif.study import Study
@@ -23,7 +23,7 @@ Lengths = Annotated[tuple[Length, ...], BeforeValidator(as_list)]
 
 
 class Sweep(Section):
-    """Each of these runs (T) with each of these stops (W), as one mode of a machine or a group."""
+    """The runs (T) and stops (W) to try in every combination, as one mode of a machine or a group."""
 
     machine: Name
     mode: Annotated[int, Field(ge=1)] = 1
@@ -40,22 +40,24 @@ class Sweep(Section):
 
 
 class ScenarioFile(Scenario):
+    """A scenario file, which may also ask for a sweep."""
+
     sweep: Sweep | None = None
 
 
 class Point(NamedTuple):
-    """With an `obstacle`, a policy has no figures: one that sets jobs aside would only look cheap."""
+    """One policy of a sweep. With an `obstacle` it has no figures: one that sets jobs aside would only look cheap."""
 
     max_run: int
     duration: int
-    policy: Policy | None = None
+    policy: PolicyChange | None = None
     figures: Figures | None = None
     obstacle: str = ""
 
 
 @dataclass(frozen=True)
 class SweepResult:
-    """All figures are the whole plant's, and include the scenario's other changes."""
+    """The policies of a sweep. All figures are the whole plant's, and include the scenario's other changes."""
 
     sweep: Sweep
     scenario: Scenario
@@ -65,7 +67,8 @@ class SweepResult:
 
 
 def run_sweep(study: Study, scenario: Scenario, sweep: Sweep, watch: Watch) -> SweepResult:
-    machines = Draft(scenario.edit(study.snapshot)).machines_named(sweep.machine)
+    """Plans the plant once for each policy of the sweep."""
+    machines = SnapshotDraft(scenario.edit(study.snapshot)).machines_named(sweep.machine)
     if len({tuple(runs_and_stops(each)) for each in machines}) > 1:
         raise ScenarioError(f"The machines of {sweep.machine} have different maintenance. Choose one of them.")
     modes = runs_and_stops(machines[0])
@@ -74,7 +77,7 @@ def run_sweep(study: Study, scenario: Scenario, sweep: Sweep, watch: Watch) -> S
     current = modes[sweep.mode - 1]
     grid = list(product(sorted(set(sweep.max_run or current[:1])), sorted(set(sweep.duration or current[1:]))))
     first_share = 2 / (len(grid) + 2)
-    as_now = study.compare(scenario, watch.part(0, first_share)).after.plan
+    baseline = study.compare(scenario, watch.part(0, first_share)).after.plan
 
     points = []
     for pair, part in watch.part(first_share, 1).each(grid):
@@ -86,27 +89,28 @@ def run_sweep(study: Study, scenario: Scenario, sweep: Sweep, watch: Watch) -> S
             continue
         plan = study.compare(Scenario.of([*scenario.parts, policy]), part).after.plan
         lost = [
-            f"{name} cannot be planned. {why}" for name, why in plan.set_aside.items() if name not in as_now.set_aside
+            f"{name} cannot be planned. {why}" for name, why in plan.set_aside.items() if name not in baseline.set_aside
         ]
         points.append(Point(*pair, obstacle=lost[0]) if lost else Point(*pair, policy, plan.totals))
     watch.finish()
-    standing, cost = Point(*current, figures=as_now.totals), as_now.totals.cost
+    unchanged = Point(*current, figures=baseline.totals)
+    cost = baseline.totals.cost
     savings = [(cost - point.figures.cost, point) for point in points if point.figures]
-    saving, best = max(savings, key=lambda each: round(each[0], 6), default=(0, standing))
-    best = best if is_worth_it(saving, cost, study.snapshot.plant) else standing
-    return SweepResult(sweep, scenario, standing, points, best)
+    saving, best = max(savings, key=lambda each: round(each[0], 6), default=(0, unchanged))
+    best = best if is_worth_it(saving, cost, study.snapshot.plant) else unchanged
+    return SweepResult(sweep, scenario, unchanged, points, best)
 
 
 def runs_and_stops(machine: MachineRecord) -> list[tuple[int, int]]:
-    """T and W of each mode. Periodic maintenance counts as one mode."""
+    """Lists T and W of each of a machine's modes. Periodic maintenance counts as one mode."""
     if machine.periodic_every_minutes and machine.periodic_duration_minutes:
         return [(machine.periodic_every_minutes, machine.periodic_duration_minutes)]
     return [(mode.max_run_minutes, mode.duration_minutes) for mode in machine.modes]
 
 
-def policy_like(machine: MachineRecord, name: str, modes: list[tuple[int, int]]) -> Policy:
-    """The machine's kind of maintenance with these runs and stops, for the machine or group `name`."""
+def policy_like(machine: MachineRecord, name: str, modes: list[tuple[int, int]]) -> PolicyChange:
+    """Builds a policy of the machine's kind with these runs and stops, for the machine or group `name`."""
     values: dict[str, Any] = {"modes": [{"max_run": run, "duration": stop} for run, stop in modes]}
     if machine.periodic_anchor_at and len(modes) == 1:
         values = {"first": machine.periodic_anchor_at, "every": modes[0][0], "duration": modes[0][1]}
-    return section(Policy, {"machine": name} | values)
+    return section(PolicyChange, {"machine": name} | values)

@@ -1,4 +1,4 @@
-"""What-ifs and quotes in a supervisor's words, as plain text for the pages and for the commands."""
+"""Puts what-ifs and quotes into a supervisor's words, as plain text for the pages and for the command line."""
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime, timedelta
@@ -9,46 +9,56 @@ from dueline.config.times import on_clock
 from dueline.db.records.plans import Entry
 from dueline.planning.formatting import Words, aim, count, span, stop_minutes
 from dueline.planning.whatif import changes
-from dueline.planning.whatif.comparison import Comparison, Outcome, Side, is_worth_it, lateness
+from dueline.planning.whatif.comparison import Comparison, JobDifference, Side, is_worth_it, lateness
+from dueline.planning.whatif.draft import means_outside
 from dueline.planning.whatif.quote import CommonDue, Offer
 from dueline.planning.whatif.sweep import Point, SweepResult
 
 _MOST_NAMES = 5
-_TRIFLE = 0.005
+_NEGLIGIBLE = 0.005
 _RATES = {"early_cost": "an hour early", "late_cost": "an hour late", "tardy_cost": "for being late"}
 
 
 class Verdict(NamedTuple):
+    """A result in one headline, with a tone for its colour and some lines of detail."""
+
     headline: str
     tone: str
     lines: list[str]
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
+    """A table of plain text."""
+
     headers: list[str]
     rows: list[list[str]]
 
 
 def describe(change: changes.Change, words: Words) -> str:
+    """Says in one phrase what a change does."""
     match change:
-        case changes.Policy():
+        case changes.PolicyChange():
             pairs = [(mode.max_run, mode.duration) for mode in change.modes]
             pairs = pairs or [(change.every or 0, change.duration or 0)]
             stops = ", or ".join(f"{format_minutes(run)} then stops {format_minutes(stop)}" for run, stop in pairs)
             return f"{change.machine} runs {'' if change.every else 'up to '}{stops}"
-        case changes.Spell():
+        case changes.TimedChange():
             state = "is down" if isinstance(change, changes.Breakdown) else "works an extra shift"
             start = _when(change.start, words) if change.start else "now"
             end = f"until {_when(change.end, words)}" if change.end else f"for {format_minutes(change.duration or 0)}"
             return f"{change.machine} {state} from {start} {end}"
         case changes.NewJob():
             steps = ", then ".join(
-                f"{format_minutes(step.duration)} on {step.machine}" for step in change.route.values()
+                f"{format_minutes(step.duration)} {_place(step.machine)}" for step in change.route.values()
             )
-            return ", ".join([f"{change.id} is added: {steps}", *_job_terms(change, words)])
+            amount = change.quantity is not None and f"{change.quantity:,.10g}"
+            product = " × ".join(filter(None, [amount, change.part]))
+            details = " ".join(filter(None, [product, change.customer and f"for {change.customer}"]))
+            name = f"{change.id} ({details})" if details else change.id
+            return ", ".join([f"{name} is added: {steps}", *_job_terms(change, words)])
         case changes.ChangedJob():
             work = [f"takes {format_minutes(change.duration)}"] if change.duration else []
-            work += [f"runs on {change.machine}"] if change.machine else []
+            work += [f"runs {_place(change.machine)}"] if change.machine else []
             return f"{change.id} changes: {', '.join([*work, *_job_terms(change, words)])}"
         case changes.DroppedJob():
             return f"{change.id} is dropped"
@@ -58,12 +68,15 @@ def describe(change: changes.Change, words: Words) -> str:
 
 
 def verdict(comparison: Comparison, words: Words) -> Verdict:
-    before, after, saving = comparison.before.plan.totals, comparison.after.plan.totals, comparison.saving
+    """Sums up what a scenario costs or saves, and which jobs it affects."""
+    before = comparison.before.plan.totals
+    after = comparison.after.plan.totals
+    saving = comparison.saving
     lines = [
         *(f"{each.name} {_ends(each.after, words)}." for each in comparison.added),
-        *_naming(comparison.turn_late, "turns late", "turn late"),
-        *_naming(comparison.turn_on_time, "is no longer late", "are no longer late"),
-        *_naming(comparison.get_later, "is late anyway, and gets later", "are late anyway, and get later"),
+        *_sentence_about(comparison.turn_late, "turns late", "turn late"),
+        *_sentence_about(comparison.turn_on_time, "is no longer late", "are no longer late"),
+        *_sentence_about(comparison.get_later, "is late anyway, and gets later", "are late anyway, and get later"),
     ]
     if lost := comparison.set_aside:
         lines = [f"{name}: {why}" for name, why in list(lost.items())[:_MOST_NAMES]] + lines
@@ -71,7 +84,7 @@ def verdict(comparison: Comparison, words: Words) -> Verdict:
             f"{count(len(lost), 'job')} could not be planned", "bad", [*lines, "The figures leave those out."]
         )
     more_late = after.tardy_jobs - before.tardy_jobs
-    if comparison.before.plan.lists == comparison.after.plan.lists and abs(saving) < _TRIFLE:
+    if comparison.before.plan.lists == comparison.after.plan.lists and abs(saving) < _NEGLIGIBLE:
         why = "The plant is like that already." if comparison.changes_nothing else "Every job and stop keeps its time."
         return Verdict("No difference", "info", [why if comparison.scenario.parts else "The what-if holds no change."])
     is_clear = is_worth_it(abs(saving), before.cost, words.plant)
@@ -92,7 +105,9 @@ def verdict(comparison: Comparison, words: Words) -> Verdict:
     return Verdict(f"{cost}, with {late}", tone, lines)
 
 
-def figures_table(comparison: Comparison, words: Words) -> Table:
+def figures_table(comparison: Comparison, words: Words) -> TextTable:
+    """Tabulates the costs and delays of both plans."""
+
     def duration(minutes: float) -> str:
         return span(timedelta(minutes=minutes)) if minutes else "none"
 
@@ -112,16 +127,19 @@ def figures_table(comparison: Comparison, words: Words) -> Table:
     }
     rows = []
     for label, (measure, show) in measures.items():
-        before, after = measure(comparison.before), measure(comparison.after)
+        before = measure(comparison.before)
+        after = measure(comparison.after)
         change = (
-            "same" if abs(after - before) < _TRIFLE else f"{'+' if after > before else '−'}{show(abs(after - before))}"
+            "same"
+            if abs(after - before) < _NEGLIGIBLE
+            else f"{'+' if after > before else '−'}{show(abs(after - before))}"
         )
         rows.append([label, show(before), show(after), change])
-    return Table(["Figure", "As it is", "What-if", "Difference"], rows)
+    return TextTable(["Figure", "As it is", "What-if", "Difference"], rows)
 
 
-def affected_jobs(comparison: Comparison) -> list[tuple[str, str, Outcome]]:
-    """Each job whose verdict changes, with what becomes of it and a tone, the worst first."""
+def affected_jobs(comparison: Comparison) -> list[tuple[str, str, JobDifference]]:
+    """Lists each job whose lateness changes, with what becomes of it and a tone, the worst first."""
     groups = (
         ("Turns late", "bad", comparison.turn_late),
         ("Is new", "info", comparison.added),
@@ -129,25 +147,28 @@ def affected_jobs(comparison: Comparison) -> list[tuple[str, str, Outcome]]:
         ("Gets later", "warning", comparison.get_later),
         ("Less late", "good", comparison.get_less_late),
     )
-    return [(fate, tone, outcome) for fate, tone, outcomes in groups for outcome in outcomes]
+    return [(outcome_text, tone, outcome) for outcome_text, tone, outcomes in groups for outcome in outcomes]
 
 
-def jobs_table(comparison: Comparison, words: Words) -> Table:
+def jobs_table(comparison: Comparison, words: Words) -> TextTable:
+    """Tabulates the affected jobs with their ends in both plans."""
     rows = [
         [
             each.name,
-            fate,
+            outcome_text,
             words.time(each.after and each.after.due_at),
             _end(each.before, words),
             _end(each.after, words),
         ]
-        for fate, _, each in affected_jobs(comparison)
+        for outcome_text, _, each in affected_jobs(comparison)
     ]
-    return Table(["Job", "Outcome", "Due", "Ends as it is", "Ends in the what-if"], rows)
+    return TextTable(["Job", "JobDifference", "Due", "Ends as it is", "Ends in the what-if"], rows)
 
 
 def sweep_verdict(result: SweepResult, words: Words) -> Verdict:
-    best, current = result.best, result.current
+    """Names the cheapest policy of a sweep."""
+    best = result.best
+    current = result.current
     assert best.figures and current.figures
     lines = [f"Now: {_run_and_stop(current)}, at a total cost of {words.money(current.figures.cost)}."]
     lines += ["All figures include the what-if's other changes."] * bool(result.scenario.parts)
@@ -157,7 +178,8 @@ def sweep_verdict(result: SweepResult, words: Words) -> Verdict:
     return Verdict(f"Cheapest: {_run_and_stop(best)}, which saves {saving}", "good", lines)
 
 
-def sweep_table(result: SweepResult, words: Words) -> Table:
+def sweep_table(result: SweepResult, words: Words) -> TextTable:
+    """Tabulates the cost of each policy of a sweep."""
     rows = []
     for point in result.points:
         figures = [words.money(point.figures.cost), f"{point.figures.tardy_jobs:,}"] if point.figures else ["–", "–"]
@@ -166,21 +188,25 @@ def sweep_table(result: SweepResult, words: Words) -> Table:
         )
         rows.append([format_minutes(point.max_run), format_minutes(point.duration), *figures, remark])
     mode = result.sweep.mode
-    return Table([f"Run up to (T{mode})", f"Then stop (W{mode})", "Total cost", "Late jobs", "Remark"], rows)
+    return TextTable([f"Run up to (T{mode})", f"Then stop (W{mode})", "Total cost", "Late jobs", "Remark"], rows)
 
 
 def promise_verdict(offer: Offer, words: Words) -> Verdict:
+    """States the date that can be promised, and its effect on other jobs."""
     [finish] = offer.finishes.values()
     margin = ", which leaves a margin for delays" * (finish.end_at < offer.due_at)
-    lines = [f"It is planned to end {words.time(finish.end_at)} on {finish.machine_id}{margin}.", *_effects(offer)]
+    lines = [f"It is planned to end {words.time(finish.end_at)} {_place(finish.machine_id)}{margin}.", *_effects(offer)]
     tone = "good" if offer.is_kept else "warning"
     return Verdict(f"You can promise {full_time(offer.due_at, words)}", tone, lines)
 
 
 def common_verdict(quote: CommonDue, words: Words) -> Verdict:
+    """States the best common due date, and its effect on other jobs."""
     offer = quote.best
-    late = [Outcome(name, None, entry) for name, entry in offer.finishes.items() if lateness(entry)]
-    lines = _naming(late, "ends after it, which costs less than waiting", "end after it, which costs less than waiting")
+    late = [JobDifference(name, None, entry) for name, entry in offer.finishes.items() if lateness(entry)]
+    lines = _sentence_about(
+        late, "ends after it, which costs less than waiting", "end after it, which costs less than waiting"
+    )
     lines = lines or [f"All {len(offer.names)} end by then."]
     if late and (kept := next((each for each in quote.offers if each.is_kept), None)):
         lines.append(f"The earliest date with all of them on time is {full_time(kept.due_at, words)}.")
@@ -188,7 +214,8 @@ def common_verdict(quote: CommonDue, words: Words) -> Verdict:
     return Verdict(f"The best common due date is {full_time(offer.due_at, words)}", tone, [*lines, *_effects(offer)])
 
 
-def offers_table(quote: CommonDue, words: Words) -> Table:
+def offers_table(quote: CommonDue, words: Words) -> TextTable:
+    """Tabulates the common due dates that were tried."""
     rows = [
         [
             full_time(offer.due_at, words) + " (best)" * (offer is quote.best),
@@ -198,34 +225,37 @@ def offers_table(quote: CommonDue, words: Words) -> Table:
         ]
         for offer in quote.offers
     ]
-    return Table(["Due date", "Cost on their machines", "Late among them", "Others turning late"], rows)
+    return TextTable(["Due date", "Cost on their machines", "Late among them", "Others turning late"], rows)
 
 
-def steps_table(offer: Offer, words: Words) -> Table:
+def steps_table(offer: Offer, words: Words) -> TextTable:
+    """Tabulates when and where the quoted jobs run."""
     rows = [[e.job_id or "", e.machine_id, words.time(e.start_at), _end(e, words)] for e in offer.entries]
-    return Table(["Job", "Machine", "Starts", "Ends"], rows)
+    return TextTable(["Job", "Machine", "Starts", "Ends"], rows)
 
 
 def full_time(moment: datetime, words: Words) -> str:
-    """As it would stand in a letter to the customer."""
+    """Formats a time as it would stand in a letter to the customer."""
     wall = words.wall(moment)
     return f"{wall:%A} {wall.day} {wall:%B %Y, %H:%M}"
 
 
 def _runs_later(comparison: Comparison) -> bool:
-    """Whether the scenario takes time away or adds work. That eats into the safety margins."""
+    """Tells whether the scenario takes time away or adds work, which eats into the safety margins."""
     return bool(comparison.scenario.breakdowns or comparison.scenario.add_jobs)
 
 
 def _effects(offer: Offer) -> list[str]:
     return [
-        *(_naming(offer.others_turning_late, "turns late", "turn late") or ["No other job turns late."]),
-        *_naming(offer.others_getting_later, "is late anyway, and gets later", "are late anyway, and get later"),
+        *(_sentence_about(offer.others_turning_late, "turns late", "turn late") or ["No other job turns late."]),
+        *_sentence_about(
+            offer.others_getting_later, "is late anyway, and gets later", "are late anyway, and get later"
+        ),
     ]
 
 
-def _naming(outcomes: Sequence[Outcome], singular: str, plural: str) -> list[str]:
-    """A sentence about these jobs, or none if there are none."""
+def _sentence_about(outcomes: Sequence[JobDifference], singular: str, plural: str) -> list[str]:
+    """Returns a list of one sentence about these jobs, or an empty list if there are none."""
     names = [outcome.name for outcome in outcomes]
     if len(names) > _MOST_NAMES:
         names[_MOST_NAMES - 1 :] = [f"{len(names) - _MOST_NAMES + 1} more"]
@@ -246,11 +276,16 @@ def _run_and_stop(point: Point) -> str:
     return f"run up to {format_minutes(point.max_run)} and stop for {format_minutes(point.duration)}"
 
 
+def _place(machine: str) -> str:
+    return "outside" if means_outside(machine) else f"on {machine}"
+
+
 def _job_terms(job: changes.JobChange, words: Words) -> list[str]:
     terms = {
         "due": job.due and _when(job.due, words),
         "not before": job.release and _when(job.release, words),
         "family": job.family,
+        "priority": job.priority,
     }
     return [*(f"{label} {value}" for label, value in terms.items() if value), *_rates(job, words)]
 

@@ -1,8 +1,8 @@
 import pytest
 
 from dueline.db.commands import job_edits, plant_edits, reports
-from dueline.db.commands.change_log import data_version
 from dueline.db.errors import EditError
+from dueline.db.queries.changes import data_version
 from dueline.db.queries.plans import read_lists
 from dueline.db.queries.plant import read_machine
 from dueline.db.records.plant import ModeRecord

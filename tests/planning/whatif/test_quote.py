@@ -97,7 +97,7 @@ def test_an_order_of_several_steps_takes_the_free_machine_of_a_group(shop):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_no_order_of_the_jobs_allows_an_earlier_promise(shop, seed):
+def test_no_sequence_of_the_jobs_allows_an_earlier_promise(shop, seed):
     chance, clock_minutes, jobs = random.Random(seed), 0, {}
     shop.machine(calendar=None)
     for name in "ABCDE":
@@ -110,8 +110,8 @@ def test_no_order_of_the_jobs_allows_an_earlier_promise(shop, seed):
     def ends_in(order):
         return {name: sum(jobs[other][0] for other in order[: order.index(name) + 1]) for name in order}
 
-    soonest = min(ends["NEW"] for ends in map(ends_in, permutations(jobs)) if all(ends[n] <= jobs[n][1] for n in ends))
-    assert promise(shop, duration=120).due_at == at("mon 08:00") + timedelta(minutes=soonest)
+    earliest = min(ends["NEW"] for ends in map(ends_in, permutations(jobs)) if all(ends[n] <= jobs[n][1] for n in ends))
+    assert promise(shop, duration=120).due_at == at("mon 08:00") + timedelta(minutes=earliest)
 
 
 @pytest.mark.parametrize("seed", range(3))

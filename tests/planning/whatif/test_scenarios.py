@@ -4,9 +4,10 @@ from datetime import date, datetime
 
 import pytest
 
-from dueline.db.commands.change_log import data_version
-from dueline.db.commands.scenarios import delete_scenario, read_scenario, save_scenario, saved_scenarios
+from dueline.db.commands.scenarios import delete_scenario, save_scenario
 from dueline.db.errors import ConflictError
+from dueline.db.queries.changes import data_version
+from dueline.db.queries.scenarios import read_scenario, saved_scenarios
 from dueline.planning.whatif.draft import ScenarioError
 from dueline.planning.whatif.methods import compare_methods
 from dueline.planning.whatif.progress import CancelledError, Watch
@@ -165,8 +166,7 @@ def test_a_saved_scenario_comes_back_whole_and_changes_nothing(any_shop):
     assert any_shop.read(data_version) == version
     with pytest.raises(ConflictError, match="tester has saved a what-if as 'Plan B' already"):
         any_shop.do("mon 08:00", save_scenario, "Plan B", {})
-    with any_shop.database.writing() as session:
-        delete_scenario(session, "Plan B")
+    any_shop.do("mon 08:00", delete_scenario, "Plan B")
     assert any_shop.read(saved_scenarios) == {}
 
 
