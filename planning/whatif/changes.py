@@ -14,7 +14,8 @@ from dueline.config.plant.fields import Length, Minutes, Moment, Money, Name
 from dueline.config.plant.file import CostsSection, ObjectiveSection
 from dueline.config.plant.machines import MaintenanceSection
 from dueline.config.toml_file import Section, as_list
-from dueline.db.records.jobs import JobRecord, Quantity, Text
+from dueline.config.value_types import Quantity, Text
+from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plant import DowntimeRecord, MachineRecord, ModeRecord, Period
 from dueline.planning.whatif.draft import ScenarioError, SnapshotDraft, revised
 
