@@ -17,7 +17,7 @@ _AIMS = {
     "makespan": "the time to finish all",
 }
 _SIGNS = {"EUR": "€", "GBP": "£", "USD": "$"}
-# The plan aims ahead of a due time by the safety margin. Up to this much sooner than that is still on time.
+# A job that ends up to this long before its target is still on time.
 _EARLY_AFTER = timedelta(hours=1)
 
 
@@ -61,8 +61,8 @@ class Words:
             return None
         if entry.end_at > entry.due_at:
             return "late"
-        aim = (entry.due_from_at or entry.due_at) - timedelta(minutes=self.plant.safety_margin_minutes)
-        return "early" if entry.end_at < aim - _EARLY_AFTER else "on time"
+        target = entry.target_at or entry.due_from_at or entry.due_at
+        return "early" if entry.end_at < target - _EARLY_AFTER else "on time"
 
     def verdict(self, entry: Entry) -> str:
         """Such as `2h 10m late`."""
@@ -71,6 +71,12 @@ class Words:
             return timing or ""
         mark = entry.due_at if timing == "late" else entry.due_from_at or entry.due_at
         return f"{span(abs(entry.end_at - mark))} {timing}"
+
+    def order_verdict(self, entry: Entry) -> str:
+        """Says how the line's order will end, such as `order 2h 10m late`. It is empty where that is not known."""
+        if entry.order_late and entry.order_due_at and entry.order_end_at:
+            return f"order {span(entry.order_end_at - entry.order_due_at)} late"
+        return {True: "order late", False: "order on time", None: ""}[entry.order_late]
 
     def breakdown(self, down: ActivityRecord) -> str:
         outlook = f"back {self.time(back)}" if (back := down.announced_end(self.now)) else "no end known"

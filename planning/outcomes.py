@@ -18,7 +18,7 @@ from dueline.db.queries.plant import read_plant
 from dueline.db.records.plant import PlantRecord
 from dueline.db.tables.jobs import ACTIVE_STATUSES
 from dueline.db.writers.activities import SETTLES_AFTER
-from dueline.planning.inputs.routing import with_order_dues
+from dueline.planning.inputs.routing import with_order_terms
 from dueline.planning.model.costs import job_costs, order_of
 
 # As far back as the trends reach.
@@ -63,7 +63,7 @@ def totals_by(outcomes: Iterable[Outcome], key: Callable[[Outcome], Key]) -> dic
 def _add_up(session: Session, plant: PlantRecord, day: date) -> list[Outcome]:
     start, end = day_bounds(day, plant.zone)
     finishes, jobs = finishes_between(session, start, end)
-    jobs = with_order_dues(jobs)
+    jobs = with_order_terms(jobs, plant)
     # An order with several last steps counts when the last of those ends.
     counted = {
         order_of(job)

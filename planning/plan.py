@@ -5,19 +5,23 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from dueline.config.errors import DuelineError
-from dueline.db.records.plans import Entry
+from dueline.db.records.plans import OUTSIDE, Entry
 from dueline.db.tables.plans import Figures
 from dueline.optimizer import ProblemError, Schedule, time_order
 from dueline.planning.executor import LocalExecutor, search_all
 from dueline.planning.inputs.calendar import to_minute
 from dueline.planning.inputs.cells import Cell
+from dueline.planning.inputs.outside_steps import list_id
+from dueline.planning.model.frozen_prefix import listed_jobs
+from dueline.planning.model.time_lags import Rows, time_immediate_steps
 from dueline.planning.model.translation import Translation, translate
-from dueline.planning.policy.just_in_time import Rows, time_steps_late
+from dueline.planning.policy.just_in_time import time_steps_late
 from dueline.planning.policy.search import Effort, SearchResult, SearchTask
 from dueline.planning.policy.stability import Steadiness
 from dueline.planning.policy.work_ahead import ends_ahead, not_early_from
-from dueline.planning.publishing.dispatch_lists import figures_of, list_entries
+from dueline.planning.publishing.dispatch_lists import figures_of, gather_outside_steps, list_entries
 from dueline.planning.publishing.explanations import explain
+from dueline.planning.publishing.order_lines import with_order_status
 
 logger = logging.getLogger(__name__)
 
@@ -89,16 +93,20 @@ def task_for(
     lists: Mapping[str, tuple[Entry, ...]] | None = None,
 ) -> SearchTask:
     """It starts from these lists, or else from the snapshot's."""
-    snapshot, jobs = translation.cell.snapshot, translation.jobs
-    listed = {
-        entry.job_id: (machine, to_minute(entry.start_at) - translation.origin)
-        for machine in translation.floors
-        for entry in (lists or snapshot.lists).get(machine, ())
-        if entry.job_id in jobs and machine in jobs[entry.job_id].minutes
-    }
+    snapshot = translation.cell.snapshot
     plant = snapshot.plant
+    jobs = translation.jobs
+    placements = listed_jobs(lists or snapshot.lists, jobs, translation.cell.machines)
+    listed = {name: (machine, start - translation.origin) for name, (machine, start) in placements.items()}
     dues = {name: to_minute(job.record.due_at) - translation.origin for name, job in jobs.items() if job.record.due_at}
-    steadiness = Steadiness(translation.search_problem, listed, plant.min_saving, plant.min_saving_percent / 100, dues)
+    steadiness = Steadiness(
+        translation.search_problem,
+        listed,
+        plant.min_saving,
+        plant.min_saving_percent,
+        dues,
+        translation.undated_priorities,
+    )
     if steady:
         return SearchTask(steadiness=steadiness, effort=effort)
     warm_start = steadiness.last_order if listed else None
@@ -128,15 +136,20 @@ def log_failure(subject: str, error: Exception) -> str:
 
 def _cell_plan(translation: Translation, result: SearchResult) -> Plan:
     snapshot = translation.cell.snapshot
-    by_due_date = figures_of(snapshot, list_entries(*_final_times(translation, translation.by_due_date)))
+    lists_by_due_date = list_entries(*_final_times(translation, translation.by_due_date))
+    by_due_date = figures_of(snapshot, gather_outside_steps(lists_by_due_date))
     schedule = result.schedule
     if translation.search_problem is not translation.problem:
         schedule = time_order(translation.problem, schedule.order)
     translation, rows = _final_times(translation, schedule)
     for machine, row in rows.items():
-        if row and translation.origin + row[-1].end > translation.floors[machine].horizon:
+        if (
+            row
+            and list_id(machine) != OUTSIDE
+            and translation.origin + row[-1].end > translation.floors[machine].horizon
+        ):
             raise DuelineError(f"The list of {machine} would end beyond all working time that was looked at.")
-    lists = explain(translation, list_entries(translation, rows))
+    lists = with_order_status(snapshot, gather_outside_steps(explain(translation, list_entries(translation, rows))))
     figures = figures_of(snapshot, lists)
     for machine, each in figures.items():
         each.due_order_cost = by_due_date[machine].cost
@@ -152,4 +165,5 @@ def _final_times(translation: Translation, schedule: Schedule) -> tuple[Translat
     if ends:
         translation = replace(translation, problem=not_early_from(translation.problem, ends))
         schedule = time_order(translation.problem, schedule.order)
-    return translation, time_steps_late(translation, schedule, ends)
+    rows = time_steps_late(translation, schedule, ends)
+    return translation, time_immediate_steps(rows, translation.jobs, translation.floors, translation.origin)

@@ -13,8 +13,8 @@ from zoneinfo import ZoneInfo
 
 import tzlocal
 
-from dueline.config.dashboard import DashboardSettings
 from dueline.config.errors import DuelineError
+from dueline.config.settings import DashboardSettings
 from dueline.daemon.demo.history import DAYS, SEED, build_demo
 from dueline.daemon.demo.live import LiveFloor
 from dueline.daemon.demo.processes import Processes, Stopped

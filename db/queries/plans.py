@@ -1,6 +1,7 @@
 """Reads what the planning cycle has published."""
 
 import gzip
+import math
 from collections import defaultdict
 from typing import Any
 
@@ -8,13 +9,19 @@ import sqlalchemy as sa
 from sqlmodel import Session, col, select
 
 from dueline.db.columns import select_columns, table_of
-from dueline.db.records.plans import Entry, ListState
-from dueline.db.tables.plans import DispatchEntry, MachinePlan, PlanningRun, RunProblem, SetAside
+from dueline.db.records.plans import OUTSIDE, Entry, ListState
+from dueline.db.tables.jobs import Job
+from dueline.db.tables.plans import JOB_DETAIL_COLUMNS, DispatchEntry, MachinePlan, PlanningRun, RunProblem, SetAside
 
 IS_LATE = col(DispatchEntry.end_at) > col(DispatchEntry.due_at)
 
-_ENTRIES = select_columns(DispatchEntry, Entry._fields).order_by(
-    col(DispatchEntry.machine_id), col(DispatchEntry.position)
+_ENTRIES = (
+    select_columns(DispatchEntry, (name for name in Entry._fields if name not in JOB_DETAIL_COLUMNS))
+    # As text, since on SQLite another program may have stored anything in them.
+    .add_columns(*(sa.func.nullif(sa.cast(table_of(Job).c[name], sa.Text), "") for name in JOB_DETAIL_COLUMNS[:-1]))
+    .add_columns(col(Job.quantity))
+    .select_from(sa.outerjoin(DispatchEntry, Job, col(Job.id) == DispatchEntry.job_id))
+    .order_by(col(DispatchEntry.machine_id), col(DispatchEntry.position))
 )
 _STATES = select_columns(MachinePlan, ("machine_id", *ListState._fields))
 _SET_ASIDE = sa.select(table_of(SetAside)).order_by(col(SetAside.job_id))
@@ -22,17 +29,25 @@ _RUNS = select(PlanningRun).order_by(col(PlanningRun.id).desc()).limit(1)
 
 
 def find_entries(session: Session, *conditions: Any) -> list[Entry]:
-    """Those that meet the conditions on `DispatchEntry`'s columns, each machine's in the order of its list."""
-    return [Entry._make(row) for row in session.connection().execute(_ENTRIES.where(*conditions)).all()]
+    """Returns the lines that meet the conditions on `DispatchEntry`'s columns, by machine and position."""
+    rows = session.connection().execute(_ENTRIES.where(*conditions)).all()
+    return [Entry._make((*row[:-1], _usable_quantity(row[-1]))) for row in rows]
 
 
 def read_lists(
-    session: Session, machine_id: str | None = None, *, lines: int | None = None
+    session: Session, machine_id: str | None = None, *, lines: int | None = None, with_outside: bool = False
 ) -> dict[str, tuple[Entry, ...]]:
-    """The lists that are not empty, by machine: whole, or their first so many `lines`."""
-    on_machine = sa.true() if machine_id is None else DispatchEntry.machine_id == machine_id
+    """Returns the lists that are not empty, by machine: whole, or their first so many `lines`.
+
+    The outside steps come only `with_outside`, or if `machine_id` is OUTSIDE.
+    """
+    conditions = [] if lines is None else [DispatchEntry.position <= lines]
+    if machine_id is not None:
+        conditions.append(DispatchEntry.machine_id == machine_id)
+    elif not with_outside:
+        conditions.append(DispatchEntry.machine_id != OUTSIDE)
     lists = defaultdict(list)
-    for entry in find_entries(session, on_machine, sa.true() if lines is None else DispatchEntry.position <= lines):
+    for entry in find_entries(session, *conditions):
         lists[entry.machine_id].append(entry)
     return {machine: tuple(entries) for machine, entries in sorted(lists.items())}
 
@@ -60,3 +75,7 @@ def read_problem(session: Session, run_id: int) -> bytes | None:
     query = select(RunProblem.content).where(RunProblem.run_id <= run_id).order_by(col(RunProblem.run_id).desc())
     content = session.exec(query.limit(1)).first()
     return gzip.decompress(content) if content else None
+
+
+def _usable_quantity(stored: object) -> float | None:
+    return stored if isinstance(stored, float | int) and math.isfinite(stored) else None

@@ -9,6 +9,7 @@ from sqlalchemy.orm import aliased
 from sqlmodel import Session, col
 
 from dueline.db.database import Database
+from dueline.db.queries.activities import has_new_feedback, read_activities, work_intervals
 from dueline.db.queries.changes import data_version
 from dueline.db.queries.jobs import read_jobs, read_jobs_named
 from dueline.db.queries.plans import read_list_states, read_lists, read_set_aside
@@ -16,7 +17,7 @@ from dueline.db.queries.plant import read_families, read_machines, read_plant
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import Snapshot
 from dueline.db.tables.jobs import ACTIVE_STATUSES, Job
-from dueline.db.writers.activities import follow_feedback, has_new_feedback, read_activities, stretches_of
+from dueline.db.writers.activities import process_feedback
 
 Guard = Callable[[Session], None]
 """Runs first in a write transaction, and raises to forbid it."""
@@ -36,7 +37,7 @@ def take_snapshot(database: Database, now: datetime, guard: Guard | None = None)
     with database.writing() as session:
         if guard:
             guard(session)
-        follow_feedback(session, now)
+        process_feedback(session, now)
     with database.reading() as session:
         return _read(session, now)
 
@@ -61,7 +62,7 @@ def _read(session: Session, now: datetime) -> Snapshot:
     return replace(
         _read_machines(session, now, _read_jobs(session)),
         data_version=data_version(session),
-        lists=read_lists(session),
+        lists=read_lists(session, with_outside=True),
         list_states=read_list_states(session),
         set_aside=read_set_aside(session),
     )
@@ -83,8 +84,8 @@ def _finished_in_record(session: Session, jobs: Mapping[str, JobRecord], gone: s
     """Predecessors that are done, but whose rows do not say when, or have been deleted."""
     untimed = [*gone, *(job.id for job in jobs.values() if job.status == "done" and not job.finished_at)]
     finished = {}
-    for name, stretches in stretches_of(session, untimed).items() if untimed else ():
-        if name and stretches[-1].completed:
+    for name, intervals in work_intervals(session, untimed).items() if untimed else ():
+        if name and intervals[-1].completed:
             job = jobs.get(name) or JobRecord(id=name, duration_minutes=1, status="done")
-            finished[name] = job.model_copy(update={"finished_at": stretches[-1].end_at})
+            finished[name] = job.model_copy(update={"finished_at": intervals[-1].end_at})
     return finished

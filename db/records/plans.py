@@ -1,8 +1,10 @@
 """What ran, what is on the lists, and the snapshot that holds all records of one instant."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import NamedTuple, TypedDict
 
 from dueline.db.records.jobs import JobRecord
@@ -11,6 +13,7 @@ from dueline.db.records.plant import (
     MachineRecord,
     PlantRecord,
 )
+from dueline.db.tables.jobs import ACTIVE_STATUSES
 
 OUTSIDE = "(outside)"
 """Stands for the machine of all outside steps, in lists, figures and activities."""
@@ -49,7 +52,7 @@ class Entry(NamedTuple):
 
     machine_id: str
     position: int  # from 1
-    kind: str  # "job" or "maintenance"
+    kind: str  # "job", "maintenance", or "outside" on the list OUTSIDE
     job_id: str | None
     start_at: datetime
     end_at: datetime
@@ -65,6 +68,22 @@ class Entry(NamedTuple):
     could_be_on_time: bool | None = None  # for a late job: if it ran first
     why_late: str | None = None
     waits_for: str | None = None  # why the machine stands idle before this line
+    target_at: datetime | None = None  # the first end that is not early: the due time less the safety margin
+    order_due_at: datetime | None = None  # on every step; a job of no order has its own due time here
+    order_end_at: datetime | None = None  # none while a step of the order is held or set aside
+    order_late: bool | None = None  # none without a due time, or where it is not known
+    # These are read from the job's row, and not stored with the line.
+    order_id: str | None = None
+    part: str | None = None
+    description: str | None = None
+    quantity: float | None = None
+
+
+class OrderStatus(NamedTuple):
+    """An order's due time, and its steps that are still to do."""
+
+    due_at: datetime | None
+    unfinished: tuple[str, ...]
 
 
 class Arrivals(TypedDict):
@@ -107,3 +126,23 @@ class Snapshot:
     list_states: Mapping[str, ListState] = field(default_factory=dict)
     set_aside: Mapping[str, str] = field(default_factory=dict)
     data_version: int = 0
+
+    def order_of(self, job: JobRecord) -> OrderStatus:
+        """Returns the status of the job's order. A job that is no step of one is an order by itself."""
+        if job.order_id and job.step is not None:
+            return self._orders[job.order_id]
+        return OrderStatus(job.due_at, (job.id,))
+
+    @cached_property
+    def _orders(self) -> dict[str, OrderStatus]:
+        steps = defaultdict(list)
+        for job in self.jobs.values():
+            if job.order_id and job.step is not None:
+                steps[job.order_id].append(job)
+        return {
+            name: OrderStatus(
+                max((job.due_at for job in jobs if job.due_at), default=None),
+                tuple(job.id for job in jobs if job.status in ACTIVE_STATUSES),
+            )
+            for name, jobs in steps.items()
+        }

@@ -9,10 +9,14 @@ from sqlmodel import Field, SQLModel
 
 from dueline.db.columns import BigId
 
-# The view `dispatch_list` shows these columns of `dispatch_entry` to outside programs.
+# The view `dispatch_list` reads these from `job`, so that an edit shows at once.
+JOB_DETAIL_COLUMNS = ("order_id", "part", "description", "quantity")
+# What the view shows to other programs. It leaves out the outside steps, which are on no machine.
 DISPATCH_LIST_COLUMNS = (
     *("machine_id", "position", "kind", "job_id", "start_at", "end_at", "due_at"),
     *("setup_end_at", "mode", "running", "overrunning", "why_late", "waits_for"),
+    *JOB_DETAIL_COLUMNS,
+    *("order_due_at", "order_late"),
 )
 
 
@@ -117,6 +121,10 @@ class DispatchEntry(SQLModel, table=True):
     could_be_on_time: bool | None = None
     why_late: str | None = None
     waits_for: str | None = None
+    target_at: datetime | None = None
+    order_due_at: datetime | None = None
+    order_end_at: datetime | None = None
+    order_late: bool | None = None
 
 
 class SetAside(SQLModel, table=True):

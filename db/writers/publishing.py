@@ -14,7 +14,7 @@ from dueline.db.queries.changes import data_version
 from dueline.db.queries.jobs import read_jobs, read_jobs_named
 from dueline.db.queries.plans import latest_run, read_list_states, read_set_aside
 from dueline.db.records.jobs import JobRecord
-from dueline.db.records.plans import ActivityRecord, Entry, Snapshot
+from dueline.db.records.plans import OUTSIDE, ActivityRecord, Entry, Snapshot
 from dueline.db.records.plant import StateRecord
 from dueline.db.tables.floor import Activity, MachineState
 from dueline.db.tables.jobs import Job
@@ -47,7 +47,9 @@ def overtaken(session: Session, snapshot: Snapshot, job_ids: Collection[str]) ->
 
 def write_lists(session: Session, lists: Mapping[str, Sequence[Entry]]) -> None:
     delete_rows(session, DispatchEntry, "machine_id", lists)
-    insert_rows(session, DispatchEntry, [entry._asdict() for entries in lists.values() for entry in entries])
+    columns = list(DispatchEntry.model_fields)
+    rows = [{name: getattr(entry, name) for name in columns} for entries in lists.values() for entry in entries]
+    insert_rows(session, DispatchEntry, rows)
 
 
 def write_list_states(session: Session, rows: Sequence[dict[str, Any]]) -> None:
@@ -79,10 +81,12 @@ def write_assumed_stops(session: Session, stops: Sequence[ActivityRecord]) -> No
 
 def settle_activities(session: Session, machine_id: str, state: StateRecord, activity_ids: Sequence[int]) -> None:
     """Stores a later state of the machine, which counts these activities."""
-    if session.exec(select(Machine.id).where(Machine.id == machine_id)).first():
+    if machine_id != OUTSIDE:
+        if not session.exec(select(Machine.id).where(Machine.id == machine_id)).first():
+            return
         session.merge(MachineState(machine_id=machine_id, **dict(state)))
-        for batch in in_batches(activity_ids):
-            session.connection().execute(sa.update(Activity).where(col(Activity.id).in_(batch)).values(settled=True))
+    for batch in in_batches(activity_ids):
+        session.connection().execute(sa.update(Activity).where(col(Activity.id).in_(batch)).values(settled=True))
 
 
 def confirm_quiet_run(session: Session, now: datetime, minute: datetime) -> PlanningRun | None:
@@ -147,7 +151,7 @@ def _still_lasts(run: PlanningRun, now: datetime) -> bool:
     return run.planned_at <= now < run.planned_at + _RUN_ROW_LASTS
 
 
-def _place(job: JobRecord | None) -> tuple[str | None, ...]:
+def _place(job: JobRecord | None) -> tuple[object, ...]:
     if job and job.status == "running":
         return (job.status,)
-    return (job.status, job.machine_id, job.machine_group) if job else (None,)
+    return (job.status, job.machine_id, job.machine_group, job.outside) if job else (None,)

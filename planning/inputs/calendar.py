@@ -142,9 +142,22 @@ def closed_periods(
 
 
 def weekly_minutes(machine: MachineRecord) -> int:
+    """Returns the working time of the usual week, or without one, of the first period that has shifts."""
     if not machine.calendar:
         return WEEK_MINUTES
-    return min(WEEK_MINUTES, sum(shift.end_minute - shift.start_minute for shift in machine.calendar.shifts))
+    weeks = (machine.calendar.shifts, *(period.shifts for period in machine.calendar.periods))
+    shifts = next(filter(None, weeks), ())
+    return min(WEEK_MINUTES, sum(end - start for shift in shifts for start, end in shift.working_spans))
+
+
+def has_working_time(machine: MachineRecord, now: datetime) -> bool:
+    """Tells whether any shift of the machine is still to come."""
+    calendar = machine.calendar
+    if not calendar or calendar.shifts or any(shift.end_at > now for shift in machine.extra_shifts):
+        return True
+    # A period's last shift may run into the next day, and the plant's date may lag behind UTC.
+    earliest_day = (now - timedelta(days=2)).date()
+    return any(period.shifts and (period.last_day or date.max) >= earliest_day for period in calendar.periods)
 
 
 def _off_shift(machine: MachineRecord, zone: ZoneInfo, start: int, end: int) -> Iterator[Span]:
@@ -162,11 +175,11 @@ def _off_shift(machine: MachineRecord, zone: ZoneInfo, start: int, end: int) -> 
 @lru_cache(maxsize=4096)
 def _shifts_of_week(calendar: CalendarRecord, zone: ZoneInfo, week: int) -> list[Span]:
     spans = []
-    for shift in calendar.shifts:
-        day = _FIRST_MONDAY + timedelta(weeks=week, days=shift.weekday)
-        if day not in calendar.holidays:
-            # Adding to an aware time moves its wall clock, so a night with a clock change gets its true length.
-            midnight = datetime.combine(day, time(), zone)
-            opens, closes = (midnight + timedelta(minutes=minute) for minute in (shift.start_minute, shift.end_minute))
+    for weekday in range(7):
+        day = _FIRST_MONDAY + timedelta(weeks=week, days=weekday)
+        # Adding to an aware time moves its wall clock, so a night with a clock change gets its true length.
+        midnight = datetime.combine(day, time(), zone)
+        for span in calendar.working_spans(day):
+            opens, closes = (midnight + timedelta(minutes=minute) for minute in span)
             spans.append((to_minute(opens), to_minute(closes)))
     return spans

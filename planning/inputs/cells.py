@@ -1,7 +1,7 @@
 """Divides the plant into cells: machines that share no job with any other cell, and so are planned on their own."""
 
 import hashlib
-from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -10,27 +10,43 @@ from pydantic_core import to_json
 from dueline.db.records.plans import ActivityRecord, ListState, Snapshot
 from dueline.planning.inputs.calendar import to_next_minute, to_time
 from dueline.planning.inputs.machine_status import settling_time
-from dueline.planning.inputs.routing import with_order_dues
+from dueline.planning.inputs.outside_steps import dummy_machine, is_outside, list_id, with_dummy_machines
+from dueline.planning.inputs.routing import with_order_terms
 from dueline.planning.inputs.screening import OpenJob, screen
+
+# No plan depends on these, so an edit of them starts no search.
+_JOB_LABELS = {"part", "description", "customer", "quantity"}
+_MACHINE_LABELS = {"name"}
+_PLANT_LABELS = {"currency"}
 
 
 @dataclass
 class Cell:
+    """Machines that share jobs, with those jobs. `machines` ends with OUTSIDE if the cell has outside steps."""
+
     snapshot: Snapshot
     machines: list[str] = field(default_factory=list)
     jobs: dict[str, OpenJob] = field(default_factory=dict)  # each after its predecessors
     running: list[str] = field(default_factory=list)
 
     @cached_property
+    def dummy_machines(self) -> list[str]:
+        """The machines that stand for its outside steps."""
+        return [dummy_machine(name) for name in (*self.jobs, *self.running) if is_outside(self.snapshot.jobs[name])]
+
+    @cached_property
     def fingerprint(self) -> str:
         """A digest of all that its lists are made from, but for the time and what the cycle itself writes."""
         snapshot = self.snapshot
-        parts: list[object] = [snapshot.plant.model_dump(), snapshot.families, self.jobs]
-        parts += [snapshot.jobs[name] for name in self.running]
-        for name in self.machines:
+        parts: list[object] = [snapshot.plant.model_dump(exclude=_PLANT_LABELS), snapshot.families]
+        parts += [(job.minutes, job.after, job.release) for job in self.jobs.values()]
+        for name in (*self.jobs, *self.running):
+            job = snapshot.jobs[name]
+            parts += [job.model_dump(exclude=_JOB_LABELS), snapshot.order_of(job)]
+        for name in (*self.machines, *self.dummy_machines):
             activities = snapshot.activities.get(name, ())
             since = settling_time(activities, snapshot.now)
-            parts.append(snapshot.machines[name].model_dump(exclude={"state"}))
+            parts.append(snapshot.machines[name].model_dump(exclude={"state", *_MACHINE_LABELS}))
             parts += [each for each in activities if not each.assumed and (not each.end_at or each.end_at >= since)]
         return hashlib.blake2b(to_json(parts), digest_size=16).hexdigest()
 
@@ -58,7 +74,8 @@ class Preparation:
 
 
 def prepare(snapshot: Snapshot) -> Preparation:
-    snapshot = replace(snapshot, jobs=with_order_dues(snapshot.jobs))
+    """Sets aside the jobs that cannot be planned, and divides the others among the cells."""
+    snapshot = with_dummy_machines(replace(snapshot, jobs=with_order_terms(snapshot.jobs, snapshot.plant)))
     snapshot = replace(snapshot, activities=_in_step_with_jobs(snapshot))
     running = {
         activity.job_id: activity.machine_id
@@ -68,7 +85,25 @@ def prepare(snapshot: Snapshot) -> Preparation:
     }
     jobs, set_aside = screen(snapshot, running)
     home = running | {name: next(iter(job.minutes)) for name, job in jobs.items()}
-    leaders = {name: name for name in snapshot.machines}
+    home = {name: list_id(machine) for name, machine in home.items()}
+    links = [[*map(list_id, job.minutes), *(home[other] for other in job.after)] for job in jobs.values()]
+    # An order's end is known only where all its steps are planned together, parallel ones too.
+    for name, machine in home.items():
+        steps = snapshot.order_of(snapshot.jobs[name]).unfinished
+        links.append([machine, next(home[step] for step in (*steps, name) if step in home)])
+    list_ids = [name for name in snapshot.machines if list_id(name) == name]
+    cells = [Cell(snapshot, machines) for machines in connected_components(list_ids, links)]
+    cell_of = {machine: cell for cell in cells for machine in cell.machines}
+    for name, job in jobs.items():
+        cell_of[home[name]].jobs[name] = job
+    for name in running:
+        cell_of[home[name]].running.append(name)
+    return Preparation(cells, set_aside)
+
+
+def connected_components(names: Iterable[str], links: Iterable[Sequence[str]]) -> list[list[str]]:
+    """Groups the names that the links join, in the order given."""
+    leaders = {name: name for name in names}
 
     def leader(name: str) -> str:
         while leaders[name] != name:
@@ -76,17 +111,13 @@ def prepare(snapshot: Snapshot) -> Preparation:
             name = leaders[name]
         return name
 
-    for name, job in jobs.items():
-        for machine in (*job.minutes, *(home[other] for other in job.after)):
-            leaders[leader(machine)] = leader(home[name])
-    cells: dict[str, Cell] = defaultdict(lambda: Cell(snapshot))
-    for machine in snapshot.machines:
-        cells[leader(machine)].machines.append(machine)
-    for name, job in jobs.items():
-        cells[leader(home[name])].jobs[name] = job
-    for name, machine in running.items():
-        cells[leader(machine)].running.append(name)
-    return Preparation(list(cells.values()), set_aside)
+    for link in links:
+        for name in link[1:]:
+            leaders[leader(name)] = leader(link[0])
+    components: dict[str, list[str]] = {}
+    for name in leaders:
+        components.setdefault(leader(name), []).append(name)
+    return list(components.values())
 
 
 def _in_step_with_jobs(snapshot: Snapshot) -> dict[str, tuple[ActivityRecord, ...]]:
@@ -101,6 +132,7 @@ def _in_step_with_jobs(snapshot: Snapshot) -> dict[str, tuple[ActivityRecord, ..
     listed = {entry.job_id: name for name, entries in snapshot.lists.items() for entry in entries} if unrecorded else {}
     for name, job in unrecorded.items():
         if (machine := job.machine_id or listed.get(name, "")) in activities:
-            start, minutes = job.started_at or snapshot.now, job.minutes_on(machine)
+            start = job.started_at or snapshot.now
+            minutes = job.minutes_on(machine)
             activities[machine].append(ActivityRecord(machine, "job", start, None, name, job.family, minutes))
     return {machine: tuple(recorded) for machine, recorded in activities.items()}

@@ -141,7 +141,8 @@ class Floor:
         if activity.end_at:
             run = self.working.between(setup_end, to_minute(activity.end_at))
             # So short a time means that both ends were reported afterwards, or that it ran outside the shifts.
-            counters.run += activity.minutes if activity.completed and run * 10 < activity.minutes else run
+            expected = self.machine.processing_minutes(activity.minutes)
+            counters.run += expected if activity.completed and run * 10 < expected else run
         else:
             counters.run += self._follow_running(activity, start, setup_end)
         counters.jobs += 1
@@ -151,10 +152,12 @@ class Floor:
         job = self.snapshot.jobs.get(activity.job_id or "")
         minutes = job.minutes_on(self.machine.id) if job and not job.fault else activity.minutes
         reported = to_minute(activity.progress_at) if activity.progress_at else start
-        end = self.working.after(reported if reported > start else setup_end, minutes - activity.done_minutes)
+        left = self.machine.processing_minutes(minutes - activity.done_minutes)
+        end = self.working.after(reported if reported > start else setup_end, left)
         work = UnderWay(activity, max(end, self.now), end < to_minute(self.snapshot.now))
         self.under_way.append(work._replace(setup_end=min(setup_end, work.end)) if setup_end > start else work)
-        return max(self.working.between(setup_end, work.end), min(minutes, activity.minutes))
+        expected = self.machine.processing_minutes(min(minutes, activity.minutes))
+        return max(self.working.between(setup_end, work.end), expected)
 
     def _count_stop(self, activity: ActivityRecord) -> None:
         start = to_minute(activity.start_at)

@@ -9,7 +9,7 @@ from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import Snapshot
 from dueline.db.records.plant import MachineRecord, machine_groups
 from dueline.db.records.precedence import sort_by_precedence
-from dueline.planning.inputs.calendar import to_next_minute
+from dueline.planning.inputs.calendar import has_working_time, to_next_minute
 from dueline.planning.inputs.routing import predecessors
 
 FURTHEST_YEARS = 10
@@ -79,9 +79,12 @@ def _machine_minutes(job: JobRecord, snapshot: Snapshot, groups: Mapping[str, li
         )
     minutes, obstacles = {}, []
     for name in names:
-        left = max(1, job.minutes_on(name) - job.done_minutes)
         machine = snapshot.machines.get(name)
-        if obstacle := _obstacle(machine, left, snapshot) if machine else f"Its machine {name!r} is unknown.":
+        if not machine:
+            obstacles.append(f"Its machine {name!r} is unknown.")
+            continue
+        left = max(1, machine.processing_minutes(job.minutes_on(name) - job.done_minutes))
+        if obstacle := _obstacle(machine, left, snapshot):
             obstacles.append(obstacle)
         else:
             minutes[name] = left
@@ -99,8 +102,7 @@ def _obstacle(machine: MachineRecord, minutes: int, snapshot: Snapshot) -> str |
             f"It takes {format_minutes(minutes)}, longer than the {format_minutes(longest)} "
             f"that {machine.id} may run between maintenance stops."
         )
-    calendar = machine.calendar
-    if calendar and not calendar.shifts and not any(shift.end_at > snapshot.now for shift in machine.extra_shifts):
+    if not has_working_time(machine, snapshot.now):
         return f"{machine.id} has no shifts."
     return None
 

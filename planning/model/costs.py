@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plant import PlantRecord
+from dueline.optimizer.problem import MAX_COST
 
 _HOUR = timedelta(hours=1)
 
@@ -18,10 +19,12 @@ class Rates(NamedTuple):
 
     @classmethod
     def of(cls, job: JobRecord, plant: PlantRecord) -> "Rates":
+        """Returns the job's own rates or else the plant's, with both costs of lateness scaled by its priority."""
+        factor = plant.priority_factor(job.priority)
         return cls(
             plant.early_cost if job.early_cost is None else job.early_cost,
-            plant.late_cost if job.late_cost is None else job.late_cost,
-            plant.tardy_cost if job.tardy_cost is None else job.tardy_cost,
+            min(MAX_COST, factor * (plant.late_cost if job.late_cost is None else job.late_cost)),
+            min(MAX_COST, factor * (plant.tardy_cost if job.tardy_cost is None else job.tardy_cost)),
         )
 
 

@@ -1,22 +1,39 @@
 """Which jobs keep their place at the front of a machine's list: the pinned ones, then those about to start."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
-from dueline.db.records.plans import Snapshot
+from dueline.db.records.plans import Entry, Snapshot
 from dueline.planning.inputs.calendar import to_minute
 from dueline.planning.inputs.machine_status import Floor
+from dueline.planning.inputs.outside_steps import is_outside, planned_machine
 from dueline.planning.inputs.screening import OpenJob
+
+
+class Placement(NamedTuple):
+    """A job's machine, and the minute at which it starts."""
+
+    machine: str
+    start: int
+
+
+def listed_jobs(
+    lists: Mapping[str, Sequence[Entry]], jobs: Mapping[str, OpenJob], machines: Iterable[str]
+) -> dict[str, Placement]:
+    """Returns where these machines' lists have each open job, if it can still run there."""
+    return {
+        entry.job_id: Placement(planned_machine(entry), to_minute(entry.start_at))
+        for machine in machines
+        for entry in lists.get(machine, ())
+        if entry.job_id and entry.job_id in jobs and planned_machine(entry) in jobs[entry.job_id].minutes
+    }
 
 
 def fixed_jobs(snapshot: Snapshot, jobs: Mapping[str, OpenJob], floors: Mapping[str, Floor]) -> dict[str, list[str]]:
     """By machine. A job is fixed only after all its open predecessors, so the result can always be kept."""
-    listed = [
-        entry
-        for machine in floors
-        for entry in snapshot.lists.get(machine, ())
-        if entry.job_id and entry.job_id in jobs and machine in jobs[entry.job_id].minutes and not entry.running
-    ]
-    listed_on = {entry.job_id: entry.machine_id for entry in listed}
+    listed = listed_jobs(snapshot.lists, jobs, floors)
+    was_running = {entry.job_id for machine in floors for entry in snapshot.lists.get(machine, ()) if entry.running}
+    behind_outside = _behind_outside_steps(snapshot, jobs)
     fixed: dict[str, list[str]] = {machine: [] for machine in floors}
     placed: set[str] = set()
     free_at = {machine: floor.free_at for machine, floor in floors.items()}
@@ -27,16 +44,27 @@ def fixed_jobs(snapshot: Snapshot, jobs: Mapping[str, OpenJob], floors: Mapping[
         free_at[machine] = floors[machine].working.after(free_at[machine], jobs[name].minutes[machine])
 
     for name in _pinned_with_predecessors(jobs):
-        fix(name, listed_on.get(name) or min(jobs[name].minutes, key=free_at.__getitem__))
+        if name not in behind_outside:
+            fix(name, listed[name].machine if name in listed else min(jobs[name].minutes, key=free_at.__getitem__))
     if snapshot.plant.frozen_horizon_minutes:
-        for entry in sorted(listed, key=lambda entry: entry.start_at):
-            name, floor = entry.job_id or "", floors[entry.machine_id]
+        for name, (machine, listed_start) in sorted(listed.items(), key=lambda item: item[1].start):
+            floor = floors[machine]
             # A breakdown, an overrun or a later release may have moved the job out of the horizon.
-            start = max(to_minute(entry.start_at), free_at[entry.machine_id], jobs[name].release)
+            start = max(listed_start, free_at[machine], jobs[name].release)
             is_near = floor.working.next_open(start) < floor.now + snapshot.plant.frozen_horizon_minutes
-            if is_near and name not in placed and all(other in placed for other in jobs[name].after if other in jobs):
-                fix(name, entry.machine_id)
+            is_ready = all(other in placed for other in jobs[name].after if other in jobs)
+            if is_near and is_ready and name not in placed and name not in behind_outside and name not in was_running:
+                fix(name, machine)
     return fixed
+
+
+def _behind_outside_steps(snapshot: Snapshot, jobs: Mapping[str, OpenJob]) -> set[str]:
+    """Returns the jobs that wait for an outside step. Fixed at the front, one would idle its machine for days."""
+    behind = set()
+    for name, job in jobs.items():
+        if any(other in behind or is_outside(snapshot.jobs[other]) for other in job.after):
+            behind.add(name)
+    return behind
 
 
 def _pinned_with_predecessors(jobs: Mapping[str, OpenJob]) -> list[str]:

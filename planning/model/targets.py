@@ -7,6 +7,7 @@ from dueline.db.records.base import DAY_MINUTES
 from dueline.db.records.plant import PlantRecord
 from dueline.planning.inputs.calendar import WorkingTime, to_minute, to_next_minute
 from dueline.planning.inputs.machine_status import Floor
+from dueline.planning.inputs.outside_steps import is_outside
 from dueline.planning.inputs.screening import OpenJob
 
 
@@ -23,6 +24,11 @@ def aim_before(due: int, margin: int, working: WorkingTime) -> int:
         return due
     by_clock, by_work = working.before(due, 1) + 1 - margin, working.before(due, margin + 1) + 1
     return by_work if by_clock - by_work < DAY_MINUTES else by_clock
+
+
+def buffer_before(job: OpenJob, plant: PlantRecord) -> int:
+    """Returns the buffer between the job and its predecessors. An outside step begins at once, so it has none."""
+    return 0 if is_outside(job.record) else plant.step_buffer_minutes
 
 
 def earliest_ends(jobs: Mapping[str, OpenJob], floors: Mapping[str, Floor]) -> dict[str, int]:
@@ -52,7 +58,7 @@ def targets(
         elif since := since or needed_by.get(name):
             found[name] = Target(since)
         if name in found:
-            start = working.before(found[name].since, minutes + plant.step_buffer_minutes) - job.record.lag_minutes
+            start = working.before(found[name].since, minutes + buffer_before(job, plant)) - job.record.lag_minutes
             for other in job.after:
                 needed_by[other] = min(start, needed_by.get(other, start))
     return found

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import UTC, datetime, time, timedelta
 from functools import cached_property
 from itertools import pairwise
 
@@ -27,16 +28,20 @@ from dueline.optimizer import (
 from dueline.planning.inputs.calendar import WEEK_MINUTES, Span, merge, to_minute, to_next_minute, weekly_minutes
 from dueline.planning.inputs.cells import Cell
 from dueline.planning.inputs.machine_status import Floor
+from dueline.planning.inputs.outside_steps import is_outside
 from dueline.planning.inputs.screening import FURTHEST, FURTHEST_YEARS, OpenJob, set_aside
 from dueline.planning.model.costs import Rates
 from dueline.planning.model.frozen_prefix import fixed_jobs
+from dueline.planning.model.priorities import undated_priorities, with_waiting_costs
 from dueline.planning.model.sequences import due_date_order
 from dueline.planning.model.targets import Target, earliest_ends, targets
+from dueline.planning.model.time_lags import immediate_steps, with_time_lags
 from dueline.planning.policy.reserve import Reserve
 from dueline.planning.policy.work_ahead import hurried
 
 # An earlier step's earliness only steers the order of the steps, so it must not outweigh a real cost.
 _STEP_EARLINESS_SHARE = 0.1
+_PERIODS_AHEAD = timedelta(days=366)
 _FURTHEST_MINUTES = int(FURTHEST.total_seconds()) // 60
 
 
@@ -50,25 +55,39 @@ class Translation:
     floors: dict[str, Floor]
     jobs: dict[str, OpenJob]
     earliest_ends: dict[str, int]
+    targets: dict[str, Target]
     by_due_date: Schedule
     set_aside: dict[str, str]
     reserves: dict[str, Reserve]
 
     @cached_property
     def search_problem(self) -> Problem:
-        return hurried(self.problem, self.reserves, self.earliest_ends)
+        """The problem with what only steers the search: tightened due times, and the priority of undated jobs."""
+        tightened = hurried(self.problem, self.reserves, self.earliest_ends)
+        return with_waiting_costs(tightened, self.jobs, self.undated_priorities)
+
+    @cached_property
+    def undated_priorities(self) -> dict[str, float]:
+        """The priority factors of the jobs that lead to no due time, where they differ."""
+        return undated_priorities(self.jobs, self.cell.snapshot.plant)
 
 
 def translate(cell: Cell, *, work_ahead: bool = False) -> Translation:
     """With `work_ahead`, busy machines keep time free for the orders to come."""
-    snapshot, jobs, reasons = cell.snapshot, cell.jobs, dict[str, str]()
+    snapshot = cell.snapshot
+    jobs = cell.jobs
+    reasons: dict[str, str] = {}
+    machines = [snapshot.machines[name] for name in (*cell.machines, *cell.dummy_machines)]
     origin = to_next_minute(snapshot.now)
-    last_date, reach = _last_date(cell, origin), _reach(cell)
+    last_date = _last_date(cell, origin)
+    reach = _reach(cell)
     while True:
-        floors = {name: Floor(snapshot, snapshot.machines[name], last_date + reach) for name in cell.machines}
+        floors = {machine.id: Floor(snapshot, machine, last_date + reach) for machine in machines}
         jobs = _fitting(jobs, floors, reasons)
         earliest = earliest_ends(jobs, floors)
-        problem = _problem(snapshot, jobs, floors, earliest, origin)
+        aims = targets(snapshot.plant, jobs, floors, earliest)
+        problem = _problem(snapshot, jobs, floors, earliest, aims, origin)
+        problem = with_time_lags(problem, [name for name in immediate_steps(jobs, origin) if not _is_dated(jobs[name])])
         try:
             by_due_date = time_order(problem, due_date_order(problem))
         except InfeasibleError as error:
@@ -88,6 +107,7 @@ def translate(cell: Cell, *, work_ahead: bool = False) -> Translation:
                 floors=floors,
                 jobs=jobs,
                 earliest_ends=earliest,
+                targets=aims,
                 by_due_date=by_due_date,
                 set_aside=reasons,
                 reserves={name: each for name, floor in floors.items() if work_ahead and (each := Reserve.of(floor))},
@@ -99,8 +119,20 @@ def translate(cell: Cell, *, work_ahead: bool = False) -> Translation:
             reasons |= dict.fromkeys(hopeless, f"Its machine has no time for it within {FURTHEST_YEARS} years.")
 
 
+def _is_dated(job: OpenJob) -> bool:
+    return bool(job.record.due_at or job.record.due_from_at)
+
+
 def _last_date(cell: Cell, origin: int) -> int:
+    """Returns the last minute that a job names. Working time is worked out up to there, and some way beyond."""
     dates = [job.record.due_at or job.record.due_from_at for job in cell.jobs.values()]
+    if not all(job.record.may_pause for job in cell.jobs.values()):
+        # The shift that is long enough for such a job may come only with a later period, or after a shutdown.
+        calendars = filter(None, (cell.snapshot.machines[name].calendar for name in cell.machines))
+        periods = [period for calendar in calendars for period in calendar.periods]
+        days = [period.first_day if period.shifts else period.last_day for period in periods]
+        last_day = (cell.snapshot.now + _PERIODS_AHEAD).date()
+        dates += [datetime.combine(day, time(), UTC) for day in days if day and day <= last_day]
     return max([origin, *(to_minute(date) for date in dates if date), *(job.release for job in cell.jobs.values())])
 
 
@@ -110,7 +142,8 @@ def _reach(cell: Cell) -> int:
     for job in cell.jobs.values():
         for machine, minutes in job.minutes.items():
             load[machine] += minutes / len(job.minutes)
-    running = sum(cell.snapshot.jobs[name].duration_minutes for name in cell.running)
+    running_jobs = (cell.snapshot.jobs[name] for name in cell.running)
+    running = sum(job.duration_minutes for job in running_jobs if not is_outside(job))
     weeks = max(
         (load[name] + running) / (weekly_minutes(cell.snapshot.machines[name]) or WEEK_MINUTES)
         for name in cell.machines
@@ -152,11 +185,15 @@ def _longest_setup(floor: Floor, family: str | None) -> int:
 
 
 def _problem(
-    snapshot: Snapshot, jobs: Mapping[str, OpenJob], floors: Mapping[str, Floor], earliest: dict[str, int], origin: int
+    snapshot: Snapshot,
+    jobs: Mapping[str, OpenJob],
+    floors: Mapping[str, Floor],
+    earliest: Mapping[str, int],
+    aims: Mapping[str, Target],
+    origin: int,
 ) -> Problem:
     plant = snapshot.plant
     fixed = fixed_jobs(snapshot, jobs, floors)
-    aims = targets(plant, jobs, floors, earliest)
     families = {job.record.family for job in jobs.values()}
     return Problem(
         objective=Objective(

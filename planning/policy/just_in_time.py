@@ -12,11 +12,11 @@ from dataclasses import replace
 
 from dueline.optimizer import Block, InvalidScheduleError, Schedule, Stop, time_order, validate
 from dueline.planning.inputs.machine_status import Floor
+from dueline.planning.model.targets import buffer_before
+from dueline.planning.model.time_lags import Rows
 from dueline.planning.model.translation import Translation
 
 logger = logging.getLogger(__name__)
-
-Rows = dict[str, list[Block | Stop]]
 
 
 def time_steps_late(translation: Translation, schedule: Schedule, ends_ahead: Mapping[str, int]) -> Rows:
@@ -26,7 +26,7 @@ def time_steps_late(translation: Translation, schedule: Schedule, ends_ahead: Ma
     for job in problem.jobs:
         for other in job.after:
             if not (jobs[other].record.due_at or jobs[other].record.due_from_at):
-                successors[other].append(job.id)
+                successors[other].append(job)
     if not successors:
         return {machine: list(row) for machine, row in schedule.machines.items()}
     untargeted = [job.model_copy(update={"due": None}) if job.id in successors else job for job in problem.jobs]
@@ -36,9 +36,11 @@ def time_steps_late(translation: Translation, schedule: Schedule, ends_ahead: Ma
     blocks = [(entry, name, i) for name, row in rows.items() for i, entry in enumerate(row) if isinstance(entry, Block)]
     for block, machine, index in sorted(blocks, key=lambda each: -each[0].start):
         if block.job in successors and not jobs[block.job].record.pinned_at:
-            needed = min(starts[other] - jobs[other].record.lag_minutes for other in successors[block.job])
-            floor, origin = translation.floors[machine], translation.origin
-            end = floor.working.before(origin + needed, floor.snapshot.plant.step_buffer_minutes)
+            floor = translation.floors[machine]
+            origin = translation.origin
+            needed = min(starts[other.id] - other.lag for other in successors[block.job])
+            buffer = max(buffer_before(jobs[other.id], floor.snapshot.plant) for other in successors[block.job])
+            end = floor.working.before(origin + needed, buffer)
             end = min(end, origin + ends_ahead.get(block.job, needed))
             block = _postpone(translation, floor, rows[machine], index, end)
         starts[block.job] = block.start

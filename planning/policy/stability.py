@@ -15,6 +15,11 @@ NEXT_JOBS = 3
 _NEXT_JOBS_SAVINGS = 4
 
 
+def required_saving(cost: float, min_saving: float, min_saving_percent: float) -> float:
+    """Returns the stability margin: what a new sequence must save to replace a plan of this cost."""
+    return max(min_saving, min_saving_percent / 100 * cost)
+
+
 @dataclass(frozen=True)
 class Steadiness:
     """`listed` holds the machine and the start of each job that is on the last list, and `dues` the true due ticks."""
@@ -22,8 +27,9 @@ class Steadiness:
     problem: Problem
     listed: Mapping[str, tuple[str, float]]
     min_saving: float = 0
-    min_saving_share: float = 0
+    min_saving_percent: float = 0
     dues: Mapping[str, int] = field(default_factory=dict)
+    undated_priorities: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
     def last_order(self) -> dict[str, list[str]]:
@@ -31,11 +37,21 @@ class Steadiness:
         return self._only_listed(self.with_new_jobs({}))
 
     def choose(self, schedules: Sequence[Schedule]) -> Schedule:
-        """The one with the lowest price. But an upset is free if it saves a job from being late."""
-        steadiest = min(schedules, key=self.price)
-        late, limit = self._late_jobs(steadiest), self._cost_with_margin(steadiest)
-        rescues = (each for each in schedules if self._cost_with_margin(each) < limit and self._late_jobs(each) < late)
-        return min(rescues, key=self.price, default=steadiest)
+        """Returns the lowest-priced one, unless a cheaper one has fewer late jobs or follows priority better."""
+        most_stable = min(schedules, key=self.price)
+        late = self._late_jobs(most_stable)
+        limit = self._cost_with_margin(most_stable)
+        rescues = [each for each in schedules if self._cost_with_margin(each) < limit and self._late_jobs(each) < late]
+        # The waiting costs of undated jobs are too small ever to pay the margin.
+        if not rescues and (inversions := self._priority_inversions(most_stable)):
+            rescues = [
+                each
+                for each in schedules
+                if each.cost < most_stable.cost
+                and self._late_jobs(each) <= late
+                and self._priority_inversions(each) < inversions
+            ]
+        return min(rescues, key=self.price, default=most_stable)
 
     def price(self, schedule: Schedule) -> float:
         """Its cost, and what it must save for the changes that it brings."""
@@ -109,11 +125,20 @@ class Steadiness:
 
     def _cost_with_margin(self, schedule: Schedule) -> float:
         is_reordered = self._only_listed(schedule.order) != self.last_order
-        return schedule.cost + is_reordered * max(self.min_saving, self.min_saving_share * schedule.cost)
+        return schedule.cost + is_reordered * required_saving(schedule.cost, self.min_saving, self.min_saving_percent)
 
     def _late_jobs(self, schedule: Schedule) -> int:
         blocks = (entry for row in schedule.machines.values() for entry in row if isinstance(entry, Block))
         return sum(block.end > self.dues.get(block.job, block.end) for block in blocks)
+
+    def _priority_inversions(self, schedule: Schedule) -> int:
+        """Counts the pairs in which one of a machine's next undated jobs runs ahead of a more urgent one."""
+        inversions = 0
+        for sequence in schedule.order.values() if self.undated_priorities else ():
+            factors = [self.undated_priorities[name] for name in sequence if name in self.undated_priorities]
+            for position, factor in enumerate(factors[:NEXT_JOBS]):
+                inversions += sum(later > factor for later in factors[position:])
+        return inversions
 
     def _only_listed(self, order: Order) -> dict[str, list[str]]:
         return {

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 
 from dueline.optimizer import Block, Job, Problem, Schedule, Stop, solve
+from dueline.optimizer.derived import free_from
 from dueline.planning.policy.reserve import Reserve
 
 # A hurried job is due no sooner than this share of the time by which it ends in due-date order, with no waiting. Just
@@ -48,8 +49,8 @@ def ends_ahead(problem: Problem, reserves: Mapping[str, Reserve], schedule: Sche
 def not_early_from(problem: Problem, ends: Mapping[str, int]) -> Problem:
     """Of timings that cost the same the optimizer takes the earliest, so these jobs then end at these ticks."""
     jobs = tuple(
-        job.model_copy(update={"due_from": min(ends[job.id], job.due if job.due_from is None else job.due_from)})
-        if job.id in ends and job.due is not None
+        job.model_copy(update={"due_from": min(ends[job.id], first_free)})
+        if job.id in ends and (first_free := free_from(job)) is not None
         else job
         for job in problem.jobs
     )

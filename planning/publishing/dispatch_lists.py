@@ -4,12 +4,15 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from dueline.db.records.plans import Entry, Snapshot
-from dueline.db.tables.plans import Figures
+from dueline.db.records.jobs import JobRecord
+from dueline.db.records.plans import OUTSIDE, Entry, Snapshot
+from dueline.db.tables.plans import JOB_DETAIL_COLUMNS, Figures
 from dueline.optimizer import Block, Stop
 from dueline.planning.inputs.calendar import to_minute, to_time
 from dueline.planning.inputs.machine_status import Floor
+from dueline.planning.inputs.outside_steps import list_id
 from dueline.planning.model.costs import Rates, job_costs, order_of
+from dueline.planning.model.targets import aim_before
 from dueline.planning.model.translation import Translation
 
 Lists = Mapping[str, Sequence[Entry]]
@@ -17,10 +20,20 @@ Lists = Mapping[str, Sequence[Entry]]
 
 def list_entries(translation: Translation, rows: Mapping[str, Sequence[Block | Stop]]) -> dict[str, list[Entry]]:
     """For each machine: what is under way, then the scheduled jobs and all stops among them."""
-    return {
-        machine.id: _entries(translation, translation.floors[machine.id], rows.get(machine.id, ()), set(machine.fixed))
-        for machine in translation.problem.machines
-    }
+    fixed = {name for machine in translation.problem.machines for name in machine.fixed}
+    return {name: _entries(translation, floor, rows.get(name, ()), fixed) for name, floor in translation.floors.items()}
+
+
+def gather_outside_steps(lists: Lists) -> Lists:
+    """Moves the dummy machines' lines to the list OUTSIDE, by their starts."""
+    if OUTSIDE not in lists:
+        return lists
+    steps = [entry for machine, entries in lists.items() if list_id(machine) == OUTSIDE for entry in entries]
+    steps.sort(key=lambda entry: (entry.start_at, entry.job_id))
+    outside = [
+        entry._replace(machine_id=OUTSIDE, position=position, kind="outside") for position, entry in enumerate(steps, 1)
+    ]
+    return {machine: entries for machine, entries in lists.items() if list_id(machine) != OUTSIDE} | {OUTSIDE: outside}
 
 
 def figures_of(snapshot: Snapshot, lists: Lists) -> dict[str, Figures]:
@@ -67,7 +80,7 @@ def valid_until(floor: Floor, entries: Sequence[Entry]) -> datetime | None:
 
 
 def _entries(translation: Translation, floor: Floor, row: Sequence[Block | Stop], fixed: set[str]) -> list[Entry]:
-    origin, snapshot, machine = translation.origin, floor.snapshot, floor.machine.id
+    origin = translation.origin
     lines: list[dict[str, Any]] = []
     for work in sorted(floor.under_way, key=lambda work: work.end):
         lines.append(
@@ -95,17 +108,37 @@ def _entries(translation: Translation, floor: Floor, row: Sequence[Block | Stop]
             setup_end = to_time(floor.working.after(start, item.setup)) if item.setup else None
             line |= {"job_id": item.job, "setup_end_at": setup_end, "frozen": item.job in fixed}
         lines.append(line)
-    return [_entry(snapshot, machine, position, **line) for position, line in enumerate(lines, 1)]
+    return [_entry(translation, floor, position, **line) for position, line in enumerate(lines, 1)]
 
 
 def _entry(
-    snapshot: Snapshot, machine: str, position: int, *, end_at: datetime, job_id: str | None = None, **fields: Any
+    translation: Translation, floor: Floor, position: int, *, end_at: datetime, job_id: str | None = None, **fields: Any
 ) -> Entry:
     if job_id is None:
-        return Entry(machine, position, "maintenance", None, end_at=end_at, **fields)
-    job = snapshot.jobs[job_id]
-    earliness, tardiness = job_costs(job, snapshot.plant, end_at)
-    fields |= {"due_at": job.due_at, "due_from_at": job.due_from_at}
+        return Entry(floor.machine.id, position, "maintenance", None, end_at=end_at, **fields)
+    job = floor.snapshot.jobs[job_id]
+    earliness, tardiness = job_costs(job, floor.snapshot.plant, end_at)
     return Entry(
-        machine, position, "job", job_id, end_at=end_at, earliness_cost=earliness, tardiness_cost=tardiness, **fields
+        floor.machine.id,
+        position,
+        "job",
+        job_id,
+        end_at=end_at,
+        due_at=job.due_at,
+        due_from_at=job.due_from_at,
+        target_at=_target_time(translation, floor, job),
+        earliness_cost=earliness,
+        tardiness_cost=tardiness,
+        **{name: getattr(job, name) for name in JOB_DETAIL_COLUMNS},
+        **fields,
     )
+
+
+def _target_time(translation: Translation, floor: Floor, job: JobRecord) -> datetime | None:
+    """Returns the first end that the plan does not count as early. A running job has no target, so it gets its own."""
+    if not job.due_at:
+        return None
+    if job.id in translation.targets:
+        return to_time(translation.targets[job.id].since)
+    target = to_time(aim_before(to_minute(job.due_at), floor.snapshot.plant.safety_margin_minutes, floor.working))
+    return min(target, job.due_from_at or target)

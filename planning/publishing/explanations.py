@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from dueline.config.durations import format_minutes
-from dueline.db.records.plans import Entry
+from dueline.db.records.plans import OUTSIDE, Entry
+from dueline.optimizer.derived import free_from
 from dueline.planning.inputs.calendar import Closure, to_minute, to_next_minute, to_time
 from dueline.planning.inputs.machine_status import Floor
+from dueline.planning.inputs.outside_steps import list_id
 from dueline.planning.model.costs import Rates
 from dueline.planning.model.translation import Translation
 from dueline.planning.publishing.dispatch_lists import Lists
@@ -50,7 +52,7 @@ class _Explainer:
         self._translation = translation
         self._zone = translation.cell.snapshot.plant.zone
         self._entries = {entry.job_id: entry for row in lists.values() for entry in row}
-        self._aims = {job.id: job.due if job.due_from is None else job.due_from for job in translation.problem.jobs}
+        self._aims = {job.id: free_from(job) for job in translation.problem.jobs}
         self._successors = {other: name for name, job in translation.jobs.items() for other in job.after}
 
     def explain(self, floor: Floor, entries: Sequence[Entry]) -> list[Entry]:
@@ -83,7 +85,7 @@ class _Explainer:
         name, end = entry.job_id or "", to_minute(entry.end_at)
         earliest = min(end, self._translation.earliest_ends[name])
         could_be_on_time = to_time(earliest) <= due
-        sentences = [f"Ends {format_minutes(end - to_minute(due))} late on {entry.machine_id}."]
+        sentences = [f"Ends {format_minutes(end - to_minute(due))} late {_where(entry)}."]
         if due < floor.snapshot.now:
             sentences.append("It is overdue already.")
         elif entry.running:
@@ -141,7 +143,8 @@ class _Explainer:
             return self._describe_step(step)
         if not job.record.due_at and (successor := self._successors.get(job.record.id)):
             return f"its next step {successor}, so that it does not lie waiting"
-        aim, needs = self._aims[job.record.id], floor.snapshot.families.get(changeover or "")
+        aim = self._aims.get(job.record.id)
+        needs = floor.snapshot.families.get(changeover or "")
         sooner_end = floor.working.after(floor.working.before(to_minute(entry.end_at), 2), 1)
         if aim is not None and sooner_end < self._translation.origin + aim and self._prices_earliness(job.record.id):
             return "its due time, since it would be early otherwise"
@@ -164,11 +167,18 @@ class _Explainer:
         return floor.working.between(ready, to_minute(entry.start_at)) > 0
 
     def _describe_step(self, step: Entry) -> str:
+        if list_id(step.machine_id) == OUTSIDE:
+            name = f"the outside step {step.job_id}"
+            return f"{name}, which is overdue" if step.overrunning else f"{name}, which ends {self._clock(step.end_at)}"
         return f"the step {step.job_id} on {step.machine_id}, which ends {self._clock(step.end_at)}"
 
     def _clock(self, time: datetime) -> str:
         local = time.astimezone(self._zone)
         return f"{local:%a} {local.day} {local:%b %H:%M}"
+
+
+def _where(entry: Entry) -> str:
+    return "after its lead time" if list_id(entry.machine_id) == OUTSIDE else f"on {entry.machine_id}"
 
 
 def _closure_words(floor: Floor, start: int, end: int) -> str:

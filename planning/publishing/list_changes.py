@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from dueline.config.durations import format_minutes
-from dueline.db.records.plans import Entry, Snapshot
+from dueline.db.records.plans import OUTSIDE, Entry, Snapshot
 from dueline.planning.publishing.explanations import name_some
 
 
@@ -28,7 +28,7 @@ def describe_changes(snapshot: Snapshot, machine: str, entries: Sequence[Entry],
             groups.setdefault("Done" if name in finished else _why_gone(snapshot, name), []).append(name)
     lines = [f"{label}: {name_some(names)}." for label, names in groups.items() if names]
     waiting = [name for name in both if not after[name].running]
-    if waiting != sorted(waiting, key=lambda name: before[name].position):
+    if machine != OUTSIDE and waiting != sorted(waiting, key=lambda name: before[name].position):
         lines.append(f"The order changed, {_why_reordered(snapshot, waiting, saving)}.")
     elif shift := max((abs(after[name].end_at - before[name].end_at) for name in both), default=None):
         lines.append(f"Times moved by up to {format_minutes(round(shift.total_seconds() / 60))}.")

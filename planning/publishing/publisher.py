@@ -45,7 +45,9 @@ class Publisher:
         # A cell that is not planned again keeps the reasons that planning it gave.
         kept = {name for cell in preparation.cells for name in cell.jobs if name in snapshot.set_aside}
         self.set_aside = {name: snapshot.set_aside[name] for name in kept} | preparation.set_aside
-        self._removed = (snapshot.lists.keys() | snapshot.list_states.keys()) - snapshot.machines.keys()
+        self._removed = (snapshot.lists.keys() | snapshot.list_states.keys()) - {
+            machine for cell in preparation.cells for machine in cell.machines
+        }
         self._floors_written: set[str] = set()
         self._savings: dict[str, float] = {}
 
@@ -82,7 +84,8 @@ class Publisher:
             self.set_aside.pop(name, None)
         self.set_aside |= plan.set_aside
         states = []
-        for machine, floor in translation.floors.items():
+        for machine in cell.machines:
+            floor = translation.floors[machine]
             if machine not in self._floors_written:
                 self._floors_written.add(machine)
                 publishing.write_assumed_stops(session, floor.assumed_stops)
@@ -109,7 +112,7 @@ class Publisher:
         """Those with a target that were on no list before: the working time that each takes, and its target."""
         dues = {job.id: job.due for job in translation.problem.jobs if job.id not in self._listed_before}
         for entry in entries:
-            if (due := dues.get(entry.job_id or "")) is not None:
+            if entry.kind == "job" and (due := dues.get(entry.job_id or "")) is not None:
                 working = translation.floors[entry.machine_id].working
                 yield working.between(to_minute(entry.start_at), to_minute(entry.end_at)), translation.origin + due
 

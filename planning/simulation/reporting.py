@@ -17,7 +17,7 @@ from dueline.db.commands.permissions import Author
 from dueline.db.database import Database, sqlite_url
 from dueline.db.files.jobs.store import Writes, store
 from dueline.db.files.plant.plant_import import import_plant
-from dueline.db.writers.activities import follow_feedback
+from dueline.db.writers.activities import process_feedback
 from dueline.planning.inputs.calendar import to_time
 from dueline.planning.simulation.events import Event
 
@@ -87,5 +87,5 @@ def report_in_bulk(session: Session, events: Sequence[Event]) -> None:
                     stops_under_way.pop(event.machine, None)
                 report(session, event, at)
     store(session, Writes(added, jobs), lambda stage, share: None)
-    follow_feedback(session, to_time(events[-1].minute))
+    process_feedback(session, to_time(events[-1].minute))
     report_each(session, list(stops_under_way.values()))

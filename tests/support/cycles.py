@@ -67,7 +67,12 @@ class Shop:
         return self.read(read_lists).get(machine, ())
 
     def entry(self, job):
-        [entry] = [entry for entries in self.read(read_lists).values() for entry in entries if entry.job_id == job]
+        [entry] = [
+            entry
+            for entries in self.read(read_lists, with_outside=True).values()
+            for entry in entries
+            if entry.job_id == job
+        ]
         return entry
 
     def spans(self, machine="M1"):
