@@ -1,1 +1,1 @@
-"""The edits that people and programs can make. Each checks the author's role and writes the change log."""
+"""Every edit that people and programs can make, once. Each checks its author's role and writes the change log."""

@@ -1,4 +1,4 @@
-"""Edits the plant's rules, machines, maintenance modes, shifts and downtime."""
+"""The commands that edit the plant's rules, machines, maintenance modes, calendars and downtime."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -14,26 +14,31 @@ from dueline.db.commands.permissions import Author, command
 from dueline.db.database import lock_floor
 from dueline.db.errors import ConflictError, EditError
 from dueline.db.queries.plant import read_calendars, read_machine, read_machines, read_plant
+from dueline.db.records.plans import OUTSIDE
 from dueline.db.records.plant import CalendarRecord, DowntimeRecord, MachineRecord, ModeRecord, Period, PlantRecord
 from dueline.db.row_checks import checked
 from dueline.db.tables.plant import (
-    Calendar,
     Downtime,
     ExtraShift,
-    Holiday,
     Machine,
     MaintenanceMode,
     Plant,
     PlantRules,
-    Shift,
 )
+from dueline.db.writers.plant import write_calendar
+
+_CALENDAR_PARTS = ("shifts", "periods", "holidays")
 
 
 @command(Role.SUPERVISOR)
 def edit_plant(session: Session, changes: Mapping[str, Any], *, by: Author, seen: PlantRecord | None = None) -> None:
-    """`seen` holds the rules as the editor read them. Saving also gives the unreadable rules their defaults."""
+    """Changes some of the plant's rules, and keeps the others.
+
+    `seen` holds the rules as the editor read them. Saving also gives the unreadable rules their defaults.
+    """
     lock_floor(session)
-    current, rules = read_plant(session), set(PlantRules.model_fields)
+    current = read_plant(session)
+    rules = set(PlantRules.model_fields)
     old = current.model_dump(include=rules)
     if seen:
         changes = own_changes(changes, seen.model_dump(include=rules), old, "the plant")
@@ -48,10 +53,12 @@ def edit_plant(session: Session, changes: Mapping[str, Any], *, by: Author, seen
 def save_machine(
     session: Session, machine_id: str, changes: Mapping[str, Any], *, by: Author, seen: Mapping[str, Any] | None = None
 ) -> None:
-    """Adds the machine, or edits it. The keys are columns of `machine`; `seen` holds them as the editor read them."""
+    """Adds a machine, or changes some of its columns. `seen` holds those as the editor read them."""
     lock_floor(session)
     if not machine_id.strip():
         raise EditError("A machine needs an id.")
+    if machine_id == OUTSIDE:
+        raise EditError(f"{OUTSIDE} stands for outside steps, so no machine can have that id.")
     current = read_machines(session).get(machine_id)
     old = dict(current or MachineRecord(id=machine_id))
     stored = old | {"calendar_id": old["calendar"] and old["calendar"].id}
@@ -83,7 +90,7 @@ def set_modes(
     by: Author,
     seen: Sequence[ModeRecord] | None = None,
 ) -> None:
-    """`seen` holds the modes as the editor read them."""
+    """Replaces a machine's maintenance modes. `seen` holds them as the editor read them."""
     lock_floor(session)
     machine = read_machine(session, machine_id)
     if seen is not None and tuple(seen) != machine.modes:
@@ -102,22 +109,16 @@ def set_modes(
 def save_calendar(
     session: Session, calendar: CalendarRecord, *, by: Author, seen: CalendarRecord | None = None
 ) -> None:
-    """Adds the calendar, or replaces its shifts and holidays."""
+    """Adds a calendar, or replaces its shifts, periods and holidays. Those that it leaves out stay, as do breaks."""
     lock_floor(session)
     current = read_calendars(session).get(calendar.id)
     if seen and seen != current:
         raise ConflictError.about(f"the calendar {calendar.id}")
-    if len({(shift.weekday, shift.start_minute) for shift in calendar.shifts}) < len(calendar.shifts):
-        raise EditError("Two shifts begin at the same time on the same day.")
+    calendar = _complete(calendar, current) if current else calendar
     if calendar == current:
         return
-    session.merge(Calendar(id=calendar.id))
-    session.flush()
-    for table in (Shift, Holiday):
-        session.connection().execute(sa.delete(table).where(col(table.calendar_id) == calendar.id))
-    session.add_all(Shift(calendar_id=calendar.id, **dict(shift)) for shift in calendar.shifts)
-    session.add_all(Holiday(calendar_id=calendar.id, day=day) for day in set(calendar.holidays))
-    fields = differences(dict(current or {}), {"shifts": calendar.shifts, "holidays": calendar.holidays})
+    write_calendar(session, calendar)
+    fields = differences(dict(current or {}), {name: getattr(calendar, name) for name in _CALENDAR_PARTS})
     log_change(
         session, by, "calendar", f"{'Changed' if current else 'Added'} the calendar {calendar.id}", fields=fields
     )
@@ -125,6 +126,7 @@ def save_calendar(
 
 @command(Role.SUPERVISOR)
 def add_downtime(session: Session, machine_id: str, downtime: DowntimeRecord, *, by: Author) -> None:
+    """Adds a period in which a machine cannot work."""
     read_machine(session, machine_id)
     row = Downtime(machine_id=machine_id, **downtime.model_dump(exclude={"id"}))
     session.add(row)
@@ -133,6 +135,7 @@ def add_downtime(session: Session, machine_id: str, downtime: DowntimeRecord, *,
 
 @command(Role.SUPERVISOR)
 def add_extra_shift(session: Session, machine_id: str, shift: Period, *, by: Author) -> None:
+    """Adds a period in which a machine works outside its shifts."""
     read_machine(session, machine_id)
     row = ExtraShift(machine_id=machine_id, start_at=shift.start_at, end_at=shift.end_at)
     session.add(row)
@@ -141,12 +144,27 @@ def add_extra_shift(session: Session, machine_id: str, shift: Period, *, by: Aut
 
 @command(Role.SUPERVISOR)
 def remove_downtime(session: Session, downtime_id: int, *, by: Author) -> None:
+    """Removes a period of downtime."""
     _remove(session, by, session.get(Downtime, downtime_id, with_for_update=True), "downtime")
 
 
 @command(Role.SUPERVISOR)
 def remove_extra_shift(session: Session, shift_id: int, *, by: Author) -> None:
+    """Removes an extra shift."""
     _remove(session, by, session.get(ExtraShift, shift_id, with_for_update=True), "extra shift")
+
+
+def _complete(calendar: CalendarRecord, current: CalendarRecord) -> CalendarRecord:
+    """Fills in from the stored calendar what the editor left out, as opposed to what they emptied."""
+    breaks = {(shift.weekday, shift.start_minute, shift.end_minute): shift.breaks for shift in current.shifts}
+    shifts = tuple(
+        shift
+        if "breaks" in shift.model_fields_set
+        else shift.model_copy(update={"breaks": breaks.get((shift.weekday, shift.start_minute, shift.end_minute), ())})
+        for shift in calendar.shifts
+    )
+    left_out = {name: getattr(current, name) for name in _CALENDAR_PARTS if name not in calendar.model_fields_set}
+    return calendar.model_copy(update={"shifts": shifts} | left_out)
 
 
 def _remove(session: Session, by: Author, row: Downtime | ExtraShift | None, kind: str) -> None:

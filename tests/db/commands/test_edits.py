@@ -6,8 +6,15 @@ from dueline.db.commands import plant_edits
 from dueline.db.commands.job_edits import add_job, edit_job
 from dueline.db.errors import ConflictError, EditError
 from dueline.db.queries.jobs import read_job
-from dueline.db.queries.plant import read_machine, read_plant
-from dueline.db.records.plant import CalendarRecord, DowntimeRecord, ModeRecord, Period, ShiftRecord
+from dueline.db.queries.plant import read_calendars, read_machine, read_plant
+from dueline.db.records.plant import (
+    CalendarPeriodRecord,
+    CalendarRecord,
+    DowntimeRecord,
+    ModeRecord,
+    Period,
+    ShiftRecord,
+)
 from support.plants import at
 
 NOW = "mon 08:00"
@@ -111,3 +118,35 @@ def test_edits_of_the_rules_and_of_a_machine_merge_unless_they_collide(any_shop)
     shop.do(NOW, plant_edits.save_machine, "M1", machine | {"name": "Mill"}, seen=machine)
     rules, machine = shop.read(read_plant), shop.read(read_machine, "M1")
     assert (rules.late_cost, rules.currency, machine.name, machine.calendar) == (20, "CHF", "Mill", None)
+
+
+def test_a_calendar_keeps_the_breaks_periods_and_holidays_that_an_edit_leaves_out(any_shop):
+    def save(**parts):
+        any_shop.do(NOW, plant_edits.save_calendar, CalendarRecord(id="early", **parts))
+        return any_shop.read(read_calendars)["early"]
+
+    hours = {"start_minute": 360, "end_minute": 840}
+    monday = ShiftRecord(weekday=0, breaks=((600, 615),), **hours)
+    tuesday = ShiftRecord(weekday=1, **hours)
+    summer = CalendarPeriodRecord(first_day=date(2026, 7, 1), last_day=date(2026, 8, 31), shifts=(monday,))
+    whole = save(shifts=(monday,), periods=(summer,), holidays=(date(2026, 3, 9),))
+    assert (whole.shifts, whole.periods) == ((monday,), (summer,))
+    edited = save(shifts=(ShiftRecord(weekday=0, **hours), tuesday))
+    assert edited == whole.model_copy(update={"shifts": (monday, tuesday)})
+    emptied = save(shifts=(ShiftRecord(weekday=0, breaks=(), **hours),), periods=())
+    assert (emptied.shifts[0].breaks, emptied.periods, emptied.holidays) == ((), (), whole.holidays)
+
+
+def test_efficiency_and_priorities_are_checked_and_outlast_other_edits(any_shop):
+    shop = any_shop
+    shop.do(NOW, plant_edits.save_machine, "M1", {"efficiency": 0.8})
+    shop.do(NOW, plant_edits.edit_plant, {"priority_factors": {"VIP": 5}, "priority_urgent_end": "high"})
+    shop.do(NOW, plant_edits.save_machine, "M1", {"name": "Mill"})
+    shop.do(NOW, plant_edits.edit_plant, {"currency": "CHF"})
+    plant = shop.read(read_plant)
+    assert (plant.priority_factor("vip"), plant.priority_urgent_end) == (5, "high")
+    assert shop.read(read_machine, "M1").efficiency == 0.8
+    with pytest.raises(EditError, match="efficiency"):
+        shop.do(NOW, plant_edits.save_machine, "M1", {"efficiency": 0})
+    with pytest.raises(EditError, match="priority_factors"):
+        shop.do(NOW, plant_edits.edit_plant, {"priority_factors": {"VIP": -1}})
