@@ -64,7 +64,7 @@ class Shop:
             return reader(session, *arguments, **options)
 
     def entries(self, machine="M1"):
-        return self.read(read_lists).get(machine, ())
+        return self.read(read_lists, machine).get(machine, ())
 
     def entry(self, job):
         [entry] = [
