@@ -62,6 +62,10 @@ class WeekSection(Section):
             for hours in shifts
         )
 
+    def days(self) -> set[int]:
+        """Returns the weekdays that the section names, with or without shifts."""
+        return {day for key in self.__pydantic_extra__ for day in parse_weekdays(key)}
+
     def warnings(self) -> Iterator[str]:
         """Names each night shift that is written in parts, since those after midnight fall on the wrong day."""
         for key, shifts in self.__pydantic_extra__.items():

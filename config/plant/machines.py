@@ -45,7 +45,7 @@ class MaintenanceSection(Section):
             raise ValueError("give either modes and run_so_far, or first, every and duration, not both")
         if periodic and missing:
             raise ValueError(f"periodic stops also need {' and '.join(missing)} (first is one stop's date and time)")
-        if not periodic and not self.modes and self.model_fields_set - {"modes"}:
+        if not periodic and self.model_fields_set and "modes" not in self.model_fields_set:
             raise ValueError("give modes, or first, every and duration")
         for number, (shorter, longer) in enumerate(pairwise(self.modes), start=1):
             run = f"T{number + 1}"

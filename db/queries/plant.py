@@ -1,6 +1,7 @@
 """Reads the plant's description. A record with a bad row comes back with its fault, and the others stay usable."""
 
 from collections import defaultdict
+from contextlib import suppress
 from typing import Any
 
 from pydantic import ValidationError
@@ -9,7 +10,7 @@ from sqlmodel import Session, SQLModel, col
 from dueline.config.errors import DuelineError
 from dueline.config.toml_file import suggest
 from dueline.db.errors import EditError
-from dueline.db.records.plant import CalendarRecord, FamilyRecord, MachineRecord, PlantRecord
+from dueline.db.records.plant import CalendarRecord, FamilyRecord, MachineRecord, Period, PlantRecord
 from dueline.db.row_checks import Row, describe, read_rows, salvage
 from dueline.db.tables.floor import MachineState
 from dueline.db.tables.plant import (
@@ -49,6 +50,16 @@ def read_families(session: Session) -> dict[str, FamilyRecord]:
 def read_calendars(session: Session) -> dict[str, CalendarRecord]:
     """Reads all calendars, by id."""
     return {name: salvage(CalendarRecord, row, id="?") for name, row in _calendars(session).items()}
+
+
+def read_shared_extra_shifts(session: Session) -> defaultdict[str, list[Period]]:
+    """Reads the valid extra shifts of each calendar. A machine's record holds them beside its own."""
+    shifts = defaultdict(list)
+    for row in read_rows(session, ExtraShift, col(ExtraShift.machine_id).is_(None)):
+        calendar_id = row.pop("calendar_id", "")
+        with suppress(ValidationError):
+            shifts[calendar_id].append(Period.model_validate(row))
+    return shifts
 
 
 def read_machines(session: Session) -> dict[str, MachineRecord]:
