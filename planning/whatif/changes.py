@@ -218,6 +218,10 @@ class ChangedJob(JobChange):
             values |= self._first_step_columns(draft) if job.step == steps[0].step else {}
             values |= self._last_step_columns(draft) if job.step == steps[-1].step else {}
             draft.edit_job(job, **values)
+        if self.priority and self.id not in draft.jobs:
+            # An order has the highest priority of its steps, finished ones included.
+            for job in [job for job in draft.jobs.values() if job.order_id == self.id and job.priority]:
+                draft.edit_job(job, priority=self.priority)
         if self.due and (order := steps[-1].order_id) and steps[-1].step is not None:
             later = (job for job in draft.jobs.values() if job.order_id == order and job.status != "cancelled")
             if any((job.step or 0) > steps[-1].step for job in later):

@@ -6,12 +6,13 @@ from datetime import timedelta
 from functools import cached_property
 from typing import NamedTuple
 
-from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import Entry, Snapshot
 from dueline.db.records.plant import PlantRecord
 from dueline.optimizer.schedule import TOLERANCE
+from dueline.planning.inputs.routing import order_name
 from dueline.planning.plan import Plan
 from dueline.planning.policy.search import Effort
+from dueline.planning.policy.stability import required_saving
 from dueline.planning.whatif.scenario import Scenario
 
 
@@ -31,7 +32,7 @@ class Side:
     def finishes(self) -> dict[str, Entry]:
         """Maps each job to the line that finishes it. An order counts once, under its own name."""
         jobs = sorted((entry for entry in self.entries if entry.job_id), key=lambda entry: entry.end_at)
-        return {name_of(self.snapshot.jobs[entry.job_id or ""]): entry for entry in jobs}
+        return {order_name(self.snapshot.jobs[entry.job_id or ""]): entry for entry in jobs}
 
 
 class JobDifference(NamedTuple):
@@ -99,8 +100,9 @@ class Comparison:
 
     @property
     def has_other_prices(self) -> bool:
-        """Tells whether the scenario changes the cost rates or the objective."""
-        return self.before.snapshot.plant != self.after.snapshot.plant
+        """Tells whether the scenario changes the cost rates, the objective or a priority."""
+        has_priority = any(job.priority for job in self.scenario.change_jobs)
+        return has_priority or self.before.snapshot.plant != self.after.snapshot.plant
 
     @property
     def changes_nothing(self) -> bool:
@@ -110,12 +112,10 @@ class Comparison:
 
 def is_worth_it(saving: float, cost: float, plant: PlantRecord) -> bool:
     """Tells whether a saving passes the plant's minimum, below which a difference between two plans is noise."""
-    return saving > max(plant.min_saving, plant.min_saving_percent / 100 * cost) + TOLERANCE
+    return saving > required_saving(cost, plant.min_saving, plant.min_saving_percent) + TOLERANCE
 
 
-def name_of(job: JobRecord) -> str:
-    """Returns the name that a job counts under: its order's if it is a step of one."""
-    return job.order_id if job.order_id and job.step is not None else job.id
+name_of = order_name  # MOVED
 
 
 def lateness(entry: Entry | None) -> timedelta:

@@ -10,6 +10,7 @@ from dueline.db.records.plans import Snapshot
 from dueline.optimizer import Block, Job, Machine, Objective, Problem, Schedule, UsageMaintenance, solve
 from dueline.planning.inputs.calendar import to_minute
 from dueline.planning.inputs.cells import Cell, prepare
+from dueline.planning.inputs.outside_steps import planned_machine
 from dueline.planning.model.sequences import arrange
 from dueline.planning.model.translation import Translation, translate
 from dueline.planning.policy.search import Effort
@@ -141,6 +142,9 @@ def _translate_together(snapshot: Snapshot, names: set[str]) -> Translation:
     """Builds one problem for all the cells that hold these jobs."""
     preparation = prepare(snapshot)
     _check_plannable(names, preparation.set_aside)
+    # An outside step is under way once its predecessors are done, though its row may still be open.
+    if running := sorted(name for cell in preparation.cells for name in names.intersection(cell.running)):
+        raise ScenarioError("\n".join(f"{name} is under way, so it gets no quote." for name in running))
     cells = [cell for cell in preparation.cells if names & cell.jobs.keys()]
     translation = translate(
         Cell(
@@ -163,7 +167,7 @@ def _sequences_in(baseline: Side, problem: Problem) -> dict[str, list[str]]:
     """Returns the baseline's sequences with the new jobs last, where they delay no other."""
     lines = {entry.job_id or "": entry for entry in baseline.entries}
     rank = {job.id: to_minute(lines[job.id].start_at) if job.id in lines else math.inf for job in problem.jobs}
-    return arrange(problem, rank, {name: entry.machine_id for name, entry in lines.items()})
+    return arrange(problem, rank, {name: planned_machine(entry) for name, entry in lines.items()})
 
 
 def _with_free_stops(machine: Machine) -> Machine:

@@ -8,8 +8,9 @@ from itertools import count
 from dueline.db.records.base import DAY_MINUTES
 from dueline.db.records.plans import Entry, Snapshot
 from dueline.planning.inputs.calendar import to_minute, to_time
+from dueline.planning.inputs.routing import order_name
 from dueline.planning.whatif.changes import ChangedJob, NewJob
-from dueline.planning.whatif.comparison import Comparison, JobDifference, is_worth_it, lateness, name_of
+from dueline.planning.whatif.comparison import Comparison, JobDifference, is_worth_it, lateness
 from dueline.planning.whatif.draft import ScenarioError, SnapshotDraft
 from dueline.planning.whatif.due_dates import Completion, DueDateFinder
 from dueline.planning.whatif.progress import Watch
@@ -41,7 +42,7 @@ class Offer:
         own = [
             entry
             for entry in after.entries
-            if entry.job_id and name_of(after.snapshot.jobs[entry.job_id]) in self.names
+            if entry.job_id and order_name(after.snapshot.jobs[entry.job_id]) in self.names
         ]
         return sorted(own, key=lambda entry: entry.start_at)
 
@@ -137,7 +138,7 @@ def best_common_due(study: Study, names: Sequence[str], watch: Watch) -> CommonD
     saving.
     """
     draft = SnapshotDraft(study.snapshot)
-    orders = tuple(dict.fromkeys(name_of(draft.jobs_named(name)[-1]) for name in names))
+    orders = tuple(dict.fromkeys(order_name(draft.jobs_named(name)[-1]) for name in names))
     if len(orders) < 2:
         raise ScenarioError("A common due date needs at least two jobs or orders.")
     last_steps = [draft.jobs_named(name)[-1] for name in orders]

@@ -52,7 +52,8 @@ class Study:
         edited = scenario.edit(self.snapshot)
         changed = prepare(edited)
         cells = _cells(changed, machines)
-        self._plan_baseline({name for cell in cells for name in cell.machines}, watch.part(0, 0.5))
+        both_sides = (*cells, *_cells(self._baseline, machines))
+        self._plan_baseline({name for cell in both_sides for name in cell.machines}, watch.part(0, 0.5))
         self._search([cell for cell in cells if cell.fingerprint not in self._plans], watch.part(0.5, 1))
         known = {cell.fingerprint for cell in self._baseline.cells}
         touched = frozenset(name for cell in changed.cells if cell.fingerprint not in known for name in cell.machines)
