@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Callable
 from itertools import pairwise
 
 from dueline.config.errors import FileError
@@ -18,19 +19,33 @@ _BYTE_ORDER_MARKS = {
 # What Windows, DOS and the Mac write in Western and Central Europe. Statistical detectors misjudge these on the
 # handful of accented words that a job file has, so they are told apart by whether those words look like words.
 _LATIN_PAGES = ("windows-1252", "cp850", "macintosh", "windows-1250")
+# What Windows writes in Poland, Turkey and China. Their headers give these away.
+_NATIONAL_PAGES = ("windows-1250", "windows-1254", "gb18030", "cp950")
+_SAMPLE_BYTES = 4000
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
 _SIGNS_IN_WORDS = "×’\u00b4–—°º±²³¼½¾·µØø€§®™…\u00a0"
 _SIGNS_AROUND_WORDS = "„“”\u2018«»£¥©•"
 _MOST_WORDS = 2000
 _INVISIBLE = str.maketrans("\u00a0\u2007\u202f", "   ", "\u00ad\u200b\u200e\u200f\u202a\u202c\ufeff")
+# Letters that have no accent to take off, and the umlauts, which German spells out.
+_PLAIN_LETTERS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "\u0131": "i", "ł": "l", "ø": "o", "œ": "oe"})
 
 
-def decode(content: bytes, file_name: str, encoding: str | None, remedy: str) -> tuple[str, str | None]:
-    """The text with Unix line ends, and a note for the user if its encoding had to be inferred."""
-    encoding, note = _marked_encoding(content) or encoding, None
+def decode(
+    content: bytes, file_name: str, encoding: str | None, remedy: str, known_words: Callable[[str], int] | None = None
+) -> tuple[str, str | None]:
+    """Returns the text with Unix line ends, and a note for the user if its encoding had to be inferred.
+
+    `known_words` counts the words that the caller recognises in the beginning of the text.
+    """
+    encoding = _marked_encoding(content) or encoding
+    note = None
     if not encoding and not _decodes(content, "utf-8"):
         words = list(dict.fromkeys(_FOREIGN_WORD.findall(content)))[:_MOST_WORDS]
-        encoding = _latin_page(content, words) or _other_page(content, words, file_name, remedy)
+        encoding = _latin_page(content, words)
+        if known_words:
+            encoding = _page_with_more_known_words(content, encoding or _LATIN_PAGES[0], known_words) or encoding
+        encoding = encoding or _other_page(content, words, file_name, remedy)
         example = max(words[:20], key=len).decode(encoding, "replace")
         note = f"The text is read as {encoding}, which gives {example!r}. If that is wrong, {remedy}."
     try:
@@ -45,8 +60,21 @@ def tidy(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))
 
 
+def fold(text: str) -> str:
+    """Reduces text to small letters without accents, and digits, so that the spellings of a word are equal."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).casefold().translate(_PLAIN_LETTERS)
+        text = unicodedata.normalize("NFD", text)
+    return re.sub(r"[\W_]+", "", text.lower())
+
+
+def spellings(word: str) -> set[str]:
+    """Returns a word's folded forms: with its umlauts spelled out, and with their dots left off."""
+    return {fold(word), fold(word.lower().translate(str.maketrans("äöü", "aou")))}
+
+
 def _marked_encoding(content: bytes) -> str | None:
-    """The Unicode encoding that a byte-order mark gives away, or the zero bytes of UTF-16 without one."""
+    """Returns the Unicode encoding that a byte-order mark gives away, or the zero bytes of UTF-16 without one."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding
@@ -65,6 +93,12 @@ def _latin_page(content: bytes, words: list[bytes]) -> str | None:
     umlauts = {page: sum(map(b" ".join(words).decode(page).count, "äöüßé")) for page in pages}
     best = min(pages, key=lambda page: (odd_words[page], page != _LATIN_PAGES[0], -umlauts[page]))
     return best if 5 * odd_words[best] <= len(words) else None
+
+
+def _page_with_more_known_words(content: bytes, usual: str, known_words: Callable[[str], int]) -> str | None:
+    pages = [usual, *(page for page in _NATIONAL_PAGES if _decodes(content, page))]
+    best = max(pages, key=lambda page: known_words(content[:_SAMPLE_BYTES].decode(page, "replace")))
+    return None if best == usual else best
 
 
 def _is_odd(word: str) -> bool:

@@ -1,4 +1,4 @@
-"""Numbers as people and spreadsheets write them: 1,5 or 1.5, and 1.200,5 or 1,200.5 or 1 200."""
+"""Reads numbers as people and spreadsheets write them: 1,5 or 1.5, and 1.200,5 or 1,200.5 or 1 200."""
 
 import re
 from typing import Literal
@@ -22,7 +22,7 @@ class UnsettledMarkError(ValueError):
 
 
 def readings(text: str) -> dict[DecimalMark, float]:
-    """The value of an unsigned number under each decimal mark that fits it."""
+    """Returns the value of an unsigned number under each decimal mark that fits it."""
     return {
         mark: float(f"{re.sub('[^0-9]', '', form['whole'])}.{form['fraction'] or 0}{form['exponent'] or ''}")
         for mark, pattern in _FORMS.items()
@@ -41,7 +41,8 @@ def parse_number(text: str, mark: DecimalMark | None = None) -> float:
         if mark not in values:
             raise ValueError(f"is not a number with {mark!r} as its decimal mark")
         return values[mark]
-    low, high = min(values.values()), max(values.values())
+    low = min(values.values())
+    high = max(values.values())
     if low != high:
         raise UnsettledMarkError(f"could mean {low:g} or {high:g}")
     return low

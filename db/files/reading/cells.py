@@ -5,27 +5,34 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, tzinfo
+from functools import lru_cache
 from typing import Literal
 
-from dueline.config.durations import MINUTES_PER_UNIT, exact_minutes, round_up
+from dueline.config.durations import exact_minutes, round_up, unit_minutes
 from dueline.config.imports import DateOrder
 from dueline.config.mapping import ColumnMapping
 from dueline.config.numbers import MAX_MONEY, NUMBER, DecimalMark, parse_number, readings
 from dueline.config.times import UnsettledOrderError, last_minute, on_clock, order_shown, read_time
 from dueline.config.toml_file import suggest
-from dueline.db.files.reading.sheets import Number, trim
-from dueline.db.files.reading.words import STATUS_OF, TRUTH_OF, Header, fold
+from dueline.db.files.reading.headers import Header
+from dueline.db.files.reading.measures import Measure, find_measure, grammar_words
+from dueline.db.files.reading.sheets import LabelledNumber, Number, trim
+from dueline.db.files.reading.vocabulary import TRUTH_OF, fold, meanings, status_of
 
 MAX_NAME_LENGTH = 200
 _MOST_SUGGESTIONS = 100
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|REF!|BEZUG!|VALUE!|WERT!|NAME\?|DIV/0!|NUM!|ZAHL!|NULL!|#+)")
 _CURRENCY = re.compile(r"[$€£¥₹]|\b[A-Z]{3}\b|(?<=[0-9])[A-Z]{3}\b|(?<=[0-9])[.,]-| ?/ ?(h|hr|hour|Std\.?)$")
+_PIECE_WORDS = grammar_words("piece")
+_NEUTRAL_LABELS = grammar_words("remark")
+_STANDARD_FORMATS = meanings("standard_formats")
+_STANDARD_BASES = meanings("standard_bases")
 _DOTTED_DATE = re.compile(r"[0-9]\. ?[0-9]{1,2}\.")
 
 
 @dataclass(frozen=True)
 class Known:
-    """What the database says that a file may refer to. `machines` maps ids to names."""
+    """The time zone, and the machines (ids and names), groups and jobs that a file may refer to."""
 
     zone: tzinfo
     machines: Mapping[str, str | None]
@@ -35,7 +42,10 @@ class Known:
 
 @dataclass
 class CellReader:
-    """Each method takes a cell that is not empty, and raises a ValueError that completes a sentence about it."""
+    """Reads the cells of one file.
+
+    Each method takes a cell that is not empty, and raises a ValueError that completes a sentence about it.
+    """
 
     known: Known
     mapping: ColumnMapping
@@ -49,7 +59,7 @@ class CellReader:
         # Ids that another program stored with spaces around them, say, are still those jobs.
         self._untidy_ids = {tidied: job for job in self.known.jobs if job and (tidied := trim(job)) != job}
         self._suggestions: dict[str, str] = {}
-        self._statuses = STATUS_OF | {fold(word) or word: status for word, status in self.mapping.statuses.items()}
+        self._statuses = {fold(word) or word: status for word, status in self.mapping.statuses.items()}
         self._aliases = {alias.casefold(): machine for alias, machine in self.mapping.machines.items()}
         self._places: dict[str, set[tuple[str, str]]] = {}
         for kind, spellings in (
@@ -73,6 +83,7 @@ class CellReader:
                 self._orders_shown[_is_dotted(cell)].setdefault(order, cell)
 
     def name(self, cell: str) -> str:
+        """Reads text that names something."""
         if _SPREADSHEET_ERROR.fullmatch(cell):
             raise ValueError("is a spreadsheet's error; mend the formula")
         if len(cell) > MAX_NAME_LENGTH or re.search("[\x00\ud800-\udfff]", cell):
@@ -80,6 +91,7 @@ class CellReader:
         return str(cell)
 
     def job_id(self, cell: str) -> str:
+        """Reads a job's id, in the spelling that the database has for it."""
         cell = cell if cell in self.known.jobs else self._untidy_ids.get(cell, cell)
         if cell not in self.known.jobs:
             if re.fullmatch(r"[0-9][.,][0-9]+[eE]\+[0-9]+", cell):
@@ -89,13 +101,15 @@ class CellReader:
         return self.name(cell)
 
     def job_ids(self, cell: str) -> tuple[str, ...]:
+        """Reads a list of job ids."""
         return (cell,) if cell in self.known.jobs else tuple(sorted({self.job_id(part) for part in _split(cell, ";,")}))
 
     def knows_place(self, cell: str) -> bool:
+        """Tells whether a cell names a machine or a group of the plant."""
         return self._aliases.get(cell.casefold(), cell).casefold() in self._places
 
     def place(self, cell: str, kind: Literal["machine", "group"] | None = None) -> tuple[str, str]:
-        """Whether it is a machine or a group, and its id. Letter case counts only to tell two apart."""
+        """Returns "machine" or "group", and its id. Letter case counts only to tell two apart."""
         cell = self._aliases.get(cell.casefold(), cell)
         if kind != "group" and cell in self.known.machines:
             return "machine", str(cell)
@@ -112,30 +126,65 @@ class CellReader:
         raise ValueError(f"is an unknown {kind or 'machine'}{remedy}")
 
     def number(self, cell: str) -> float:
-        return parse_number(" ".join(cell.split()), self._mark_for(cell))
+        """Reads a number of at least 0, which may be followed by a word for pieces."""
+        text = " ".join(_bare(cell).split())
+        if (counted := re.fullmatch(r"(.*[0-9]) ?([^\W\d_]+)\.?", text)) and fold(counted[2]) in _PIECE_WORDS:
+            text = counted[1]
+        return parse_number(text, self._mark_for(cell))
+
+    def percent(self, cell: str) -> float:
+        """Reads a number of percent, with or without its sign."""
+        return parse_number(_bare(cell).strip("% "), self._mark_for(cell))
 
     def minutes(self, cell: str, header: Header, row_unit: float | None = None) -> float:
-        unit = row_unit or header.unit or MINUTES_PER_UNIT.get(self.mapping.duration_unit or "")
+        """Reads a duration without rounding it. A bare number has the row's unit, the header's or the mapping's."""
+        unit = row_unit or header.unit or unit_minutes(self.mapping.duration_unit or "")
+        if isinstance(cell, LabelledNumber):
+            return _labelled_minutes(cell, header, unit)
         if not unit and re.fullmatch("0[.,][0-9]{4,}", cell):
             raise ValueError("looks like a part of a day; put the unit in the header, as in 'duration (days)'")
         return exact_minutes(cell, unit, self._mark_for(cell))
 
     def whole_minutes(self, cell: str, header: Header) -> int:
+        """Reads a duration in the header's unit, rounded up."""
+        if isinstance(cell, LabelledNumber):
+            return round_up(_labelled_minutes(cell, header, header.unit))
         return round_up(exact_minutes(cell, header.unit, self._mark_for(cell)))
 
+    def minutes_per_piece(self, standard: str, standard_format: str, basis: str = "") -> float:
+        """Reads a production standard as minutes a piece, or 0 if it is a fixed time. `basis` is Epicor's StdBasis."""
+        measure = _standard_measure(standard_format)
+        amount = self.number(standard)
+        if measure.per_time:
+            return measure.per_time / amount if amount else 0
+        if not (measure.unit and measure.per_pieces):
+            return 0
+        if basis and fold(basis) not in _STANDARD_BASES:
+            raise ValueError(f"has the unknown basis {basis!r}; write E, C, M or T for 1, 100, 1000 or 10000 pieces")
+        pieces = max(measure.per_pieces, float(_STANDARD_BASES.get(fold(basis), 1)))
+        return amount * measure.unit / pieces
+
+    def fixed_minutes(self, standard: str, standard_format: str) -> float:
+        """Reads a production standard as minutes for the whole lot, or 0 if it depends on the quantity."""
+        measure = _standard_measure(standard_format)
+        return self.number(standard) * measure.unit if measure.unit and not measure.per_pieces else 0
+
     def unit(self, cell: str) -> float:
-        if fold(cell) not in MINUTES_PER_UNIT:
-            raise ValueError("is not a unit of time; write seconds, minutes, hours or days")
-        return MINUTES_PER_UNIT[fold(cell)]
+        """Reads a unit of time as its minutes."""
+        if minutes := unit_minutes(cell):
+            return minutes
+        raise ValueError("is not a unit of time; write seconds, minutes, hours or days")
 
     def machine_durations(self, cell: str) -> dict[str, int]:
+        """Reads a list of machines with the job's minutes on each."""
         durations = {}
         for part in _split(cell, ";"):
             name, _, duration = (text.strip() for text in part.rpartition("=" if "=" in part else ":"))
             if not name:
                 raise ValueError("is not a list such as MILL-1=90; MILL-2=2h")
             try:
-                machine, minutes = self.place(name, "machine")[1], self.whole_minutes(duration, Header())
+                _, machine = self.place(name, "machine")
+                minutes = self.whole_minutes(duration, Header())
             except ValueError as error:
                 raise ValueError(f"has the part {part!r}, which {error}") from None
             if machine in durations or not minutes:
@@ -144,35 +193,47 @@ class CellReader:
         return durations
 
     def money(self, cell: str, header: Header) -> float:
-        """An hour's worth, where the header gives the cost for another span of time."""
+        """Reads an amount of money, and converts one for another span of time to an hour's."""
         amount = self.number(cell if isinstance(cell, Number) else _CURRENCY.sub("", cell).strip())
-        amount = amount * 60 / header.unit if header.unit not in (None, 60) else amount
+        span = (find_measure(cell.label).per_time if isinstance(cell, LabelledNumber) else None) or header.unit
+        amount = amount * 60 / span if span and span != 60 else amount
         if amount > MAX_MONEY:
             raise ValueError(f"is above the limit of {MAX_MONEY:,}")
         return amount
 
     def step(self, cell: str) -> int:
-        if not (digits := re.fullmatch(r"([0-9]{1,9})(?:[.,]0)?", cell)):
+        """Reads a step's number."""
+        if not (digits := re.fullmatch(r"([0-9]{1,9})(?:[.,]0)?", _bare(cell))):
             raise ValueError("is not a step's number, such as 10")
         return int(digits[1])
 
     def status(self, cell: str) -> str:
-        if status := self._statuses.get(fold(cell) or cell):
-            return status
+        """Reads a job's status, by the mapping's words and then the usual ones."""
+        if status := self._status(cell):
+            return "held" if status == "blocked" else status
         raise ValueError("is an unknown status; write open, held, running, done or cancelled, or add it to a mapping")
 
+    def is_blocked(self, cell: str) -> bool:
+        """Tells whether a status may only mean that the step waits for its predecessor."""
+        return self._status(cell) == "blocked"
+
     def truth(self, cell: str) -> bool:
+        """Reads yes or no."""
         if fold(cell) not in TRUTH_OF:
             raise ValueError("is neither yes nor no")
         return TRUTH_OF[fold(cell)]
 
     def span(self, cell: str, header: Header) -> tuple[datetime, datetime]:
-        """The first and the last minute of a date; twice the same for a time."""
-        written, zone = self._written_time(cell, header), self.known.zone
+        """Returns the first and the last minute of a date, or twice the same moment for a time."""
+        written = self._written_time(_bare(cell), header)
+        zone = self.known.zone
         if not isinstance(written, datetime):
             return on_clock(written, zone), last_minute(written, zone)
         moment = on_clock(written, header.zone or zone)
         return moment, moment
+
+    def _status(self, cell: str) -> str | None:
+        return self._statuses.get(fold(cell) or cell) or status_of(cell)
 
     def _mark_for(self, cell: str) -> DecimalMark | None:
         return "." if isinstance(cell, Number) else self.mapping.decimal_mark or self._mark
@@ -199,9 +260,37 @@ class CellReader:
 
 
 def join_list(parts: Iterable[str]) -> str:
-    """The inverse of `_split`."""
+    """Writes items as one cell that reads back as the same list."""
     quoted = ('"' + part.replace('"', '""') + '"' if re.search('[;,"]', part) else part for part in parts)
     return "; ".join(quoted)
+
+
+def _bare(cell: str) -> str:
+    """Returns a cell without the text that its number format adds."""
+    return cell.value if isinstance(cell, LabelledNumber) else cell
+
+
+def _labelled_minutes(cell: LabelledNumber, header: Header, column_unit: float | None) -> float:
+    """Reads a duration in the unit that its number format shows, which counts before the column's."""
+    measure = find_measure(cell.label)
+    unknown = [word for word in measure.rest if word not in _NEUTRAL_LABELS]
+    is_whole_time = header.field in ("duration", "setup") and "time_per_piece" not in header.also
+    if measure.is_unclear or measure.per_time or measure.is_percent or (unknown and not measure.unit):
+        raise ValueError(f"is shown in {cell.label!r}, which is no unit of time that is known; change its format")
+    if measure.per_pieces and is_whole_time:
+        raise ValueError("is shown as a time for each piece; give the column the header 'time per piece'")
+    minutes = exact_minutes(cell.value, measure.unit or column_unit, ".")
+    return minutes * header.pieces / measure.per_pieces if measure.per_pieces else minutes
+
+
+@lru_cache(100)
+def _standard_measure(standard_format: str) -> Measure:
+    measure = find_measure(_STANDARD_FORMATS.get(fold(standard_format), standard_format))
+    is_time = measure.unit and not measure.per_time and measure.rest == ([] if measure.per_pieces else ["fixed"])
+    is_rate = measure.per_time and measure.counts_pieces and not (measure.unit or measure.rest)
+    if measure.is_unclear or not (is_time or is_rate):
+        raise ValueError(f"has the unknown format {standard_format!r}; write it like Min/Part, Parts/Hr or Fixed Hours")
+    return measure
 
 
 def _split(cell: str, separators: str) -> list[str]:

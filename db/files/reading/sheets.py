@@ -1,8 +1,9 @@
-"""What CSV files and workbooks have in common: numbered rows of text cells, within limits."""
+"""Defines what CSV files and workbooks are read into: numbered rows of text cells, within limits of size."""
 
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Self
 
 from dueline.config.decoding import tidy
 from dueline.config.errors import FileError
@@ -12,7 +13,7 @@ MAX_ROWS = 200_000
 MAX_CELLS = 8_000_000
 MAX_COLUMNS = 1000
 
-# Told what is being done, and the share of it that is finished.
+# A callback that gets the name of the stage, and the share of it that is finished.
 OnProgress = Callable[[str, float], None]
 PROGRESS_ROWS = 2000
 
@@ -24,13 +25,26 @@ class Number(str):
     """A workbook's numeric cell, whose decimal mark is never in doubt."""
 
 
+class LabelledNumber(Number):
+    """A numeric cell as its format shows it, such as WO-00070 or 1.5 h: the bare `value` with a `label`."""
+
+    value: str
+    label: str
+
+    def __new__(cls, shown: str, value: str = "", label: str = "") -> Self:
+        cell = super().__new__(cls, shown)
+        cell.value = Number(value)
+        cell.label = label
+        return cell
+
+
 class Uncomputed(str):
-    """A formula that was saved without its result."""
+    """A formula that was saved without its result, or with a 0 in its place."""
 
 
 @dataclass
 class Sheet:
-    """`rows` maps row numbers, as a spreadsheet shows them, to trimmed cells. Empty rows are left out."""
+    """A table of trimmed cells. `rows` has the numbers that a spreadsheet shows, and leaves out empty rows."""
 
     name: str = ""
     rows: dict[int, list[str]] = field(default_factory=dict)
@@ -40,7 +54,7 @@ class Sheet:
 
 
 @dataclass
-class Tally:
+class SizeCounter:
     """Counts what has been read of one file, to stop as soon as it passes a limit."""
 
     file_name: str
@@ -48,6 +62,7 @@ class Tally:
     cells: int = 0
 
     def add_row(self, width: int) -> None:
+        """Counts a row, and raises a FileError if the file is now past a limit."""
         self.rows += 1
         self.cells += width
         for count, limit, things in (
@@ -60,9 +75,9 @@ class Tally:
 
 
 def trim(text: str) -> str:
-    """Without the spaces and invisible characters that typing and pasting leave around a value."""
+    """Removes the spaces and invisible characters that typing and pasting leave around a value."""
     return tidy(text).strip()
 
 
 def no_progress(stage: str, share: float) -> None:
-    """For callers that show none."""
+    """Ignores progress, for callers that show none."""

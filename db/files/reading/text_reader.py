@@ -4,11 +4,12 @@ import csv
 import io
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 
 from dueline.config.decoding import decode
 from dueline.config.errors import FileError
-from dueline.db.files.reading.sheets import FORMULA_START, PROGRESS_ROWS, OnProgress, Sheet, Tally, trim
+from dueline.db.files.reading.sheets import FORMULA_START, PROGRESS_ROWS, OnProgress, Sheet, SizeCounter, trim
 
 _SEPARATORS = ",;\t|"
 _SAMPLE_ROWS = 100
@@ -22,25 +23,34 @@ def read_text(
     header_score: Callable[[list[str]], int],
     on_progress: OnProgress,
 ) -> Sheet:
-    """`header_score` tells how many known headers a row holds: the right separator brings out the most."""
-    text, note = decode(content, file_name, encoding, "save it as UTF-8 or xlsx, or name its encoding (--encoding)")
+    """Reads a text file as one sheet.
+
+    `header_score` counts the known headers in a row: the right separator and encoding bring out the most.
+    """
+    remedy = "save it as UTF-8 or xlsx, or name its encoding (--encoding)"
+    text, note = decode(content, file_name, encoding, remedy, partial(_known_headers, header_score=header_score))
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1
         raise FileError(f"{file_name} has zero bytes in line {line}: it is damaged, or neither text nor xlsx")
-    separator = max(_SEPARATORS, key=lambda candidate: _fitness(text, candidate, header_score))
+    separator = max(_SEPARATORS, key=lambda candidate: _separator_score(text, candidate, header_score))
     sheet = Sheet(notes=[note] if note else [], ends_in_mid_line=not text.endswith("\n"))
-    tally, lines = Tally(file_name), text.count("\n") + 1
+    counter = SizeCounter(file_name)
+    lines = text.count("\n") + 1
     for number, cells in enumerate(_records(text, separator, file_name), start=1):
-        row = [_unguard(cell) if cell.startswith(("'", "=")) else cell for cell in map(trim, cells)]
+        row = [_unescape(cell) if cell.startswith(("'", "=")) else cell for cell in map(trim, cells)]
         if any(row):
-            tally.add_row(len(row))
+            counter.add_row(len(row))
             sheet.rows[number] = row
         if number % PROGRESS_ROWS == 0:
             on_progress("Reading", number / lines)
     return sheet
 
 
-def _fitness(text: str, separator: str, header_score: Callable[[list[str]], int]) -> tuple[int, int]:
+def _known_headers(text: str, header_score: Callable[[list[str]], int]) -> int:
+    return max(_separator_score(text, separator, header_score)[0] for separator in _SEPARATORS)
+
+
+def _separator_score(text: str, separator: str, header_score: Callable[[list[str]], int]) -> tuple[int, int]:
     rows: list[list[str]] = []
     with suppress(csv.Error):
         sample = io.StringIO(text[:_SAMPLE_CHARACTERS])
@@ -50,7 +60,7 @@ def _fitness(text: str, separator: str, header_score: Callable[[list[str]], int]
 
 
 def _records(text: str, separator: str, file_name: str) -> Iterator[list[str]]:
-    """Strictly, since a stray quote would otherwise swallow the rows after it without a word."""
+    """Parses the rows strictly, since a stray quote would otherwise swallow the rows after it without a word."""
     lines = text.split("\n")
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True, strict=True)
     while True:
@@ -70,7 +80,7 @@ def _records(text: str, separator: str, file_name: str) -> Iterator[list[str]]:
             ) from None
 
 
-def _unguard(cell: str) -> str:
+def _unescape(cell: str) -> str:
     """Undoes the two usual ways to keep a spreadsheet from changing text: '=A1 and ="0010"."""
     if cell.startswith("'") and FORMULA_START.match(cell):
         return cell[1:]

@@ -1,11 +1,11 @@
 """The usual header and status words of job files, in English and German."""
 
 import re
-from datetime import UTC, tzinfo
-from typing import NamedTuple
+from datetime import UTC
 
 from dueline.config.durations import MINUTES_PER_UNIT
 from dueline.config.imports import DateOrder
+from dueline.db.files.reading.headers import Header as Header
 
 # For each field, tiers of headers parted by "|": where a file has two of them, the earlier tier wins.
 _HEADERS = {
@@ -89,16 +89,6 @@ _OTHER_UNITS = {
     "date",
     "datum",
 }
-
-
-class Header(NamedTuple):
-    """What a header says: its field (the lower the rank, the surer) and how to read the values under it."""
-
-    field: str | None = None
-    rank: int = 0
-    unit: float | None = None
-    date_order: DateOrder | None = None
-    zone: tzinfo | None = None
 
 
 def fold(text: str) -> str:

@@ -1,0 +1,287 @@
+"""Reads a column's header: which field it names, and in which unit, date order or time zone its values are."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import UTC, tzinfo
+from functools import cache, lru_cache
+from typing import Literal, NamedTuple
+
+from dueline.config.decoding import fold, spellings
+from dueline.config.durations import MINUTES_PER_UNIT
+from dueline.config.imports import DateOrder
+from dueline.db.files.reading.measures import Measure, find_measure, grammar_words, is_unit, split_words
+from dueline.db.files.reading.vocabulary import ENTRIES, Entry, meanings
+
+__all__ = ["COST_FIELDS", "DURATION_FIELDS", "TIME_FIELDS", "Header", "TableKind", "is_unit", "read_header"]
+
+TableKind = Literal["jobs", "machines", "changeovers"]
+
+TIME_FIELDS = ("due", "due_from", "release", "started", "finished", "pinned")
+DURATION_FIELDS = (
+    *("duration", "setup", "time_per_piece", "cycle_time", "lead_time", "lag"),
+    *("progress", "logged_time", "remaining_time"),
+)
+COST_FIELDS = ("early_cost", "late_cost", "tardy_cost")
+_SPAN_FIELDS = (*DURATION_FIELDS, "time")
+_NAMED_FIELDS = ("id", "order", "step", "machine", "group", "family", "part", "customer", "supplier", "component")
+# What a row may take from a related record, as in Manufacturing Order/Deadline.
+_RELATED_FIELDS = ("due", "part", "quantity", "priority", "customer")
+
+_RANKS_PER_TIER = 3
+_BARE_UNIT_RANK = 30
+_UNREAD_UNIT_RANK = 40
+_LONGEST_HEADER = 200
+_BRACKET = re.compile(r"[(\[【]([^)\]】]*)[)\]】]?")
+_DATE_PATTERN = re.compile("yy|jj|aaaa|rrrr")
+_CONNECTIVES = grammar_words("of")
+_TIME_WORDS = grammar_words("time")
+_NEUTRAL_REMARKS = grammar_words("remark", "of", "time", "table")
+_TABLE_NAMES = grammar_words("table")
+_IMPLIED_UNITS = {word: MINUTES_PER_UNIT[unit] for word, unit in meanings("implied_units").items()}
+# Words that may stand before or after a field's own, the fields that take them, and what they add to the rank.
+_AFFIXES = (
+    (grammar_words("date"), TIME_FIELDS, 1),
+    (grammar_words("number"), (*_NAMED_FIELDS, "calendar", "priority"), 1),
+    (grammar_words("name"), _NAMED_FIELDS, 2),
+)
+
+
+class Header(NamedTuple):
+    """What a header says about its column.
+
+    The lower the `rank`, the surer the `field`; `also` has the fields that the word means in other products. `unit` is
+    the minutes that 1 stands for, or for a rate or a cost the minutes that it is given for. A time is that of `pieces`
+    pieces. `unread_unit` is text that looks like a unit and is none that is known, so that the user must be asked.
+    """
+
+    field: str | None = None
+    rank: int = 0
+    unit: float | None = None
+    date_order: DateOrder | None = None
+    zone: tzinfo | None = None
+    pieces: float = 1
+    unread_unit: str = ""
+    also: tuple[str, ...] = ()
+
+
+class _Match(NamedTuple):
+    field: str
+    rank: int
+    word: str = ""
+
+
+class _Index:
+    """The headers of one kind of table, by their folded spellings."""
+
+    def __init__(self, entries: Iterable[Entry]) -> None:
+        self.words: dict[str, _Match] = {}
+        # Beside a unit, the word for time is left out: Machine Time becomes Machine Hours.
+        self.stems: dict[str, _Match] = {}
+        for entry in sorted(entries, key=lambda entry: entry.tier):
+            match = _Match(entry.meaning, _RANKS_PER_TIER * entry.tier, fold(entry.word))
+            short = " ".join(word for word in entry.word.split() if word not in _CONNECTIVES)
+            for key in (spellings(entry.word) | spellings(re.sub(r"\b[dl]'", "", short))) - {""}:
+                self.words.setdefault(key, match)
+                for stem in _without_affix(key, _TIME_WORDS) if entry.meaning in _SPAN_FIELDS else ():
+                    self.stems.setdefault(stem, match._replace(rank=match.rank + 1))
+
+    def find(self, words: list[str], has_unit: bool = False) -> _Match | None:
+        """Looks up a header's words, with or without connectives and a word such as "No." or "Date"."""
+        keys = [fold("".join(words)), fold("".join(word for word in words if word not in _CONNECTIVES))]
+        for key in keys:
+            match = self.words.get(key)
+            if has_unit and not (match and match.field in (*_SPAN_FIELDS, *COST_FIELDS)):
+                match = self.stems.get(key) or match
+            if match:
+                return match
+        for affixes, fields, penalty in _AFFIXES:
+            for stem in (stem for key in keys for stem in _without_affix(key, affixes)):
+                if (match := self.words.get(stem)) and match.field in fields:
+                    return match._replace(rank=match.rank + penalty)
+        return None
+
+
+@lru_cache(10_000)
+def read_header(text: str, table: TableKind = "jobs") -> Header:
+    """Reads a header. The unit is filled in even where the field is unknown, for columns that a mapping names."""
+    text = unicodedata.normalize("NFKC", text[:_LONGEST_HEADER])
+    name = _BRACKET.sub(" ", text)
+    remark = " ".join(_BRACKET.findall(text)).casefold().strip()
+    if zoned := re.fullmatch(r"(.+?)[\W_]*(?:(?<![a-z])utc|Utc|UTC)\W*", name, re.DOTALL):
+        name, remark = zoned[1], "utc"
+    in_name = find_measure(name)
+    # The d and m of a date's pattern are no units.
+    in_remark = find_measure("" if _DATE_PATTERN.search(remark) else remark)
+    _take_short_unit(in_remark)
+
+    index = _index(table)
+    match = index.find(split_words(name) + in_remark.rest) if in_remark.rest else None
+    match = match or _find_field(index, split_words(name), in_remark)
+    if match and match.field not in (*_SPAN_FIELDS, *COST_FIELDS, "rate"):
+        in_name = Measure()  # A word such as "Delivery Day" only seems to hold a unit.
+        in_remark.is_unclear = False
+    if in_name.per_time and not (in_name.unit or in_name.counts_pieces) and _names_whole_time(index, in_name.rest):
+        in_name = replace(in_name, unit=in_name.per_time, per_time=None)  # Duration / h, as engineers write a unit.
+    measure = _combine(in_name, in_remark)
+    match = match or _find_field(index, in_name.rest, measure) or _bare_measure(in_name.rest, measure, table)
+    if not match and "/" in name:
+        match = _related_field(name, table)
+        measure = in_remark if match else measure
+
+    field = _field_in_measure(match.field, measure) if match else None
+    unit = measure.per_time if field == "rate" or not measure.unit else measure.unit
+    unit = unit or (_IMPLIED_UNITS.get(match.word) if match else None)
+    unread = ""
+    if field in (None, "rate", *_SPAN_FIELDS, *COST_FIELDS) and _is_unread(field, match, measure):
+        unread = remark or name.strip()
+        unit = None
+    order = _date_order(remark)
+    if field in TIME_FIELDS and remark and not (order or re.match("utc|yy|jj|aaaa|rrrr|local|iso|date", remark)):
+        field = None
+    rank = (match.rank if match else 0) + (_UNREAD_UNIT_RANK if unread else 0)
+    also = _other_meanings(name, match, field, measure) if match and field and table == "jobs" else ()
+    return Header(field, rank, unit, order, UTC if remark == "utc" else None, measure.per_pieces or 1, unread, also)
+
+
+@cache
+def _index(table: TableKind) -> _Index:
+    return _Index(ENTRIES[table])
+
+
+@cache
+def _ambiguous_words() -> dict[str, list[str]]:
+    fields = defaultdict(list)
+    for entry in ENTRIES["also"]:
+        fields[fold(entry.word)].append(entry.meaning)
+    return dict(fields)
+
+
+def _without_affix(key: str, affixes: set[str]) -> list[str]:
+    """Returns what is left of a folded header when one of the words is taken off its end or its beginning."""
+    cuts = range(1, len(key))
+    return [key[:cut] for cut in cuts if key[cut:] in affixes] + [key[cut:] for cut in cuts if key[:cut] in affixes]
+
+
+def _take_short_unit(remark: Measure) -> None:
+    """In brackets a short word is a unit wherever it stands, as in (h, planned)."""
+    for word in [word for word in remark.rest if word in MINUTES_PER_UNIT]:
+        remark.is_unclear |= remark.unit not in (None, MINUTES_PER_UNIT[word])
+        remark.unit = MINUTES_PER_UNIT[word]
+        remark.rest.remove(word)
+
+
+def _combine(name: Measure, remark: Measure) -> Measure:
+    """Joins what a header's name and its remark say. The `rest` is the remark's."""
+    combined = Measure(**{key: value or getattr(name, key) for key, value in vars(remark).items()})
+    combined.rest = remark.rest
+    combined.is_unclear |= bool(name.unit and remark.unit and name.unit != remark.unit)
+    return combined
+
+
+def _names_whole_time(index: _Index, words: list[str]) -> bool:
+    """Tells whether the words name a span of time that no product gives as a rate."""
+    if match := index.find(words):
+        return match.field in _SPAN_FIELDS and "time_per_piece" not in _ambiguous_words().get(match.word, ())
+    return fold("".join(words)) in _TIME_WORDS
+
+
+def _find_field(index: _Index, words: list[str], measure: Measure) -> _Match | None:
+    """Looks up a name together with its remark, as in Time (actual), then alone, then without its table's name."""
+    has_unit = bool(measure.unit)
+    if measure.rest and words:
+        match = index.find(words + measure.rest, has_unit) or index.find(measure.rest + words, has_unit)
+        if match and match.field in _SPAN_FIELDS:
+            return match
+    if match := index.find(words, has_unit):
+        return match
+    for cut in range(len(words) - 1, 0, -1):
+        if fold("".join(words[:cut])) in _TABLE_NAMES and (match := index.find(words[cut:], has_unit)):
+            return match._replace(rank=match.rank + 1)
+    return None
+
+
+def _bare_measure(words: list[str], measure: Measure, table: TableKind) -> _Match | None:
+    """Reads a header that is little more than a unit, such as Hours, Time (min), min/pc or pcs/h."""
+    key = fold("".join(word for word in words if word not in _CONNECTIVES))
+    if measure.is_percent and table == "jobs" and key in ("complete", "completed", "finished"):
+        return _Match("percent_done", 0)
+    if key and key not in _TIME_WORDS:
+        return None
+    if table != "jobs":
+        return _Match("time", _BARE_UNIT_RANK) if table == "changeovers" and measure.unit else None
+    if measure.counts_pieces:
+        return _Match("quantity", 0)
+    if (measure.per_pieces or measure.per_cycle) and (key or measure.unit):
+        return _Match("duration", _RANKS_PER_TIER)
+    is_duration = measure.unit in (1, 60) or (key and (measure.unit or measure.is_unclear))
+    return _Match("duration", _BARE_UNIT_RANK) if is_duration else None
+
+
+def _related_field(name: str, table: TableKind) -> _Match | None:
+    """Reads a related record's field, or a header that says the same in two languages."""
+    first, _, last = name.rpartition("/")
+    header = read_header(last, table)
+    if header.field and not header.unit and header.field in (*_RELATED_FIELDS, read_header(first, table).field):
+        return _Match(header.field, header.rank + 1)
+    return None
+
+
+def _field_in_measure(field: str, measure: Measure) -> str | None:
+    """Returns what a field becomes in a unit: a duration a piece is the time per piece, a machine in hours nothing."""
+    if field in (*COST_FIELDS, "cost"):
+        return field
+    if measure.is_money and field in (*_SPAN_FIELDS, "quantity", "rate"):
+        return None
+    if field in ("quantity", "rate", "pieces_per_cycle"):
+        if measure.per_time:
+            return "rate"
+        if measure.per_cycle:
+            return "pieces_per_cycle"
+        if field == "rate" and measure.unit and measure.per_pieces:
+            return "time_per_piece"
+        is_count = not (measure.unit or measure.per_pieces or measure.is_unclear or measure.is_percent)
+        return field if is_count else None
+    if measure.is_percent:
+        return {"progress": "percent_done", "percent_done": "percent_done", "efficiency": "efficiency"}.get(field)
+    if field in ("duration", "cycle_time") and measure.per_pieces:
+        return "time_per_piece"
+    if field == "duration" and measure.per_cycle:
+        return "cycle_time"
+    if field in _SPAN_FIELDS:
+        return "rate" if measure.counts_pieces and measure.per_time else field
+    is_plain = not (measure.unit or measure.per_time or measure.per_pieces or measure.per_cycle or measure.is_unclear)
+    return field if is_plain else None
+
+
+def _is_unread(field: str | None, match: _Match | None, measure: Measure) -> bool:
+    if measure.is_unclear:
+        return True
+    if field in COST_FIELDS:
+        return False
+    if field in _SPAN_FIELDS and (measure.per_time or (measure.per_pieces and field != "time_per_piece")):
+        return True
+    known = match.word if match else ""
+    unknown = [word for word in measure.rest if word not in _NEUTRAL_REMARKS and word not in known]
+    return bool(unknown) and not (measure.unit or measure.per_time)
+
+
+def _date_order(remark: str) -> DateOrder | None:
+    if re.match(r"(dd?|tt|gg|jj(?!.*tt))\W+(m|aa\W)", remark):
+        return "day-first"
+    return "month-first" if re.match(r"mm?\W+d", remark) else None
+
+
+def _other_meanings(name: str, match: _Match, field: str, measure: Measure) -> tuple[str, ...]:
+    """Returns the word's meanings in other products, as far as the header's unit leaves them open."""
+    if field != match.field or measure.counts_pieces:
+        return ()
+    others = _ambiguous_words().get(fold(name)) or _ambiguous_words().get(match.word, [])
+    settled = {field}
+    if measure.unit:
+        settled |= {"percent_done"}
+    if fold(name) != match.word and field == "step":  # An Operation No. is no description.
+        settled |= {"description"}
+    return tuple(other for other in dict.fromkeys(others) if other not in settled)
