@@ -12,12 +12,12 @@ _UNIT_WORDS = {
     1 / 60: "s sec secs second seconds sek sekunde sekunden seg segundo segundos seconde secondes secondo secondi "
     "sekunda sekundy sekund sekundach sn saniye 秒 秒钟 秒鐘 seconden сек",
     1.0: "m min mins minute minutes minuten minuto minutos mn minuti minuta minuty minut minutach dk dak dakika "
-    "分 分钟 分鐘 minuut minuter minutter perc мин минут минуты",
+    "分 分钟 分钟数 分鐘 minuut minuter minutter perc мин минут минуты",
     60.0: "h hr hrs hour hours hur std stdn stunde stunden hs hora horas heure heures ora ore "
-    "godz godzina godziny godzin godzinach rbh sa saat 时 小时 時 小時 "
+    "godz godzina godziny godzin godzinach rbh roboczogodziny sa saat saati 时 小时 小时数 時 小時 "
     "uur uren hod hodin hodiny timmar час часы часов ч",
     1440.0: "d day days tag tage tagen día días j jour jours gg giorno giorni dzień dni dniach doba doby gün "
-    "天 日 dag dagen dagar dny дни дней",
+    "天 天数 日 dag dagen dagar dny дни дней",
     10080.0: "w wk wks week weeks woche wochen semana semanas semaine semaines settimana settimane "
     "tydzień tygodnie tygodni hafta 周 週",
 }
@@ -75,7 +75,7 @@ def round_up(minutes: float) -> int:
 
 def exact_minutes(text: str, unit: float | None = None, mark: DecimalMark | None = None) -> float:
     """Reads a duration without rounding it. `unit` is the minutes that a bare 1 stands for, where something says so."""
-    text = " ".join(text.lower().translate(_FRACTIONS).split())
+    text = " ".join(text.replace("İ", "I").lower().translate(_FRACTIONS).split())
     if len(text) > 100:
         raise ValueError(_NOT_A_DURATION)
     if re.match(r"[-−] ?[0-9p]", text):

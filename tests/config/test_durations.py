@@ -81,3 +81,19 @@ def test_any_text_gives_minutes_or_a_message_that_quotes_it(text):
     except ValueError as error:
         assert str(error).startswith(f"{text!r:.60} ")
         assert "convert" not in str(error)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1,5 horas",
+        "1 heure et 30 minutes",
+        "1 ora e 30 minuti",
+        "1 godz. 30 min",
+        "1 SAAT 30 DAKİKA",
+        "1小时30分钟",
+        "1:30 ore",
+    ],
+)
+def test_units_in_other_languages(text):
+    assert parse_minutes(text) == 90

@@ -108,3 +108,19 @@ def test_any_text_gives_a_time_or_a_message_that_quotes_it(text, after_a_date):
         assert 1999 <= parse_time(text, BERLIN).year <= 2100
     except ValueError as error:
         assert str(error).removeprefix(f"{text!r:.60} ").startswith(("is ", "could ", "has ", "does ", "occurs "))
+
+
+@pytest.mark.parametrize(
+    ("expected", "texts"),
+    [
+        ("2027-01-05", "2027年1月5日; 2027年01月05日 星期二; 5 de enero de 2027; mar. 5 janv. 2027; 05-gen-27"),
+        ("2027-01-05", "5 stycznia 2027 r.; 05.01.2027r.; 5 Ocak 2027 Sal\u0131; terça-feira, 5 de janeiro de 2027"),
+        ("2027-10-01", "1er octobre 2027; 1º de outubro de 2027; 1 EKİM 2027; 1 paź 2027"),
+        ("2027-03-05", "Mar 5 2027; Mar 5, 2027; 5. März 2027; 5 de março de 2027"),
+        ("2027-01-05 14:30:00", "2027年1月5日 14时30分; 2027/1/5 下午2:30; 2027年1月5日14:30; 5 janvier 2027 à 14h30"),
+        ("2027-01-05 14:30:00", "5 ene 2027 a las 14:30; 5 gennaio 2027 alle 14:30; 05.01.2027 r. godz. 14:30"),
+    ],
+)
+def test_dates_in_other_languages(expected, texts):
+    for text in texts.split("; "):
+        assert str(read_time(text)) == expected, text

@@ -272,7 +272,7 @@ def _bare(cell: str) -> str:
 
 def _labelled_minutes(cell: LabelledNumber, header: Header, column_unit: float | None) -> float:
     """Reads a duration in the unit that its number format shows, which counts before the column's."""
-    measure = find_measure(cell.label)
+    measure = find_measure(cell.label, in_brackets=True)
     unknown = [word for word in measure.rest if word not in _NEUTRAL_LABELS]
     is_whole_time = header.field in ("duration", "setup") and "time_per_piece" not in header.also
     if measure.is_unclear or measure.per_time or measure.is_percent or (unknown and not measure.unit):

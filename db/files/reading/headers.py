@@ -26,6 +26,7 @@ DURATION_FIELDS = (
 )
 COST_FIELDS = ("early_cost", "late_cost", "tardy_cost")
 _SPAN_FIELDS = (*DURATION_FIELDS, "time")
+_MEASURED_FIELDS = (*_SPAN_FIELDS, *COST_FIELDS, "rate")
 _NAMED_FIELDS = ("id", "order", "step", "machine", "group", "family", "part", "customer", "supplier", "component")
 # What a row may take from a related record, as in Manufacturing Order/Deadline.
 _RELATED_FIELDS = ("due", "part", "quantity", "priority", "customer")
@@ -36,9 +37,11 @@ _UNREAD_UNIT_RANK = 40
 _LONGEST_HEADER = 200
 _BRACKET = re.compile(r"[(\[【]([^)\]】]*)[)\]】]?")
 _DATE_PATTERN = re.compile("yy|jj|aaaa|rrrr")
+_DATE_REMARK = re.compile(f"{_DATE_PATTERN.pattern}|utc|local|iso|date")
 _CONNECTIVES = grammar_words("of")
 _TIME_WORDS = grammar_words("time")
 _NEUTRAL_REMARKS = grammar_words("remark", "of", "time", "table")
+_WORKING_WORDS = grammar_words("working")
 _TABLE_NAMES = grammar_words("table")
 _IMPLIED_UNITS = {word: MINUTES_PER_UNIT[unit] for word, unit in meanings("implied_units").items()}
 # Words that may stand before or after a field's own, the fields that take them, and what they add to the rank.
@@ -107,43 +110,60 @@ class _Index:
 @lru_cache(10_000)
 def read_header(text: str, table: TableKind = "jobs") -> Header:
     """Reads a header. The unit is filled in even where the field is unknown, for columns that a mapping names."""
-    text = unicodedata.normalize("NFKC", text[:_LONGEST_HEADER])
-    name = _BRACKET.sub(" ", text)
-    remark = " ".join(_BRACKET.findall(text)).casefold().strip()
-    if zoned := re.fullmatch(r"(.+?)[\W_]*(?:(?<![a-z])utc|Utc|UTC)\W*", name, re.DOTALL):
-        name, remark = zoned[1], "utc"
-    in_name = find_measure(name)
-    # The d and m of a date's pattern are no units.
-    in_remark = find_measure("" if _DATE_PATTERN.search(remark) else remark)
-    _take_short_unit(in_remark)
+    name, remark = _split_remark(text)
+    match, measure = _interpret(name, remark, table)
+    field = _field_in_measure(match.field, measure) if match and match.field != "other" else None
+    order = _date_order(remark)
+    if field in TIME_FIELDS and remark and not (order or _DATE_REMARK.match(remark)):
+        field = None
 
-    index = _index(table)
-    match = index.find(split_words(name) + in_remark.rest) if in_remark.rest else None
-    match = match or _find_field(index, split_words(name), in_remark)
-    if match and match.field not in (*_SPAN_FIELDS, *COST_FIELDS, "rate"):
-        in_name = Measure()  # A word such as "Delivery Day" only seems to hold a unit.
-        in_remark.is_unclear = False
-    if in_name.per_time and not (in_name.unit or in_name.counts_pieces) and _names_whole_time(index, in_name.rest):
-        in_name = replace(in_name, unit=in_name.per_time, per_time=None)  # Duration / h, as engineers write a unit.
-    measure = _combine(in_name, in_remark)
-    match = match or _find_field(index, in_name.rest, measure) or _bare_measure(in_name.rest, measure, table)
-    if not match and "/" in name:
-        match = _related_field(name, table)
-        measure = in_remark if match else measure
-
-    field = _field_in_measure(match.field, measure) if match else None
     unit = measure.per_time if field == "rate" or not measure.unit else measure.unit
     unit = unit or (_IMPLIED_UNITS.get(match.word) if match else None)
-    unread = ""
-    if field in (None, "rate", *_SPAN_FIELDS, *COST_FIELDS) and _is_unread(field, match, measure):
-        unread = remark or name.strip()
+    rank = match.rank if match else 0
+    unread_unit = ""
+    if _has_unread_unit(field, match, measure):
+        unread_unit = remark or name.strip()
         unit = None
-    order = _date_order(remark)
-    if field in TIME_FIELDS and remark and not (order or re.match("utc|yy|jj|aaaa|rrrr|local|iso|date", remark)):
-        field = None
-    rank = (match.rank if match else 0) + (_UNREAD_UNIT_RANK if unread else 0)
+        rank += _UNREAD_UNIT_RANK
     also = _other_meanings(name, match, field, measure) if match and field and table == "jobs" else ()
-    return Header(field, rank, unit, order, UTC if remark == "utc" else None, measure.per_pieces or 1, unread, also)
+    zone = UTC if remark == "utc" else None
+    return Header(field, rank, unit, order, zone, measure.per_pieces or 1, unread_unit, also)
+
+
+def _split_remark(text: str) -> tuple[str, str]:
+    """Splits a header into its name and its remark, which is what stands in brackets, or a final UTC."""
+    text = unicodedata.normalize("NFKC", text[:_LONGEST_HEADER])
+    name = _BRACKET.sub(" ", text)
+    if zoned := re.fullmatch(r"(.+?)[\W_]*(?:(?<![a-z])utc|Utc|UTC)\W*", name, re.DOTALL):
+        return zoned[1], "utc"
+    return name, " ".join(_BRACKET.findall(text)).casefold().strip()
+
+
+def _interpret(name: str, remark: str, table: TableKind) -> tuple[_Match | None, Measure]:
+    """Looks a header up as a whole, and else without the words that state its unit."""
+    index = _index(table)
+    in_name = find_measure(name)
+    # The d and m of a date's pattern are no units.
+    in_remark = find_measure("" if _DATE_PATTERN.search(remark) else remark, in_brackets=True)
+    match = _find_field(index, split_words(name), in_remark)
+    if match and match.field not in (*_MEASURED_FIELDS, "other"):
+        if match.field == "quantity" and remark == "m":  # Metres.
+            return match, Measure()
+        # "Delivery Day" and "Machine (shift)" only seem to hold a unit.
+        return match, replace(in_remark, is_unclear=False)
+    if in_name.per_time and not (in_name.unit or in_name.counts_pieces) and _names_whole_time(index, in_name.rest):
+        in_name = replace(in_name, unit=in_name.per_time, per_time=None)  # Duration / h, as engineers write a unit.
+    if match and match.field == "rate" and in_name.unit:
+        in_name = replace(in_name, unit=None, per_time=in_name.unit)  # Pezzi ora.
+
+    measure = _combine(in_name, in_remark)
+    match = match or _find_field(index, in_name.rest, measure) or _bare_measure(in_name.rest, measure, table)
+    if not match and "/" in name and (related := _related_field(name, table)):
+        return related, in_remark
+    # In an unknown header, Std may be German for hours as well as short for standard.
+    if not (match or measure.unit) and any(MINUTES_PER_UNIT.get(word) == 60 for word in in_name.rest):
+        measure.is_unclear = True
+    return match, measure
 
 
 @cache
@@ -165,14 +185,6 @@ def _without_affix(key: str, affixes: set[str]) -> list[str]:
     return [key[:cut] for cut in cuts if key[cut:] in affixes] + [key[cut:] for cut in cuts if key[:cut] in affixes]
 
 
-def _take_short_unit(remark: Measure) -> None:
-    """In brackets a short word is a unit wherever it stands, as in (h, planned)."""
-    for word in [word for word in remark.rest if word in MINUTES_PER_UNIT]:
-        remark.is_unclear |= remark.unit not in (None, MINUTES_PER_UNIT[word])
-        remark.unit = MINUTES_PER_UNIT[word]
-        remark.rest.remove(word)
-
-
 def _combine(name: Measure, remark: Measure) -> Measure:
     """Joins what a header's name and its remark say. The `rest` is the remark's."""
     combined = Measure(**{key: value or getattr(name, key) for key, value in vars(remark).items()})
@@ -184,7 +196,7 @@ def _combine(name: Measure, remark: Measure) -> Measure:
 def _names_whole_time(index: _Index, words: list[str]) -> bool:
     """Tells whether the words name a span of time that no product gives as a rate."""
     if match := index.find(words):
-        return match.field in _SPAN_FIELDS and "time_per_piece" not in _ambiguous_words().get(match.word, ())
+        return match.field in _SPAN_FIELDS and "standard" not in _ambiguous_words().get(match.word, ())
     return fold("".join(words)) in _TIME_WORDS
 
 
@@ -256,11 +268,16 @@ def _field_in_measure(field: str, measure: Measure) -> str | None:
     return field if is_plain else None
 
 
-def _is_unread(field: str | None, match: _Match | None, measure: Measure) -> bool:
-    if measure.is_unclear:
-        return True
-    if field in COST_FIELDS:
+def _has_unread_unit(field: str | None, match: _Match | None, measure: Measure) -> bool:
+    if field == "quantity":
+        return any(word.isdecimal() for word in measure.rest)  # As in Quantity (1000).
+    if field and field not in _MEASURED_FIELDS:
         return False
+    if measure.is_unclear or field in COST_FIELDS:
+        return measure.is_unclear
+    # Nothing says how many hours a working day has.
+    if (measure.unit or 0) > 60 and _WORKING_WORDS.intersection(measure.rest):
+        return True
     if field in _SPAN_FIELDS and (measure.per_time or (measure.per_pieces and field != "time_per_piece")):
         return True
     known = match.word if match else ""

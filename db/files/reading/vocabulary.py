@@ -4,6 +4,7 @@ The words are data: one TOML file for each language in `languages/`, and one for
 value is a list of words parted by commas. A word that several languages share stands in one file only. The sections:
 
 - `jobs`, `machines`, `changeovers`: that table's headers, as `field.tier`. Of two columns, the lower tier wins.
+  The field `other` has headers that look like one of ours and are not.
 - `also`: headers of a job file that mean this field in some products. `other` is something that is not read,
   `position` a place in a queue, and `run_time` a duration without the setup.
 - `implied_units`: headers whose unit goes without saying.

@@ -1,5 +1,3 @@
-import io
-import zipfile
 from datetime import date, datetime, time, timedelta
 
 import pytest
@@ -9,6 +7,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from dueline.config.errors import FileError
 from support.job_files import PLAIN_JOBS, berlin, essentials, preview, workbook
+from support.workbooks import repacked
 
 HEADER = ["id", "machine", "duration", "due", "family"]
 ROWS = [[name, *job[:2], job[2].replace(tzinfo=None), job[3]] for name, job in PLAIN_JOBS.items()]
@@ -26,14 +25,6 @@ def add_sheet(title, rows, state="visible"):
             other.append(row)
 
     return edit
-
-
-def repacked(content, change):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as new:
-        for name, part in change({name: old.read(name) for name in old.namelist()}).items():
-            new.writestr(name, part)
-    return packed.getvalue()
 
 
 def as_excel_saves(parts):
