@@ -1,4 +1,4 @@
-"""What every method is given besides its problem, and what it hands back."""
+"""The limits and callbacks that every method is given, and the result that it returns."""
 
 import time
 from collections.abc import Callable, Mapping
@@ -9,7 +9,7 @@ from dueline.optimizer.schedule import Block, Order, Progress, Stop
 
 @dataclass(kw_only=True)
 class Control:
-    """The limits of one search, and its line to the caller. The clock starts when it is made."""
+    """The limits and callbacks of one search. The clock starts when it is made."""
 
     time_limit: float | None = None
     iterations: int | None = None
@@ -22,9 +22,11 @@ class Control:
 
     @property
     def seconds(self) -> float:
+        """The time since the search began."""
         return time.monotonic() - self.began
 
     def should_stop(self, iterations: int = 0) -> bool:
+        """Tells whether a limit is reached or the caller has cancelled."""
         return (
             (self.iterations is not None and iterations >= self.iterations)
             or (self.time_limit is not None and self.seconds >= self.time_limit)
@@ -32,12 +34,13 @@ class Control:
         )
 
     def report(self, iterations: int, cost: float, lower_bound: float | None = None) -> None:
+        """Passes the search's progress to the caller."""
         if self.on_progress:
             self.on_progress(Progress(seconds=self.seconds, iterations=iterations, cost=cost, lower_bound=lower_bound))
 
 
 @dataclass(frozen=True)
-class Outcome:
+class MethodResult:
     """A method's timed entries, which `solve` has yet to validate and price."""
 
     machines: Mapping[str, tuple[Block | Stop, ...]]

@@ -1,4 +1,4 @@
-"""A schedule as one HTML file that needs no script and no network."""
+"""Draws a schedule as a Gantt chart in one HTML file that needs no script and no network."""
 
 from collections.abc import Iterator
 from html import escape
@@ -36,15 +36,18 @@ _KEY = {
     "stop": "stop",
     "closed": "closed",
 }
-_PIXELS_PER_ENTRY, _PIXELS_PER_LABEL, _MOST_PIXELS = 44, 120, 200_000
+_PIXELS_PER_ENTRY = 44
+_PIXELS_PER_LABEL = 120
+_MAX_PIXELS = 200_000
 
 
 def write_html(problem: Problem, schedule: Schedule, path: Path, title: str) -> None:
+    """Writes a schedule's Gantt chart to `path`."""
     rows = schedule.machines
     first = min((machine.available_from for machine in problem.machines if rows[machine.id]), default=0)
     shown = range(first, max((entry.end for row in rows.values() for entry in row), default=1))
     typical = median([entry.end - entry.start for row in rows.values() for entry in row] or [1])
-    width = min(int(_PIXELS_PER_ENTRY * len(shown) / typical), _MOST_PIXELS)
+    width = min(int(_PIXELS_PER_ENTRY * len(shown) / typical), _MAX_PIXELS)
     jobs = {job.id: job for job in problem.jobs}
     lanes = [
         f'<div class="name">{escape(machine.id)}</div>'
@@ -65,6 +68,7 @@ def write_html(problem: Problem, schedule: Schedule, path: Path, title: str) -> 
 
 
 def summary(schedule: Schedule) -> str:
+    """Describes a schedule's cost and its gap to the lower bound in one line."""
     text = f"Cost {schedule.cost:,.10g}"
     if schedule.is_optimal:
         text += ", proven optimal"
@@ -74,7 +78,7 @@ def summary(schedule: Schedule) -> str:
 
 
 def deviation(job: Job, end: int, common_due: int | None) -> int:
-    """The ticks by which a job is late, or minus those by which it is early."""
+    """Returns the ticks by which a job is late, or minus those by which it is early."""
     opens, due = (free_from(job), job.due) if common_due is None else (common_due, common_due)
     if opens is None or due is None:
         return 0
@@ -85,7 +89,8 @@ def _lane(
     machine: Machine, entries: tuple[Block | Stop, ...], jobs: dict[str, Job], due: int | None, shown: range
 ) -> Iterator[str]:
     def bar(kind: str, start: int, end: int, label: str = "", note: str = "") -> str:
-        start, end = max(start, shown.start), min(end, shown.stop)
+        start = max(start, shown.start)
+        end = min(end, shown.stop)
         if start >= end:
             return ""
         place = f"left:{(start - shown.start) / len(shown):.4%};width:{(end - start) / len(shown):.4%}"
@@ -114,10 +119,12 @@ def _lane(
 
 
 def _after_setup(machine: Machine, block: Block) -> int:
-    tick, counted = block.start + block.setup, block.start
+    tick = block.start + block.setup
+    counted = block.start
     for start, end in sorted(machine.breaks) if block.setup else ():
         if start < tick and end > counted:
-            tick, counted = tick + end - max(start, counted), end
+            tick = tick + end - max(start, counted)
+            counted = end
     return tick
 
 

@@ -13,11 +13,12 @@ from pydantic_core import ErrorDetails
 from dueline.optimizer.errors import ProblemError
 
 MAX_FILE_BYTES = 100 * 2**20
-_MOST_FAULTS_SHOWN = 10
+_MAX_FAULTS_SHOWN = 10
 _UNIONS = {"duration": ("<map>", "<ticks>"), "maintenance": ("usage", "periodic")}
 
 
 def read_json(path: Path) -> object:
+    """Reads a JSON file, refusing one that is too large or repeats a key. Raises ProblemError."""
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise ProblemError(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
@@ -42,12 +43,13 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 
 def describe_faults(error: ValidationError, data: object, known_keys: Collection[str]) -> str:
+    """Words a validation error as one line for each fault, naming its job or machine."""
     faults = error.errors()
     # A list whose only item is faulty is also reported as too short, which would mislead.
     faults = [fault for fault in faults if fault["type"] != "too_short"] or faults
-    lines = [_describe(fault, data, known_keys) for fault in faults[:_MOST_FAULTS_SHOWN]]
-    if len(faults) > _MOST_FAULTS_SHOWN:
-        lines.append(f"and {len(faults) - _MOST_FAULTS_SHOWN} more faults")
+    lines = [_describe(fault, data, known_keys) for fault in faults[:_MAX_FAULTS_SHOWN]]
+    if len(faults) > _MAX_FAULTS_SHOWN:
+        lines.append(f"and {len(faults) - _MAX_FAULTS_SHOWN} more faults")
     return "\n".join(lines)
 
 
@@ -63,7 +65,8 @@ def _describe(fault: ErrorDetails, data: Any, known_keys: Collection[str]) -> st
         case "missing" if isinstance(path[-1], str):
             message = f"the key {path.pop()!r} is missing"
         case "missing" | "too_long" if len(path) > 3 and path[2] in ("breaks", "downtime"):
-            path, message = path[:4], "should be a pair, [start, end]"
+            path = path[:4]
+            message = "should be a pair, [start, end]"
         case "too_long":
             message = f"should have at most {fault['ctx']['max_length']:,} items"
         case "too_short":

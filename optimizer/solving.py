@@ -16,7 +16,7 @@ from dueline.optimizer.search.rounds import search
 
 DEFAULT_METHOD = "hybrid-ga"
 DEFAULT_TIME_LIMIT = 10.0
-_MOST_DEFAULT_THREADS = 8
+_MAX_DEFAULT_THREADS = 8
 
 
 def solve(
@@ -31,7 +31,7 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> Schedule:
-    """The best schedule that the method finds before a limit, a proven optimum or `cancelled()` stops it.
+    """Returns the best schedule that the method finds before a limit, a proven optimum or `cancelled()` stops it.
 
     `time_limit` is in seconds, and leaves out compilation. An iteration is a fixed amount of work, about a millisecond
     of one core. With neither limit, the default method takes 10 seconds. `threads` is by default one for each core, up
@@ -52,7 +52,7 @@ def solve(
         time_limit=time_limit,
         iterations=iterations,
         seed=seed,
-        threads=threads or min(_usable_cores(), _MOST_DEFAULT_THREADS),
+        threads=threads or min(_usable_cores(), _MAX_DEFAULT_THREADS),
         warm_start=warm_start,
         on_progress=on_progress,
         cancelled=cancelled,

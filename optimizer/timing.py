@@ -1,4 +1,4 @@
-"""Schedules for orders that are given rather than searched."""
+"""Times sequences that are given rather than searched."""
 
 import time
 from collections import Counter
@@ -6,25 +6,26 @@ from collections import Counter
 import numpy as np
 
 from dueline.optimizer.assembly import assemble, independent_parts
-from dueline.optimizer.control import Outcome
+from dueline.optimizer.control import MethodResult
 from dueline.optimizer.errors import ProblemError
 from dueline.optimizer.feasibility import check_feasible
 from dueline.optimizer.problem import Problem
 from dueline.optimizer.schedule import Order, Schedule
 from dueline.optimizer.search.compiling import warm_up
-from dueline.optimizer.search.decoding import decode
-from dueline.optimizer.search.encoding import encode
-from dueline.optimizer.search.quoting import with_best_due, with_due_for_its_times
-from dueline.optimizer.search.rules import by_due_date, due_dates
+from dueline.optimizer.search.construction.dispatching_rules import due_dates, earliest_due_date
+from dueline.optimizer.search.context import LONG_CURVES, SearchContext, run_to_completion
+from dueline.optimizer.search.encoding.decoder import decode
+from dueline.optimizer.search.encoding.encoder import encode
+from dueline.optimizer.search.improvement.due_date_assignment import with_best_due, with_due_for_its_times
 from dueline.optimizer.search.solution import blank_genes
-from dueline.optimizer.search.workbench import THOROUGH, Workbench, finish
 
 # Where dynamic programming is not exact, a short, cool annealing of the stops and waits follows it.
-_HEAT, _ANNEALING_PER_JOB = 0.05, 3_000
+_TEMPERATURE = 0.05
+_ANNEALING_PER_JOB = 3_000
 
 
 def time_order(problem: Problem, order: Order) -> Schedule:
-    """The best stops and idle times for exactly these sequences, which must hold each job once.
+    """Finds the best stops and idle times for exactly these sequences, which must hold each job once.
 
     With routings, or with preparation that overlaps several jobs, the timing is searched for and may miss the best.
     """
@@ -40,32 +41,36 @@ def time_order(problem: Problem, order: Order) -> Schedule:
     machines = tuple(
         machine.model_copy(update={"fixed": tuple(order.get(machine.id, ()))}) for machine in problem.machines
     )
-    ordered = problem.model_copy(update={"machines": machines})
-    check_feasible(ordered)
+    fixed_problem = problem.model_copy(update={"machines": machines})
+    check_feasible(fixed_problem)
     warm_up()
     began = time.monotonic()
-    return assemble(problem, [_time_fixed(part) for part in independent_parts(ordered)], began)
+    return assemble(problem, [_time_fixed(part) for part in independent_parts(fixed_problem)], began)
 
 
-def _time_fixed(problem: Problem) -> Outcome:
-    bench = Workbench(encode(problem), seed=0)
+def _time_fixed(problem: Problem) -> MethodResult:
+    context = SearchContext(encode(problem), seed=0)
     numbers = {job.id: number for number, job in enumerate(problem.jobs)}
-    order = np.array([numbers[name] for machine in problem.machines for name in machine.fixed])
-    solution = bench.build(order, blank_genes(len(order)), 0 if problem.quote_due else None, rethink=True)
+    permutation = np.array([numbers[name] for machine in problem.machines for name in machine.fixed])
+    solution = context.build(
+        permutation, blank_genes(len(permutation)), 0 if problem.quote_due else None, reset_idle_time=True
+    )
     if problem.quote_due:
-        solution = finish(with_best_due(bench, solution))
-    solution = bench.retimed(solution, THOROUGH)
-    if solution.cost > 0 and (bench.shop.is_routed or bench.shop.has_prep):
-        annealed = finish(bench.anneal(solution, order, _HEAT, _ANNEALING_PER_JOB * len(order)))
-        solution = min(solution, bench.retimed(annealed, THOROUGH))
-    return decode(problem, bench, with_due_for_its_times(bench, solution))
+        solution = run_to_completion(with_best_due(context, solution))
+    solution = context.retimed(solution, LONG_CURVES)
+    if solution.cost > 0 and (context.data.is_routed or context.data.has_prep):
+        annealed = run_to_completion(
+            context.anneal(solution, permutation, _TEMPERATURE, _ANNEALING_PER_JOB * len(permutation))
+        )
+        solution = min(solution, context.retimed(annealed, LONG_CURVES))
+    return decode(problem, context, with_due_for_its_times(context, solution))
 
 
-def due_date_schedule(problem: Problem) -> Outcome:
-    """Due-date order with no waiting: each job goes where it ends first, and a machine stops only when it must."""
-    bench = Workbench(encode(problem), seed=0)
-    order, genes, _ = by_due_date(due_dates(problem, bench.shop))
-    solution = bench.build(order, genes, 0 if problem.quote_due else None)
+def due_date_schedule(problem: Problem) -> MethodResult:
+    """Schedules by earliest due date: each job goes where it ends first, and machines stop only if they must."""
+    context = SearchContext(encode(problem), seed=0)
+    permutation, genes, _ = earliest_due_date(due_dates(problem, context.data))
+    solution = context.build(permutation, genes, 0 if problem.quote_due else None)
     if problem.quote_due:
-        solution = bench.build(order, solution.genes, int(np.median(solution.genes["finish"])))
-    return decode(problem, bench, solution)
+        solution = context.build(permutation, solution.genes, int(np.median(solution.genes["finish"])))
+    return decode(problem, context, solution)

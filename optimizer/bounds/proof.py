@@ -6,40 +6,46 @@ from dataclasses import replace
 import numpy as np
 
 from dueline.optimizer import jit
-from dueline.optimizer.bounds import best_first, lagrangian, packing, quick, volume
-from dueline.optimizer.bounds.earliest import earliest_times
-from dueline.optimizer.bounds.finding import Finding
-from dueline.optimizer.bounds.grid import lay_out
-from dueline.optimizer.bounds.instance import Instance
-from dueline.optimizer.bounds.rounding import Goal, Grain
-from dueline.optimizer.bounds.rules import MOST_JOBS
-from dueline.optimizer.bounds.scales import choose_scales
-from dueline.optimizer.bounds.worktime import ALWAYS_OPEN
+from dueline.optimizer.bounds import quick
+from dueline.optimizer.bounds.bound_update import BoundUpdate
+from dueline.optimizer.bounds.data.heads_and_tails import compute_heads
+from dueline.optimizer.bounds.data.instance import Instance
+from dueline.optimizer.bounds.data.working_time import ALWAYS_OPEN
+from dueline.optimizer.bounds.exact import a_star, bin_packing
+from dueline.optimizer.bounds.exact.side_constraints import MAX_JOBS
+from dueline.optimizer.bounds.lagrangian import volume
+from dueline.optimizer.bounds.lagrangian.relaxation import Relaxation
+from dueline.optimizer.bounds.lagrangian.resolution import choose_resolutions
+from dueline.optimizer.bounds.lagrangian.time_grid import build_grid
+from dueline.optimizer.bounds.rounding import CostGranularity, Incumbent
 from dueline.optimizer.problem import Job, Machine, Objective, Problem
 from dueline.optimizer.schedule import meets_bound
 
-# By `_size`. A larger problem would take too long to read: for the quick bound once, for a proof within one step.
-_MOST_FOR_QUICK, _MOST_FOR_PROOF = 3_000_000, 11_000
-_MOST_ROUNDS, _COARSE_ROUNDS = 3000, 200
+# Limits on `_size`. A larger problem would take too long to read: for the quick bound once, for a proof within one
+# step.
+_MAX_FOR_QUICK = 3_000_000
+_MAX_FOR_PROOF = 11_000
+_MAX_ROUNDS = 3000
+_COARSE_ROUNDS = 200
 
 
 def quick_bound(problem: Problem) -> float:
-    """A cost that no schedule of this feasible problem beats, in near-linear time."""
-    if not problem.jobs or _size(problem) > _MOST_FOR_QUICK:
+    """Returns a cost that no schedule of this feasible problem beats, in near-linear time."""
+    if not problem.jobs or _size(problem) > _MAX_FOR_QUICK:
         return 0.0
     instance = Instance.of(problem)
-    return Grain.of(instance).round_up(quick.sum_of_terms(instance, earliest_times(instance)))
+    return CostGranularity.of(instance).round_up(quick.sum_of_terms(instance, compute_heads(instance)))
 
 
-def prove(problem: Problem, best_cost: Callable[[], float]) -> Iterator[Finding]:
-    """Rising bounds, each after a few milliseconds of work. `best_cost` gives the cost of the best known schedule."""
-    if _size(problem) > _MOST_FOR_PROOF:
+def prove(problem: Problem, best_cost: Callable[[], float]) -> Iterator[BoundUpdate]:
+    """Yields rising bounds, each after a few milliseconds of work. `best_cost` gives the incumbent's cost."""
+    if _size(problem) > _MAX_FOR_PROOF:
         return
     instance = Instance.of(problem)
     bound = 0.0
-    for finding in _findings(instance, Goal(Grain.of(instance), best_cost)):
-        bound = max(bound, float(finding.bound))
-        yield Finding(bound, finding.order)
+    for update in _bound_updates(instance, Incumbent(CostGranularity.of(instance), best_cost)):
+        bound = max(bound, float(update.bound))
+        yield BoundUpdate(bound, update.sequences)
         if meets_bound(best_cost(), bound):
             return
 
@@ -53,11 +59,12 @@ def warm_up() -> None:
 
 
 def is_compiled() -> bool:
-    return jit.is_cached(volume.ascend) and jit.is_cached(best_first.explore) and jit.is_cached(packing.fill)
+    """Tells whether the bounds' kernels can be loaded without compiling."""
+    return jit.is_cached(volume.run_ascent) and jit.is_cached(a_star.explore) and jit.is_cached(bin_packing.fill)
 
 
 def _size(problem: Problem) -> int:
-    """The work of reading the problem, counted in jobs."""
+    """Returns the work of reading the problem, counted in jobs."""
     size = sum(4 + len(job.after) for job in problem.jobs if job.after)
     for machine in problem.machines:
         setups = sum(map(len, machine.setups.times.values()))
@@ -65,49 +72,59 @@ def _size(problem: Problem) -> int:
     return size
 
 
-def _findings(instance: Instance, goal: Goal) -> Iterator[Finding]:
-    earliest = earliest_times(instance)
-    yield Finding(goal.grain.round_up(quick.sum_of_terms(instance, earliest)))
+def _bound_updates(instance: Instance, incumbent: Incumbent) -> Iterator[BoundUpdate]:
+    heads = compute_heads(instance)
+    yield BoundUpdate(incumbent.granularity.round_up(quick.sum_of_terms(instance, heads)))
 
-    single = len(instance.stations) == 1
-    searchable = single and instance.size <= MOST_JOBS
+    single = len(instance.machines) == 1
+    searchable = single and instance.size <= MAX_JOBS
     if not (instance.early.any() or instance.late.any() or instance.tardy.any()):
-        if single and instance.makespan and len(instance.stations[0].time.walls) > 1:
-            yield from packing.pack(instance, goal)
+        if single and instance.makespan and len(instance.machines[0].time.barriers) > 1:
+            yield from bin_packing.pack(instance, incumbent)
         if not searchable:
             return
 
-    makespan_cost = quick.makespan_cost(instance, earliest)
+    makespan_cost = quick.makespan_cost(instance, heads)
     if instance.problem.quote_due:
         instance = _around_one_due(instance)
         # Packed around the due date, jobs need not keep their lags.
-        earliest = earliest_times(replace(instance, after={}))
-    best, is_worth_refining = None, True
-    scales = choose_scales(instance)
-    for scale in scales:
-        if not (is_worth_refining or scale.tracks_runs):
+        heads = compute_heads(replace(instance, after={}))
+    best = None
+    is_worth_refining = True
+    resolutions = choose_resolutions(instance)
+    for resolution in resolutions:
+        if not (is_worth_refining or resolution.tracks_runs):
             continue
-        rewards, before = (best.rewards, best.value) if best else (np.zeros(instance.size), -np.inf)
-        relaxation = lagrangian.Relaxation(instance, scale, *lay_out(instance, earliest, scale, makespan_cost), rewards)
-        # A search of a few jobs is quicker than fine rewards for it, and a cheap grid mostly prepares the next.
-        rounds = instance.size**2 if searchable else _MOST_ROUNDS
-        yield from relaxation.improve(goal, rounds if scale is scales[-1] else min(rounds, _COARSE_ROUNDS))
-        is_worth_refining = searchable or relaxation.value - before > 0.02 * (goal.now()[0] - relaxation.value)
+        multipliers, before = (best.multipliers, best.value) if best else (np.zeros(instance.size), -np.inf)
+        relaxation = Relaxation(
+            instance, resolution, *build_grid(instance, heads, resolution, makespan_cost), multipliers
+        )
+        # A search of a few jobs is quicker than fine multipliers for it, and a cheap grid mostly prepares the next.
+        rounds = instance.size**2 if searchable else _MAX_ROUNDS
+        yield from relaxation.improve(
+            incumbent, rounds if resolution is resolutions[-1] else min(rounds, _COARSE_ROUNDS)
+        )
+        is_worth_refining = searchable or relaxation.value - before > 0.02 * (
+            incumbent.cost_and_cutoff()[0] - relaxation.value
+        )
         if relaxation.value > before or searchable:
             best = relaxation
     if best and searchable:
-        yield from best_first.search(best, goal)
+        yield from a_star.search(best, incumbent)
 
 
 def _around_one_due(instance: Instance) -> Instance:
-    """With nothing tied to the clock, any due date that leaves room for all jobs before it is as good as the best."""
+    """Returns the instance with one late common due date in place of a quoted one.
+
+    With nothing tied to the clock, any due date that leaves room for all jobs before it is as good as the best.
+    """
     due = 0
-    for station in instance.stations:
-        stop = int(station.wear.duration[-1]) if station.wear else 0
-        due = max(due, int(station.length.sum()) + instance.size * (stop + instance.longest_setup(station)))
+    for machine_data in instance.machines:
+        stop = int(machine_data.usage.duration[-1]) if machine_data.usage else 0
+        due = max(due, int(machine_data.length.sum()) + instance.size * (stop + instance.longest_setup(machine_data)))
     return replace(
         instance,
-        stations=[replace(station, time=ALWAYS_OPEN) for station in instance.stations],
+        machines=[replace(machine_data, time=ALWAYS_OPEN) for machine_data in instance.machines],
         release=np.zeros_like(instance.release),
         due_from=np.full(instance.size, due),
         due=np.full(instance.size, due),

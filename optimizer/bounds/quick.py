@@ -5,64 +5,67 @@ from bisect import bisect_left
 
 import numpy as np
 
-from dueline.optimizer.bounds.earliest import Earliest, tails
-from dueline.optimizer.bounds.instance import Instance, Station
-from dueline.optimizer.bounds.worktime import Flags, Ints
+from dueline.optimizer.bounds.data.heads_and_tails import Heads, tails
+from dueline.optimizer.bounds.data.instance import Instance, MachineData
+from dueline.optimizer.primitives.arrays import Flags, Ints
 
 
-def sum_of_terms(instance: Instance, earliest: Earliest) -> float:
-    lateness = 0 if instance.problem.quote_due else _lateness_cost(instance, earliest)
-    return lateness + makespan_cost(instance, earliest) + stop_cost(instance)
+def sum_of_terms(instance: Instance, heads: Heads) -> float:
+    """Returns the sum of the bounds on lateness, makespan and maintenance costs."""
+    lateness = 0 if instance.problem.quote_due else _lateness_cost(instance, heads)
+    return lateness + makespan_cost(instance, heads) + stop_cost(instance)
 
 
 def stop_cost(instance: Instance) -> float:
+    """Bounds the cost of the maintenance stops that each machine's own jobs need."""
     return sum(
-        float(station.wear.stop_cost(station.length[own].sum(keepdims=True), int(own.sum()))[0])
-        for station, own in _own_jobs(instance)
-        if station.wear
+        float(machine_data.usage.stop_cost(machine_data.length[own].sum(keepdims=True), int(own.sum()))[0])
+        for machine_data, own in _own_jobs(instance)
+        if machine_data.usage
     )
 
 
-def makespan_cost(instance: Instance, earliest: Earliest) -> float:
-    """By the critical path, each machine's own load, and the load of all machines together."""
+def makespan_cost(instance: Instance, heads: Heads) -> float:
+    """Bounds the makespan's cost by the critical path, each machine's own load, and the load of all together."""
     if not instance.makespan:
         return 0
     tail = tails(instance)
-    least = int((earliest.end + tail).max())
-    for (station, own), start in zip(_own_jobs(instance), earliest.start, strict=True):
+    least = int((heads.end + tail).max())
+    for (machine_data, own), start in zip(_own_jobs(instance), heads.start, strict=True):
         if own.any():
-            least = max(least, _own_load(station, station.length[own], start[own], tail[own]))
-    return instance.makespan * max(least, _shared_load(instance, earliest) + int(tail.min()))
+            least = max(least, _own_load(machine_data, machine_data.length[own], start[own], tail[own]))
+    return instance.makespan * max(least, _shared_load(instance, heads) + int(tail.min()))
 
 
-def _own_jobs(instance: Instance) -> list[tuple[Station, Flags]]:
-    """Each station with the jobs that can run nowhere else."""
-    return [(station, instance.has_one_machine & (station.length > 0)) for station in instance.stations]
+def _own_jobs(instance: Instance) -> list[tuple[MachineData, Flags]]:
+    """Pairs each machine with the jobs that can run nowhere else."""
+    return [(machine_data, instance.has_one_machine & (machine_data.length > 0)) for machine_data in instance.machines]
 
 
-def _done_by(station: Station, lengths: Ints) -> Ints:
-    """The earliest clock times by which the first one, two, ... of these jobs can be done."""
-    work, jobs = lengths.cumsum(), np.arange(1, len(lengths) + 1)
-    return station.time.end_of(work + station.wear.stop_time(work, jobs) if station.wear else work)
+def _done_by(machine_data: MachineData, lengths: Ints) -> Ints:
+    """Returns the earliest clock times by which the first one, two, ... of these jobs can be done."""
+    work = lengths.cumsum()
+    jobs = np.arange(1, len(lengths) + 1)
+    return machine_data.time.end_of(work + machine_data.usage.stop_time(work, jobs) if machine_data.usage else work)
 
 
-def _own_load(station: Station, length: Ints, start: Ints, tail: Ints) -> int:
-    """Any set of jobs takes its first start, its work, and its shortest tail. Tries those that are high in either."""
+def _own_load(machine_data: MachineData, length: Ints, start: Ints, tail: Ints) -> int:
+    """Bounds the makespan by a set of jobs' least head, their work and their least tail, for sets high in either."""
     least = 0
     for jobs in ((-start).argsort(), (-tail).argsort()):
-        ends = station.time.end_of(np.minimum.accumulate(start[jobs]) + length[jobs].cumsum())
-        ends = np.maximum(ends, _done_by(station, length[jobs]))
+        ends = machine_data.time.end_of(np.minimum.accumulate(start[jobs]) + length[jobs].cumsum())
+        ends = np.maximum(ends, _done_by(machine_data, length[jobs]))
         least = max(least, int((ends + np.minimum.accumulate(tail[jobs])).max()))
     return least
 
 
-def _shared_load(instance: Instance, earliest: Earliest) -> int:
-    """The first clock time by which the machines together have had the time for all the work."""
+def _shared_load(instance: Instance, heads: Heads) -> int:
+    """Returns the first clock time by which the machines together have had the time for all the work."""
     work = int(instance.shortest.sum())
     firsts = [
-        (station.time, int(start[station.length > 0].min()))
-        for station, start in zip(instance.stations, earliest.start, strict=True)
-        if station.length.any()
+        (machine_data.time, int(start[machine_data.length > 0].min()))
+        for machine_data, start in zip(instance.machines, heads.start, strict=True)
+        if machine_data.length.any()
     ]
 
     def capacity(clock: int) -> int:
@@ -73,30 +76,30 @@ def _shared_load(instance: Instance, earliest: Earliest) -> int:
     return bisect_left(range(alone), work, key=capacity) if len(firsts) > 1 else alone
 
 
-def _lateness_cost(instance: Instance, earliest: Earliest) -> float:
-    """Each job's cost if it were alone, or more where a machine's own jobs are in each other's way."""
-    tardiness = instance.late * (earliest.end - instance.due).clip(0)
-    tardy = instance.tardy * (earliest.end > instance.due)
+def _lateness_cost(instance: Instance, heads: Heads) -> float:
+    """Returns each job's cost if it were alone, or more where a machine's own jobs are in each other's way."""
+    tardiness = instance.late * (heads.end - instance.due).clip(0)
+    tardy = instance.tardy * (heads.end > instance.due)
     total = float(tardiness.sum() + tardy.sum())
-    for station, own in _own_jobs(instance):
+    for machine_data, own in _own_jobs(instance):
         if (jobs := own & (instance.late > 0)).any():
             # Nothing beats the shortest jobs first, with the due dates handed out in order.
-            delays = _done_by(station, np.sort(station.length[jobs])) - np.sort(instance.due[jobs])
+            delays = _done_by(machine_data, np.sort(machine_data.length[jobs])) - np.sort(instance.due[jobs])
             total += max(0, instance.late[jobs].min() * delays.clip(0).sum(dtype=np.float64) - tardiness[jobs].sum())
         if (jobs := own & (instance.tardy > 0) & (tardy == 0)).any():
-            total += np.sort(instance.tardy[jobs])[: _fewest_tardy(station, instance.due, jobs)].sum()
+            total += np.sort(instance.tardy[jobs])[: _fewest_tardy(machine_data, instance.due, jobs)].sum()
     return float(total)
 
 
-def _fewest_tardy(station: Station, due: Ints, among: Flags) -> int:
-    """Moore and Hodgson's rule, with each due date turned into the most work that can be done by then."""
+def _fewest_tardy(machine_data: MachineData, due: Ints, among: Flags) -> int:
+    """Applies Moore and Hodgson's rule, with each due date turned into the most work that can be done by then."""
     jobs = np.flatnonzero(among)[due[among].argsort()]
-    room = station.time.work_by(due[jobs])
-    if station.wear:
-        room = station.wear.most_work(room)
+    room = machine_data.time.work_by(due[jobs])
+    if machine_data.usage:
+        room = machine_data.usage.most_work(room)
     longest: list[int] = []
     load = 0
-    for length, limit in zip(station.length[jobs].tolist(), room.tolist(), strict=True):
+    for length, limit in zip(machine_data.length[jobs].tolist(), room.tolist(), strict=True):
         heapq.heappush(longest, -length)
         load += length
         if load > limit:

@@ -1,84 +1,93 @@
-"""What the kernels read and write: a `Shop` that never changes, and a `Plan` that one thread owns.
+"""The kernels' records: `ProblemData`, which never changes, and a `SearchState` that one thread owns.
 
-Each machine has two clocks. *Real* ticks are the problem's. *Working* ticks count only the time in which the machine
-is open, from 0 at `available_from`, so a job that pauses over a break is still one unbroken stretch of them. Fields are
-in working ticks unless they say otherwise. Jobs are numbered from 0, and the number `job_count + machine` stands for
-the head of that machine's circular list of jobs.
+Each machine has two clocks. *Real* ticks are the problem's. *Working* ticks count only the time in which the machine is
+open, from 0 at `available_from`, so a job that pauses over a break is still one unbroken stretch of them. Fields are in
+working ticks unless they say otherwise. Jobs are numbered from 0, and the number `job_count + machine` stands for the
+head of that machine's circular list of jobs.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-Array: TypeAlias = Any  # numba reads the fields of a record as attributes, which numpy's types do not describe
-Row: TypeAlias = Any
+from dueline.optimizer.primitives.arrays import Array
+from dueline.optimizer.primitives.heap import HEAP_ENTRY
 
-FAR = 1 << 60
+INFINITY = 1 << 60
 NONE = -1
 NODE = np.uint32  # unsigned, which spares every look-up the test for a negative index
-MOST_PIECES = 6
-_MOST_SCANNED = 64
-_SPARE_PENDING = 64  # a move may queue the job at a joint more than once
+MAX_SUBSEQUENCES = 6
+_MAX_SCANNED = 64
+_SPARE_PENDING = 64  # a move may queue the first job of a subsequence more than once
 
 
-def _record(whole: str, real: str = "", nodes: str = "") -> np.dtype[np.void]:
-    kinds = ((whole, np.int64), (real, np.float64), (nodes, NODE))
+def _record(integers: str, floats: str = "", nodes: str = "") -> np.dtype[np.void]:
+    kinds = ((integers, np.int64), (floats, np.float64), (nodes, NODE))
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
-# due_from and due are real ticks. Shop.links holds the job's predecessors from first_before, then its successors from
-# first_after, then its machines from first_option. `fixed` is its place among its machine's fixed jobs, from 1, or 0.
+# A job. due_from and due are real ticks. ProblemData.links holds the job's predecessors from first_before, then its
+# successors from first_after, then its machines from first_option. `fixed` is its position among its machine's fixed
+# jobs, from 1, or 0.
 JOB = _record(
     "due_from due family may_pause fixed lag first_before first_after first_option end_option", "early late tardy"
 )
 
-# A job on one machine. A duration of 0 means that it cannot run there. Ending from `opens` to `closes` is free.
-FIT = _record("duration release opens closes")
+# A job on one machine. A duration of 0 means that it cannot run there. Ending from `window_start` to `window_end` is
+# free.
+ASSIGNMENT = _record("duration release window_start window_end")
 
-# run, count, family and prep_from are the machine's `Cursor` at its start. The calendar is not known past `horizon`.
+# A machine. run, count, family and prep_from are its initial `MachineState`. The calendar is not known past `horizon`.
 MACHINE = _record(
     "first_mode mode_count max_run max_jobs tool_change fixed_count horizon segment run count family prep_from"
 )
 
-# `cost` includes `tie_break`, a trifle that makes fewer and shorter stops win at equal cost.
+# A maintenance mode. `cost` includes `tie_break`, a tiny amount that makes fewer and shorter stops win at equal cost.
 MODE = _record("max_run duration", "cost tie_break")
 
-# An open stretch, in which real = working + offset. No job spans `wall`, and a periodic stop comes at `period_end`.
-SEGMENT = _record("start end offset wall period_end")
+# An open interval of a calendar, in which real = working + offset. No job spans `next_downtime`, and a periodic stop
+# comes at `period_end`.
+SEGMENT = _record("start end offset next_downtime period_end")
 
-# A job in its place. The links, `wish` (the least mode of a stop before it, or 0) and `hold` (an end to wait for) are
-# decisions, and the rest follows from them. `length` covers its stop, setup and processing; begin and finish are real.
-SLOT = _record(
-    "wish hold end run count family prep_from segment mode length ready begin finish",
-    "cost guide",
+# A scheduled job. The links, `maintenance_before` (the least mode of a stop before it, or 0) and `target_end` (an end
+# to wait for) are decisions, and the rest follows from them. `length` covers its stop, setup and processing; begin and
+# finish are real.
+ENTRY = _record(
+    "maintenance_before target_end end run count family prep_from segment mode length ready begin finish",
+    "cost surrogate_cost",
     "next previous machine",
 )
 
-# How the rest of the plan leans on a job. It only steers the search, so it may be out of date. `push` and `pull` are
-# what the jobs that follow without idle time, up to block_end, lose for a tick later and gain for a tick sooner.
-# `slack` is how much later the job could end for free, and order_slack the same but for its machine's next job.
-LEAN = _record("block_end slack order_slack rank", "push pull")
+# How the cost reacts when a job moves in time. It only steers the search, so it may be out of date. `delay_cost` is
+# what the jobs that follow without idle time, up to `block_end`, lose if it ends a tick later, and `advance_gain` what
+# they gain if it ends a tick sooner. `slack` is how much later the job could end at no cost, and `routing_slack` is the
+# same without regard to its machine's next job.
+SENSITIVITY = _record("block_end slack routing_slack rank", "delay_cost advance_gain")
 
-# A stretch of jobs that a move keeps together. `wish` is that of its first job, and `room` the end that it aims for.
-PIECE = _record("wish room is_moved", nodes="first last")
+# Consecutive jobs that a move keeps together. `maintenance_before` is that of the first job, and `latest_end` the end
+# that the last aims for.
+SUBSEQUENCE = _record("maintenance_before latest_end is_moved", nodes="first last")
 
-# A job at which `scanning` may begin the left stretch.
+# A job at which block_exchange.py may begin the left block.
 SCANNED = _record("setups right_shift", nodes="job family")
 
-MARK = _record("touched dirty")  # see trial.py
-KINK = _record("tick", "weight")  # where a convex cost curve gets steeper, and by how much
+MARK = _record("touched dirty")  # see incremental_eval.py
 
-# A solution apart from any plan. `begin` and `finish` are real, and `cost` includes the job's stop.
-GENE = _record("machine wish hold mode begin finish", "cost")
+# One job's part of a solution, apart from any search state. `begin` and `finish` are real, and `cost` includes the
+# job's stop.
+GENE = _record("machine maintenance_before target_end mode begin finish", "cost")
 
-# A plan's counters. `touched` and `pending` are the lengths of those lists, `stale` counts the moves since the leans
-# were exact, and the since_ fields hold the effort at the last such event. `makespan` is that term's cost.
-TALLY = _record("touched pending stale since_retiming since_best effort", "cost makespan best_cost margin")
+# A search state's counters. `touched` and `pending` are the lengths of those lists, `stale` counts the moves since the
+# sensitivities were exact, and the since_ fields hold the effort at the last such event. `makespan` is that term's
+# cost.
+COUNTERS = _record("touched pending stale since_retiming since_best effort", "cost makespan best_cost margin")
 
 
-class Shop(NamedTuple):
+class ProblemData(NamedTuple):
+    """One cell's problem as numbered arrays, with the constants and flags that follow from it."""
+
     jobs: Array
-    fits: Array  # by job and machine
+    assignments: Array  # by job and machine
     links: Array
     machines: Array
     modes: Array
@@ -94,34 +103,36 @@ class Shop(NamedTuple):
     tolerance: float
     mean_setup: float
     delay_weight: float  # a guess at what a tick's delay of a successor costs
-    guide_weight: float  # see placing.py
-    deep_push: float  # past this pressure, idle time near a job cannot pay
+    surrogate_weight: float  # see placement.py
+    congestion_threshold: float  # past this marginal cost, idle time near a job cannot pay
     has_calendar: bool
     has_setups: bool
     has_prep: bool
-    has_waiting: bool  # some job costs something when early
-    is_convex: bool  # the cost is convex in the jobs' ends, so waiting.py is exact
+    has_earliness: bool  # some job costs something when early
+    is_convex: bool  # the cost is convex in the jobs' ends, so idle_time.py is exact
     is_routed: bool  # some job has a predecessor
 
 
-class Plan(NamedTuple):
-    slots: Array
+class SearchState(NamedTuple):
+    """The schedule that one thread is working on, with its undo log and scratch memory."""
+
+    entries: Array
     mounted: Array  # the tools after each job
-    saved: Array  # the touched slots as they were
+    saved: Array  # the undo log: the touched entries as they were
     saved_mounted: Array
     marks: Array
     touched: Array
     pending: Array  # the jobs from which timing must start again
-    leans: Array
+    sensitivities: Array
     by_time: Array  # the jobs by their begin; `rank` is the inverse
-    pieces: Array
+    subsequences: Array
     scanned: Array
     heap: Array
-    tally: Array
-    random: Array
+    counters: Array
+    rng: Array
 
 
-class Cursor(NamedTuple):
+class MachineState(NamedTuple):
     """A machine's state just after a job."""
 
     end: int
@@ -132,21 +143,23 @@ class Cursor(NamedTuple):
     segment: int
 
 
-def new_plan(shop: Shop, seed: int) -> Plan:
-    nodes, words = shop.job_count + len(shop.machines), shop.first_tools.shape[1]
-    return Plan(
-        slots=np.zeros(nodes, SLOT),
+def new_search_state(data: ProblemData, seed: int) -> SearchState:
+    """Allocates an empty search state for a problem."""
+    nodes = data.job_count + len(data.machines)
+    words = data.first_tools.shape[1]
+    return SearchState(
+        entries=np.zeros(nodes, ENTRY),
         mounted=np.zeros((nodes, words), np.int64),
-        saved=np.zeros(nodes, SLOT),
+        saved=np.zeros(nodes, ENTRY),
         saved_mounted=np.zeros((nodes, words), np.int64),
         marks=np.zeros(nodes, MARK),
         touched=np.zeros(nodes, NODE),
         pending=np.zeros(nodes + _SPARE_PENDING, NODE),
-        leans=np.zeros(nodes, LEAN),
-        by_time=np.zeros(shop.job_count, NODE),
-        pieces=np.zeros(MOST_PIECES, PIECE),
-        scanned=np.zeros(_MOST_SCANNED, SCANNED),
-        heap=np.zeros(3 * nodes + 1, KINK),  # a kink for each job's due window at both ends, and for its release
-        tally=np.zeros(1, TALLY),
-        random=np.array([seed], np.uint64),
+        sensitivities=np.zeros(nodes, SENSITIVITY),
+        by_time=np.zeros(data.job_count, NODE),
+        subsequences=np.zeros(MAX_SUBSEQUENCES, SUBSEQUENCE),
+        scanned=np.zeros(_MAX_SCANNED, SCANNED),
+        heap=np.zeros(3 * nodes + 1, HEAP_ENTRY),  # a breakpoint for each end of a due window, and for a release
+        counters=np.zeros(1, COUNTERS),
+        rng=np.array([seed], np.uint64),
     )

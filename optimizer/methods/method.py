@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from typing import Any
 
-from dueline.optimizer.control import Control, Outcome
+from dueline.optimizer.control import Control, MethodResult
 from dueline.optimizer.errors import ProblemError
 from dueline.optimizer.jit import is_cached
 from dueline.optimizer.problem import Job, Machine, Objective, Problem
@@ -22,7 +22,10 @@ _SAMPLE = Problem(
 
 @dataclass(frozen=True)
 class Method:
-    """`entry` and `kernels` are written "module:function", within this package."""
+    """A method's summary, its scope, and where its code is.
+
+    `entry` and `kernels` are written "module:function", within this package.
+    """
 
     summary: str
     refusal: Callable[[Problem], str | None]
@@ -31,10 +34,11 @@ class Method:
     needs_ortools: bool = False
 
     def is_installed(self) -> bool:
+        """Tells whether the packages that the method needs are installed."""
         return not self.needs_ortools or find_spec("ortools") is not None
 
     def is_compiled(self) -> bool:
-        """Whether `warm_up` will be quick."""
+        """Tells whether `warm_up` will be quick."""
         return all(is_cached(_load(name)) for name in self.kernels)
 
     def warm_up(self) -> None:
@@ -44,21 +48,21 @@ class Method:
                 "this method needs OR-Tools, which is not installed: install Dueline's extra `ortools`, "
                 "or run `pip install ortools`"
             )
-        _rehearse(self)
+        _run_on_sample(self)
 
-    def run(self, problem: Problem, control: Control) -> Outcome:
+    def run(self, problem: Problem, control: Control) -> MethodResult:
         """Solves a feasible problem that has jobs and that `refusal` lets pass."""
-        outcome: Outcome = _load(self.entry)(problem, control)
-        return outcome
+        result: MethodResult = _load(self.entry)(problem, control)
+        return result
 
 
 def within_an_hour(control: Control) -> Control:
-    """Where the caller sets no limit, an exact method gets the hour that Mashkani and Moslehi allow theirs."""
+    """Gives an exact method without a limit the hour that Mashkani and Moslehi allow theirs."""
     return replace(control, time_limit=3600) if control.time_limit is None and control.iterations is None else control
 
 
 @functools.cache
-def _rehearse(method: Method) -> None:
+def _run_on_sample(method: Method) -> None:
     method.run(_SAMPLE, Control(iterations=2))
 
 

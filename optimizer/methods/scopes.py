@@ -42,15 +42,18 @@ class Rule(Enum):
 
 
 def everything(problem: Problem) -> str | None:
+    """Accepts every problem."""
     return None
 
 
 def bimodal(problem: Problem) -> str | None:
-    return _beyond(problem, Rule.EARLINESS, Rule.TARDINESS, Rule.USAGE)
+    """Accepts earliness and tardiness on one machine with usage maintenance."""
+    return _unsupported(problem, Rule.EARLINESS, Rule.TARDINESS, Rule.USAGE)
 
 
 def tardy_jobs(problem: Problem) -> str | None:
-    if reason := _beyond(problem, Rule.TARDY_JOBS, Rule.USAGE):
+    """Accepts the unweighted number of tardy jobs on one machine with usage maintenance."""
+    if reason := _unsupported(problem, Rule.TARDY_JOBS, Rule.USAGE):
         return reason
     if len({job.tardy_cost for job in problem.jobs if job.due is not None}) > 1:
         return "it needs the same tardy_cost for every job"
@@ -58,7 +61,8 @@ def tardy_jobs(problem: Problem) -> str | None:
 
 
 def common_due(problem: Problem) -> str | None:
-    if reason := _beyond(problem, Rule.EARLINESS, Rule.TARDINESS, Rule.QUOTE):
+    """Accepts earliness and tardiness on one machine about a common due date, given or quoted."""
+    if reason := _unsupported(problem, Rule.EARLINESS, Rule.TARDINESS, Rule.QUOTE):
         return reason
     dues = {job.due for job in problem.jobs}
     if not problem.quote_due and (len(dues) > 1 or None in dues):
@@ -67,6 +71,7 @@ def common_due(problem: Problem) -> str | None:
 
 
 def common_due_and_costs(problem: Problem) -> str | None:
+    """Accepts a common due date where all jobs have the same cost rates."""
     if reason := common_due(problem):
         return reason
     if len({(job.early_cost, job.late_cost) for job in problem.jobs}) > 1:
@@ -75,13 +80,15 @@ def common_due_and_costs(problem: Problem) -> str | None:
 
 
 def periodic(problem: Problem) -> str | None:
-    if reason := _beyond(problem, Rule.MAKESPAN, Rule.PERIODIC):
+    """Accepts the makespan of one machine with periodic maintenance."""
+    if reason := _unsupported(problem, Rule.MAKESPAN, Rule.PERIODIC):
         return reason
     return None if Rule.PERIODIC in rules_of(problem) else "it needs periodic maintenance"
 
 
 def stages(problem: Problem) -> str | None:
-    if reason := _beyond(problem, Rule.MAKESPAN, Rule.MACHINES, Rule.PREDECESSORS):
+    """Accepts the makespan of a flexible job shop whose routings are chains."""
+    if reason := _unsupported(problem, Rule.MAKESPAN, Rule.MACHINES, Rule.PREDECESSORS):
         return reason
     successors = Counter(name for job in problem.jobs for name in set(job.after))
     if any(len(set(job.after)) > 1 or successors[job.id] > 1 for job in problem.jobs):
@@ -90,13 +97,15 @@ def stages(problem: Problem) -> str | None:
 
 
 def mip(problem: Problem) -> str | None:
+    """Accepts what one of the papers' integer models covers, up to `MAX_MIP_JOBS`."""
     if all(scope(problem) for scope in (bimodal, tardy_jobs, periodic, stages)):
         return "it has models only for the problems of ga-bimodal, h2, dbf and ga-stages"
     return _too_many(problem, MAX_MIP_JOBS)
 
 
 def cp_sat(problem: Problem) -> str | None:
-    return _beyond(
+    """Accepts the rules that the constraint program models, up to `MAX_CP_SAT_JOBS`."""
+    return _unsupported(
         problem,
         *(Rule.EARLINESS, Rule.TARDINESS, Rule.TARDY_JOBS, Rule.MAKESPAN, Rule.QUOTE, Rule.WINDOWS),
         *(Rule.USAGE, Rule.PERIODIC, Rule.TOOL_LIFE, Rule.STOP_COSTS, Rule.MID_CYCLE),
@@ -107,7 +116,9 @@ def cp_sat(problem: Problem) -> str | None:
 
 
 def rules_of(problem: Problem) -> set[Rule]:
-    weights, jobs = problem.objective, problem.jobs
+    """Returns the rules that a problem uses."""
+    weights = problem.objective
+    jobs = problem.jobs
     families = {job.family for job in jobs} - {None}
     changeovers = (machine.setups for machine in problem.machines)
     used = {
@@ -146,10 +157,10 @@ def _machine_rules(machine: Machine) -> Iterator[Rule]:
     return (rule for rule, value in used.items() if value)
 
 
-def _beyond(problem: Problem, *allowed: Rule, most_jobs: int = MAX_JOBS) -> str | None:
-    foreign = rules_of(problem) - set(allowed)
-    if foreign:
-        return "it does not handle " + ", ".join(rule.value for rule in Rule if rule in foreign)
+def _unsupported(problem: Problem, *allowed: Rule, most_jobs: int = MAX_JOBS) -> str | None:
+    unsupported = rules_of(problem) - set(allowed)
+    if unsupported:
+        return "it does not handle " + ", ".join(rule.value for rule in Rule if rule in unsupported)
     return _too_many(problem, most_jobs)
 
 

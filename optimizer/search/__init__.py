@@ -1,1 +1,1 @@
-"""The default method, a hybrid genetic algorithm. `cell.py` tells how the parts fit."""
+"""The default method, a hybrid genetic algorithm. `cell_search.py` tells how the parts fit."""

@@ -5,15 +5,15 @@ from collections.abc import Callable
 
 from dueline.optimizer import bounds
 from dueline.optimizer.jit import is_cached
-from dueline.optimizer.kernels.annealing import anneal
-from dueline.optimizer.kernels.loading import load, read_lead_ins
-from dueline.optimizer.kernels.sequencing import sequence
-from dueline.optimizer.kernels.v_shape import anneal_sides
+from dueline.optimizer.kernels.dynamic_programming.sequence_dp import optimize_sequences
+from dueline.optimizer.kernels.evaluation.schedule_builder import build_schedule, read_setups_and_stops
+from dueline.optimizer.kernels.local_search.annealing import anneal
+from dueline.optimizer.kernels.local_search.v_shape import anneal_partition
 from dueline.optimizer.problem import Job, Machine, Problem
-from dueline.optimizer.search.common_due import v_shaped_solution
-from dueline.optimizer.search.encoding import encode
-from dueline.optimizer.search.rules import SEEDING_METHOD
-from dueline.optimizer.search.workbench import Workbench, finish
+from dueline.optimizer.search.construction.common_due import v_shaped_solution
+from dueline.optimizer.search.construction.dispatching_rules import SEEDING_METHOD
+from dueline.optimizer.search.context import SearchContext, run_to_completion
+from dueline.optimizer.search.encoding.encoder import encode
 
 _lock = threading.Lock()
 _is_ready = threading.Event()
@@ -24,13 +24,21 @@ def warm_up(on_compile: Callable[[], None] | None = None) -> None:
     with _lock:
         if _is_ready.is_set():
             return
-        kernels: tuple[Callable[..., object], ...] = (anneal, anneal_sides, load, read_lead_ins, sequence)
+        kernels: tuple[Callable[..., object], ...] = (
+            anneal,
+            anneal_partition,
+            build_schedule,
+            read_setups_and_stops,
+            optimize_sequences,
+        )
         if on_compile and not (all(map(is_cached, kernels)) and bounds.is_compiled() and SEEDING_METHOD.is_compiled()):
             on_compile()
         jobs = tuple(Job(id=str(number), duration=number, due=3) for number in (1, 2, 3))
-        bench = Workbench(encode(Problem(machines=(Machine(id="M"),), jobs=jobs)), seed=0)
-        solution = bench.retimed(finish(v_shaped_solution(bench, quote_due=False, effort=10, chance=0)))
-        bench.lead_ins(finish(bench.anneal(solution, solution.order, heat=1.0, effort=10)))
+        context = SearchContext(encode(Problem(machines=(Machine(id="M"),), jobs=jobs)), seed=0)
+        solution = context.retimed(run_to_completion(v_shaped_solution(context, quote_due=False, effort=10, draw=0)))
+        context.setups_and_stops(
+            run_to_completion(context.anneal(solution, solution.permutation, start_temperature=1.0, effort=10))
+        )
         bounds.warm_up()
         SEEDING_METHOD.warm_up()
         _is_ready.set()

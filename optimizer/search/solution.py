@@ -7,7 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from dueline.optimizer.kernels.records import FAR, GENE, NONE, Array, Shop
+from dueline.optimizer.kernels.records import GENE, INFINITY, NONE, ProblemData
+from dueline.optimizer.primitives.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,17 +22,17 @@ class Solution:
     tolerance: float
 
     @classmethod
-    def of(cls, shop: Shop, genes: Array, total: float, due: int | None) -> Self:
-        """From the kernels' total, which includes the stops' tie-breaks."""
+    def of(cls, data: ProblemData, genes: Array, total: float, due: int | None) -> Self:
+        """Makes a solution from the kernels' total cost, which includes the stops' tie-breaks."""
         tie_break = 0.0
-        if len(shop.modes):
+        if len(data.modes):
             stops = genes["mode"].nonzero()
-            modes = shop.machines["first_mode"][genes["machine"][stops]] + genes["mode"][stops] - 1
-            tie_break = float(shop.modes["tie_break"][modes].sum())
-        return cls(genes, total - tie_break, tie_break, due, shop.tolerance + 1e-12 * abs(total))
+            modes = data.machines["first_mode"][genes["machine"][stops]] + genes["mode"][stops] - 1
+            tie_break = float(data.modes["tie_break"][modes].sum())
+        return cls(genes, total - tie_break, tie_break, due, data.tolerance + 1e-12 * abs(total))
 
     def __lt__(self, other: "Solution") -> bool:
-        """Cheaper, or else with an earlier due date, or else with fewer and shorter stops."""
+        """Tells whether this one is cheaper, or else has an earlier due date, or else fewer and shorter stops."""
         if abs(self.cost - other.cost) > self.tolerance:
             return self.cost < other.cost
         if self.due != other.due:
@@ -39,26 +40,29 @@ class Solution:
         return self.tie_break < other.tie_break * (1 - 1e-9)
 
     @cached_property
-    def order(self) -> Array:
+    def permutation(self) -> Array:
+        """The jobs of all machines, sorted by their start."""
         return np.argsort(self.genes["begin"], kind="stable")
 
     @cached_property
-    def rows(self) -> Array:
-        """The jobs machine by machine, each machine's in running order."""
-        return self.order[self.genes["machine"][self.order].argsort(kind="stable")]
+    def by_machine(self) -> Array:
+        """The jobs machine by machine, each machine's in sequence."""
+        return self.permutation[self.genes["machine"][self.permutation].argsort(kind="stable")]
 
     @cached_property
     def previous(self) -> Array:
         """The job before each job on its machine, or a negative number for the machine itself."""
-        rows, previous = self.rows, -1 - self.genes["machine"]
+        rows = self.by_machine
+        previous = -1 - self.genes["machine"]
         follows = previous[rows[1:]] == previous[rows[:-1]]
         previous[rows[1:][follows]] = rows[:-1][follows]
         return previous
 
     def distances(self, others: Sequence["Solution"]) -> Array:
-        """To each other solution: how many jobs follow something else there, or 0 if every job costs the same."""
+        """Returns the broken-pairs distance to each other solution, or 0 where every job costs the same."""
         previous = np.array([other.previous for other in others]).reshape(len(others), len(self.genes))
-        distances, costs = np.count_nonzero(previous != self.previous, axis=1), self.genes["cost"]
+        distances = np.count_nonzero(previous != self.previous, axis=1)
+        costs = self.genes["cost"]
         for index, other in enumerate(others):
             if other.cost == self.cost and other.due == self.due and costs.any():
                 distances[index] *= (costs != other.genes["cost"]).any()
@@ -66,7 +70,8 @@ class Solution:
 
 
 def blank_genes(count: int) -> Array:
-    """Genes that leave each job's machine, stop and wait open."""
+    """Returns genes that leave each job's machine, maintenance and idle time open."""
     genes = np.zeros(count, GENE)
-    genes["machine"], genes["hold"] = NONE, -FAR
+    genes["machine"] = NONE
+    genes["target_end"] = -INFINITY
     return genes

@@ -8,8 +8,14 @@ from html import escape
 
 from benchmarks.contest import CP_SAT, OURS
 
-PANEL_WIDTH, PANEL_HEIGHT, TOP, COLUMNS = 450, 290, 62, 2
-LEFT, RIGHT, ABOVE, BELOW = 58, 24, 28, 44
+PANEL_WIDTH = 450
+PANEL_HEIGHT = 290
+TOP = 62
+COLUMNS = 2
+LEFT = 58
+RIGHT = 24
+ABOVE = 28
+BELOW = 44
 FIRST_SECOND = 0.001
 PERCENTS = (0, 1, 3, 10, 30, 100, 300)
 # Colours that the colour-blind can tell apart, each with a dash of its own.
@@ -17,7 +23,8 @@ STYLES = {"Dueline": ("#0072b2", "none"), "the paper's best method": ("#d55e00",
 
 
 def svg(results):
-    width, height = COLUMNS * PANEL_WIDTH, TOP + math.ceil(len(results) / COLUMNS) * PANEL_HEIGHT
+    width = COLUMNS * PANEL_WIDTH
+    height = TOP + math.ceil(len(results) / COLUMNS) * PANEL_HEIGHT
     parts = [f'<rect width="{width}" height="{height}" fill="white"/>']
     parts.append(_text(LEFT, 24, "Cost above the best found, against time", "start", size=17))
     for index, name in enumerate(STYLES):
@@ -34,7 +41,8 @@ def svg(results):
 def _panel(result):
     best = min(run.cost for run in result.runs)
     last = max(10 * FIRST_SECOND, *(run.seconds for run in result.runs))
-    bottom, right = PANEL_HEIGHT - BELOW, PANEL_WIDTH - RIGHT
+    bottom = PANEL_HEIGHT - BELOW
+    right = PANEL_WIDTH - RIGHT
 
     def across(seconds):
         return LEFT + (right - LEFT) * math.log(max(1, seconds / FIRST_SECOND)) / math.log(last / FIRST_SECOND)

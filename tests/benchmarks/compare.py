@@ -43,7 +43,7 @@ def main(arguments=None):
     for number, case in enumerate(cases, start=1):
         print(f"{number}/{len(cases)} {case.suite} {case.name}", file=sys.stderr)
         limit = options.race_seconds if case.suite == "race" else seconds
-        results.append(contest.hold(case, limit, options.seed, options.threads))
+        results.append(contest.run_case(case, limit, options.seed, options.threads))
         # After each case, so that an interrupted run keeps what it has measured.
         report = _write(results, _heading(options, seconds), options.output)
     print(report)

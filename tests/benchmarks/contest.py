@@ -8,7 +8,8 @@ from dueline.optimizer import Problem, solve
 from dueline.optimizer.methods import applicable
 from dueline.optimizer.schedule import TOLERANCE
 
-OURS, CP_SAT = "hybrid-ga", "cp-sat"
+OURS = "hybrid-ga"
+CP_SAT = "cp-sat"
 RACE_SIZES = (50, 200)
 ORLIB_CASES_PER_FILE = 3
 # Past this size a paper's integer model finds nothing in a second.
@@ -101,7 +102,7 @@ def _draw(suite, seed):
             return {f"parts-{parts}-{n}": recipes.mozaffariyan(parts, f"{seed} {n}") for parts, n in draws}
 
 
-def hold(case, seconds, seed, threads):
+def run_case(case, seconds, seed, threads):
     """In a race CP-SAT has `seconds`, and the others a tenth; ours also has a hundredth, on CP-SAT's threads.
 
     Elsewhere all have `seconds`, and ours has one thread like the papers' methods.

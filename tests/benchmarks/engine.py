@@ -20,9 +20,9 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from benchmarks.recipes import esmaeili, mozaffariyan
 
 from dueline.optimizer import Problem, solve, warm_up
-from dueline.optimizer.search.encoding import encode
-from dueline.optimizer.search.rules import by_due_date, due_dates
-from dueline.optimizer.search.workbench import THOROUGH, Workbench, finish
+from dueline.optimizer.search.construction.dispatching_rules import due_dates, earliest_due_date
+from dueline.optimizer.search.context import LONG_CURVES, SearchContext, run_to_completion
+from dueline.optimizer.search.encoding.encoder import encode
 
 
 def with_setups(jobs, seed):
@@ -45,16 +45,18 @@ def with_setups(jobs, seed):
     )
 
 
-def annealed(problem, seconds, heat, runs):
+def annealed(problem, seconds, start_temperature, runs):
     """The best of so many coolings from due-date order that fill the time, each given its exact timing."""
-    bench = Workbench(encode(problem), seed=1)
-    start = bench.timed(*by_due_date(due_dates(problem, bench.shop))[:2], None)
+    context = SearchContext(encode(problem), seed=1)
+    start = context.timed(*earliest_due_date(due_dates(problem, context.data))[:2], None)
     began = time.monotonic()
-    finish(bench.anneal(start, start.order, heat, 1_000_000))
+    run_to_completion(context.anneal(start, start.permutation, start_temperature, 1_000_000))
     effort = int(1_000_000 / (time.monotonic() - began) * seconds / runs)
     for _ in range(runs):
-        bench.retimed(finish(bench.anneal(start, start.order, heat, effort)), THOROUGH)
-    return bench.best.cost
+        context.retimed(
+            run_to_completion(context.anneal(start, start.permutation, start_temperature, effort)), LONG_CURVES
+        )
+    return context.best.cost
 
 
 KINDS = {
@@ -63,7 +65,7 @@ KINDS = {
     "setups, 60 jobs": lambda seed: with_setups(60, seed),
     "stages, 30 parts": lambda seed: mozaffariyan(30, seed),
 }
-SETTINGS = ((0.1, 1), (1.2, 1), (0.4, 10))  # the heat, and the number of coolings
+SETTINGS = ((0.1, 1), (1.2, 1), (0.4, 10))  # the start temperature, and the number of coolings
 
 
 def _excesses(kind, seed, seconds):
@@ -86,11 +88,12 @@ def _kernel_speed_up(problem):
     """What the hardware gives two threads that share nothing. Virtual cores are often halves of a real one."""
 
     def cool():
-        bench = Workbench(shop, seed=1)
-        start = bench.timed(*by_due_date(due_dates(problem, shop))[:2], None)
-        finish(bench.anneal(start, start.order, 0.5, 20_000_000))
+        context = SearchContext(data, seed=1)
+        start = context.timed(*earliest_due_date(due_dates(problem, data))[:2], None)
+        run_to_completion(context.anneal(start, start.permutation, 0.5, 20_000_000))
 
-    shop, seconds = encode(problem), []
+    data = encode(problem)
+    seconds = []
     for count in (1, 2):
         began = time.monotonic()
         with ThreadPoolExecutor(count) as pool:
@@ -101,7 +104,8 @@ def _kernel_speed_up(problem):
 
 
 def threads():
-    ratios, ceilings = [], []
+    ratios = []
+    ceilings = []
     for problem in 3 * [esmaeili(200, 1, "loose"), esmaeili(1000, 1, "weighted"), with_setups(60, 1)]:
         one, two = (solve(problem, time_limit=2, threads=count).iterations for count in (1, 2))
         ratios.append(two / one)
@@ -139,10 +143,8 @@ def _whole_process(problem, *options, **variables):
 def scale():
     problem = esmaeili(10_000, 1, "weighted")
     _, schedule = _whole_process(problem, "--time-limit", "10", "--threads", "2")
-    share, megabytes = (
-        schedule["cost"] / solve(problem, method="edd").cost,
-        resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss >> 10,
-    )
+    share = schedule["cost"] / solve(problem, method="edd").cost
+    megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss >> 10
     print(
         f"10,000 jobs: {share:.0%} of due-date order's cost in {schedule['seconds']:.1f} s and {megabytes} MB",
         flush=True,

@@ -33,7 +33,9 @@ def maintained(policy, **more):
     return problem({"maintenance": policy | more})
 
 
-PLAIN, USAGE, PERIODIC = problem(), usage((5, 1)), periodic(5, 1, max_jobs=2)
+PLAIN = problem()
+USAGE = usage((5, 1))
+PERIODIC = periodic(5, 1, max_jobs=2)
 WITH_AND_WITHOUT = {
     **{f"Objective.{term}": (problem(objective={term: 1}), PLAIN) for term in optimizer.Objective.model_fields},
     "Problem.machines": (problem(machines=[{"id": "M"}, {"id": "N"}]), PLAIN),

@@ -10,7 +10,7 @@ from benchmarks.recipes import bari, esmaeili, mashkani
 from dueline.optimizer import Block, InfeasibleError, Problem, ProblemError, Stop, solve, time_order
 from dueline.optimizer.cells import split_cells
 from dueline.optimizer.control import Control
-from dueline.optimizer.search.rules import published_order
+from dueline.optimizer.search.construction.dispatching_rules import h2_sequences
 from support.random_problems import random_problem
 
 MODES = [{"max_run": 10, "duration": 2}, {"max_run": 14, "duration": 5}]
@@ -75,7 +75,8 @@ def test_a_warm_start_may_lack_jobs_and_name_gone_ones():
 
 
 def test_cancelling_gives_the_best_so_far_on_the_callers_thread():
-    reports, callers = [], set()
+    reports = []
+    callers = set()
 
     def note(progress):
         reports.append(progress)
@@ -101,8 +102,8 @@ def test_threads_may_solve_at_once():
 
 def test_the_cells_seeding_heuristics_share_one_time_limit():
     problem = mashkani(60, 1)
-    assert published_order(problem, Control(time_limit=1000))
-    assert not published_order(problem, Control(time_limit=1000, began=time.monotonic() - 900))
+    assert h2_sequences(problem, Control(time_limit=1000))
+    assert not h2_sequences(problem, Control(time_limit=1000, began=time.monotonic() - 900))
 
 
 def test_the_search_stops_at_a_proven_optimum():
@@ -222,7 +223,7 @@ def test_refusals_say_why(problem, options, message):
 @pytest.mark.parametrize(
     ("row", "message"), [("A", "'B' is listed 0"), ("ABA", "'A' is listed 2"), ("ABC", "'C' is unk")]
 )
-def test_an_order_must_hold_each_job_once(row, message):
+def test_given_sequences_must_hold_each_job_once(row, message):
     with pytest.raises(ProblemError, match=message):
         time_order(problem_of({"duration": 1}, {"duration": 1}), {"M": list(row)})
 

@@ -47,7 +47,8 @@ def _most_work(problem, job):
 
 class _Search:
     def __init__(self, problem, due):
-        self.problem, self.due = problem, due
+        self.problem = problem
+        self.due = due
         self.awaited = {name for job in problem.jobs for name in job.after}
         self.fixed = {name for machine in problem.machines for name in machine.fixed}
         self.most_prep = max((family.prep for family in problem.families.values()), default=0)
@@ -84,19 +85,23 @@ class _Search:
                         yield (placed | {job.id}, (*states[:number], after, *states[number + 1 :]), known), cost
 
     def _first_state(self, machine):
-        policy, setups = machine.maintenance, machine.setups
-        run, count = getattr(policy, "run_so_far", 0), getattr(policy, "jobs_so_far", 0)
+        policy = machine.maintenance
+        setups = machine.setups
+        run = getattr(policy, "run_so_far", 0)
+        count = getattr(policy, "jobs_so_far", 0)
         tools = tuple(sorted(setups.tools.items()))
         return State(machine.available_from, run, count, 0, setups.family, tools, setups.prep_so_far)
 
     def _tick(self, number, tick):
         """Whether the tick is open, a break or down, and how many periodic stops have begun."""
         machine = self.problem.machines[number]
-        policy, period = machine.maintenance, 0
+        policy = machine.maintenance
+        period = 0
         down = any(start <= tick < end for start, end in machine.downtime)
         if policy and policy.kind == "periodic" and tick >= policy.first_stop:
             passed, into = divmod(tick - policy.first_stop, policy.every + policy.duration)
-            down, period = down or into < policy.duration, passed + 1
+            down = down or into < policy.duration
+            period = passed + 1
         return "down" if down else "break" if any(a <= tick < b for a, b in machine.breaks) else "open", period
 
     def _finish(self, number, start, work, may_pause):
@@ -105,7 +110,8 @@ class _Search:
             kind = self.tick(number, tick)[0]
             if kind == "down" or (kind == "break" and (tick == start or not may_pause)):
                 return None
-            work, tick = work - (kind == "open"), tick + 1
+            work = work - (kind == "open")
+            tick = tick + 1
         return tick
 
     def _waited(self, number, state, until):
@@ -125,8 +131,10 @@ class _Search:
                     yield state._replace(free=end, run=0, count=0, prepared=prepared), mode.cost
 
     def _placements(self, number, before, index, ready):
-        job, machine = self.problem.jobs[index], self.problem.machines[number]
-        policy, duration = machine.maintenance, job.duration_on(machine.id)
+        job = self.problem.jobs[index]
+        machine = self.problem.machines[number]
+        policy = machine.maintenance
+        duration = job.duration_on(machine.id)
         setup, prep, family, tools = self._changeover(machine, before, job)
         due = job.due if self.due is None else self.due
         waiting_pays = due is not None and self.problem.objective.earliness * job.early_cost > 0
@@ -152,7 +160,8 @@ class _Search:
     def _changeover(self, machine, state, job):
         if job.family in (None, state.family):
             return 0, 0, state.family, state.tools
-        needs, mounted = self.problem.families.get(job.family), dict(state.tools)
+        needs = self.problem.families.get(job.family)
+        mounted = dict(state.tools)
         wanted = needs.tools if needs else {}
         setup = machine.setups.times.get(state.family, {}).get(job.family, machine.setups.default)
         setup += machine.setups.tool_change * sum(mounted.get(slot) != tool for slot, tool in wanted.items())

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dueline.optimizer.control import Control, Outcome
+from dueline.optimizer.control import Control, MethodResult
 from dueline.optimizer.methods import METHODS
 from dueline.optimizer.problem import Problem
 from dueline.optimizer.schedule import Block
@@ -11,7 +11,7 @@ from dueline.optimizer.validation import validate
 
 class Result(NamedTuple):
     cost: float
-    outcome: Outcome
+    outcome: MethodResult
 
     @property
     def layout(self):

@@ -10,30 +10,30 @@ _TIMES |= {"max_run", "run_so_far", "every", "first", "default", "times", "tool_
 
 
 def run_proof(problem, best=math.inf):
-    """The last bound and the last order. Without `best`, no bound can hide behind a cost that it was told."""
-    findings = list(prove(problem, lambda: best))
-    bounds = [finding.bound for finding in findings]
+    """Returns the last bound and sequences. Without `best`, no bound can hide behind a cost that it was told."""
+    updates = list(prove(problem, lambda: best))
+    bounds = [update.bound for update in updates]
     assert bounds == sorted(bounds)
-    orders = [finding.order for finding in findings if finding.order]
-    for order in orders:
-        _check_order(problem, order)
-    return bounds[-1], orders[-1] if orders else None
+    suggestions = [update.sequences for update in updates if update.sequences]
+    for sequences in suggestions:
+        _check_sequences(problem, sequences)
+    return bounds[-1], suggestions[-1] if suggestions else None
 
 
-def _check_order(problem, order):
+def _check_sequences(problem, sequences):
     jobs = {job.id: job for job in problem.jobs}
-    assert sorted(name for row in order.values() for name in row) == sorted(jobs)
+    assert sorted(name for row in sequences.values() for name in row) == sorted(jobs)
     for machine in problem.machines:
-        row = order[machine.id]
+        row = sequences[machine.id]
         assert tuple(row[: len(machine.fixed)]) == machine.fixed
         for position, name in enumerate(row):
             assert jobs[name].duration_on(machine.id)
             assert not set(jobs[name].after) & set(row[position:])
 
 
-def held_to(problem, order):
-    """The problem with this order fixed."""
-    machines = [machine.model_copy(update={"fixed": tuple(order[machine.id])}) for machine in problem.machines]
+def with_fixed_sequences(problem, sequences):
+    """Returns the problem with these sequences fixed."""
+    machines = [machine.model_copy(update={"fixed": tuple(sequences[machine.id])}) for machine in problem.machines]
     return problem.model_copy(update={"machines": tuple(machines)})
 
 

@@ -65,10 +65,13 @@ def _maintenance(rng, used):
         return {"kind": "periodic", "every": every, "duration": rng.randint(1, 4), "first": rng.randint(0, 15), **limit}
     if "usage" not in used:
         return None
-    run, duration, modes = rng.randint(5, 7), rng.randint(1, 3), []
+    run = rng.randint(5, 7)
+    duration = rng.randint(1, 3)
+    modes = []
     for _ in range(rng.randint(1, 3)):
         modes.append({"max_run": run, "duration": duration, "cost": _price(rng, used, 4) * ("stop_costs" in used)})
-        run, duration = run + rng.randint(1, 4), duration + rng.randint(1, 2)
+        run = run + rng.randint(1, 4)
+        duration = duration + rng.randint(1, 2)
     return {"kind": "usage", "modes": modes, "run_so_far": rng.choice([0, rng.randint(0, run)]), **limit}
 
 

@@ -6,10 +6,12 @@ import random
 import pytest
 
 from dueline.optimizer import time_order
-from dueline.optimizer.bounds import best_first, is_compiled, packing, prove, quick_bound, volume, warm_up
+from dueline.optimizer.bounds import is_compiled, prove, quick_bound, warm_up
+from dueline.optimizer.bounds.exact import a_star, bin_packing
+from dueline.optimizer.bounds.lagrangian import volume
 from dueline.optimizer.problem import Problem
 from support.brute_force import optimum
-from support.proofs import held_to, on_finer_clock, run_proof
+from support.proofs import on_finer_clock, run_proof, with_fixed_sequences
 from support.random_problems import RULES, random_problem
 
 TWO_MODES = {"kind": "usage", "modes": [{"max_run": 15, "duration": 5}, {"max_run": 27, "duration": 8}]}
@@ -32,39 +34,37 @@ def busy_machine(jobs, seed=0, **fields):
 
 
 def proof_with_its_own_orders(problem):
-    """The bound and the best cost, where the proof's orders are the only search."""
+    """The bound and the best cost, where the proof's sequences are the only search."""
     best = math.inf
-    for finding in prove(problem, lambda: best):  # noqa: B023 - it is meant to follow `best`
-        if finding.order:
-            best = min(best, time_order(problem, finding.order).cost)
-    return finding.bound, best
+    for update in prove(problem, lambda: best):  # noqa: B023 - it is meant to follow `best`
+        if update.sequences:
+            best = min(best, time_order(problem, update.sequences).cost)
+    return update.bound, best
 
 
 @pytest.mark.parametrize("seed", range(80))
 def test_small_single_machines_are_solved_exactly(seed):
-    problem = random_problem(seed, jobs=4, rules=RULES - {"quote_due", "routings", "stop_costs"})
-    bound, order = run_proof(problem)
+    problem = random_problem(seed, jobs=4, constraints=RULES - {"quote_due", "routings", "stop_costs"})
+    bound, sequences = run_proof(problem)
     assert bound == pytest.approx(optimum(problem))
-    assert optimum(held_to(problem, order)) == pytest.approx(bound)
+    assert optimum(with_fixed_sequences(problem, sequences)) == pytest.approx(bound)
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_jobs_that_are_nearly_alike_keep_their_best_order(seed):
+def test_jobs_that_are_nearly_alike_keep_their_best_sequence(seed):
     rng = random.Random(seed)
     data = random_problem(
-        seed, jobs=4, rules={"usage", "windows", "releases", "breaks"}, always=["objectives"]
+        seed, jobs=4, constraints={"usage", "windows", "releases", "breaks"}, always=["objectives"]
     ).to_dict()
     for job in data["jobs"]:
-        job |= {price: rng.choice([0, 1, 1, 2]) for price in ("early_cost", "late_cost", "tardy_cost")} | {
-            "duration": 4
-        }
+        job |= {cost: rng.choice([0, 1, 1, 2]) for cost in ("early_cost", "late_cost", "tardy_cost")} | {"duration": 4}
     problem = Problem.from_dict(data)
     assert run_proof(problem)[0] == pytest.approx(optimum(problem))
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_quoted_due_date_is_solved_exactly(seed):
-    problem = random_problem(seed, jobs=3, rules={"usage", "setups", "fractions"}, always=["quote_due"])
+    problem = random_problem(seed, jobs=3, constraints={"usage", "setups", "fractions"}, always=["quote_due"])
     assert run_proof(problem)[0] == pytest.approx(optimum(problem))
 
 
@@ -79,7 +79,8 @@ def test_two_modes_are_proven(jobs, objective, seed):
 def test_periodic_stops_are_packed_optimally(seed):
     rng = random.Random(seed)
     lengths = [rng.randint(1, 10) for _ in range(rng.choice([20, 70, 300]))]
-    every, most = sum(lengths) // rng.randint(3, 5), len(lengths) // rng.randint(1, 6)
+    every = sum(lengths) // rng.randint(3, 5)
+    most = len(lengths) // rng.randint(1, 6)
     policy = {"kind": "periodic", "every": every, "duration": 5, "max_jobs": most}
     policy |= {"first": rng.randint(0, every), "jobs_so_far": rng.randint(0, most)}
     machine = {"maintenance": policy, "available_from": rng.randint(0, every)}
@@ -88,7 +89,7 @@ def test_periodic_stops_are_packed_optimally(seed):
     assert bound == best
 
 
-def test_a_larger_problem_is_bounded_closely_and_given_a_good_order():
+def test_a_larger_problem_is_bounded_closely_and_given_a_good_sequence():
     problem = busy_machine(80)
     bound, own_best = proof_with_its_own_orders(problem)
     best_known = 3874  # from a long search
@@ -154,4 +155,4 @@ def test_a_huge_problem_gets_only_the_quick_bound():
 def test_warming_up_loads_every_kernel_once():
     warm_up()
     assert is_compiled()
-    assert [len(kernel.signatures) for kernel in (volume.ascend, best_first.explore, packing.fill)] == [1, 1, 1]
+    assert [len(kernel.signatures) for kernel in (volume.run_ascent, a_star.explore, bin_packing.fill)] == [1, 1, 1]

@@ -5,8 +5,9 @@ import random
 import pytest
 
 from dueline.optimizer import Objective, time_order
-from dueline.optimizer.bounds import packing, proof, quick_bound
-from dueline.optimizer.bounds.scales import Scale
+from dueline.optimizer.bounds import proof, quick_bound
+from dueline.optimizer.bounds.exact import bin_packing
+from dueline.optimizer.bounds.lagrangian.resolution import GridResolution
 from support.brute_force import optimum
 from support.proofs import on_finer_clock, run_proof
 from support.random_problems import random_problem
@@ -43,18 +44,18 @@ def test_times_with_a_common_factor(seed):
 def test_any_grid_however_coarse_or_short(seed, monkeypatch):
     rng = random.Random(seed)
     width = rng.randint(1, 3)
-    scale = Scale(rng.randint(1, 40), width, tracks_runs=rng.random() < 0.5, work=1)
-    monkeypatch.setattr(proof, "choose_scales", lambda _: [scale])
+    resolution = GridResolution(rng.randint(1, 40), width, tracks_runs=rng.random() < 0.5, work=1)
+    monkeypatch.setattr(proof, "choose_resolutions", lambda _: [resolution])
     machines = 1 + (seed % 4 == 0)
     check(random_problem(seed, jobs=5 - machines, machines=machines, always=["usage"] * (seed % 2)))
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_packing_refutes_no_makespan_that_the_exact_search_reaches(seed, monkeypatch):
-    problem = random_problem(seed, jobs=11, rules={"breaks", "downtime", "max_jobs"}, always=["periodic"])
+    problem = random_problem(seed, jobs=11, constraints={"breaks", "downtime", "max_jobs"}, always=["periodic"])
     problem = problem.model_copy(update={"objective": Objective(makespan=1)})
     with monkeypatch.context() as patch:
-        patch.setattr(proof, "choose_scales", lambda _: [])
+        patch.setattr(proof, "choose_resolutions", lambda _: [])
         packed, _ = run_proof(problem)
-    monkeypatch.setattr(packing, "pack", lambda *_: [])
+    monkeypatch.setattr(bin_packing, "pack", lambda *_: [])
     assert packed <= time_order(problem, run_proof(problem)[1]).cost

@@ -3,13 +3,13 @@ import pytest
 from benchmarks import recipes
 
 from dueline.optimizer.methods.arrays import jobs_of, modes_of
-from dueline.optimizer.methods.bimodal import decode
+from dueline.optimizer.methods.published.bimodal import decode
 from support.brute_force import optimum
 from support.methods import one_machine, run, usage
 
 
-def decoded(problem, order, modes):
-    costs, ends, batches = decode(jobs_of(problem), modes_of(problem), np.array([[order, modes]]))
+def decoded(problem, sequence, modes):
+    costs, ends, batches = decode(jobs_of(problem), modes_of(problem), np.array([[sequence, modes]]))
     return costs[0], ends.tolist(), batches.tolist()
 
 

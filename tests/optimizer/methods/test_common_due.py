@@ -30,7 +30,7 @@ def test_uet_delays_a_tight_schedule_whose_early_jobs_outweigh_the_rest():
     ]
 
 
-def test_jdet_orders_each_side_by_its_own_costs_and_quotes_the_end_of_the_early_side():
+def test_jdet_sorts_each_side_by_its_own_costs_and_quotes_the_end_of_the_early_side():
     problem = one_machine([8, 6, 4, 2], quote_due=True, early_cost=[8, 1, 9, 9], late_cost=[1, 2, 1, 1])
     result = run("jdet", problem)
     assert (result.layout, result.outcome.due, result.cost) == (["B", "A", "D", "C"], 14, 8 + 2 + 6)

@@ -101,7 +101,7 @@ def test_the_table_is_light_and_warming_up_loads_exactly_the_listed_kernels():
     script = """
 import sys
 from dueline.optimizer.methods import METHODS, method
-loaded = [name for name in sys.modules if name.startswith(("ortools", "dueline.optimizer.methods.operators"))]
+loaded = [name for name in sys.modules if name.startswith(("ortools", "dueline.optimizer.methods.genetic.operators"))]
 assert not loaded, loaded
 listed = set()
 for each in METHODS.values():

@@ -25,7 +25,7 @@ def test_ga_dynamic_finds_the_optimum_of_a_small_case(seed):
     assert run("ga-dynamic", problem).cost == run("cp-sat", problem).outcome.lower_bound
 
 
-def test_ga_stages_finds_johnsons_order_on_two_machines():
+def test_ga_stages_finds_johnsons_sequence_on_two_machines():
     times = {"A": (5, 2), "B": (1, 6), "C": (9, 7), "D": (3, 8)}
     jobs = [{"id": f"{part}1", "duration": {"M1": first}} for part, (first, _) in times.items()]
     jobs += [{"id": f"{part}2", "duration": {"M2": last}, "after": [f"{part}1"]} for part, (_, last) in times.items()]

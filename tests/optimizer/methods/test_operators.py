@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from dueline.optimizer.methods import operators
+from dueline.optimizer.methods.genetic import operators
 
 CROSSOVERS = [
     operators.one_point_order,
@@ -15,8 +15,8 @@ def pair(*words):
     return np.array([[["ABCDEF".index(letter) for letter in word]] for word in words])
 
 
-def both(place):
-    return np.array([place, place])
+def both(position):
+    return np.array([position, position])
 
 
 @pytest.mark.parametrize("cross", CROSSOVERS)

@@ -2,7 +2,7 @@ import pytest
 from benchmarks import recipes
 
 from dueline.optimizer.errors import ProblemError
-from dueline.optimizer.methods import solver
+from dueline.optimizer.methods.or_tools import solver
 from support.brute_force import optimum
 from support.methods import one_machine, periodic, run, usage
 from support.random_problems import RULES, random_problem
@@ -57,7 +57,8 @@ def test_a_model_that_may_be_inexact_gives_no_bound(problem):
 
 
 def test_cp_sat_starts_from_due_date_order():
-    problem, reports = recipes.esmaeili(25, seed=1), []
+    problem = recipes.esmaeili(25, seed=1)
+    reports = []
     run("cp-sat", problem, on_progress=reports.append, cancelled=lambda: len(reports) > 1)
     assert reports[0].cost == reports[1].cost == run("edd", problem).cost
 

@@ -3,7 +3,7 @@ import random
 import pytest
 from benchmarks import recipes
 
-from dueline.optimizer.methods import branch_and_bound
+from dueline.optimizer.methods.published import branch_and_bound
 from dueline.optimizer.problem import Job
 from support.brute_force import optimum
 from support.methods import one_machine, run, usage
@@ -14,7 +14,8 @@ TARDY_JOBS = {"tardy_jobs": 1}
 def fewest_tardy(problem):
     """Every sequence of on-time jobs with every choice of stops, merging only states that are identical."""
     modes = problem.machines[0].maintenance.modes
-    states, tardy = {(frozenset(), 0, 0)}, len(problem.jobs) + 1
+    states = {(frozenset(), 0, 0)}
+    tardy = len(problem.jobs) + 1
     while states:
         states |= {(done, time + m.duration, 0) for done, time, run in states for m in modes if 0 < run <= m.max_run}
         states = {
@@ -44,7 +45,8 @@ def test_branch_and_bound_equals_brute_force(seed):
 @pytest.mark.parametrize("seed", range(120))
 def test_no_dominance_rule_loses_the_optimum(seed):
     problem = tight_case(seed, jobs=9)
-    exact, quick = run("branch-and-bound", problem), run("h2", problem)
+    exact = run("branch-and-bound", problem)
+    quick = run("h2", problem)
     assert quick.outcome.lower_bound <= exact.outcome.lower_bound == exact.cost == fewest_tardy(problem) <= quick.cost
 
 
@@ -60,7 +62,8 @@ def test_a_crowded_memory_with_long_keys_changes_no_result(seed, monkeypatch):
 
 def test_a_search_that_is_cut_short_claims_only_h1():
     problem = recipes.mashkani(80, 1, recipes.MASHKANI_SERIES[0])
-    stopped, quick = run("branch-and-bound", problem, iterations=50), run("h2", problem)
+    stopped = run("branch-and-bound", problem, iterations=50)
+    quick = run("h2", problem)
     assert quick.outcome.lower_bound == stopped.outcome.lower_bound < stopped.cost <= quick.cost
 
 

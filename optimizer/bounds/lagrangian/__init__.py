@@ -1,0 +1,1 @@
+"""The Lagrangian relaxation of a time-indexed model. Start at `relaxation.py`."""

@@ -1,0 +1,1 @@
+"""Dynamic programming for the best maintenance stops, idle times and nearby sequences."""

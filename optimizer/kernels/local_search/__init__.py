@@ -1,0 +1,1 @@
+"""Simulated annealing, with its moves and their cost estimates."""

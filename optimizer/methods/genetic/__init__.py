@@ -1,0 +1,1 @@
+"""The genetic algorithm and the operators that the published methods share."""

@@ -1,0 +1,1 @@
+"""Construction heuristics, which give the genetic algorithm its initial solutions."""

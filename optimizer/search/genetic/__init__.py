@@ -1,0 +1,1 @@
+"""The genetic algorithm's population, its operators, and the worker that applies them."""
