@@ -5,7 +5,10 @@ from html import escape
 from pathlib import Path
 from statistics import median
 
+import numpy as np
+
 from dueline.optimizer.derived import free_from, periodic_starts
+from dueline.optimizer.primitives.working_time import WorkingTimeAxis
 from dueline.optimizer.problem import Job, Machine, PeriodicMaintenance, Problem
 from dueline.optimizer.schedule import Block, Schedule, Stop
 
@@ -96,6 +99,7 @@ def _lane(
         place = f"left:{(start - shown.start) / len(shown):.4%};width:{(end - start) / len(shown):.4%}"
         return f'<div class="{kind}" style="{place}" title="{escape(note)}">{escape(label)}</div>'
 
+    axis = WorkingTimeAxis.of(machine)
     for entry in entries:
         times = f"{entry.start}–{entry.end}"
         if isinstance(entry, Stop):
@@ -106,7 +110,7 @@ def _lane(
             ("late", f"{entry.job} ▸") if off > 0 else ("early", f"◂ {entry.job}") if off else ("on-time", entry.job)
         )
         note = f"{entry.job}, {times}, " + (f"{abs(off)} {kind}" if off else "on time")
-        processing = _after_setup(machine, entry)
+        processing = _after_setup(axis, entry)
         if entry.setup:
             yield bar("setup", entry.start, processing, note=f"Setup of {entry.setup} for {entry.job}")
         yield bar(kind, processing, entry.end, label, note)
@@ -118,14 +122,10 @@ def _lane(
         yield bar("closed", start, end)
 
 
-def _after_setup(machine: Machine, block: Block) -> int:
-    tick = block.start + block.setup
-    counted = block.start
-    for start, end in sorted(machine.breaks) if block.setup else ():
-        if start < tick and end > counted:
-            tick = tick + end - max(start, counted)
-            counted = end
-    return tick
+def _after_setup(axis: WorkingTimeAxis, block: Block) -> int:
+    if not block.setup:
+        return block.start
+    return int(axis.end_of(axis.work_by(np.array([block.start])) + block.setup)[0])
 
 
 def _round_step(least: float) -> int:

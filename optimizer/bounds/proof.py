@@ -10,7 +10,6 @@ from dueline.optimizer.bounds import quick
 from dueline.optimizer.bounds.bound_update import BoundUpdate
 from dueline.optimizer.bounds.data.heads_and_tails import compute_heads
 from dueline.optimizer.bounds.data.instance import Instance
-from dueline.optimizer.bounds.data.working_time import ALWAYS_OPEN
 from dueline.optimizer.bounds.exact import a_star, bin_packing
 from dueline.optimizer.bounds.exact.side_constraints import MAX_JOBS
 from dueline.optimizer.bounds.lagrangian import volume
@@ -18,6 +17,7 @@ from dueline.optimizer.bounds.lagrangian.relaxation import Relaxation
 from dueline.optimizer.bounds.lagrangian.resolution import choose_resolutions
 from dueline.optimizer.bounds.lagrangian.time_grid import build_grid
 from dueline.optimizer.bounds.rounding import CostGranularity, Incumbent
+from dueline.optimizer.primitives.working_time import UNLIMITED, WorkingTimeAxis
 from dueline.optimizer.problem import Job, Machine, Objective, Problem
 from dueline.optimizer.schedule import meets_bound
 
@@ -122,9 +122,12 @@ def _around_one_due(instance: Instance) -> Instance:
     for machine_data in instance.machines:
         stop = int(machine_data.usage.duration[-1]) if machine_data.usage else 0
         due = max(due, int(machine_data.length.sum()) + instance.size * (stop + instance.longest_setup(machine_data)))
+    always_open = WorkingTimeAxis.of(Machine(id=""))
     return replace(
         instance,
-        machines=[replace(machine_data, time=ALWAYS_OPEN) for machine_data in instance.machines],
+        machines=[
+            replace(machine_data, time=always_open, slots=np.array([UNLIMITED])) for machine_data in instance.machines
+        ],
         release=np.zeros_like(instance.release),
         due_from=np.full(instance.size, due),
         due=np.full(instance.size, due),

@@ -1,6 +1,6 @@
 """Which problems each method is for. A scope gives its reason to refuse a problem, or None.
 
-Each scope lists the rules that its method knows, so a new `Rule` is refused by all until one of them learns it.
+Each scope lists the rules that its method knows, so a new `ModelRule` is refused by all until one of them learns it.
 """
 
 from collections import Counter
@@ -15,7 +15,7 @@ MAX_MIP_JOBS = 500
 MAX_CP_SAT_JOBS = 1_000
 
 
-class Rule(Enum):
+class ModelRule(Enum):
     """What a problem may ask for beyond jobs on one machine."""
 
     MACHINES = "several machines"
@@ -48,12 +48,12 @@ def everything(problem: Problem) -> str | None:
 
 def bimodal(problem: Problem) -> str | None:
     """Accepts earliness and tardiness on one machine with usage maintenance."""
-    return _unsupported(problem, Rule.EARLINESS, Rule.TARDINESS, Rule.USAGE)
+    return _unsupported(problem, ModelRule.EARLINESS, ModelRule.TARDINESS, ModelRule.USAGE)
 
 
 def tardy_jobs(problem: Problem) -> str | None:
     """Accepts the unweighted number of tardy jobs on one machine with usage maintenance."""
-    if reason := _unsupported(problem, Rule.TARDY_JOBS, Rule.USAGE):
+    if reason := _unsupported(problem, ModelRule.TARDY_JOBS, ModelRule.USAGE):
         return reason
     if len({job.tardy_cost for job in problem.jobs if job.due is not None}) > 1:
         return "it needs the same tardy_cost for every job"
@@ -62,7 +62,7 @@ def tardy_jobs(problem: Problem) -> str | None:
 
 def common_due(problem: Problem) -> str | None:
     """Accepts earliness and tardiness on one machine about a common due date, given or quoted."""
-    if reason := _unsupported(problem, Rule.EARLINESS, Rule.TARDINESS, Rule.QUOTE):
+    if reason := _unsupported(problem, ModelRule.EARLINESS, ModelRule.TARDINESS, ModelRule.QUOTE):
         return reason
     dues = {job.due for job in problem.jobs}
     if not problem.quote_due and (len(dues) > 1 or None in dues):
@@ -81,14 +81,14 @@ def common_due_and_costs(problem: Problem) -> str | None:
 
 def periodic(problem: Problem) -> str | None:
     """Accepts the makespan of one machine with periodic maintenance."""
-    if reason := _unsupported(problem, Rule.MAKESPAN, Rule.PERIODIC):
+    if reason := _unsupported(problem, ModelRule.MAKESPAN, ModelRule.PERIODIC):
         return reason
-    return None if Rule.PERIODIC in rules_of(problem) else "it needs periodic maintenance"
+    return None if ModelRule.PERIODIC in rules_of(problem) else "it needs periodic maintenance"
 
 
 def stages(problem: Problem) -> str | None:
     """Accepts the makespan of a flexible job shop whose routings are chains."""
-    if reason := _unsupported(problem, Rule.MAKESPAN, Rule.MACHINES, Rule.PREDECESSORS):
+    if reason := _unsupported(problem, ModelRule.MAKESPAN, ModelRule.MACHINES, ModelRule.PREDECESSORS):
         return reason
     successors = Counter(name for job in problem.jobs for name in set(job.after))
     if any(len(set(job.after)) > 1 or successors[job.id] > 1 for job in problem.jobs):
@@ -107,60 +107,75 @@ def cp_sat(problem: Problem) -> str | None:
     """Accepts the rules that the constraint program models, up to `MAX_CP_SAT_JOBS`."""
     return _unsupported(
         problem,
-        *(Rule.EARLINESS, Rule.TARDINESS, Rule.TARDY_JOBS, Rule.MAKESPAN, Rule.QUOTE, Rule.WINDOWS),
-        *(Rule.USAGE, Rule.PERIODIC, Rule.TOOL_LIFE, Rule.STOP_COSTS, Rule.MID_CYCLE),
-        *(Rule.MACHINES, Rule.LATE_START, Rule.BREAKS, Rule.DOWNTIME, Rule.SETUPS, Rule.FIXED),
-        *(Rule.RELEASES, Rule.PREDECESSORS, Rule.LAGS),
+        *(
+            ModelRule.EARLINESS,
+            ModelRule.TARDINESS,
+            ModelRule.TARDY_JOBS,
+            ModelRule.MAKESPAN,
+            ModelRule.QUOTE,
+            ModelRule.WINDOWS,
+        ),
+        *(ModelRule.USAGE, ModelRule.PERIODIC, ModelRule.TOOL_LIFE, ModelRule.STOP_COSTS, ModelRule.MID_CYCLE),
+        *(
+            ModelRule.MACHINES,
+            ModelRule.LATE_START,
+            ModelRule.BREAKS,
+            ModelRule.DOWNTIME,
+            ModelRule.SETUPS,
+            ModelRule.FIXED,
+        ),
+        *(ModelRule.RELEASES, ModelRule.PREDECESSORS, ModelRule.LAGS),
         most_jobs=MAX_CP_SAT_JOBS,
     )
 
 
-def rules_of(problem: Problem) -> set[Rule]:
+def rules_of(problem: Problem) -> set[ModelRule]:
     """Returns the rules that a problem uses."""
     weights = problem.objective
     jobs = problem.jobs
     families = {job.family for job in jobs} - {None}
     changeovers = (machine.setups for machine in problem.machines)
     used = {
-        Rule.MACHINES: len(problem.machines) > 1,
-        Rule.EARLINESS: weights.earliness,
-        Rule.TARDINESS: weights.tardiness,
-        Rule.TARDY_JOBS: weights.tardy_jobs,
-        Rule.MAKESPAN: weights.makespan,
-        Rule.QUOTE: problem.quote_due,
-        Rule.SETUPS: families and any(setups.default or setups.times or setups.tool_change for setups in changeovers),
-        Rule.PREPARATION: any(family.prep for name, family in problem.families.items() if name in families),
-        Rule.RELEASES: any(job.release > 0 for job in jobs),
-        Rule.WINDOWS: weights.earliness and any(job.due_from not in (None, job.due) for job in jobs),
-        Rule.PREDECESSORS: any(job.after for job in jobs),
-        Rule.LAGS: any(job.after and job.lag for job in jobs),
+        ModelRule.MACHINES: len(problem.machines) > 1,
+        ModelRule.EARLINESS: weights.earliness,
+        ModelRule.TARDINESS: weights.tardiness,
+        ModelRule.TARDY_JOBS: weights.tardy_jobs,
+        ModelRule.MAKESPAN: weights.makespan,
+        ModelRule.QUOTE: problem.quote_due,
+        ModelRule.SETUPS: families
+        and any(setups.default or setups.times or setups.tool_change for setups in changeovers),
+        ModelRule.PREPARATION: any(family.prep for name, family in problem.families.items() if name in families),
+        ModelRule.RELEASES: any(job.release > 0 for job in jobs),
+        ModelRule.WINDOWS: weights.earliness and any(job.due_from not in (None, job.due) for job in jobs),
+        ModelRule.PREDECESSORS: any(job.after for job in jobs),
+        ModelRule.LAGS: any(job.after and job.lag for job in jobs),
     }
     return {rule for rule, value in used.items() if value}.union(*map(_machine_rules, problem.machines))
 
 
-def _machine_rules(machine: Machine) -> Iterator[Rule]:
-    used: dict[Rule, object] = {
-        Rule.LATE_START: machine.available_from,
-        Rule.BREAKS: machine.breaks,
-        Rule.DOWNTIME: machine.downtime,
-        Rule.FIXED: machine.fixed,
+def _machine_rules(machine: Machine) -> Iterator[ModelRule]:
+    used: dict[ModelRule, object] = {
+        ModelRule.LATE_START: machine.available_from,
+        ModelRule.BREAKS: machine.breaks,
+        ModelRule.DOWNTIME: machine.downtime,
+        ModelRule.FIXED: machine.fixed,
     }
     match policy := machine.maintenance:
         case UsageMaintenance():
-            used[Rule.USAGE] = True
-            used[Rule.TOOL_LIFE] = policy.max_jobs
-            used[Rule.STOP_COSTS] = any(mode.cost for mode in policy.modes)
-            used[Rule.MID_CYCLE] = policy.run_so_far
+            used[ModelRule.USAGE] = True
+            used[ModelRule.TOOL_LIFE] = policy.max_jobs
+            used[ModelRule.STOP_COSTS] = any(mode.cost for mode in policy.modes)
+            used[ModelRule.MID_CYCLE] = policy.run_so_far
         case PeriodicMaintenance():
-            used[Rule.PERIODIC] = True
-            used[Rule.MID_CYCLE] = policy.first_stop != policy.every or (policy.max_jobs and policy.jobs_so_far)
+            used[ModelRule.PERIODIC] = True
+            used[ModelRule.MID_CYCLE] = policy.first_stop != policy.every or (policy.max_jobs and policy.jobs_so_far)
     return (rule for rule, value in used.items() if value)
 
 
-def _unsupported(problem: Problem, *allowed: Rule, most_jobs: int = MAX_JOBS) -> str | None:
+def _unsupported(problem: Problem, *allowed: ModelRule, most_jobs: int = MAX_JOBS) -> str | None:
     unsupported = rules_of(problem) - set(allowed)
     if unsupported:
-        return "it does not handle " + ", ".join(rule.value for rule in Rule if rule in unsupported)
+        return "it does not handle " + ", ".join(rule.value for rule in ModelRule if rule in unsupported)
     return _too_many(problem, most_jobs)
 
 

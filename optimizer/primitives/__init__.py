@@ -1,1 +1,1 @@
-"""Compiled helpers that every kernel package may call. An edit here compiles all kernels again."""
+"""Helpers that all kernel packages share. An edit here compiles all kernels again."""

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dueline.optimizer.bounds.data.instance import Instance, MachineData
-from dueline.optimizer.bounds.data.working_time import UNLIMITED
 from dueline.optimizer.primitives.arrays import Ints
+from dueline.optimizer.primitives.working_time import UNLIMITED
 
 
 class Heads(NamedTuple):

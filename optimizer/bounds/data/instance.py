@@ -13,10 +13,10 @@ from typing import Self
 
 import numpy as np
 
-from dueline.optimizer.bounds.data.maintenance import UsageLimits
-from dueline.optimizer.bounds.data.working_time import WorkingTimeAxis
+from dueline.optimizer.bounds.data.maintenance import UsageLimits, periodic_stops
 from dueline.optimizer.derived import free_from, longest_setup
 from dueline.optimizer.primitives.arrays import Flags, Floats, Ints
+from dueline.optimizer.primitives.working_time import WorkingTimeAxis
 from dueline.optimizer.problem import Machine, PeriodicMaintenance, Problem, UsageMaintenance
 from dueline.optimizer.schedule import Order
 
@@ -27,6 +27,7 @@ class MachineData:
 
     machine: Machine
     time: WorkingTimeAxis
+    slots: Ints  # how many jobs may run before each of `time.periods`, and after the last
     usage: UsageLimits | None
     length: Ints  # 0 for a job that cannot run here
     fixed: Ints
@@ -135,9 +136,8 @@ def _machine_data(problem: Problem, lengths: Ints, index: dict[str, int], unit: 
         if usage:
             length[length > usage.longest_run] = 0
         fixed = np.array([index[name] for name in machine.fixed], np.int64)
-        machines.append(
-            MachineData(machine, WorkingTimeAxis.of(machine, unit, len(index), latest), usage, length, fixed)
-        )
+        stops, slots = periodic_stops(machine, len(index), latest)
+        machines.append(MachineData(machine, WorkingTimeAxis.of(machine, stops, unit), slots, usage, length, fixed))
     return machines
 
 

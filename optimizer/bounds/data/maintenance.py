@@ -1,13 +1,32 @@
-"""Bounds the time and cost of usage maintenance."""
+"""Maintenance as the bounds see it: the periodic stops that count, and the least that usage stops can take."""
 
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from dueline.optimizer.bounds.data.working_time import UNLIMITED
+from dueline.optimizer.derived import period_length, periodic_starts
 from dueline.optimizer.primitives.arrays import Floats, Ints
-from dueline.optimizer.problem import UsageMaintenance
+from dueline.optimizer.primitives.working_time import UNLIMITED
+from dueline.optimizer.problem import Machine, PeriodicMaintenance, Span, UsageMaintenance
+
+_MAX_IDLE_PERIODS = 5000
+
+
+def periodic_stops(machine: Machine, jobs: int, latest: int) -> tuple[list[Span], Ints]:
+    """Returns a machine's periodic stops, and how many jobs may run before each and after the last.
+
+    Stops far beyond the tick `latest` are left out, which only relaxes the problem.
+    """
+    policy = machine.maintenance
+    if not isinstance(policy, PeriodicMaintenance):
+        return [], np.array([UNLIMITED])
+    count = min(max(0, latest - machine.available_from) // period_length(policy), _MAX_IDLE_PERIODS) + 2 * jobs + 2
+    starts = periodic_starts(policy, machine.available_from, UNLIMITED)[:count]
+    slots = np.full(count + 1, policy.max_jobs or UNLIMITED)
+    slots[0] = max(0, slots[0] - policy.jobs_so_far)
+    slots[-1] = UNLIMITED
+    return [(start, start + policy.duration) for start in starts], slots
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dueline.optimizer.bounds.bound_update import BoundUpdate
-from dueline.optimizer.bounds.data.instance import Instance
-from dueline.optimizer.bounds.data.working_time import UNLIMITED, WorkingTimeAxis
+from dueline.optimizer.bounds.data.instance import Instance, MachineData
 from dueline.optimizer.bounds.rounding import Incumbent
 from dueline.optimizer.jit import kernel, routine
 from dueline.optimizer.primitives.arrays import Floats, Ints
+from dueline.optimizer.primitives.working_time import UNLIMITED
 
 _STEP_WORK = 1_500_000
 _STEPS_TO_A_DEADLINE = 8
@@ -52,7 +52,8 @@ class Packing(NamedTuple):
 
 def pack(instance: Instance, incumbent: Incumbent) -> Iterator[BoundUpdate]:
     """Bisects on the makespan, and yields the rising bound and the sequence of each packing found."""
-    time = instance.machines[0].time
+    machine_data = instance.machines[0]
+    time = machine_data.time
     by_length = instance.shortest.argsort()
     lengths = instance.shortest[by_length]
     granularity = incumbent.granularity
@@ -65,7 +66,9 @@ def pack(instance: Instance, incumbent: Incumbent) -> Iterator[BoundUpdate]:
     # Every deadline below `proven` is refuted; those below `low` are refuted or given up; `high` is met.
     work = int(lengths.sum())
     deadlines = range(work, int(time.barriers[-1]) + 2 * work)
-    proven = low = work + bisect_left(deadlines, True, key=lambda end: _may_hold(_bins(time, lengths, end), lengths))
+    proven = low = work + bisect_left(
+        deadlines, True, key=lambda end: _may_hold(_bins(machine_data, lengths, end), lengths)
+    )
     yield update(proven)
     high = UNLIMITED
     stride = 0
@@ -76,7 +79,7 @@ def pack(instance: Instance, incumbent: Incumbent) -> Iterator[BoundUpdate]:
         if low >= high:
             return
         deadline = min(low + stride, (low + high) // 2)
-        bins = _bins(time, lengths, deadline)
+        bins = _bins(machine_data, lengths, deadline)
         packing = _start(bins, lengths)
         outcome = _OPEN
         if packing is None:
@@ -97,12 +100,13 @@ def pack(instance: Instance, incumbent: Incumbent) -> Iterator[BoundUpdate]:
             yield update(proven)
 
 
-def _bins(time: WorkingTimeAxis, ascending: Ints, deadline: int) -> Bins:
+def _bins(machine_data: MachineData, ascending: Ints, deadline: int) -> Bins:
+    time = machine_data.time
     start = np.unique(time.barriers[time.barriers < deadline])
     capacity = np.diff(start, append=deadline)
     capacity -= capacity % np.gcd.reduce(ascending)
     most_jobs = ascending.cumsum().searchsorted(capacity, "right")
-    slots = np.minimum(time.slots[time.periods.searchsorted(start, "right")], most_jobs)
+    slots = np.minimum(machine_data.slots[time.periods.searchsorted(start, "right")], most_jobs)
     capacity = np.minimum(capacity, np.append(0, ascending[::-1].cumsum())[slots])
     by_size = np.lexsort((slots, capacity))[np.count_nonzero(slots == 0) :]
     return Bins(start[by_size], capacity[by_size], slots[by_size])

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dueline.optimizer.bounds.data.instance import Instance
-from dueline.optimizer.bounds.data.working_time import UNLIMITED
 from dueline.optimizer.bounds.exact.setup_states import SetupStateTable, tabulate
 from dueline.optimizer.bounds.lagrangian.resolution import GridResolution
 from dueline.optimizer.bounds.lagrangian.time_grid import TimeGrid
 from dueline.optimizer.primitives.arrays import Flags, Ints
+from dueline.optimizer.primitives.working_time import UNLIMITED
 
 MAX_JOBS = 62  # so that a set of them fits one signed word
 
@@ -118,7 +118,7 @@ def _job_limits(instance: Instance, resolution: GridResolution) -> tuple[Ints, I
         # Only the room that is left matters, and a smaller limit keeps the count small.
         limit = min(usage.max_jobs, instance.size)
         return period, slots.clip(0, limit), limit - (usage.max_jobs - usage.count)
-    if resolution.width == 1 and time.slots.min() < instance.size:
+    if resolution.width == 1 and instance.machines[0].slots.min() < instance.size:
         period = time.periods.searchsorted(np.arange(resolution.cells + 1), "right")
-        slots = time.slots[period]
+        slots = instance.machines[0].slots[period]
     return period, slots, 0

@@ -98,7 +98,7 @@ def _end(machine_data: MachineData, instance: Instance) -> float:
     if instance.size <= _FEW_JOBS:
         # The search of a small problem keeps more rules, and can afford the room.
         prep = max((family.prep for family in instance.problem.families.values()), default=0) // instance.unit
-        slot = time.periods[-1] / time.slots[:-1].sum(dtype=np.float64) if len(time.periods) else 0
+        slot = time.periods[-1] / machine_data.slots[:-1].sum(dtype=np.float64) if len(time.periods) else 0
         length = 1.5 * np.maximum(length + instance.longest_setup(machine_data), max(prep, slot))
     wanted = np.where(instance.early > 0, instance.due_from, 0)
     start = time.work_by(np.maximum(instance.release, wanted)[jobs])

@@ -19,10 +19,10 @@ from numpy.typing import NDArray
 
 from dueline.optimizer.bounds.data.heads_and_tails import Heads
 from dueline.optimizer.bounds.data.instance import Instance, MachineData
-from dueline.optimizer.bounds.data.working_time import UNLIMITED
 from dueline.optimizer.bounds.lagrangian.resolution import GridResolution, count_runs
 from dueline.optimizer.bounds.quick import stop_cost
 from dueline.optimizer.primitives.arrays import Floats, Ints
+from dueline.optimizer.primitives.working_time import UNLIMITED
 
 
 class JobCosts(NamedTuple):

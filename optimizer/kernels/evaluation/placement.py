@@ -13,7 +13,7 @@ from dueline.optimizer.kernels.records import INFINITY, MachineState, ProblemDat
 from dueline.optimizer.primitives.arrays import Array, Row
 
 
-class Placement(NamedTuple):
+class JobTiming(NamedTuple):
     """A job's times and costs behind a given job, and the machine state that it leaves."""
 
     machine_state: MachineState
@@ -79,7 +79,7 @@ def place_job(
     number: int,
     maintenance_before: int,
     target_end: int,
-) -> Placement:
+) -> JobTiming:
     """Times a job after `machine_state`: behind a stop if one is asked for or needed, and as its target end allows."""
     job = data.jobs[number]
     assignment = data.assignments[number, machine]
@@ -143,7 +143,7 @@ def place_job(
         prep_from = start + setup
     after = MachineState(start + work, run, count + (limits.max_jobs < INFINITY), family, prep_from, segment)
     surrogate_cost = data.surrogate_weight * (length + work) * (finish <= job.due)
-    return Placement(after, mode, length + work, ready, begin, finish, cost + job_cost(job, finish), surrogate_cost)
+    return JobTiming(after, mode, length + work, ready, begin, finish, cost + job_cost(job, finish), surrogate_cost)
 
 
 @inline

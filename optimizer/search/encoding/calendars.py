@@ -6,10 +6,10 @@ from dueline.optimizer.derived import period_length, periodic_starts
 from dueline.optimizer.errors import ProblemError
 from dueline.optimizer.kernels.records import INFINITY, SEGMENT
 from dueline.optimizer.primitives.arrays import Array
+from dueline.optimizer.primitives.working_time import WorkingTimeAxis
 from dueline.optimizer.problem import Machine, PeriodicMaintenance
 
 MAX_PERIODIC_STOPS = 200_000
-_BREAK, _DOWNTIME, _PERIODIC = range(3)
 
 
 def open_segments(machine: Machine, horizon: int) -> Array:
@@ -17,27 +17,13 @@ def open_segments(machine: Machine, horizon: int) -> Array:
 
     The last one has no end, and periodic stops are known up to `horizon`.
     """
-    closed = [(start, end, _BREAK) for start, end in machine.breaks]
-    closed += [(start, end, _DOWNTIME) for start, end in machine.downtime]
-    closed += [(start, end, _PERIODIC) for start, end in _periodic_stops(machine, horizon)]
-    rows: list[list[int]] = []  # start, end, offset, and the strictest kind of closed time that follows
-    real = machine.available_from
-    working = 0
-    for start, end, kind in sorted(closed):
-        if start == end or end <= machine.available_from:
-            continue
-        if start > real:
-            rows.append([working, working + start - real, real - working, _BREAK])
-            working += start - real
-        if rows:
-            rows[-1][3] = max(rows[-1][3], kind)
-        real = max(real, end)
-    rows.append([working, INFINITY, real - working, _PERIODIC])
-
-    segments = np.zeros(len(rows), SEGMENT)
-    segments["start"], segments["end"], segments["offset"], kinds = np.array(rows).T
-    for field, least_kind in (("next_downtime", _DOWNTIME), ("period_end", _PERIODIC)):
-        segments[field] = np.minimum.accumulate(np.where(kinds >= least_kind, segments["end"], INFINITY)[::-1])[::-1]
+    axis = WorkingTimeAxis.of(machine, _periodic_stops(machine, horizon))
+    segments = np.zeros(len(axis.gaps), SEGMENT)
+    segments["start"] = axis.gaps
+    segments["end"] = np.append(axis.gaps[1:], INFINITY)
+    segments["offset"] = axis.opens - axis.gaps
+    for field, ticks in (("next_downtime", axis.barriers), ("period_end", axis.periods)):
+        segments[field] = np.append(ticks, INFINITY)[ticks.searchsorted(axis.gaps, "right")]
     return segments
 
 

@@ -4,17 +4,16 @@ On that axis every job has a fixed length. What is left of the calendar is the m
 *barriers*: the points where something was cut out that a block may not span.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from dueline.optimizer.derived import period_length, periodic_starts
 from dueline.optimizer.primitives.arrays import Ints
-from dueline.optimizer.problem import Machine, PeriodicMaintenance
+from dueline.optimizer.problem import Machine, Span
 
 UNLIMITED = 2**60
-_MAX_IDLE_PERIODS = 5000
 
 
 @dataclass(frozen=True)
@@ -23,14 +22,13 @@ class WorkingTimeAxis:
 
     opens: Ints  # the clock time at which each open interval begins
     gaps: Ints  # the working time at which it does; these are the barriers of a job that may not pause
-    barriers: Ints  # those of the gaps that hold downtime, and 0
+    barriers: Ints  # those of the gaps that hold downtime or a periodic stop, and 0
     periods: Ints  # those that hold a periodic stop
-    slots: Ints  # how many jobs may run before each of `periods`, and after the last
 
     @classmethod
-    def of(cls, machine: Machine, unit: int, jobs: int, latest: int) -> Self:
-        """Builds the axis in `unit`s. Periodic stops far beyond the tick `latest` are left out, which only relaxes."""
-        stops, slots = _periodic_stops(machine, jobs, latest)
+    def of(cls, machine: Machine, periodic_stops: Iterable[Span] = (), unit: int = 1) -> Self:
+        """Builds a machine's axis with these periodic stops, in multiples of `unit`."""
+        stops = _spans(periodic_stops)
         down = np.concatenate([_spans(machine.downtime), stops]) // unit
         start = machine.available_from // unit
         closed = np.concatenate([[(start, start)], _spans(machine.breaks) // unit, down]).clip(start)
@@ -40,7 +38,7 @@ class WorkingTimeAxis:
         opens = np.append(reach[:-1][open_lengths > 0], reach[-1])
         gaps = np.append(0, open_lengths[open_lengths > 0].cumsum())
         barriers = np.sort(np.append(0, gaps[opens.searchsorted(down[:, 0])]))
-        return cls(opens, gaps, barriers, gaps[opens.searchsorted(stops[:, 0] // unit)], slots)
+        return cls(opens, gaps, barriers, gaps[opens.searchsorted(stops[:, 0] // unit)])
 
     def work_by(self, clock: Ints) -> Ints:
         """Returns the working time that has passed at each clock time."""
@@ -54,20 +52,5 @@ class WorkingTimeAxis:
         return np.asarray(self.opens[interval] + work - self.gaps[interval])
 
 
-def _spans(spans: tuple[tuple[int, int], ...]) -> Ints:
+def _spans(spans: Iterable[Span]) -> Ints:
     return np.array([span for span in spans if span[0] < span[1]], np.int64).reshape(-1, 2)
-
-
-def _periodic_stops(machine: Machine, jobs: int, latest: int) -> tuple[Ints, Ints]:
-    policy = machine.maintenance
-    if not isinstance(policy, PeriodicMaintenance):
-        return _spans(()), np.array([UNLIMITED])
-    count = min(max(0, latest - machine.available_from) // period_length(policy), _MAX_IDLE_PERIODS) + 2 * jobs + 2
-    starts = np.array(periodic_starts(policy, machine.available_from, UNLIMITED)[:count])
-    slots = np.full(count + 1, policy.max_jobs or UNLIMITED)
-    slots[0] = max(0, slots[0] - policy.jobs_so_far)
-    slots[-1] = UNLIMITED
-    return np.column_stack([starts, starts + policy.duration]), slots
-
-
-ALWAYS_OPEN = WorkingTimeAxis.of(Machine(id=""), unit=1, jobs=0, latest=0)
