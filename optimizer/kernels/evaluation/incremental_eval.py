@@ -111,7 +111,9 @@ def propagate(data: ProblemData, state: SearchState) -> bool:
         following = entries[job].next
         scanned = rank
         counters.effort += 2
-        if retime_job(data, state, job) and following < data.job_count:
+        has_changed = retime_job(data, state, job)
+        # Ranks are from before the move, so the scan may have passed a next job that was dirty already.
+        if following < data.job_count and (has_changed or marks[following].dirty):
             marks[following].dirty = 1
             rank = min(rank, state.sensitivities[following].rank)
         if data.is_routed and entries[job].finish != finish:
