@@ -17,12 +17,16 @@ from dueline.config.toml_file import suggest
 from dueline.db.files.reading.headers import Header
 from dueline.db.files.reading.measures import Measure, find_measure, grammar_words
 from dueline.db.files.reading.sheets import LabelledNumber, Number, trim
-from dueline.db.files.reading.vocabulary import TRUTH_OF, fold, meanings, status_of
+from dueline.db.files.reading.vocabulary import TRUTH_OF, UNCLEAR_STATUSES, fold, meanings, status_of
 
 MAX_NAME_LENGTH = 200
 _MOST_SUGGESTIONS = 100
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|REF!|BEZUG!|VALUE!|WERT!|NAME\?|DIV/0!|NUM!|ZAHL!|NULL!|#+)")
-_CURRENCY = re.compile(r"[$€£¥₹]|\b[A-Z]{3}\b|(?<=[0-9])[A-Z]{3}\b|(?<=[0-9])[.,]-| ?/ ?(h|hr|hour|Std\.?)$")
+# Such as #REF!, #DIV/0! and #N/A, which spreadsheets translate.
+_SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|NV|YOK|[¡¿]?[A-ZÀ-Ž]{2,8}(/0)?[!?]|#+)")
+_CURRENCY = re.compile(
+    r"R\$|[$€£¥₹₺元]|zł|\bTL\b|\b[A-Z]{3}\b|(?<=[0-9])[A-Z]{3}\b|(?<=[0-9])[.,]-| ?/ ?(h|hr|hour|Std\.?)$"
+)
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~") + 1)}
 _PIECE_WORDS = grammar_words("piece")
 _NEUTRAL_LABELS = grammar_words("remark")
 _STANDARD_FORMATS = meanings("standard_formats")
@@ -143,13 +147,13 @@ class CellReader:
             return _labelled_minutes(cell, header, unit)
         if not unit and re.fullmatch("0[.,][0-9]{4,}", cell):
             raise ValueError("looks like a part of a day; put the unit in the header, as in 'duration (days)'")
-        return exact_minutes(cell, unit, self._mark_for(cell))
+        return exact_minutes(_bare(cell), unit, self._mark_for(cell))
 
     def whole_minutes(self, cell: str, header: Header) -> int:
         """Reads a duration in the header's unit, rounded up."""
         if isinstance(cell, LabelledNumber):
             return round_up(_labelled_minutes(cell, header, header.unit))
-        return round_up(exact_minutes(cell, header.unit, self._mark_for(cell)))
+        return round_up(exact_minutes(_bare(cell), header.unit, self._mark_for(cell)))
 
     def minutes_per_piece(self, standard: str, standard_format: str, basis: str = "") -> float:
         """Reads a production standard as minutes a piece, or 0 if it is a fixed time. `basis` is Epicor's StdBasis."""
@@ -211,6 +215,8 @@ class CellReader:
         """Reads a job's status, by the mapping's words and then the usual ones."""
         if status := self._status(cell):
             return "held" if status == "blocked" else status
+        if fold(cell) in UNCLEAR_STATUSES:
+            raise ValueError("could mean ready to start or finished; say which in a mapping's statuses")
         raise ValueError("is an unknown status; write open, held, running, done or cancelled, or add it to a mapping")
 
     def is_blocked(self, cell: str) -> bool:
@@ -266,8 +272,10 @@ def join_list(parts: Iterable[str]) -> str:
 
 
 def _bare(cell: str) -> str:
-    """Returns a cell without the text that its number format adds."""
-    return cell.value if isinstance(cell, LabelledNumber) else cell
+    """Returns a cell without the text that its number format adds, and with full-width digits made ordinary."""
+    if isinstance(cell, LabelledNumber):
+        return cell.value
+    return cell if cell.isascii() else cell.translate(_FULL_WIDTH)
 
 
 def _labelled_minutes(cell: LabelledNumber, header: Header, column_unit: float | None) -> float:

@@ -110,6 +110,8 @@ class _Index:
 @lru_cache(10_000)
 def read_header(text: str, table: TableKind = "jobs") -> Header:
     """Reads a header. The unit is filled in even where the field is unknown, for columns that a mapping names."""
+    if not any(map(str.isalpha, text)):  # The search for the header row passes many numbers and dates.
+        return Header()
     name, remark = _split_remark(text)
     match, measure = _interpret(name, remark, table)
     field = _field_in_measure(match.field, measure) if match and match.field != "other" else None

@@ -25,7 +25,18 @@ from typing import NamedTuple
 
 from dueline.config.decoding import fold, spellings
 
-__all__ = ["ENTRIES", "OUTSIDE_WORDS", "STATUS_OF", "TOTAL_WORDS", "TRUTH_OF", "Entry", "fold", "meanings", "status_of"]
+__all__ = [
+    "ENTRIES",
+    "OUTSIDE_WORDS",
+    "STATUS_OF",
+    "TOTAL_WORDS",
+    "TRUTH_OF",
+    "UNCLEAR_STATUSES",
+    "Entry",
+    "fold",
+    "meanings",
+    "status_of",
+]
 
 # Where a cell lists several codes, the first of these statuses decides.
 _STATUS_PRECEDENCE = ("cancelled", "done", "held", "running", "open")
@@ -40,7 +51,7 @@ class Entry(NamedTuple):
 
 
 def _load() -> dict[str, list[Entry]]:
-    entries = defaultdict(list)
+    entries: defaultdict[str, list[Entry]] = defaultdict(list)
     for folder in ("languages", "products"):
         for file in sorted(files(f"{__package__}.{folder}").iterdir(), key=lambda file: file.name):
             if file.name.endswith(".toml"):
@@ -69,6 +80,7 @@ STATUS_OF = {
     for word, status in (_STATUS_OF_CODE | meanings("statuses")).items()
     if status not in ("neutral", "unclear")
 }
+UNCLEAR_STATUSES = {word for word, status in meanings("statuses").items() if status == "unclear"}
 TRUTH_OF = {word: answer == "yes" for word, answer in meanings("truths").items()}
 OUTSIDE_WORDS = frozenset(meanings("outside"))
 TOTAL_WORDS = tuple(entry.word for entry in ENTRIES["grammar"] if entry.meaning == "total")

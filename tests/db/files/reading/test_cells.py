@@ -120,6 +120,19 @@ def test_a_standard_in_an_unknown_format_is_refused(cells, standard_format):
         cells.minutes_per_piece("2", standard_format)
 
 
+def test_full_width_digits_and_translated_errors(cells):
+    assert cells.minutes("\uff11\uff0e\uff15小时", Header()) == cells.number("\uff19\uff10") == 90
+    for error in ("#N/A", "#DIV/0!", "#¡VALOR!", "#NOM?", "#DEĞER!", "####"):
+        with pytest.raises(ValueError, match="spreadsheet's error"):
+            cells.name(error)
+    assert cells.name("#A12") == "#A12"
+
+
+def test_a_status_with_opposite_meanings_is_a_question(cells):
+    with pytest.raises(ValueError, match="ready to start or finished"):
+        cells.status("Pronto")
+
+
 def test_a_mapping_decides_what_blocked_means(cells):
     assert (cells.status("Blocked"), cells.is_blocked("Blocked"), cells.is_blocked("On Hold")) == ("held", True, False)
     mapped = CellReader(cells.known, ColumnMapping(statuses={"blocked": "held"}), None)
