@@ -1,6 +1,6 @@
-"""One planning cycle: snapshot, plan, publish. It keeps no state outside the database.
+"""Runs one planning cycle: snapshot, plan, publish. It keeps no state outside the database.
 
-Cells whose data changed get a brief search and are published at once, and cells that time has overtaken are retimed.
+Cells whose data changed get a brief search and are published at once, and cells whose times are outdated are retimed.
 The rest of the budget goes to the cells that can still improve, each published as its search ends.
 """
 
@@ -35,7 +35,7 @@ _MOST_SNAPSHOTS = 3
 
 @dataclass
 class CycleResult:
-    """With an `error` but not `failed`, only some machines could not be planned."""
+    """What a cycle did. With an `error` but not `failed`, only some machines could not be planned."""
 
     run_id: int | None = None
     failed: bool = False
@@ -56,8 +56,9 @@ def run_cycle(
     interrupted: Callable[[], bool] | None = None,
     stopping: Callable[[], bool] | None = None,
 ) -> CycleResult:
-    """`interrupted` cuts the long search short, and `stopping` every search. What has been found is still published.
+    """Plans what has changed, and publishes the lists.
 
+    `interrupted` cuts the long search short, and `stopping` every search. What has been found is still published.
     A failure leaves the last good lists, and is recorded and returned. It is raised only if that cannot be written.
     """
     cycle = _Cycle(
@@ -101,18 +102,20 @@ class _Cycle:
         warm_up()
         for _ in range(_MOST_SNAPSHOTS):
             self._plan_snapshot()
-            if not self._publisher.is_behind or self.stopping():
+            if not self._publisher.is_stale or self.stopping():
                 return
 
     def record_failure(self, error: Exception) -> None:
-        self.result.failed, self.result.error = True, log_failure("the plant", error)
+        self.result.failed = True
+        self.result.error = log_failure("the plant", error)
         with self._writing() as session:
             self.result.run_id = record_failure(session, self.clock(), self.result.error).id
 
     def _plan_snapshot(self) -> None:
         self._snapshot = take_snapshot(self.database, self.clock(), self._check_guard)
         preparation = prepare(self._snapshot)
-        self._cells, self._publisher = preparation.cells, Publisher(self._snapshot, preparation)
+        self._cells = preparation.cells
+        self._publisher = Publisher(self._snapshot, preparation)
         self._own_run: int | None = None
 
         changed, failures = self._translate([cell for cell in self._cells if cell.has_changed])
@@ -129,16 +132,17 @@ class _Cycle:
         retimed = [self._retime(each) for each in unchanged]
         self._publish([*retimed, *more_failures] if others else [*searched, *failures], record=changed)
 
-        if not self._publisher.is_behind:
-            self._search_on([each for each in (*searched, *retimed) if each.result and not each.result.searched_out])
+        if not self._publisher.is_stale:
+            self._improve([each for each in (*searched, *retimed) if each.result and not each.result.searched_out])
 
-    def _search_on(self, unfinished: list[Publication]) -> None:
+    def _improve(self, unfinished: list[Publication]) -> None:
         seconds = self.effort.seconds and self.effort.seconds - self.result.search_seconds
         if not unfinished or (seconds is not None and seconds <= 0) or self.stopping():
             return
-        needs = _needs(unfinished)
+        needs = _time_shares(unfinished)
         ranking = sorted(range(len(needs)), key=lambda index: (not unfinished[index].cell.has_changed, -needs[index]))
-        unfinished, needs = [unfinished[index] for index in ranking], [needs[index] for index in ranking]
+        unfinished = [unfinished[index] for index in ranking]
+        needs = [needs[index] for index in ranking]
         began = time.monotonic()
 
         def cancelled() -> bool:
@@ -160,10 +164,10 @@ class _Cycle:
         self._publish([], record=[])
 
     def _next_task(self, first: Publication) -> SearchTask:
-        """What was published a moment ago is now the order to beat, unless it is the very first."""
+        """Returns the long search's task. It must beat the lists just published, unless they are the very first."""
         assert first.translation
         had_list = any(self._snapshot.lists.get(machine) for machine in first.cell.machines)
-        return task_for(first.translation, self.effort, steady=had_list, lists=first.plan.lists)
+        return task_for(first.translation, self.effort, stable=had_list, lists=first.plan.lists)
 
     def _search(
         self,
@@ -173,16 +177,18 @@ class _Cycle:
         cancelled: Callable[[], bool],
         optional: bool = False,
     ) -> Iterator[tuple[int, SearchResult | Exception]]:
-        began, before = time.monotonic(), self.result.search_seconds
+        began = time.monotonic()
+        before = self.result.search_seconds
         for outcome in search_all(self.executor, tasks, needs, seconds, cancelled, optional=optional):
             self.result.search_seconds = before + time.monotonic() - began
             yield outcome
 
     def _translate(self, cells: Sequence[Cell]) -> tuple[list[Translation], list[Publication]]:
-        translations, failures = [], []
+        translations = []
+        failures = []
         for cell in cells:
             if self.stopping():
-                self._publisher.is_behind = True
+                self._publisher.is_stale = True
                 break
             try:
                 translations.append(translate(cell, work_ahead=True))
@@ -193,7 +199,7 @@ class _Cycle:
     def _retime(self, translation: Translation) -> Publication:
         state = translation.cell.states[0]
         try:
-            result = retime(task_for(translation, self.effort).steadiness)
+            result = retime(task_for(translation, self.effort).stability)
         except Exception as error:
             return _publication(translation, error)
         # The bound was proven for an earlier time, so it says nothing about a list whose cost has moved since.
@@ -201,8 +207,9 @@ class _Cycle:
         return _publication(translation, replace(result, lower_bound=bound, searched_out=state.searched_out))
 
     def _publish(self, publications: Sequence[Publication], record: Sequence[Translation] | None = None) -> None:
-        """With `record`, the run's row is written too, with the problem of those cells."""
-        publisher, result = self._publisher, self.result
+        """Publishes these plans. With `record`, it writes the run's row too, with the problem of those cells."""
+        publisher = self._publisher
+        result = self.result
         problem = _problem_file(record) if record else None
         with self._writing() as session:
             publisher.publish(session, publications)
@@ -215,7 +222,7 @@ class _Cycle:
             values = {
                 "failed": result.failed,
                 "error": result.error,
-                "data_version": -1 if publisher.is_behind else self._snapshot.data_version,
+                "data_version": -1 if publisher.is_stale else self._snapshot.data_version,
                 "seconds": time.monotonic() - self.began,
                 "search_seconds": result.search_seconds,
             }
@@ -247,14 +254,15 @@ def _publication(translation: Translation, outcome: SearchResult | Exception) ->
     return Publication(translation.cell, plan, translation, None if isinstance(outcome, Exception) else outcome)
 
 
-def _needs(publications: Sequence[Publication]) -> list[float]:
-    """Half of the time goes by the cells' sizes, and half by how much of their cost might still be saved."""
+def _time_shares(publications: Sequence[Publication]) -> list[float]:
+    """Shares out the time: half by the cells' sizes, and half by their optimality gaps."""
     sizes = [len(each.cell.jobs) + 1 for each in publications]
     gaps = [
         max(0, each.result.schedule.cost - (each.result.lower_bound or 0)) if each.result else 0
         for each in publications
     ]
-    all_sizes, all_gaps = sum(sizes), sum(gaps) or 1
+    all_sizes = sum(sizes)
+    all_gaps = sum(gaps) or 1
     return [size / all_sizes + gap / all_gaps for size, gap in zip(sizes, gaps, strict=True)]
 
 

@@ -1,4 +1,4 @@
-"""Where searches run, and how one time budget is shared among them."""
+"""Runs searches on threads, and shares one time budget among them."""
 
 import os
 import threading
@@ -15,12 +15,14 @@ _SHORTEST_SECONDS = 0.01
 
 
 class Executor(Protocol):
+    """Runs searches, on this host or on a cluster."""
+
     @property
     def slots(self) -> int:
-        """How many cores it has just now."""
+        """The number of cores that it has just now."""
 
     def run(self, task: SearchTask, cancelled: Callable[[], bool]) -> SearchResult:
-        """Gives `search_cell`'s result. It blocks, and is called from up to `slots` threads at once."""
+        """Returns `search_cell`'s result. It blocks, and is called from up to `slots` threads at once."""
 
 
 class LocalExecutor:
@@ -34,6 +36,7 @@ class LocalExecutor:
         self._on_progress = on_progress
 
     def run(self, task: SearchTask, cancelled: Callable[[], bool]) -> SearchResult:
+        """Runs one search, and reports its progress."""
         return search_cell(task, cancelled, self._on_progress and partial(self._on_progress, task))
 
 
@@ -46,14 +49,16 @@ def search_all(
     *,
     optional: bool = False,
 ) -> Iterator[tuple[int, SearchResult | Exception]]:
-    """Each task's index with its outcome, as they end. Time that one leaves unused goes to those after it.
+    """Yields each task's index and outcome as it ends. Time that one leaves unused goes to those after it.
 
     `optional` tasks are dropped once the time is up or the search is cancelled. Others still get their result.
     """
     slots = max(1, executor.slots)
     workers = min(slots, len(tasks))
     deadline = None if seconds is None else time.monotonic() + seconds
-    need_left, lock, abandoned = sum(needs), threading.Lock(), threading.Event()
+    need_left = sum(needs)
+    lock = threading.Lock()
+    abandoned = threading.Event()
 
     def run(index: int) -> tuple[int, SearchResult | Exception | None]:
         nonlocal need_left

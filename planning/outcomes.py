@@ -1,4 +1,4 @@
-"""How the days turned out: late jobs and costs, for each day and machine.
+"""Adds up how the days turned out: late jobs and costs, for each day and machine.
 
 Adding up a year of jobs takes too long for a page, so the daemon stores each day once its reports are final. A stored
 day keeps the rates of its time, and outlasts the rows of its jobs.
@@ -28,7 +28,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 def realised(session: Session, plant: PlantRecord, days: Sequence[date]) -> list[Outcome]:
-    """The finished jobs that had a due time. An order counts once, on the day and machine of its last step."""
+    """Returns the totals of the finished jobs with a due time. An order counts once, where its last step ended."""
     unclosed = unclosed_days(session, plant.zone, days)
     stored = read_outcomes(session, [day for day in days if day not in unclosed])
     return sorted([*stored, *(outcome for day in unclosed for outcome in _add_up(session, plant, day))])
@@ -50,10 +50,12 @@ def close_days(database: Database, now: datetime) -> None:
 
 
 def total(outcomes: Iterable[Outcome]) -> Totals:
+    """Adds up these outcomes."""
     return Totals(*map(sum, zip(*(outcome.totals for outcome in outcomes), strict=True)))
 
 
 def totals_by(outcomes: Iterable[Outcome], key: Callable[[Outcome], Key]) -> dict[Key, Totals]:
+    """Adds up the outcomes that have the same key."""
     groups = defaultdict(list)
     for outcome in outcomes:
         groups[key(outcome)].append(outcome)

@@ -1,4 +1,4 @@
-"""The pure planning call: cells of a snapshot in, a plan out, and nothing published."""
+"""Plans the cells of a snapshot without publishing anything."""
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
@@ -17,7 +17,7 @@ from dueline.planning.model.time_lags import Rows, time_immediate_steps
 from dueline.planning.model.translation import Translation, translate
 from dueline.planning.policy.just_in_time import time_steps_late
 from dueline.planning.policy.search import Effort, SearchResult, SearchTask
-from dueline.planning.policy.stability import Steadiness
+from dueline.planning.policy.stability import StabilityPolicy
 from dueline.planning.policy.work_ahead import ends_ahead, not_early_from
 from dueline.planning.publishing.dispatch_lists import figures_of, gather_outside_steps, list_entries
 from dueline.planning.publishing.explanations import explain
@@ -28,7 +28,7 @@ logger = logging.getLogger(__name__)
 
 @dataclass
 class Plan:
-    """All by machine, but `set_aside`, which is by job. A machine with an error has no list."""
+    """Each machine's list, figures or error, and the reason for each job that is set aside."""
 
     lists: dict[str, tuple[Entry, ...]] = field(default_factory=dict)
     figures: dict[str, Figures] = field(default_factory=dict)
@@ -37,9 +37,11 @@ class Plan:
 
     @property
     def totals(self) -> Figures:
+        """The figures of all machines together."""
         return Figures.add_up(self.figures.values())
 
     def include(self, part: "Plan") -> None:
+        """Adds the plan of other machines to this one."""
         self.lists |= part.lists
         self.figures |= part.figures
         self.set_aside |= part.set_aside
@@ -50,16 +52,15 @@ def plan_cells(
     cells: Sequence[Cell],
     effort: Effort,
     *,
-    steady: bool = True,
     lists: Mapping[str, tuple[Entry, ...]] | None = None,
     on_progress: Callable[[float], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> Plan:
-    """Searches each cell. Without `steady`, the best order wins even by a trifle, though frozen jobs still stay.
+    """Searches each cell, and returns the plan of them all.
 
-    `lists` take the place of the published ones as the order to start from and to beat.
-    Progress runs from 0 to 1, and may be reported from other threads. When cancelled, it gives the best so far.
-    No machine works ahead: no figure shows what the time kept free is worth, so losing it would look like a saving.
+    `lists` take the place of the published ones as the incumbent. Progress runs from 0 to 1, and may be reported from
+    other threads. When cancelled, it returns the best so far. No machine works ahead: no figure shows what its
+    capacity reserve is worth, so losing that would look like a saving.
     """
     plan = Plan()
     translations = []
@@ -68,7 +69,7 @@ def plan_cells(
             translations.append(translate(cell))
         except Exception as error:
             plan.include(failed_plan(cell, error))
-    tasks = [task_for(translation, effort, steady=steady, lists=lists) for translation in translations]
+    tasks = [task_for(translation, effort, lists=lists) for translation in translations]
     needs = [len(task.problem.jobs) + 1 for task in tasks]
     done: dict[str, float] = dict.fromkeys((task.problem.machines[0].id for task in tasks), 0)
 
@@ -89,17 +90,20 @@ def task_for(
     translation: Translation,
     effort: Effort,
     *,
-    steady: bool = True,
+    stable: bool = True,
     lists: Mapping[str, tuple[Entry, ...]] | None = None,
 ) -> SearchTask:
-    """It starts from these lists, or else from the snapshot's."""
+    """Builds a cell's search task, which starts from these lists or else from the snapshot's.
+
+    Without `stable`, the cheapest sequence wins by any margin, though frozen jobs still stay.
+    """
     snapshot = translation.cell.snapshot
     plant = snapshot.plant
     jobs = translation.jobs
     placements = listed_jobs(lists or snapshot.lists, jobs, translation.cell.machines)
     listed = {name: (machine, start - translation.origin) for name, (machine, start) in placements.items()}
     dues = {name: to_minute(job.record.due_at) - translation.origin for name, job in jobs.items() if job.record.due_at}
-    steadiness = Steadiness(
+    stability = StabilityPolicy(
         translation.search_problem,
         listed,
         plant.min_saving,
@@ -107,13 +111,14 @@ def task_for(
         dues,
         translation.undated_priorities,
     )
-    if steady:
-        return SearchTask(steadiness=steadiness, effort=effort)
-    warm_start = steadiness.last_order if listed else None
-    return SearchTask(steadiness=Steadiness(translation.search_problem, {}), effort=effort, warm_start=warm_start)
+    if stable:
+        return SearchTask(stability=stability, effort=effort)
+    warm_start = stability.last_sequences if listed else None
+    return SearchTask(stability=StabilityPolicy(translation.search_problem, {}), effort=effort, warm_start=warm_start)
 
 
 def cell_plan(translation: Translation, outcome: SearchResult | Exception) -> Plan:
+    """Turns a search's outcome into the cell's lists and figures, or into its error."""
     if isinstance(outcome, Exception):
         return failed_plan(translation.cell, outcome)
     try:
@@ -123,11 +128,12 @@ def cell_plan(translation: Translation, outcome: SearchResult | Exception) -> Pl
 
 
 def failed_plan(cell: Cell, error: Exception) -> Plan:
+    """Logs the error, and returns a plan that gives it for each machine of the cell."""
     return Plan(errors=dict.fromkeys(cell.machines, log_failure(repr(cell.machines), error)))
 
 
 def log_failure(subject: str, error: Exception) -> str:
-    """Gives the reason to record. Only a fault of ours is logged with its traceback."""
+    """Logs a failure, and returns the reason to record. Only an unexpected error is logged with its traceback."""
     is_expected = isinstance(error, DuelineError | ProblemError)
     reason = str(error) if is_expected else f"{type(error).__name__}: {error}"
     logger.error("Planning failed for %s: %r", subject, reason, exc_info=None if is_expected else error)
@@ -160,7 +166,7 @@ def _cell_plan(translation: Translation, result: SearchResult) -> Plan:
 
 
 def _final_times(translation: Translation, schedule: Schedule) -> tuple[Translation, Rows]:
-    """The same order at the times to list, and the translation with the targets behind them."""
+    """Returns the same sequences at the times to list, and the translation with the targets behind them."""
     ends = ends_ahead(translation.problem, translation.reserves, schedule)
     if ends:
         translation = replace(translation, problem=not_early_from(translation.problem, ends))

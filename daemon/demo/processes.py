@@ -1,4 +1,4 @@
-"""The demo's daemon and dashboard, as child processes that can reach nothing but the demo's folder."""
+"""Runs the demo's daemon and dashboard as child processes, with the demo's settings alone."""
 
 import os
 import queue
@@ -12,7 +12,7 @@ from pathlib import Path
 from dueline.config.errors import DuelineError
 
 _POLL_SECONDS = 0.1
-_FAREWELL_SECONDS = 5
+_EXIT_SECONDS = 5
 
 
 class Stopped(Exception):
@@ -24,7 +24,8 @@ class Processes(ExitStack):
 
     def __init__(self, folder: Path, settings: dict[str, str]) -> None:
         super().__init__()
-        self._folder, self._environment = folder, _environment(settings)
+        self._folder = folder
+        self._environment = _environment(settings)
         self._children: dict[str, subprocess.Popen[bytes]] = {}
         # Only this kind of queue is safe in a signal handler.
         self._signals: queue.SimpleQueue[int] = queue.SimpleQueue()
@@ -46,10 +47,11 @@ class Processes(ExitStack):
             )
 
     def output(self, command: str) -> str:
+        """Returns what the command has printed so far."""
         return self._log(command).read_text(errors="replace").strip()
 
     def wait_until(self, condition: Callable[[], object]) -> None:
-        """Raises Stopped at a signal, and a DuelineError if a child ends."""
+        """Waits for the condition. Raises Stopped at a signal, and a DuelineError if a child ends."""
         while not condition():
             # Ctrl-C reaches the children too, so look at them first and then give the signal time to arrive.
             ended = [command for command, child in self._children.items() if child.poll() is not None]
@@ -66,14 +68,14 @@ class Processes(ExitStack):
             child.terminate()
         for child in self._children.values():
             try:
-                child.wait(_FAREWELL_SECONDS)
+                child.wait(_EXIT_SECONDS)
             except subprocess.TimeoutExpired:
                 child.kill()
                 child.wait()
 
 
 def _environment(settings: dict[str, str]) -> dict[str, str]:
-    """None of the user's settings, which may name a real database, inbox, cluster or alert service."""
+    """Returns the environment without the user's settings, which may name a real database, inbox or service."""
     variables = {name: value for name, value in os.environ.items() if not name.upper().startswith("DUELINE_")}
     if cache := os.environ.get("DUELINE_CACHE_DIR"):
         variables["DUELINE_CACHE_DIR"] = str(Path(cache).absolute())

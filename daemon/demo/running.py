@@ -16,7 +16,7 @@ import tzlocal
 from dueline.config.errors import DuelineError
 from dueline.config.settings import DashboardSettings
 from dueline.daemon.demo.history import DAYS, SEED, build_demo
-from dueline.daemon.demo.live import LiveFloor
+from dueline.daemon.demo.live import LiveShop
 from dueline.daemon.demo.processes import Processes, Stopped
 from dueline.daemon.service.background import in_background
 from dueline.daemon.service.logs import printable
@@ -27,16 +27,18 @@ from dueline.optimizer import warm_up
 Result = TypeVar("Result")
 Say = Callable[[str], None]
 
-_FLOOR_SECONDS = 5
+_STEP_SECONDS = 5
 _ADDRESS = re.compile(r"The dashboard is at (\S+)")
 
 
 def run_demo(port: int | None, say: Say, on_ready: Callable[[str], None]) -> None:
-    """Returns at SIGINT or SIGTERM, with its children ended and its folder gone. `on_ready` gets the address.
+    """Runs the demo until SIGINT or SIGTERM, then ends its children and deletes its folder.
 
-    A thread may be left in the middle of a compilation, so end the process with `os._exit`.
+    `on_ready` gets the dashboard's address. A thread may be left in the middle of a compilation, so end the process
+    with `os._exit`.
     """
-    port, zone = _usable_port(port, say), _local_zone()
+    port = _usable_port(port, say)
+    zone = _local_zone()
     with tempfile.TemporaryDirectory(prefix="dueline-demo-", ignore_cleanup_errors=True) as folder:
         file = Path(folder, "sample-plant.db")
         url = sqlite_url(file)
@@ -53,7 +55,7 @@ def run_demo(port: int | None, say: Say, on_ready: Callable[[str], None]) -> Non
                 lambda: warm_up(lambda: say("Compiling the search. This takes a minute or two, and happens once."))
             )
             say(f"Simulating the last {DAYS} days of a sample plant…")
-            floor = LiveFloor(database, meanwhile(lambda: build_demo(file, timezone=zone.key)), SEED)
+            floor = LiveShop(database, meanwhile(lambda: build_demo(file, timezone=zone.key)), SEED)
             say("Starting its daemon and its dashboard…")
             processes.start("daemon")
             processes.wait_until(lambda: _ADDRESS.search(processes.output("dashboard")) and _has_daemon(database))
@@ -65,7 +67,7 @@ def run_demo(port: int | None, say: Say, on_ready: Callable[[str], None]) -> Non
             meanwhile(lambda: _work(floor, zone, say))
 
 
-def _work(floor: LiveFloor, zone: ZoneInfo, say: Say) -> None:
+def _work(floor: LiveShop, zone: ZoneInfo, say: Say) -> None:
     while True:
         now = datetime.now(zone)
         try:
@@ -74,7 +76,7 @@ def _work(floor: LiveFloor, zone: ZoneInfo, say: Say) -> None:
             news = [f"The simulated floor waits: {error}"]
         for line in news:
             say(f"{now:%H:%M}  {printable(line)}")
-        time.sleep(_FLOOR_SECONDS)
+        time.sleep(_STEP_SECONDS)
 
 
 def _has_daemon(database: Database) -> bool:
@@ -96,7 +98,7 @@ def _usable_port(wanted: int | None, say: Say) -> int:
 
 
 def _local_zone() -> ZoneInfo:
-    """The plant keeps the visitor's time, so that the chart's "now" is theirs."""
+    """Returns the visitor's time zone, so that the chart's "now" is theirs."""
     try:
         return ZoneInfo(tzlocal.get_localzone_name() or "UTC")
     except (LookupError, ValueError, OSError):

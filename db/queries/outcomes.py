@@ -1,4 +1,4 @@
-"""Late jobs and costs for each of the plant's days and machines: what the plans foresaw, and what is stored."""
+"""Reads and stores the late jobs and costs of each day and machine, as planned and as they turned out."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -22,6 +22,8 @@ _COUNT_ENDED = select(func.count()).where(
 
 
 class Totals(NamedTuple):
+    """The number of due and tardy jobs, and their costs."""
+
     due_jobs: int = 0
     tardy_jobs: int = 0
     earliness_cost: float = 0
@@ -29,17 +31,20 @@ class Totals(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """One machine's totals on one day."""
+
     day: date
     machine_id: str
     totals: Totals
 
 
 def day_bounds(day: date, zone: tzinfo) -> tuple[datetime, datetime]:
+    """Returns the start and the end of a day in this time zone."""
     return datetime.combine(day, time(), zone), datetime.combine(day + timedelta(days=1), time(), zone)
 
 
 def foreseen(session: Session, zone: tzinfo, days: Sequence[date]) -> list[Outcome]:
-    """Each day's last plan, over all the jobs that were then still to do. The days follow one another."""
+    """Returns the figures of each day's last plan, over all jobs that were still to do. The days are consecutive."""
     run_ids = last_run_in_each(session, [*(day_bounds(day, zone)[0] for day in days), day_bounds(days[-1], zone)[1]])
     query = select_columns(RunMachine, ("run_id", "machine_id", *Totals._fields)).order_by(RunMachine.machine_id)
     by_run = defaultdict(list)
@@ -49,7 +54,7 @@ def foreseen(session: Session, zone: tzinfo, days: Sequence[date]) -> list[Outco
 
 
 def unclosed_days(session: Session, zone: tzinfo, days: Sequence[date]) -> dict[date, int]:
-    """Those of the days whose stored totals lack something, each with the number of activities that end in it."""
+    """Returns the days whose stored totals are missing or outdated, each with its number of activities."""
     closed = {row.day: row.activities for row in session.exec(select(ClosedDay))}
     counts = {}
     for day in days:
@@ -59,6 +64,7 @@ def unclosed_days(session: Session, zone: tzinfo, days: Sequence[date]) -> dict[
 
 
 def read_outcomes(session: Session, days: Sequence[date]) -> list[Outcome]:
+    """Returns the stored totals of these days."""
     query = select_columns(DayOutcome, ("day", "machine_id", *Totals._fields)).where(col(DayOutcome.day).in_(days))
     return [
         Outcome(day, machine_id, Totals(*totals)) for day, machine_id, *totals in session.connection().execute(query)
@@ -66,7 +72,7 @@ def read_outcomes(session: Session, days: Sequence[date]) -> list[Outcome]:
 
 
 def store_outcomes(session: Session, day: date, activities: int, outcomes: Sequence[Outcome]) -> None:
-    """`activities` is the day's number from `unclosed_days`, counted no later than the outcomes were read."""
+    """Replaces a day's totals. `activities` comes from `unclosed_days`, counted before the outcomes were read."""
     lock_floor(session)
     delete_rows(session, ClosedDay, "day", [day])
     insert_rows(session, ClosedDay, [{"day": day, "activities": activities}])

@@ -53,25 +53,27 @@ def read_lists(
 
 
 def read_list_states(session: Session) -> dict[str, ListState]:
+    """Returns the state of each machine's list."""
     return {row[0]: ListState._make(row[1:]) for row in session.connection().execute(_STATES).all()}
 
 
 def read_set_aside(session: Session) -> dict[str, str]:
-    """Why each open job that is on no list is not."""
+    """Returns the reason for each open job that is on no list."""
     return {row.job_id: row.reason for row in session.connection().execute(_SET_ASIDE).all()}
 
 
 def latest_run(session: Session, *, good: bool = False) -> PlanningRun | None:
+    """Returns the latest run, or with `good` the latest that did not fail."""
     return session.exec(_RUNS.where(~col(PlanningRun.failed)) if good else _RUNS).first()
 
 
 def read_run(session: Session, run_id: int) -> PlanningRun | None:
-    """The id may be any number, since it comes from an address."""
+    """Returns the run with this id, which may be any number, since it comes from a URL."""
     return session.get(PlanningRun, run_id) if 0 < run_id < 2**63 else None
 
 
 def read_problem(session: Session, run_id: int) -> bytes | None:
-    """The run's problem file. A run that only retimed the lists has that of the run before it."""
+    """Returns the run's problem file. A run that only retimed the lists has that of the run before it."""
     query = select(RunProblem.content).where(RunProblem.run_id <= run_id).order_by(col(RunProblem.run_id).desc())
     content = session.exec(query.limit(1)).first()
     return gzip.decompress(content) if content else None

@@ -30,7 +30,7 @@ _IN_ACTIVE_ORDER = col(Job.order_id).in_(
 
 
 def take_snapshot(database: Database, now: datetime, guard: Guard | None = None) -> Snapshot:
-    """Writes only where feedback by plain SQL has yet to be taken into the record of what ran."""
+    """Reads the plant in one transaction. It writes only to process feedback that came by plain SQL."""
     with database.reading() as session:
         if not has_new_feedback(session):
             return _read(session, now)
@@ -43,7 +43,7 @@ def take_snapshot(database: Database, now: datetime, guard: Guard | None = None)
 
 
 def read_floor(session: Session, now: datetime) -> Snapshot:
-    """A quick snapshot of the machines and what has run on them, without open jobs and lists."""
+    """Reads a quick snapshot of the machines and their activities, without open jobs and lists."""
     return _read_machines(session, now, read_jobs(session, col(Job.status) == "running"))
 
 
@@ -72,7 +72,8 @@ def _read_jobs(session: Session) -> dict[str, JobRecord]:
     jobs = read_jobs(session, _IS_ACTIVE)
     if any(job.order_id for job in jobs.values()):
         jobs |= read_jobs(session, ~_IS_ACTIVE, _IN_ACTIVE_ORDER)
-    found, gone = jobs, set[str]()
+    found = jobs
+    gone = set[str]()
     while wanted := {name for job in found.values() if job.status != "done" for name in job.after} - jobs.keys() - gone:
         found = read_jobs_named(session, wanted)
         gone |= wanted - found.keys()
@@ -81,7 +82,7 @@ def _read_jobs(session: Session) -> dict[str, JobRecord]:
 
 
 def _finished_in_record(session: Session, jobs: Mapping[str, JobRecord], gone: set[str]) -> dict[str, JobRecord]:
-    """Predecessors that are done, but whose rows do not say when, or have been deleted."""
+    """Returns the finished predecessors whose rows lack a finish time or are deleted, timed by their activities."""
     untimed = [*gone, *(job.id for job in jobs.values() if job.status == "done" and not job.finished_at)]
     finished = {}
     for name, intervals in work_intervals(session, untimed).items() if untimed else ():

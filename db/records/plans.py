@@ -39,11 +39,11 @@ class ActivityRecord(NamedTuple):
     id: int | None = None
 
     def announced_end(self, now: datetime) -> datetime | None:
-        """Of a breakdown. An expected end that has passed tells nothing any more."""
+        """Returns a breakdown's true or expected end. An expected end that has passed counts as none."""
         return self.end_at or (self.expected_end_at if self.expected_end_at and self.expected_end_at > now else None)
 
     def planned_end(self, now: datetime, plant: PlantRecord) -> datetime:
-        """Of a breakdown: as announced, or else after the usual repair."""
+        """Returns the end that a breakdown is planned with: as announced, or else after the usual repair."""
         return self.announced_end(now) or max(now, self.start_at) + timedelta(minutes=plant.assumed_repair_minutes)
 
 
@@ -87,7 +87,7 @@ class OrderStatus(NamedTuple):
 
 
 class Arrivals(TypedDict):
-    """The jobs that came to a machine over so many working minutes. All of it fades with age."""
+    """Counts the jobs that came to a machine over so many working minutes, with exponential decay."""
 
     minutes: float
     jobs: float
@@ -96,7 +96,7 @@ class Arrivals(TypedDict):
 
 
 class ListState(NamedTuple):
-    """What the cycle remembers about a machine's list: see `machine_plan`."""
+    """Holds what the cycle remembers about a machine's list: see `machine_plan`."""
 
     planned_at: datetime
     fingerprint: str
@@ -108,6 +108,7 @@ class ListState(NamedTuple):
     arrivals: Arrivals | None
 
     def holds_at(self, now: datetime) -> bool:
+        """Tells whether the list is still right at this time, without retiming."""
         return self.planned_at <= now and (self.valid_until is None or now <= self.valid_until)
 
 

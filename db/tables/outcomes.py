@@ -1,4 +1,4 @@
-"""How the days turned out."""
+"""The stored totals of past days, for the trends."""
 
 from datetime import date
 

@@ -1,4 +1,4 @@
-"""What the planning cycle publishes."""
+"""The tables that the planning cycle publishes."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -21,7 +21,7 @@ DISPATCH_LIST_COLUMNS = (
 
 
 class Figures(SQLModel):
-    """What a list foresees, in money and against the true due times. Machines' figures add up to the plant's."""
+    """Holds what a list foresees, in money and against the true due times. Machines' figures add up to the plant's."""
 
     jobs: int = 0
     # Jobs with a due time. An order counts once, here and among the tardy jobs.
@@ -29,7 +29,7 @@ class Figures(SQLModel):
     tardy_jobs: int = 0
     earliness_cost: float = 0
     tardiness_cost: float = 0
-    # The plant's objective with all its terms and weights, for this list and for due-date order.
+    # The plant's objective with all its terms and weights, for this list and for the EDD sequence.
     # With a reserve, the two differ by what the search saw saved, which stands with a cell's first machine.
     cost: float = 0
     due_order_cost: float = 0
@@ -40,6 +40,7 @@ class Figures(SQLModel):
 
     @staticmethod
     def add_up(parts: "Iterable[Figures]") -> "Figures":
+        """Returns the sum of these figures. The lower bound is None if any part lacks one."""
         parts = list(parts)
         columns = {name: [getattr(part, name) for part in parts] for name in Figures.model_fields}
         return Figures.model_validate({name: None if None in row else sum(row) for name, row in columns.items()})
@@ -63,6 +64,8 @@ class PlanningRun(Figures, table=True):
 
 
 class RunMachine(Figures, table=True):
+    """One machine's figures in a run, with what the run changed on its list."""
+
     __tablename__ = "run_machine"
 
     run_id: int = Field(primary_key=True, foreign_key="planning_run.id", ondelete="CASCADE", sa_type=BigId)

@@ -1,4 +1,4 @@
-"""The planning cycle's writes. Each function runs inside the caller's transaction, so a reader sees all or nothing."""
+"""Writes the planning cycle's results. All of it runs in the caller's transaction, so a reader sees all or nothing."""
 
 import gzip
 from collections.abc import Collection, Mapping, Sequence
@@ -27,25 +27,27 @@ _RUN_ROW_LASTS = timedelta(hours=1)
 _MACHINE_FIGURES = select_columns(MachinePlan, ("machine_id", "error", *Figures.model_fields))
 
 
-class Overtaken(NamedTuple):
-    """What has happened since a snapshot: jobs that have started, and those that no longer belong where they were."""
+class JobChanges(NamedTuple):
+    """The jobs that have started since a snapshot, and those whose status or machine has changed."""
 
     started: list[JobRecord]
     gone: set[str]
 
 
-def overtaken(session: Session, snapshot: Snapshot, job_ids: Collection[str]) -> Overtaken:
+def job_changes_since(session: Session, snapshot: Snapshot, job_ids: Collection[str]) -> JobChanges:
+    """Finds what has happened to these jobs since the snapshot was taken."""
     if data_version(session) == snapshot.data_version:
-        return Overtaken([], set())
+        return JobChanges([], set())
     current = read_jobs_named(session, job_ids)
     running = read_jobs(session, col(Job.status) == "running").values()
-    return Overtaken(
+    return JobChanges(
         started=[job for job in running if _place(snapshot.jobs.get(job.id))[0] != "running"],
         gone={name for name in job_ids if _place(current.get(name)) != _place(snapshot.jobs[name])},
     )
 
 
 def write_lists(session: Session, lists: Mapping[str, Sequence[Entry]]) -> None:
+    """Replaces these machines' lists."""
     delete_rows(session, DispatchEntry, "machine_id", lists)
     columns = list(DispatchEntry.model_fields)
     rows = [{name: getattr(entry, name) for name in columns} for entries in lists.values() for entry in entries]
@@ -53,34 +55,37 @@ def write_lists(session: Session, lists: Mapping[str, Sequence[Entry]]) -> None:
 
 
 def write_list_states(session: Session, rows: Sequence[dict[str, Any]]) -> None:
-    """The rows hold all the columns of `machine_plan`."""
+    """Replaces these machines' rows of `machine_plan`. Each row holds all its columns."""
     delete_rows(session, MachinePlan, "machine_id", [row["machine_id"] for row in rows])
     insert_rows(session, MachinePlan, rows)
 
 
 def write_machine_failure(session: Session, machine_id: str, error: str, now: datetime) -> None:
-    """Keeps the figures of the last good list, and has the next cycle try again."""
+    """Records that a machine could not be planned. Its figures stay, and the next cycle tries again."""
     state = session.get(MachinePlan, machine_id) or MachinePlan(machine_id=machine_id, planned_at=now)
     session.add(state.sqlmodel_update({"error": error, "fingerprint": ""}))
 
 
 def remove_lists(session: Session, machine_ids: Collection[str]) -> None:
+    """Deletes these machines' lists and their states."""
     delete_rows(session, DispatchEntry, "machine_id", machine_ids)
     delete_rows(session, MachinePlan, "machine_id", machine_ids)
 
 
 def write_set_aside(session: Session, old: Mapping[str, str], new: Mapping[str, str]) -> None:
+    """Stores the differences between the old and the new reasons."""
     differing = [name for name in old.keys() | new.keys() if old.get(name) != new.get(name)]
     delete_rows(session, SetAside, "job_id", differing)
     insert_rows(session, SetAside, [{"job_id": name, "reason": new[name]} for name in differing if name in new])
 
 
 def write_assumed_stops(session: Session, stops: Sequence[ActivityRecord]) -> None:
+    """Records maintenance stops that are taken as done without a report."""
     session.add_all(Activity(**stop._asdict()) for stop in stops)
 
 
 def settle_activities(session: Session, machine_id: str, state: StateRecord, activity_ids: Sequence[int]) -> None:
-    """Stores a later state of the machine, which counts these activities."""
+    """Stores a later state of the machine, and marks the activities that it counts. OUTSIDE has no state."""
     if machine_id != OUTSIDE:
         if not session.exec(select(Machine.id).where(Machine.id == machine_id)).first():
             return
@@ -144,6 +149,7 @@ def record_run(
 
 
 def record_failure(session: Session, now: datetime, error: str) -> PlanningRun:
+    """Records a run that failed as a whole."""
     return record_run(session, now, {"failed": True, "error": error})
 
 

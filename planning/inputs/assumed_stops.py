@@ -1,4 +1,4 @@
-"""For a plant that does not report its stops: a stop on the list begins when the machine reaches it."""
+"""Infers maintenance stops for a plant that does not report them: a listed stop begins when the machine reaches it."""
 
 from dueline.db.records.plans import ActivityRecord, Snapshot
 from dueline.db.records.plant import MachineRecord
@@ -6,22 +6,22 @@ from dueline.planning.inputs.calendar import WorkingTime, to_minute, to_next_min
 
 
 def stops_taken_as_done(snapshot: Snapshot, machine: MachineRecord, working: WorkingTime) -> list[ActivityRecord]:
-    """The stops of the published list that have begun by now, and that the record lacks."""
+    """Returns the stops of the published list that have begun by now, and that no activity records."""
     state = snapshot.list_states.get(machine.id)
     if not (snapshot.plant.assume_stops_done and machine.modes and state):
         return []
     activities = snapshot.activities.get(machine.id, ())
     recorded = [stop for stop in activities if stop.kind == "stop"]
-    stretches = {stretch.job_id: stretch for stretch in activities if stretch.kind == "job"}
+    intervals = {interval.job_id: interval for interval in activities if interval.kind == "job"}
     entries = snapshot.lists.get(machine.id, ())
     stops = []
     finished_at = None
     for index, entry in enumerate(entries):
         if entry.job_id is not None:
-            stretch = stretches.get(entry.job_id)
-            if not (stretch and stretch.completed and stretch.end_at):
+            interval = intervals.get(entry.job_id)
+            if not (interval and interval.completed and interval.end_at):
                 break
-            finished_at = max(stretch.end_at, finished_at or stretch.end_at)
+            finished_at = max(interval.end_at, finished_at or interval.end_at)
         elif entry.mode and not entry.running:
             if any(not stop.end_at or stop.end_at > (finished_at or state.planned_at) for stop in recorded):
                 continue
@@ -30,9 +30,9 @@ def stops_taken_as_done(snapshot: Snapshot, machine: MachineRecord, working: Wor
             end = to_time(working.after(to_minute(start), duration))
             ahead = {other.job_id for other in entries[:index]}
             starts = [
-                stretch.start_at
-                for name, stretch in stretches.items()
-                if name not in ahead and (not stretch.end_at or stretch.end_at > (finished_at or state.planned_at))
+                interval.start_at
+                for name, interval in intervals.items()
+                if name not in ahead and (not interval.end_at or interval.end_at > (finished_at or state.planned_at))
             ]
             if starts:
                 # The next job has begun, so the stop is over.

@@ -1,4 +1,4 @@
-"""When a machine can work. Planning counts in whole minutes since 1970, which no clock change disturbs."""
+"""Works out when a machine can work. Planning counts whole minutes since 1970, which no clock change disturbs."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -20,15 +20,17 @@ _FIRST_MONDAY = date(1970, 1, 5)
 
 
 def to_minute(moment: datetime) -> int:
+    """Converts a time to a minute, rounding down."""
     return math.floor(moment.timestamp() / 60)
 
 
 def to_next_minute(moment: datetime) -> int:
-    """Rounds up, for what must not begin too soon."""
+    """Converts a time to a minute, rounding up, for what must not begin too soon."""
     return math.ceil(moment.timestamp() / 60)
 
 
 def to_time(minute: int) -> datetime:
+    """Converts a minute to a time in UTC."""
     return datetime.fromtimestamp(minute * 60, UTC)
 
 
@@ -42,29 +44,32 @@ class Closure(NamedTuple):
 
 
 class Periodic(NamedTuple):
+    """A machine's periodic maintenance, in minutes."""
+
     anchor: int
     every: int
     duration: int
 
     @classmethod
     def of(cls, machine: MachineRecord) -> "Periodic | None":
+        """Returns the machine's periodic maintenance, if it has any."""
         if machine.periodic_anchor_at and machine.periodic_every_minutes and machine.periodic_duration_minutes:
             anchor = to_minute(machine.periodic_anchor_at)
             return cls(anchor, machine.periodic_every_minutes, machine.periodic_duration_minutes)
         return None
 
     def next_stop(self, minute: int) -> int:
-        """The start of the first stop that has not begun before this minute."""
+        """Returns the start of the first stop that has not begun before this minute."""
         return max(self.anchor, minute + (self.anchor - minute) % (self.every + self.duration))
 
     def stops(self, start: int, end: int) -> list[Span]:
-        """Those that reach into this span."""
+        """Returns the stops that reach into this span."""
         starts = range(self.next_stop(start - self.duration + 1), end, self.every + self.duration)
         return [(begin, begin + self.duration) for begin in starts]
 
 
 class WorkingTime:
-    """Arithmetic on the minutes that lie outside some closed spans."""
+    """Does arithmetic on the minutes that lie outside some closed spans."""
 
     def __init__(self, closed: Iterable[Span]) -> None:
         self.closed = merge(closed)
@@ -76,18 +81,20 @@ class WorkingTime:
             lost += end - start
 
     def between(self, start: int, end: int) -> int:
+        """Returns the working minutes from `start` to `end`."""
         return max(0, self._worked(end) - self._worked(start))
 
     def after(self, start: int, minutes: int) -> int:
-        """When so much work ends."""
+        """Returns the minute at which so much work ends."""
         worked = self._worked(start) + minutes
         return self._minute(worked, bisect_left(self._worked_at, worked)) if minutes > 0 else start
 
     def before(self, end: int, minutes: int) -> int:
-        """The latest start of so much work."""
+        """Returns the latest start of so much work."""
         return min(end, self._latest(self._worked(end) - minutes))
 
     def next_open(self, minute: int) -> int:
+        """Returns the first working minute from this one on."""
         return self._latest(self._worked(minute))
 
     def _worked(self, minute: int) -> int:
@@ -103,6 +110,7 @@ class WorkingTime:
 
 
 def merge(spans: Iterable[tuple[Point, Point]]) -> list[tuple[Point, Point]]:
+    """Sorts spans, and joins those that touch or overlap."""
     merged: list[tuple[Point, Point]] = []
     for start, end in sorted(spans):
         if merged and start <= merged[-1][1]:
@@ -113,7 +121,7 @@ def merge(spans: Iterable[tuple[Point, Point]]) -> list[tuple[Point, Point]]:
 
 
 def closures(snapshot: Snapshot, machine_id: str, start: int, end: int) -> list[Closure]:
-    """All that stops the machine within this span, by start."""
+    """Returns all that stops the machine within this span, by start."""
     machine = snapshot.machines[machine_id]
     found = [Closure(*span, "shift") for span in _off_shift(machine, snapshot.plant.zone, start, end)]
     for downtime in machine.downtime:
@@ -129,14 +137,14 @@ def closures(snapshot: Snapshot, machine_id: str, start: int, end: int) -> list[
 
 
 def working_time(snapshot: Snapshot, machine_id: str, start: datetime, end: datetime) -> WorkingTime:
-    """True between these two times."""
+    """Returns a machine's working time, valid between these two times."""
     return WorkingTime(closure[:2] for closure in closures(snapshot, machine_id, to_minute(start), to_next_minute(end)))
 
 
 def closed_periods(
     machine: MachineRecord, zone: ZoneInfo, start: datetime, end: datetime
 ) -> list[tuple[datetime, datetime]]:
-    """When it is off shift."""
+    """Returns the periods in which the machine is off shift."""
     spans = _off_shift(machine, zone, to_minute(start), to_next_minute(end))
     return [(to_time(first), to_time(last)) for first, last in spans]
 

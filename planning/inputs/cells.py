@@ -52,22 +52,24 @@ class Cell:
 
     @property
     def states(self) -> list[ListState]:
+        """The stored states of its machines' lists."""
         return [self.snapshot.list_states[name] for name in self.machines if name in self.snapshot.list_states]
 
     @property
     def has_changed(self) -> bool:
+        """Whether its data differs from that behind its published lists."""
         return [state.fingerprint for state in self.states] != [self.fingerprint] * len(self.machines)
 
     @property
     def is_outdated(self) -> bool:
-        """Whether time has overtaken one of its lists, or the clock has gone back."""
+        """Whether one of its lists needs retiming, because time has passed or the clock has gone back."""
         now = to_time(to_next_minute(self.snapshot.now))
         return any(not state.holds_at(now) for state in self.states)
 
 
 @dataclass(frozen=True)
 class Preparation:
-    """Every machine is in one cell. Translating a cell may set further jobs aside."""
+    """The plant's cells, with every machine in one, and the jobs set aside. Translation may set more aside."""
 
     cells: list[Cell]
     set_aside: dict[str, str]
@@ -76,7 +78,7 @@ class Preparation:
 def prepare(snapshot: Snapshot) -> Preparation:
     """Sets aside the jobs that cannot be planned, and divides the others among the cells."""
     snapshot = with_dummy_machines(replace(snapshot, jobs=with_order_terms(snapshot.jobs, snapshot.plant)))
-    snapshot = replace(snapshot, activities=_in_step_with_jobs(snapshot))
+    snapshot = replace(snapshot, activities=_activities_matching_jobs(snapshot))
     running = {
         activity.job_id: activity.machine_id
         for activities in snapshot.activities.values()
@@ -120,8 +122,8 @@ def connected_components(names: Iterable[str], links: Iterable[Sequence[str]]) -
     return list(components.values())
 
 
-def _in_step_with_jobs(snapshot: Snapshot) -> dict[str, tuple[ActivityRecord, ...]]:
-    """The known machines' activities. A job's row may be a moment ahead of them, or edited for a what-if."""
+def _activities_matching_jobs(snapshot: Snapshot) -> dict[str, tuple[ActivityRecord, ...]]:
+    """Returns the machines' activities, matched to the jobs' rows, which may be newer or edited for a what-if."""
     activities: dict[str, list[ActivityRecord]] = {name: [] for name in snapshot.machines}
     unrecorded = {name: job for name, job in snapshot.jobs.items() if job.status == "running"}
     for machine, recorded in activities.items():

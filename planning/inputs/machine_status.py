@@ -1,4 +1,4 @@
-"""Where a machine stands now: its counters, replayed from what happened, and what is under way on it."""
+"""Works out a machine's status: its counters, replayed from its activities, and the work under way on it."""
 
 import math
 from bisect import bisect_right
@@ -51,13 +51,14 @@ class Counters:
     prep: int
 
     def to_record(self) -> StateRecord:
+        """Returns the counters as they are stored."""
         counts = {"run_minutes": self.run, "jobs_run": self.jobs, "prep_minutes": self.prep}
         return StateRecord(**counts, family=self.family, tools=dict(self.tools), as_of=to_time(self.time))
 
 
 @dataclass
-class Floor:
-    """One machine, with a calendar that is true up to `horizon`. The counters are as of the time when it is free."""
+class MachineStatus:
+    """One machine's calendar up to `horizon`, its work under way, and its counters as of the time when it is free."""
 
     snapshot: Snapshot
     machine: MachineRecord
@@ -90,10 +91,11 @@ class Floor:
 
     @property
     def free_at(self) -> int:
+        """The minute at which the work under way ends."""
         return self.counters.time
 
     def setup_minutes(self, family: str | None) -> int:
-        """The changeover from the machine's current family and tools."""
+        """Returns the changeover time from the machine's current family and tools."""
         if family is None or family == self.counters.family:
             return 0
         tools = self.snapshot.families.get(family, _NO_NEEDS).tools
@@ -101,17 +103,17 @@ class Floor:
         times = self.machine.setup_times.get(self.counters.family or "", {})
         return times.get(family, self.machine.default_setup_minutes) + swaps * self.machine.tool_change_minutes
 
-    def walls(self, may_pause: bool) -> list[Span]:
-        """The closed spans that a job must not span."""
+    def barriers(self, may_pause: bool) -> list[Span]:
+        """Returns the closed spans that a job must not span."""
         return self._clear if may_pause else self.working.closed
 
     def earliest_fit(self, start: int, minutes: int, may_pause: bool) -> int:
-        """The end of a block of so many minutes that starts as soon as it can."""
-        walls = self.walls(may_pause)
-        for index in range(bisect_right(walls, start, key=lambda wall: wall[1]), len(walls)):
-            if self.working.after(start, minutes) <= walls[index][0]:
+        """Returns the earliest end of a block of so many minutes."""
+        barriers = self.barriers(may_pause)
+        for index in range(bisect_right(barriers, start, key=lambda barrier: barrier[1]), len(barriers)):
+            if self.working.after(start, minutes) <= barriers[index][0]:
                 break
-            start = walls[index][1]
+            start = barriers[index][1]
         return self.working.after(start, minutes)
 
     def _replay(self, activities: list[ActivityRecord]) -> None:
@@ -129,7 +131,8 @@ class Floor:
                 self.settled = (self.counters.to_record(), counted)
 
     def _count_job(self, activity: ActivityRecord) -> None:
-        counters, start = self.counters, to_minute(activity.start_at)
+        counters = self.counters
+        start = to_minute(activity.start_at)
         self._pass_time(min(start, self.now))
         setup = self.setup_minutes(activity.family)
         setup_end = self.working.after(start, setup)
@@ -148,7 +151,7 @@ class Floor:
         counters.jobs += 1
 
     def _follow_running(self, activity: ActivityRecord, start: int, setup_end: int) -> int:
-        """Notes when the job should end, and gives the run that it will have added."""
+        """Notes when the job should end, and returns the run that it will have added."""
         job = self.snapshot.jobs.get(activity.job_id or "")
         minutes = job.minutes_on(self.machine.id) if job and not job.fault else activity.minutes
         reported = to_minute(activity.progress_at) if activity.progress_at else start
@@ -185,25 +188,25 @@ class Floor:
 
 
 def settling_time(activities: Sequence[ActivityRecord], now: datetime) -> datetime:
-    """Activities that ended before this are counted for good. Time passing alone does not move it."""
+    """Returns the time before which activities are counted for good. Time passing alone does not move it."""
     latest = max((activity.start_at for activity in activities if not activity.assumed), default=now)
     return min(latest, now) - SETTLES_AFTER
 
 
 def run_so_far(snapshot: Snapshot, machine_id: str) -> int:
-    """The run since the last stop at this moment, with the part of a running job that is behind it."""
+    """Returns the run since the last stop, with the part of a running job that is done."""
     now = to_next_minute(snapshot.now)
-    floor = Floor(snapshot, snapshot.machines[machine_id], now + 4 * WEEK_MINUTES)
+    status = MachineStatus(snapshot, snapshot.machines[machine_id], now + 4 * WEEK_MINUTES)
     ahead = sum(
-        floor.working.between(max(now, work.setup_end or now), work.end)
-        for work in floor.under_way
+        status.working.between(max(now, work.setup_end or now), work.end)
+        for work in status.under_way
         if work.activity.kind == "job"
     )
-    return max(0, floor.counters.run - ahead)
+    return max(0, status.counters.run - ahead)
 
 
 def _plausible(activities: Sequence[ActivityRecord], now: datetime) -> list[ActivityRecord]:
-    """A time in the future must neither block the machine, nor put its job or stop after everything else for ever."""
+    """Corrects or drops activities dated in the future, which would block the machine or always count last."""
     plausible = []
     for activity in activities:
         if not activity.end_at:

@@ -17,6 +17,8 @@ FURTHEST = timedelta(days=366 * FURTHEST_YEARS)
 
 
 class OpenJob(NamedTuple):
+    """A job that can be planned, with its remaining times and its predecessors resolved."""
+
     record: JobRecord
     minutes: dict[str, int]  # what is left to do, on each machine that can run it
     after: tuple[str, ...]  # its open and running predecessors
@@ -24,13 +26,16 @@ class OpenJob(NamedTuple):
 
 
 class Unplannable(Exception):
-    """Holds the reason, as a sentence for the supervisor."""
+    """Says why a job cannot be planned, in a sentence for the supervisor."""
 
 
 def screen(snapshot: Snapshot, running: Mapping[str, str]) -> tuple[dict[str, OpenJob], dict[str, str]]:
-    """The plannable jobs, each after its predecessors, and the reasons of the others. `running` gives the machines."""
+    """Returns the plannable jobs, each after its predecessors, and the reasons of the others.
+
+    `running` gives each running job's machine.
+    """
     after = {name: others for name, others in predecessors(snapshot.jobs).items() if name not in running}
-    order, cycles = sort_by_precedence(after)
+    sorted_names, cycles = sort_by_precedence(after)
     reasons = {
         name: f"These jobs wait for each other: {' after '.join([*cycle, cycle[0]])}."
         for cycle in cycles
@@ -41,7 +46,7 @@ def screen(snapshot: Snapshot, running: Mapping[str, str]) -> tuple[dict[str, Op
         if job.status == "running" and name not in running:
             reasons[name] = f"It is running, but on no known machine ({job.machine_id or job.machine_group or 'none'})."
     jobs = {}
-    for name in order:
+    for name in sorted_names:
         job = snapshot.jobs[name]
         try:
             _check_values(job, snapshot)
@@ -53,7 +58,7 @@ def screen(snapshot: Snapshot, running: Mapping[str, str]) -> tuple[dict[str, Op
 
 
 def set_aside(jobs: Mapping[str, OpenJob], reasons: dict[str, str]) -> dict[str, OpenJob]:
-    """The jobs without those that have a reason, and without their successors, which are given one."""
+    """Returns the jobs without those that have a reason, and without their successors, which are given one."""
     for name, job in jobs.items():
         if name not in reasons and (blocker := next((other for other in job.after if other in reasons), None)):
             reasons[name] = _blocked_by(blocker, reasons)
@@ -77,7 +82,8 @@ def _machine_minutes(job: JobRecord, snapshot: Snapshot, groups: Mapping[str, li
         raise Unplannable(
             f"No machine is in its group {group!r}." if group else "It has neither a machine nor a group."
         )
-    minutes, obstacles = {}, []
+    minutes = {}
+    obstacles = []
     for name in names:
         machine = snapshot.machines.get(name)
         if not machine:
@@ -108,13 +114,15 @@ def _obstacle(machine: MachineRecord, minutes: int, snapshot: Snapshot) -> str |
 
 
 def machine_fault(machine: MachineRecord) -> str | None:
+    """Says why the machine's data cannot be used, if it cannot."""
     return machine.fault and f"The data of {machine.id} cannot be used: {machine.fault}."
 
 
 def _waits(
     job: JobRecord, after: Iterable[str], jobs: Mapping[str, JobRecord], reasons: Mapping[str, str]
 ) -> tuple[tuple[str, ...], int]:
-    unfinished, release = [], to_next_minute(job.release_at) if job.release_at else 0
+    unfinished = []
+    release = to_next_minute(job.release_at) if job.release_at else 0
     for name in after:
         other = jobs.get(name)
         if not other:

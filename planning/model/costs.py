@@ -1,4 +1,4 @@
-"""Money, against the true due times."""
+"""Prices a job's earliness and tardiness in money, against its true due time."""
 
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -29,13 +29,14 @@ class Rates(NamedTuple):
 
 
 def job_costs(job: JobRecord, plant: PlantRecord, end_at: datetime) -> tuple[float, float]:
-    """The earliness and the tardiness cost of a job that ends at this time."""
-    rates, due_from = Rates.of(job, plant), job.due_from_at or job.due_at
+    """Returns the earliness and the tardiness cost of a job that ends at this time."""
+    rates = Rates.of(job, plant)
+    due_from = job.due_from_at or job.due_at
     early = (due_from - end_at) / _HOUR if due_from and end_at < due_from else 0
     late = (end_at - job.due_at) / _HOUR if job.due_at and end_at > job.due_at else 0
     return rates.early * early, rates.late * late
 
 
 def order_of(job: JobRecord) -> tuple[str, int | None] | str:
-    """The same for all the last steps of one order, which count as one job."""
+    """Returns a key that all the last steps of one order share, since they count as one job."""
     return (job.order_id, job.step) if job.order_id and job.step is not None else job.id

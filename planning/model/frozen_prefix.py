@@ -1,11 +1,11 @@
-"""Which jobs keep their place at the front of a machine's list: the pinned ones, then those about to start."""
+"""Finds the jobs that keep their place at the front of a machine's list: the pinned, then those about to start."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from dueline.db.records.plans import Entry, Snapshot
 from dueline.planning.inputs.calendar import to_minute
-from dueline.planning.inputs.machine_status import Floor
+from dueline.planning.inputs.machine_status import MachineStatus
 from dueline.planning.inputs.outside_steps import is_outside, planned_machine
 from dueline.planning.inputs.screening import OpenJob
 
@@ -29,29 +29,31 @@ def listed_jobs(
     }
 
 
-def fixed_jobs(snapshot: Snapshot, jobs: Mapping[str, OpenJob], floors: Mapping[str, Floor]) -> dict[str, list[str]]:
-    """By machine. A job is fixed only after all its open predecessors, so the result can always be kept."""
-    listed = listed_jobs(snapshot.lists, jobs, floors)
-    was_running = {entry.job_id for machine in floors for entry in snapshot.lists.get(machine, ()) if entry.running}
+def fixed_jobs(
+    snapshot: Snapshot, jobs: Mapping[str, OpenJob], statuses: Mapping[str, MachineStatus]
+) -> dict[str, list[str]]:
+    """Returns each machine's frozen prefix. A job is fixed only after its open predecessors, so it is feasible."""
+    listed = listed_jobs(snapshot.lists, jobs, statuses)
+    was_running = {entry.job_id for machine in statuses for entry in snapshot.lists.get(machine, ()) if entry.running}
     behind_outside = _behind_outside_steps(snapshot, jobs)
-    fixed: dict[str, list[str]] = {machine: [] for machine in floors}
+    fixed: dict[str, list[str]] = {machine: [] for machine in statuses}
     placed: set[str] = set()
-    free_at = {machine: floor.free_at for machine, floor in floors.items()}
+    free_at = {machine: status.free_at for machine, status in statuses.items()}
 
     def fix(name: str, machine: str) -> None:
         fixed[machine].append(name)
         placed.add(name)
-        free_at[machine] = floors[machine].working.after(free_at[machine], jobs[name].minutes[machine])
+        free_at[machine] = statuses[machine].working.after(free_at[machine], jobs[name].minutes[machine])
 
     for name in _pinned_with_predecessors(jobs):
         if name not in behind_outside:
             fix(name, listed[name].machine if name in listed else min(jobs[name].minutes, key=free_at.__getitem__))
     if snapshot.plant.frozen_horizon_minutes:
         for name, (machine, listed_start) in sorted(listed.items(), key=lambda item: item[1].start):
-            floor = floors[machine]
+            status = statuses[machine]
             # A breakdown, an overrun or a later release may have moved the job out of the horizon.
             start = max(listed_start, free_at[machine], jobs[name].release)
-            is_near = floor.working.next_open(start) < floor.now + snapshot.plant.frozen_horizon_minutes
+            is_near = status.working.next_open(start) < status.now + snapshot.plant.frozen_horizon_minutes
             is_ready = all(other in placed for other in jobs[name].after if other in jobs)
             if is_near and is_ready and name not in placed and name not in behind_outside and name not in was_running:
                 fix(name, machine)
@@ -68,7 +70,7 @@ def _behind_outside_steps(snapshot: Snapshot, jobs: Mapping[str, OpenJob]) -> se
 
 
 def _pinned_with_predecessors(jobs: Mapping[str, OpenJob]) -> list[str]:
-    """Pinning a step pins the steps before it, which it could not start without."""
+    """Returns the pinned jobs with the steps before them, which they could not start without."""
     pinned_at = {name: job.record.pinned_at for name, job in jobs.items() if job.record.pinned_at}
     for name in reversed(list(jobs)) if pinned_at else ():
         for other in jobs[name].after if name in pinned_at else ():

@@ -1,4 +1,4 @@
-"""Makes an order that can be run out of a ranking of the jobs."""
+"""Builds feasible machine sequences from a ranking of the jobs (list scheduling)."""
 
 import heapq
 import math
@@ -10,9 +10,12 @@ from dueline.optimizer import Problem
 
 
 def arrange(problem: Problem, rank: Mapping[str, Any], machine_of: Mapping[str, str]) -> dict[str, list[str]]:
-    """Fixed jobs first, then by rank, but none before a predecessor. A new job goes where it ends first."""
+    """Sequences the fixed jobs first and the others by rank, but none before a predecessor.
+
+    A job that is not in `machine_of` goes to the machine where it ends first.
+    """
     jobs = {job.id: job for job in problem.jobs}
-    order = {machine.id: list(machine.fixed) for machine in problem.machines}
+    sequences = {machine.id: list(machine.fixed) for machine in problem.machines}
     fixed_on = {name: machine.id for machine in problem.machines for name in machine.fixed}
     free_at = {
         machine.id: machine.available_from + sum(jobs[name].duration_on(machine.id) or 0 for name in machine.fixed)
@@ -31,17 +34,18 @@ def arrange(problem: Problem, rank: Mapping[str, Any], machine_of: Mapping[str, 
             options = [machine_of[name]] if name in machine_of else job.duration
             ends = {
                 machine: max(free_at[machine], job.release) + (job.duration_on(machine) or 0)
-                for machine in (order if isinstance(options, int) else options)
+                for machine in (sequences if isinstance(options, int) else options)
             }
             machine = min(ends, key=ends.__getitem__)
-            order[machine].append(name)
+            sequences[machine].append(name)
             free_at[machine] = ends[machine]
         for other in successors[name]:
             waiting[other] -= 1
             if not waiting[other]:
                 heapq.heappush(ready, (other not in fixed_on, rank[other], other))
-    return order
+    return sequences
 
 
-def due_date_order(problem: Problem) -> dict[str, list[str]]:
+def edd_sequences(problem: Problem) -> dict[str, list[str]]:
+    """Returns the sequences by earliest due date (EDD)."""
     return arrange(problem, {job.id: math.inf if job.due is None else job.due for job in problem.jobs}, {})

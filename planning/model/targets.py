@@ -1,4 +1,4 @@
-"""The times that the search aims at: due times less the safety margin, and for earlier steps just in time."""
+"""Sets the ends that the search aims at: due times less the safety margin, and just in time for earlier steps."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -6,23 +6,27 @@ from typing import NamedTuple
 from dueline.db.records.base import DAY_MINUTES
 from dueline.db.records.plant import PlantRecord
 from dueline.planning.inputs.calendar import WorkingTime, to_minute, to_next_minute
-from dueline.planning.inputs.machine_status import Floor
+from dueline.planning.inputs.machine_status import MachineStatus
 from dueline.planning.inputs.outside_steps import is_outside
 from dueline.planning.inputs.screening import OpenJob
 
 
 class Target(NamedTuple):
-    """A job should end within these minutes. Without `until`, ending later costs nothing of its own."""
+    """The minutes within which a job should end. Without `until`, ending later costs nothing of its own."""
 
     since: int
     until: int | None = None
 
 
-def aim_before(due: int, margin: int, working: WorkingTime) -> int:
-    """The margin is working time, since a night makes up no delay. But it is not worth a weekend of earliness."""
+def target_before(due: int, margin: int, working: WorkingTime) -> int:
+    """Returns the due minute less the safety margin.
+
+    The margin is working time, since a night makes up no delay. But it is not worth a weekend of earliness.
+    """
     if not margin:
         return due
-    by_clock, by_work = working.before(due, 1) + 1 - margin, working.before(due, margin + 1) + 1
+    by_clock = working.before(due, 1) + 1 - margin
+    by_work = working.before(due, margin + 1) + 1
     return by_work if by_clock - by_work < DAY_MINUTES else by_clock
 
 
@@ -31,30 +35,31 @@ def buffer_before(job: OpenJob, plant: PlantRecord) -> int:
     return 0 if is_outside(job.record) else plant.step_buffer_minutes
 
 
-def earliest_ends(jobs: Mapping[str, OpenJob], floors: Mapping[str, Floor]) -> dict[str, int]:
-    """When each job could end if it and its predecessors ran first, and when each running job should."""
-    ends = {work.activity.job_id or "": work.end for floor in floors.values() for work in floor.under_way}
+def earliest_ends(jobs: Mapping[str, OpenJob], statuses: Mapping[str, MachineStatus]) -> dict[str, int]:
+    """Returns when each job could end if it and its predecessors ran first, and when each running job should."""
+    ends = {work.activity.job_id or "": work.end for status in statuses.values() for work in status.under_way}
     for name, job in jobs.items():
         ready = max([job.release, *(ends[other] + job.record.lag_minutes for other in job.after)])
-        ends[name] = min(_end_if_first(job, floors[machine], ready) for machine in job.minutes)
+        ends[name] = min(_end_if_first(job, statuses[machine], ready) for machine in job.minutes)
     return ends
 
 
-def targets(
-    plant: PlantRecord, jobs: Mapping[str, OpenJob], floors: Mapping[str, Floor], earliest: Mapping[str, int]
+def compute_targets(
+    plant: PlantRecord, jobs: Mapping[str, OpenJob], statuses: Mapping[str, MachineStatus], earliest: Mapping[str, int]
 ) -> dict[str, Target]:
+    """Returns the target of each job that has a due time or leads to one, by a backward pass."""
     found: dict[str, Target] = {}
     needed_by: dict[str, int] = {}
     for name in reversed(list(jobs)):
         job = jobs[name]
         machine, minutes = next(iter(job.minutes.items()))
-        working = floors[machine].working
+        working = statuses[machine].working
         since = to_next_minute(job.record.due_from_at) if job.record.due_from_at else None
         if job.record.due_at:
             due = to_minute(job.record.due_at)
             # A job that cannot have all of the margin gets what there is, and so does not count as lost.
-            aim = max(aim_before(due, plant.safety_margin_minutes, working), min(due, earliest[name]))
-            found[name] = Target(min(aim, since or aim), aim)
+            target = max(target_before(due, plant.safety_margin_minutes, working), min(due, earliest[name]))
+            found[name] = Target(min(target, since or target), target)
         elif since := since or needed_by.get(name):
             found[name] = Target(since)
         if name in found:
@@ -64,15 +69,19 @@ def targets(
     return found
 
 
-def _end_if_first(job: OpenJob, floor: Floor, ready: int) -> int:
-    machine, counters, working = floor.machine, floor.counters, floor.working
-    minutes, family, start = job.minutes[machine.id], job.record.family, floor.free_at
+def _end_if_first(job: OpenJob, status: MachineStatus, ready: int) -> int:
+    machine = status.machine
+    counters = status.counters
+    working = status.working
+    minutes = job.minutes[machine.id]
+    family = job.record.family
+    start = status.free_at
     is_full = machine.max_jobs is not None and counters.jobs >= machine.max_jobs
     if machine.modes and (is_full or counters.run + minutes > machine.modes[-1].max_run_minutes):
         mode = next((mode for mode in machine.modes if mode.max_run_minutes >= counters.run), machine.modes[-1])
         start = working.after(start, mode.duration_minutes)
-    elif is_full and floor.periodic:
-        start = floor.periodic.next_stop(start)
-    if family and family != counters.family and family in floor.snapshot.families:
-        start = working.after(start, floor.snapshot.families[family].prep_minutes - counters.prep)
-    return floor.earliest_fit(max(start, ready), floor.setup_minutes(family) + minutes, job.record.may_pause)
+    elif is_full and status.periodic:
+        start = status.periodic.next_stop(start)
+    if family and family != counters.family and family in status.snapshot.families:
+        start = working.after(start, status.snapshot.families[family].prep_minutes - counters.prep)
+    return status.earliest_fit(max(start, ready), status.setup_minutes(family) + minutes, job.record.may_pause)

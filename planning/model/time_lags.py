@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 
 from dueline.optimizer import Block, Job, Problem, Stop
-from dueline.planning.inputs.machine_status import Floor
+from dueline.planning.inputs.machine_status import MachineStatus
 from dueline.planning.inputs.outside_steps import dummy_machine, is_outside, list_id
 from dueline.planning.inputs.screening import OpenJob
 
@@ -37,12 +37,14 @@ def with_time_lags(problem: Problem, steps: Collection[str]) -> Problem:
     return problem.model_copy(update={"machines": machines, "jobs": tuple(jobs.values())})
 
 
-def time_immediate_steps(rows: Rows, jobs: Mapping[str, OpenJob], floors: Mapping[str, Floor], origin: int) -> Rows:
+def time_immediate_steps(
+    rows: Rows, jobs: Mapping[str, OpenJob], statuses: Mapping[str, MachineStatus], origin: int
+) -> Rows:
     """Adds the outside steps that became lags to a schedule, and starts every immediate step as soon as it can."""
     steps = immediate_steps(jobs, origin)
     if not steps:
         return rows
-    ends = {work.activity.job_id: work.end - origin for floor in floors.values() for work in floor.under_way}
+    ends = {work.activity.job_id: work.end - origin for status in statuses.values() for work in status.under_way}
     ends |= {entry.job: entry.end for row in rows.values() for entry in row if isinstance(entry, Block)}
     timed = dict(rows)
     for name in steps:

@@ -27,17 +27,17 @@ from dueline.optimizer import (
 )
 from dueline.planning.inputs.calendar import WEEK_MINUTES, Span, merge, to_minute, to_next_minute, weekly_minutes
 from dueline.planning.inputs.cells import Cell
-from dueline.planning.inputs.machine_status import Floor
+from dueline.planning.inputs.machine_status import MachineStatus
 from dueline.planning.inputs.outside_steps import is_outside
 from dueline.planning.inputs.screening import FURTHEST, FURTHEST_YEARS, OpenJob, set_aside
 from dueline.planning.model.costs import Rates
 from dueline.planning.model.frozen_prefix import fixed_jobs
 from dueline.planning.model.priorities import undated_priorities, with_waiting_costs
-from dueline.planning.model.sequences import due_date_order
-from dueline.planning.model.targets import Target, earliest_ends, targets
+from dueline.planning.model.sequences import edd_sequences
+from dueline.planning.model.targets import Target, compute_targets, earliest_ends
 from dueline.planning.model.time_lags import immediate_steps, with_time_lags
 from dueline.planning.policy.reserve import Reserve
-from dueline.planning.policy.work_ahead import hurried
+from dueline.planning.policy.work_ahead import with_tighter_dues
 
 # An earlier step's earliness only steers the order of the steps, so it must not outweigh a real cost.
 _STEP_EARLINESS_SHARE = 0.1
@@ -52,7 +52,7 @@ class Translation:
     cell: Cell
     origin: int
     problem: Problem
-    floors: dict[str, Floor]
+    floors: dict[str, MachineStatus]
     jobs: dict[str, OpenJob]
     earliest_ends: dict[str, int]
     targets: dict[str, Target]
@@ -63,7 +63,7 @@ class Translation:
     @cached_property
     def search_problem(self) -> Problem:
         """The problem with what only steers the search: tightened due times, and the priority of undated jobs."""
-        tightened = hurried(self.problem, self.reserves, self.earliest_ends)
+        tightened = with_tighter_dues(self.problem, self.reserves, self.earliest_ends)
         return with_waiting_costs(tightened, self.jobs, self.undated_priorities)
 
     @cached_property
@@ -73,23 +73,23 @@ class Translation:
 
 
 def translate(cell: Cell, *, work_ahead: bool = False) -> Translation:
-    """With `work_ahead`, busy machines keep time free for the orders to come."""
+    """Builds the cell's problem. With `work_ahead`, busy machines keep a capacity reserve for orders to come."""
     snapshot = cell.snapshot
     jobs = cell.jobs
     reasons: dict[str, str] = {}
     machines = [snapshot.machines[name] for name in (*cell.machines, *cell.dummy_machines)]
     origin = to_next_minute(snapshot.now)
     last_date = _last_date(cell, origin)
-    reach = _reach(cell)
+    horizon_minutes = _estimate_horizon(cell)
     while True:
-        floors = {machine.id: Floor(snapshot, machine, last_date + reach) for machine in machines}
-        jobs = _fitting(jobs, floors, reasons)
-        earliest = earliest_ends(jobs, floors)
-        aims = targets(snapshot.plant, jobs, floors, earliest)
-        problem = _problem(snapshot, jobs, floors, earliest, aims, origin)
+        statuses = {machine.id: MachineStatus(snapshot, machine, last_date + horizon_minutes) for machine in machines}
+        jobs = _fitting(jobs, statuses, reasons)
+        earliest = earliest_ends(jobs, statuses)
+        targets = compute_targets(snapshot.plant, jobs, statuses, earliest)
+        problem = _problem(snapshot, jobs, statuses, earliest, targets, origin)
         problem = with_time_lags(problem, [name for name in immediate_steps(jobs, origin) if not _is_dated(jobs[name])])
         try:
-            by_due_date = time_order(problem, due_date_order(problem))
+            by_due_date = time_order(problem, edd_sequences(problem))
         except InfeasibleError as error:
             if not jobs.keys() & error.jobs:
                 raise
@@ -97,23 +97,25 @@ def translate(cell: Cell, *, work_ahead: bool = False) -> Translation:
             continue
         # The optimizer takes all time past the calendar as open, so the calendar must reach well past any list.
         blocks = [entry for row in by_due_date.machines.values() for entry in row if isinstance(entry, Block)]
-        limit = last_date + reach * 2 // 3
+        limit = last_date + horizon_minutes * 2 // 3
         beyond = [block.job for block in blocks if origin + block.end > limit]
         if not beyond:
             return Translation(
                 cell=cell,
                 origin=origin,
                 problem=problem,
-                floors=floors,
+                floors=statuses,
                 jobs=jobs,
                 earliest_ends=earliest,
-                targets=aims,
+                targets=targets,
                 by_due_date=by_due_date,
                 set_aside=reasons,
-                reserves={name: each for name, floor in floors.items() if work_ahead and (each := Reserve.of(floor))},
+                reserves={
+                    name: each for name, status in statuses.items() if work_ahead and (each := Reserve.of(status))
+                },
             )
-        if reach < _FURTHEST_MINUTES:
-            reach *= 4
+        if horizon_minutes < _FURTHEST_MINUTES:
+            horizon_minutes *= 4
         else:
             hopeless = [name for name in beyond if earliest[name] > limit] or beyond
             reasons |= dict.fromkeys(hopeless, f"Its machine has no time for it within {FURTHEST_YEARS} years.")
@@ -136,8 +138,8 @@ def _last_date(cell: Cell, origin: int) -> int:
     return max([origin, *(to_minute(date) for date in dates if date), *(job.release for job in cell.jobs.values())])
 
 
-def _reach(cell: Cell) -> int:
-    """A generous guess at the clock time that the work takes."""
+def _estimate_horizon(cell: Cell) -> int:
+    """Returns a generous estimate of the clock time that the work takes."""
     load: dict[str, float] = defaultdict(float)
     for job in cell.jobs.values():
         for machine, minutes in job.minutes.items():
@@ -151,14 +153,16 @@ def _reach(cell: Cell) -> int:
     return min(round((2 + 3 * weeks) * WEEK_MINUTES), 2 * _FURTHEST_MINUTES)
 
 
-def _fitting(jobs: Mapping[str, OpenJob], floors: Mapping[str, Floor], reasons: dict[str, str]) -> dict[str, OpenJob]:
+def _fitting(
+    jobs: Mapping[str, OpenJob], statuses: Mapping[str, MachineStatus], reasons: dict[str, str]
+) -> dict[str, OpenJob]:
     """Keeps jobs that may not pause off the machines whose shifts are too short for them."""
     fitting = dict(jobs)
     unbroken = [name for name, job in jobs.items() if not job.record.may_pause]
-    longest = {name: _longest_stretch(floor) for name, floor in floors.items()} if unbroken else {}
+    longest = {name: _longest_open_span(status) for name, status in statuses.items()} if unbroken else {}
     for name in unbroken:
         job = jobs[name]
-        needs = {key: value + _longest_setup(floors[key], job.record.family) for key, value in job.minutes.items()}
+        needs = {key: value + _longest_setup(statuses[key], job.record.family) for key, value in job.minutes.items()}
         fitting[name] = job._replace(minutes={key: job.minutes[key] for key in needs if needs[key] <= longest[key]})
         if not fitting[name].minutes:
             machine = max(needs, key=longest.__getitem__)
@@ -169,17 +173,18 @@ def _fitting(jobs: Mapping[str, OpenJob], floors: Mapping[str, Floor], reasons: 
     return set_aside(fitting, reasons)
 
 
-def _longest_stretch(floor: Floor) -> int:
-    if not floor.machine.calendar:
+def _longest_open_span(status: MachineStatus) -> int:
+    if not status.machine.calendar:
         return _FURTHEST_MINUTES
-    walls = merge([(0, floor.free_at), *floor.working.closed, (floor.horizon, floor.horizon + 1)])
-    return max((later[0] - earlier[1] for earlier, later in pairwise(walls)), default=0)
+    barriers = merge([(0, status.free_at), *status.working.closed, (status.horizon, status.horizon + 1)])
+    return max((later[0] - earlier[1] for earlier, later in pairwise(barriers)), default=0)
 
 
-def _longest_setup(floor: Floor, family: str | None) -> int:
+def _longest_setup(status: MachineStatus, family: str | None) -> int:
     if family is None:
         return 0
-    machine, needs = floor.machine, floor.snapshot.families.get(family)
+    machine = status.machine
+    needs = status.snapshot.families.get(family)
     times = [machine.default_setup_minutes, *(row.get(family, 0) for row in machine.setup_times.values())]
     return max(times) + (len(needs.tools) * machine.tool_change_minutes if needs else 0)
 
@@ -187,13 +192,13 @@ def _longest_setup(floor: Floor, family: str | None) -> int:
 def _problem(
     snapshot: Snapshot,
     jobs: Mapping[str, OpenJob],
-    floors: Mapping[str, Floor],
+    statuses: Mapping[str, MachineStatus],
     earliest: Mapping[str, int],
-    aims: Mapping[str, Target],
+    targets: Mapping[str, Target],
     origin: int,
 ) -> Problem:
     plant = snapshot.plant
-    fixed = fixed_jobs(snapshot, jobs, floors)
+    fixed = fixed_jobs(snapshot, jobs, statuses)
     families = {job.record.family for job in jobs.values()}
     return Problem(
         objective=Objective(
@@ -207,8 +212,8 @@ def _problem(
             for name, family in snapshot.families.items()
             if name in families
         },
-        machines=tuple(_machine(floor, fixed[name], origin) for name, floor in floors.items()),
-        jobs=tuple(_job(job, plant, aims.get(name), jobs, earliest, origin) for name, job in jobs.items()),
+        machines=tuple(_machine(status, fixed[name], origin) for name, status in statuses.items()),
+        jobs=tuple(_job(job, plant, targets.get(name), jobs, earliest, origin) for name, job in jobs.items()),
     )
 
 
@@ -220,7 +225,8 @@ def _job(
     earliest: Mapping[str, int],
     origin: int,
 ) -> Job:
-    record, rates = job.record, Rates.of(job.record, plant)
+    record = job.record
+    rates = Rates.of(job.record, plant)
     running_ends = [earliest[other] + record.lag_minutes for other in job.after if other not in jobs]
     if not record.due_at:
         rates = Rates(rates.early * (1 if record.due_from_at else _STEP_EARLINESS_SHARE), 0, 0)
@@ -241,12 +247,13 @@ def _job(
     )
 
 
-def _machine(floor: Floor, fixed: list[str], origin: int) -> Machine:
-    machine, counters = floor.machine, floor.counters
+def _machine(status: MachineStatus, fixed: list[str], origin: int) -> Machine:
+    machine = status.machine
+    counters = status.counters
     breaks: list[Span] = []
     downtime: list[Span] = []
-    for start, end, kind, _ in floor.closures:
-        if end > origin and (kind != "periodic" or start < floor.free_at):
+    for start, end, kind, _ in status.closures:
+        if end > origin and (kind != "periodic" or start < status.free_at):
             (downtime if kind in ("clear", "periodic") else breaks).append((max(0, start - origin), end - origin))
     maintenance: UsageMaintenance | PeriodicMaintenance | None = None
     if machine.modes:
@@ -256,17 +263,17 @@ def _machine(floor: Floor, fixed: list[str], origin: int) -> Machine:
         maintenance = UsageMaintenance(
             modes=tuple(modes), run_so_far=counters.run, max_jobs=machine.max_jobs, jobs_so_far=counters.jobs
         )
-    elif periodic := floor.periodic:
+    elif periodic := status.periodic:
         maintenance = PeriodicMaintenance(
             every=periodic.every,
             duration=periodic.duration,
-            first=periodic.next_stop(floor.free_at) - origin,
+            first=periodic.next_stop(status.free_at) - origin,
             max_jobs=machine.max_jobs,
             jobs_so_far=counters.jobs,
         )
     return Machine(
         id=machine.id,
-        available_from=floor.free_at - origin,
+        available_from=status.free_at - origin,
         maintenance=maintenance,
         breaks=tuple(merge(breaks)),
         downtime=tuple(merge(downtime)),

@@ -1,4 +1,4 @@
-"""Weighs a new order against the one that the floor already has. Each kind of upset must pay for itself."""
+"""Keeps the published sequences stable: each kind of disruption must pay for itself."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,9 +10,9 @@ from dueline.planning.model.sequences import arrange
 
 # The jobs that an operator looks at, and gets ready for.
 NEXT_JOBS = 3
-# What it takes to change them, in least savings. Unlike the margin it does not grow with the cost, or a backlog of
-# overdue jobs would keep a rush order from the front.
-_NEXT_JOBS_SAVINGS = 4
+# The penalty for changing them, in multiples of `min_saving`. Unlike the margin it does not grow with the cost, or a
+# backlog of overdue jobs would keep a rush order from the front.
+_NEXT_JOBS_PENALTY = 4
 
 
 def required_saving(cost: float, min_saving: float, min_saving_percent: float) -> float:
@@ -21,8 +21,11 @@ def required_saving(cost: float, min_saving: float, min_saving_percent: float) -
 
 
 @dataclass(frozen=True)
-class Steadiness:
-    """`listed` holds the machine and the start of each job that is on the last list, and `dues` the true due ticks."""
+class StabilityPolicy:
+    """Compares schedules by their cost and by how much they disrupt the published lists.
+
+    `listed` holds the machine and the start of each job on those lists, and `dues` the true due ticks.
+    """
 
     problem: Problem
     listed: Mapping[str, tuple[str, float]]
@@ -32,8 +35,8 @@ class Steadiness:
     undated_priorities: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
-    def last_order(self) -> dict[str, list[str]]:
-        """The listed jobs as before, except where a pin or a new predecessor forbids it."""
+    def last_sequences(self) -> dict[str, list[str]]:
+        """The listed jobs in their published sequences, except where a pin or a new predecessor forbids it."""
         return self._only_listed(self.with_new_jobs({}))
 
     def choose(self, schedules: Sequence[Schedule]) -> Schedule:
@@ -54,22 +57,25 @@ class Steadiness:
         return min(rescues, key=self.price, default=most_stable)
 
     def price(self, schedule: Schedule) -> float:
-        """Its cost, and what it must save for the changes that it brings."""
-        return self._cost_with_margin(schedule) + self.upset(schedule.order) * self.min_saving
+        """Returns the schedule's cost, plus what it must save for the changes that it brings."""
+        return self._cost_with_margin(schedule) + self.disruption_penalty(schedule.order) * self.min_saving
 
-    def upset(self, order: Order) -> int:
-        """How much it disturbs the floor, in least savings."""
-        machines = sum(tuple(order.get(name, ())[: len(jobs)]) != jobs for name, jobs in self._next_jobs.items())
-        return _NEXT_JOBS_SAVINGS * machines + len(self.hops(order))
+    def disruption_penalty(self, sequences: Order) -> int:
+        """Returns the penalty for changed next jobs and reassigned jobs, in multiples of `min_saving`."""
+        machines = sum(tuple(sequences.get(name, ())[: len(jobs)]) != jobs for name, jobs in self._next_jobs.items())
+        return _NEXT_JOBS_PENALTY * machines + len(self.reassigned_jobs(sequences))
 
-    def hops(self, order: Order) -> list[str]:
-        """The jobs that it moves to another machine."""
+    def reassigned_jobs(self, sequences: Order) -> list[str]:
+        """Returns the jobs that these sequences move to another machine."""
         return [
-            name for machine, row in order.items() for name in row if self.listed.get(name, (machine,))[0] != machine
+            name
+            for machine, row in sequences.items()
+            for name in row
+            if self.listed.get(name, (machine,))[0] != machine
         ]
 
     def with_new_jobs(self, places: Mapping[str, tuple[str, float]]) -> dict[str, list[str]]:
-        """The last order, with the new jobs at these machines and starts, or else in time for their due times."""
+        """Returns the last sequences with the new jobs at these machines and starts, or else by due time."""
         places = {**places, **self.listed}
         rank = {
             job.id: places[job.id][1] if job.id in places else float("inf") if job.due is None else job.due
@@ -78,7 +84,7 @@ class Steadiness:
         return arrange(self.problem, rank, {name: machine for name, (machine, _) in places.items()})
 
     def insertions(self, best: Schedule) -> Iterator[dict[str, list[str]]]:
-        """The last order with the new jobs where the best schedule has them: at that time, or behind that job."""
+        """Yields the last sequences with the new jobs where `best` has them: at that time, or behind that job."""
         places = places_in(best)
         yield self.with_new_jobs(places)
         behind: dict[str, tuple[str, float]] = {}
@@ -90,19 +96,20 @@ class Steadiness:
                 behind[name] = (machine, start)
         yield self.with_new_jobs(behind)
 
-    def without_hop(self, schedule: Schedule, name: str) -> dict[str, list[str]]:
+    def without_reassignment(self, schedule: Schedule, name: str) -> dict[str, list[str]]:
+        """Returns the schedule's sequences with this job back on its listed machine."""
         places = places_in(schedule)
         machines = {job: machine for job, (machine, _) in places.items()} | {name: self.listed[name][0]}
         return arrange(self.problem, {job: start for job, (_, start) in places.items()}, machines)
 
-    def calmed(self, schedule: Schedule) -> dict[str, list[str]]:
-        """The nearest order to this schedule's that `calm_problem` allows."""
+    def with_frozen_prefix(self, schedule: Schedule) -> dict[str, list[str]]:
+        """Returns the sequences nearest to the schedule's that `frozen_prefix_problem` allows."""
         places = places_in(schedule)
         machines = {name: self.listed.get(name, place)[0] for name, place in places.items()}
-        return arrange(self.calm_problem, {name: start for name, (_, start) in places.items()}, machines)
+        return arrange(self.frozen_prefix_problem, {name: start for name, (_, start) in places.items()}, machines)
 
     @cached_property
-    def calm_problem(self) -> Problem:
+    def frozen_prefix_problem(self) -> Problem:
         """The problem in which each machine's next jobs stay as they are, and no job changes its machine."""
         machines = [
             machine.model_copy(update={"fixed": self._next_jobs[machine.id]}) for machine in self.problem.machines
@@ -119,12 +126,12 @@ class Steadiness:
     def _next_jobs(self) -> dict[str, tuple[str, ...]]:
         next_jobs = {}
         for machine in self.problem.machines:
-            others = [name for name in self.last_order[machine.id] if name not in machine.fixed]
+            others = [name for name in self.last_sequences[machine.id] if name not in machine.fixed]
             next_jobs[machine.id] = (*machine.fixed, *others)[: max(NEXT_JOBS, len(machine.fixed))]
         return next_jobs
 
     def _cost_with_margin(self, schedule: Schedule) -> float:
-        is_reordered = self._only_listed(schedule.order) != self.last_order
+        is_reordered = self._only_listed(schedule.order) != self.last_sequences
         return schedule.cost + is_reordered * required_saving(schedule.cost, self.min_saving, self.min_saving_percent)
 
     def _late_jobs(self, schedule: Schedule) -> int:
@@ -140,15 +147,15 @@ class Steadiness:
                 inversions += sum(later > factor for later in factors[position:])
         return inversions
 
-    def _only_listed(self, order: Order) -> dict[str, list[str]]:
+    def _only_listed(self, sequences: Order) -> dict[str, list[str]]:
         return {
-            machine.id: [name for name in order.get(machine.id, ()) if name in self.listed]
+            machine.id: [name for name in sequences.get(machine.id, ()) if name in self.listed]
             for machine in self.problem.machines
         }
 
 
 def places_in(schedule: Schedule) -> dict[str, tuple[str, int]]:
-    """Each job's machine and start."""
+    """Returns each job's machine and start."""
     return {
         entry.job: (machine, entry.start)
         for machine, row in schedule.machines.items()

@@ -9,19 +9,21 @@ from dueline.db.records.plans import OUTSIDE, Entry, Snapshot
 from dueline.db.tables.plans import JOB_DETAIL_COLUMNS, Figures
 from dueline.optimizer import Block, Stop
 from dueline.planning.inputs.calendar import to_minute, to_time
-from dueline.planning.inputs.machine_status import Floor
+from dueline.planning.inputs.machine_status import MachineStatus
 from dueline.planning.inputs.outside_steps import list_id
 from dueline.planning.model.costs import Rates, job_costs, order_of
-from dueline.planning.model.targets import aim_before
+from dueline.planning.model.targets import target_before
 from dueline.planning.model.translation import Translation
 
 Lists = Mapping[str, Sequence[Entry]]
 
 
 def list_entries(translation: Translation, rows: Mapping[str, Sequence[Block | Stop]]) -> dict[str, list[Entry]]:
-    """For each machine: what is under way, then the scheduled jobs and all stops among them."""
+    """Returns each machine's lines: what is under way, then the scheduled jobs and all stops among them."""
     fixed = {name for machine in translation.problem.machines for name in machine.fixed}
-    return {name: _entries(translation, floor, rows.get(name, ()), fixed) for name, floor in translation.floors.items()}
+    return {
+        name: _entries(translation, status, rows.get(name, ()), fixed) for name, status in translation.floors.items()
+    }
 
 
 def gather_outside_steps(lists: Lists) -> Lists:
@@ -37,7 +39,7 @@ def gather_outside_steps(lists: Lists) -> Lists:
 
 
 def figures_of(snapshot: Snapshot, lists: Lists) -> dict[str, Figures]:
-    """Of one cell's lists. An order counts, and the makespan is priced, where it ends."""
+    """Returns the figures of one cell's lists. An order counts, and the makespan is priced, where it ends."""
     plant = snapshot.plant
     jobs = [entry for entries in lists.values() for entry in entries if entry.job_id is not None]
     jobs.sort(key=lambda entry: entry.end_at)
@@ -67,22 +69,24 @@ def figures_of(snapshot: Snapshot, lists: Lists) -> dict[str, Figures]:
     return figures
 
 
-def valid_until(floor: Floor, entries: Sequence[Entry]) -> datetime | None:
-    """Up to then, time passing changes nothing on this list."""
+def valid_until(status: MachineStatus, entries: Sequence[Entry]) -> datetime | None:
+    """Returns the time up to which this list needs no retiming."""
     limits = [to_minute(entry.end_at if entry.running else entry.start_at) for entry in entries]
-    horizon = floor.snapshot.plant.frozen_horizon_minutes
+    horizon = status.snapshot.plant.frozen_horizon_minutes
     freezes = [to_minute(entry.start_at) - horizon for entry in entries if entry.job_id and not entry.frozen]
-    limits += [minute for minute in freezes if minute >= floor.now]
-    for down in floor.snapshot.activities[floor.machine.id] if entries else ():
+    limits += [minute for minute in freezes if minute >= status.now]
+    for down in status.snapshot.activities[status.machine.id] if entries else ():
         if down.kind == "down" and not down.end_at:
-            limits.append(to_minute(down.expected_end_at) - 1 if down.expected_end_at else floor.now)
-    return to_time(max(floor.now, min(limits))) if limits else None
+            limits.append(to_minute(down.expected_end_at) - 1 if down.expected_end_at else status.now)
+    return to_time(max(status.now, min(limits))) if limits else None
 
 
-def _entries(translation: Translation, floor: Floor, row: Sequence[Block | Stop], fixed: set[str]) -> list[Entry]:
+def _entries(
+    translation: Translation, status: MachineStatus, row: Sequence[Block | Stop], fixed: set[str]
+) -> list[Entry]:
     origin = translation.origin
     lines: list[dict[str, Any]] = []
-    for work in sorted(floor.under_way, key=lambda work: work.end):
+    for work in sorted(status.under_way, key=lambda work: work.end):
         lines.append(
             {
                 "job_id": work.activity.job_id,
@@ -94,39 +98,45 @@ def _entries(translation: Translation, floor: Floor, row: Sequence[Block | Stop]
                 "overrunning": work.overrunning,
             }
         )
-    periodic = floor.periodic.stops(floor.free_at, origin + row[-1].start) if floor.periodic and row else []
+    periodic = status.periodic.stops(status.free_at, origin + row[-1].start) if status.periodic and row else []
     periodic.reverse()
     for item in row:
         start = origin + item.start
         while periodic and periodic[-1][0] < start:
             begins, ends = periodic.pop()
-            lines.append({"start_at": to_time(begins), "end_at": to_time(ends), "running": begins < floor.now})
+            lines.append({"start_at": to_time(begins), "end_at": to_time(ends), "running": begins < status.now})
         line: dict[str, Any] = {"start_at": to_time(start), "end_at": to_time(origin + item.end)}
         if isinstance(item, Stop):
             line["mode"] = item.mode
         else:
-            setup_end = to_time(floor.working.after(start, item.setup)) if item.setup else None
+            setup_end = to_time(status.working.after(start, item.setup)) if item.setup else None
             line |= {"job_id": item.job, "setup_end_at": setup_end, "frozen": item.job in fixed}
         lines.append(line)
-    return [_entry(translation, floor, position, **line) for position, line in enumerate(lines, 1)]
+    return [_entry(translation, status, position, **line) for position, line in enumerate(lines, 1)]
 
 
 def _entry(
-    translation: Translation, floor: Floor, position: int, *, end_at: datetime, job_id: str | None = None, **fields: Any
+    translation: Translation,
+    status: MachineStatus,
+    position: int,
+    *,
+    end_at: datetime,
+    job_id: str | None = None,
+    **fields: Any,
 ) -> Entry:
     if job_id is None:
-        return Entry(floor.machine.id, position, "maintenance", None, end_at=end_at, **fields)
-    job = floor.snapshot.jobs[job_id]
-    earliness, tardiness = job_costs(job, floor.snapshot.plant, end_at)
+        return Entry(status.machine.id, position, "maintenance", None, end_at=end_at, **fields)
+    job = status.snapshot.jobs[job_id]
+    earliness, tardiness = job_costs(job, status.snapshot.plant, end_at)
     return Entry(
-        floor.machine.id,
+        status.machine.id,
         position,
         "job",
         job_id,
         end_at=end_at,
         due_at=job.due_at,
         due_from_at=job.due_from_at,
-        target_at=_target_time(translation, floor, job),
+        target_at=_target_time(translation, status, job),
         earliness_cost=earliness,
         tardiness_cost=tardiness,
         **{name: getattr(job, name) for name in JOB_DETAIL_COLUMNS},
@@ -134,11 +144,11 @@ def _entry(
     )
 
 
-def _target_time(translation: Translation, floor: Floor, job: JobRecord) -> datetime | None:
+def _target_time(translation: Translation, status: MachineStatus, job: JobRecord) -> datetime | None:
     """Returns the first end that the plan does not count as early. A running job has no target, so it gets its own."""
     if not job.due_at:
         return None
     if job.id in translation.targets:
         return to_time(translation.targets[job.id].since)
-    target = to_time(aim_before(to_minute(job.due_at), floor.snapshot.plant.safety_margin_minutes, floor.working))
+    target = to_time(target_before(to_minute(job.due_at), status.snapshot.plant.safety_margin_minutes, status.working))
     return min(target, job.due_from_at or target)

@@ -8,7 +8,7 @@ from dueline.planning.publishing.explanations import name_some
 
 
 def describe_changes(snapshot: Snapshot, machine: str, entries: Sequence[Entry], saving: float) -> list[str]:
-    """Against the snapshot's list. `saving` is what the new order saves over the old one."""
+    """Describes how these lines differ from the snapshot's list. `saving` is that of the new sequence."""
     before = {entry.job_id: entry for entry in snapshot.lists.get(machine, ()) if entry.job_id is not None}
     after = {entry.job_id: entry for entry in entries if entry.job_id is not None}
     both = [name for name in after if name in before]
@@ -29,7 +29,7 @@ def describe_changes(snapshot: Snapshot, machine: str, entries: Sequence[Entry],
     lines = [f"{label}: {name_some(names)}." for label, names in groups.items() if names]
     waiting = [name for name in both if not after[name].running]
     if machine != OUTSIDE and waiting != sorted(waiting, key=lambda name: before[name].position):
-        lines.append(f"The order changed, {_why_reordered(snapshot, waiting, saving)}.")
+        lines.append(f"The sequence changed, {_why_reordered(snapshot, waiting, saving)}.")
     elif shift := max((abs(after[name].end_at - before[name].end_at) for name in both), default=None):
         lines.append(f"Times moved by up to {format_minutes(round(shift.total_seconds() / 60))}.")
     return lines + _machine_events(snapshot, machine)

@@ -1,4 +1,4 @@
-"""Publishes the cells of one snapshot, each whole, and never against what the floor has done in the meantime."""
+"""Publishes the cells of one snapshot, each whole, and never against what has been reported in the meantime."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ from dueline.planning.publishing.list_changes import describe_changes
 
 @dataclass(frozen=True)
 class Publication:
-    """A cell's plan. Only a plan that failed may lack the other two."""
+    """A cell's plan, with its translation and search result. Only a plan that failed may lack those."""
 
     cell: Cell
     plan: Plan
@@ -31,14 +31,16 @@ class Publication:
 
 
 class Publisher:
+    """Writes the plans of one snapshot, and collects their changes, errors and set-aside jobs."""
+
     def __init__(self, snapshot: Snapshot, preparation: Preparation) -> None:
         self.lists = dict(snapshot.lists)
         self.changes: dict[str, list[str]] = {}
         self.errors = {name: fault for name, each in snapshot.machines.items() if (fault := machine_fault(each))}
         if fault := snapshot.plant.fault:
             self.errors[""] = f"A default stands in for a rule of the plant: {fault}. Save the rules to mend it."
-        # Whether the floor has overtaken a plan, so that it takes a new snapshot.
-        self.is_behind = False
+        # Whether a report has made a plan stale, so that the cycle needs a new snapshot.
+        self.is_stale = False
         self._snapshot = snapshot
         self._listed_before = {entry.job_id for entries in snapshot.lists.values() for entry in entries}
         self._stored_set_aside = dict(snapshot.set_aside)
@@ -48,12 +50,13 @@ class Publisher:
         self._removed = (snapshot.lists.keys() | snapshot.list_states.keys()) - {
             machine for cell in preparation.cells for machine in cell.machines
         }
-        self._floors_written: set[str] = set()
+        self._statuses_written: set[str] = set()
         self._savings: dict[str, float] = {}
 
     def publish(self, session: Session, publications: Sequence[Publication]) -> None:
+        """Writes these plans. A cell in which a job has started since the snapshot is left for the next one."""
         names = [name for each in publications for name in (*each.cell.jobs, *each.cell.running)]
-        started, gone = publishing.overtaken(session, self._snapshot, names)
+        started, gone = publishing.job_changes_since(session, self._snapshot, names)
         groups = machine_groups(self._snapshot.machines) if started else {}
         busy = {machine for job in started for machine in job.machines_among(groups)}
         lists: dict[str, tuple[Entry, ...]] = {}
@@ -62,11 +65,11 @@ class Publisher:
             cell = each.cell
             dropped = gone.intersection([*cell.jobs, *cell.running])
             if busy.intersection(cell.machines):
-                self.is_behind = True
+                self.is_stale = True
             elif each.plan.errors or not (each.translation and each.result):
                 lists |= self._keep_last_lists(session, each, dropped)
             else:
-                self.is_behind |= bool(dropped)
+                self.is_stale |= bool(dropped)
                 lists |= {machine: _without(entries, dropped) for machine, entries in each.plan.lists.items()}
                 states += self._accept(session, each.plan, each.translation, each.result, is_whole=not dropped)
         publishing.remove_lists(session, self._removed)
@@ -74,7 +77,8 @@ class Publisher:
         publishing.write_list_states(session, states)
         publishing.write_set_aside(session, self._stored_set_aside, self.set_aside)
         self.lists |= lists
-        self._stored_set_aside, self._removed = dict(self.set_aside), set()
+        self._stored_set_aside = dict(self.set_aside)
+        self._removed = set()
 
     def _accept(
         self, session: Session, plan: Plan, translation: Translation, result: SearchResult, *, is_whole: bool
@@ -85,12 +89,12 @@ class Publisher:
         self.set_aside |= plan.set_aside
         states = []
         for machine in cell.machines:
-            floor = translation.floors[machine]
-            if machine not in self._floors_written:
-                self._floors_written.add(machine)
-                publishing.write_assumed_stops(session, floor.assumed_stops)
-                if floor.settled and not floor.machine.fault:
-                    publishing.settle_activities(session, machine, *floor.settled)
+            status = translation.floors[machine]
+            if machine not in self._statuses_written:
+                self._statuses_written.add(machine)
+                publishing.write_assumed_stops(session, status.assumed_stops)
+                if status.settled and not status.machine.fault:
+                    publishing.settle_activities(session, machine, *status.settled)
             self._savings[machine] = saving = self._savings.get(machine, 0) + result.saving
             if cell.has_changed or saving:
                 self.changes[machine] = describe_changes(cell.snapshot, machine, plan.lists[machine], saving)
@@ -99,17 +103,17 @@ class Publisher:
                 | {
                     "machine_id": machine,
                     "planned_at": cell.snapshot.now,
-                    "error": machine_fault(floor.machine),
+                    "error": machine_fault(status.machine),
                     "fingerprint": cell.fingerprint if is_whole else "",
-                    "valid_until": valid_until(floor, plan.lists[machine]),
+                    "valid_until": valid_until(status, plan.lists[machine]),
                     "searched_out": result.searched_out,
-                    "arrivals": learn(floor, self._new_jobs(translation, plan.lists[machine])),
+                    "arrivals": learn(status, self._new_jobs(translation, plan.lists[machine])),
                 }
             )
         return states
 
     def _new_jobs(self, translation: Translation, entries: Sequence[Entry]) -> Iterator[tuple[int, int]]:
-        """Those with a target that were on no list before: the working time that each takes, and its target."""
+        """Yields the working time and the target of each job that has a target and was on no list before."""
         dues = {job.id: job.due for job in translation.problem.jobs if job.id not in self._listed_before}
         for entry in entries:
             if entry.kind == "job" and (due := dues.get(entry.job_id or "")) is not None:
@@ -117,7 +121,7 @@ class Publisher:
                 yield working.between(to_minute(entry.start_at), to_minute(entry.end_at)), translation.origin + due
 
     def _keep_last_lists(self, session: Session, failed: Publication, gone: set[str]) -> dict[str, tuple[Entry, ...]]:
-        """The last good lists stay, less the jobs that have left them. Jobs that are on none are set aside."""
+        """Returns the last good lists, less the jobs that have left them. Jobs on none are set aside."""
         cell = failed.cell
         self.errors |= {name: f"Planning failed for {name}: {error}" for name, error in failed.plan.errors.items()}
         wanted = {*cell.jobs, *cell.running} - gone

@@ -1,4 +1,4 @@
-"""What happens to a plant whatever its plan says. It is all drawn from the seed, so every rule meets the same."""
+"""Draws the events that no plan can influence. They come from the seed alone, so every rule meets the same ones."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ from dueline.planning.inputs.calendar import (
     weekly_minutes,
     working_time,
 )
-from dueline.planning.simulation.scenarios import Route, Scenario
+from dueline.planning.simulation.scenarios import Route, SimulationScenario
 
 _DURATION_SIGMA = 0.15
 _FIRST_ORDER = 1001
@@ -26,7 +26,10 @@ _FAULTS = ("Coolant leak", "Tool broke", "Drive fault", "Sensor fault")
 
 
 class Event(NamedTuple):
-    """The first five kinds come from outside, the next four from the floor, and an alarm from a dispatcher's clock."""
+    """Something that happens in the simulation.
+
+    The first five kinds are external, the next four come from the machines, and an alarm from a dispatcher's clock.
+    """
 
     minute: int
     kind: Literal["order", "rush", "cancel", "down", "up", "start", "done", "stop-start", "stop-done", "alarm"]
@@ -38,9 +41,10 @@ class Event(NamedTuple):
     until: int = 0
 
 
-def draw_events(scenario: Scenario, plant: Snapshot, seed: int, end: int) -> list[Event]:
-    """By time: the orders and breakdowns from the snapshot's time up to `end`, with their later consequences."""
-    start, horizon = to_minute(plant.now), to_time(end + 4 * WEEK_MINUTES)
+def draw_events(scenario: SimulationScenario, plant: Snapshot, seed: int, end: int) -> list[Event]:
+    """Draws the orders and breakdowns from the snapshot's time up to `end`, with their consequences, by time."""
+    start = to_minute(plant.now)
+    horizon = to_time(end + 4 * WEEK_MINUTES)
     shifts = {name: working_time(plant, name, plant.now, horizon) for name in scenario.plant.machines}
     events = list(_orders(scenario, plant, next(iter(shifts.values())), Random(f"{seed} orders"), start, end))
     for name, working in shifts.items():
@@ -49,23 +53,25 @@ def draw_events(scenario: Scenario, plant: Snapshot, seed: int, end: int) -> lis
 
 
 def true_minutes(job: JobRecord, machine: str, seed: int) -> int:
-    """It depends on the job and the seed alone, and not on when the job runs."""
+    """Returns a job's actual processing time. It depends on the job and the seed, and not on when the job runs."""
     return max(1, round(job.minutes_on(machine) * Random(f"{seed} {job.id}").lognormvariate(0, _DURATION_SIGMA)))
 
 
 def draw_order(
-    scenario: Scenario, plant: Snapshot, chance: Random, name: str, route: Route, due: int
+    scenario: SimulationScenario, plant: Snapshot, rng: Random, name: str, route: Route, due: int
 ) -> tuple[JobRecord, ...]:
-    """Its steps. The last one has the due time and the costs."""
-    family, groups, grid = chance.choice(scenario.families), machine_groups(plant.machines), scenario.duration_grid
+    """Draws an order's steps. The last one has the due time and the costs."""
+    family = rng.choice(scenario.families)
+    groups = machine_groups(plant.machines)
+    grid = scenario.duration_grid
     terms = {
         "due_at": to_time(due + -due % scenario.due_grid),
-        "late_cost": round(chance.uniform(*scenario.late_cost), 2),
-        "early_cost": round(chance.uniform(*scenario.early_cost), 2),
+        "late_cost": round(rng.uniform(*scenario.late_cost), 2),
+        "early_cost": round(rng.uniform(*scenario.early_cost), 2),
     }
     jobs = []
     for number, (place, shortest, longest) in enumerate(route.steps, 1):
-        minutes = chance.randrange(shortest, longest + 1, grid)
+        minutes = rng.randrange(shortest, longest + 1, grid)
         values = {
             "id": name,
             "machine_group" if place in groups else "machine_id": place,
@@ -84,28 +90,30 @@ def draw_order(
 
 
 def _orders(
-    scenario: Scenario, plant: Snapshot, office: WorkingTime, chance: Random, start: int, end: int
+    scenario: SimulationScenario, plant: Snapshot, office: WorkingTime, rng: Random, start: int, end: int
 ) -> Iterator[Event]:
-    rate, worked = _orders_per_minute(scenario, plant), 0.0
+    rate = _orders_per_minute(scenario, plant)
+    worked = 0.0
     for number in count(_FIRST_ORDER):
-        worked += chance.expovariate(rate)
+        worked += rng.expovariate(rate)
         arrival = office.next_open(office.after(start, int(worked)))
         if arrival >= end:
             return
-        [route] = chance.choices(scenario.routes, [route.weight for route in scenario.routes])
-        is_rush = chance.random() < scenario.rush_share
-        notice = scenario.rush_due_after * len(route.steps) if is_rush else chance.randint(*scenario.due_after)
+        [route] = rng.choices(scenario.routes, [route.weight for route in scenario.routes])
+        is_rush = rng.random() < scenario.rush_share
+        notice = scenario.rush_due_after * len(route.steps) if is_rush else rng.randint(*scenario.due_after)
         jobs = draw_order(
-            scenario, plant, chance, f"{scenario.order_prefix}{number}", route, office.after(arrival, notice)
+            scenario, plant, rng, f"{scenario.order_prefix}{number}", route, office.after(arrival, notice)
         )
         yield Event(arrival, "rush" if is_rush else "order", jobs=jobs)
-        if chance.random() < scenario.cancelled_share:
-            yield Event(office.after(arrival, chance.randint(1, notice)), "cancel", jobs=jobs)
+        if rng.random() < scenario.cancelled_share:
+            yield Event(office.after(arrival, rng.randint(1, notice)), "cancel", jobs=jobs)
 
 
-def _orders_per_minute(scenario: Scenario, plant: Snapshot) -> float:
-    """For each working minute of the first machine, so many that they give the busiest place its load."""
-    groups, weights = machine_groups(plant.machines), sum(route.weight for route in scenario.routes)
+def _orders_per_minute(scenario: SimulationScenario, plant: Snapshot) -> float:
+    """Returns the arrival rate, in the first machine's working time, that gives the bottleneck its load."""
+    groups = machine_groups(plant.machines)
+    weights = sum(route.weight for route in scenario.routes)
     work: Counter[str] = Counter()
     for route in scenario.routes:
         work.update({step.place: route.weight / weights * fmean(step[1:]) for step in route.steps})
@@ -119,13 +127,13 @@ def _orders_per_minute(scenario: Scenario, plant: Snapshot) -> float:
 
 
 def _breakdowns(
-    scenario: Scenario, machine: str, shifts: WorkingTime, chance: Random, start: int, end: int
+    scenario: SimulationScenario, machine: str, shifts: WorkingTime, rng: Random, start: int, end: int
 ) -> Iterator[Event]:
     up = start
     while True:
-        down = shifts.next_open(shifts.after(up, 1 + int(chance.expovariate(1 / scenario.breakdown_every))))
+        down = shifts.next_open(shifts.after(up, 1 + int(rng.expovariate(1 / scenario.breakdown_every))))
         if down >= end:
             return
-        up = shifts.after(down, chance.randint(*scenario.repair))
-        yield Event(down, "down", machine, fault=chance.choice(_FAULTS), until=up)
+        up = shifts.after(down, rng.randint(*scenario.repair))
+        yield Event(down, "down", machine, fault=rng.choice(_FAULTS), until=up)
         yield Event(up, "up", machine)

@@ -1,4 +1,4 @@
-"""What a simulated floor writes to its database."""
+"""Writes the simulated shop's reports to its database."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ _REPORTER = "simulated floor"
 
 
 def create_plant(file: Path, plant: PlantFile, now: datetime) -> Database:
-    """A new, throwaway SQLite database. Close it, or use it in a `with`."""
+    """Creates a throwaway SQLite database with this plant. Close it, or use it in a `with`."""
     database = Database(sqlite_url(file), durable=False)
     migrate(database)
     import_plant(database, plant, "the sample plant", by=Author(_REPORTER, now, role=Role.SUPERVISOR))
@@ -33,7 +33,7 @@ def create_plant(file: Path, plant: PlantFile, now: datetime) -> Database:
 
 
 def report(session: Session, event: Event, at: datetime) -> list[str]:
-    """Tells the database as an operator or the order desk would, and gives what the history will say."""
+    """Reports an event as an operator or the order desk would, and returns its lines in the history."""
     by = Author(_REPORTER, at, role=Role.SUPERVISOR)
     machine = event.machine
     match event.kind:
@@ -60,6 +60,7 @@ def report(session: Session, event: Event, at: datetime) -> list[str]:
 
 
 def report_each(session: Session, events: Sequence[Event]) -> None:
+    """Reports these events one by one, each at its own time."""
     for event in events:
         report(session, event, to_time(event.minute))
 

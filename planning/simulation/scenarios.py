@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from dueline.config.plant import PlantFile
 
 
-class Step(NamedTuple):
-    """`place` is a machine or a group."""
+class RouteStep(NamedTuple):
+    """A step of a route. `place` is a machine or a group."""
 
     place: str
     shortest: int
@@ -17,13 +17,18 @@ class Step(NamedTuple):
 
 
 class Route(NamedTuple):
+    """A routing, and how often an order takes it."""
+
     weight: float
-    steps: tuple[Step, ...]
+    steps: tuple[RouteStep, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scenario:
-    """Orders arrive and fall due in the first machine's working time. A pair is a range to draw from evenly."""
+class SimulationScenario:
+    """A plant and the distributions of its orders and breakdowns. A pair is a range to draw from evenly.
+
+    Orders arrive and fall due in the first machine's working time.
+    """
 
     plant: PlantFile
     routes: tuple[Route, ...]
@@ -47,8 +52,8 @@ class Scenario:
     repair: tuple[int, int] = (30, 180)
 
 
-def reference(seed: int) -> Scenario:
-    """The scenario that the published figures and the plant's defaults come from. It is not to be tuned."""
+def reference(seed: int) -> SimulationScenario:
+    """Returns the scenario that the published figures and the plant's defaults come from. It is not to be tuned."""
     families = tuple("ABCDEF")
     machine = {
         "calendar": "weekdays",
@@ -56,9 +61,9 @@ def reference(seed: int) -> Scenario:
         "setups": _changeovers(Random(f"{seed} changeovers"), families, 10, 45),
     }
     plant = {"timezone": "UTC", "calendars": {"weekdays": {"mon-fri": ["06:00-22:00"]}}, "machines": {"M1": machine}}
-    return Scenario(
+    return SimulationScenario(
         plant=PlantFile.model_validate(plant),
-        routes=(Route(1, (Step("M1", 20, 180),)),),
+        routes=(Route(1, (RouteStep("M1", 20, 180),)),),
         families=families,
         order_prefix="W",
         load=0.65,
@@ -66,13 +71,13 @@ def reference(seed: int) -> Scenario:
     )
 
 
-def sample(seed: int) -> Scenario:
-    """The demo's machine shop, with a group and routed orders. Most of it works around the clock."""
+def sample(seed: int) -> SimulationScenario:
+    """Returns the demo's machine shop, with a group and routed orders. Most of it works around the clock."""
     families = ("steel", "stainless", "aluminium", "brass")
-    chance = Random(f"{seed} changeovers")
+    rng = Random(f"{seed} changeovers")
 
     def machine(name: str, *modes: tuple[str, str], changeover: int, **more: str) -> dict[str, Any]:
-        setups = _changeovers(chance, families, changeover // 3, changeover)
+        setups = _changeovers(rng, families, changeover // 3, changeover)
         return {"name": name, "maintenance": _modes(*modes), "setups": setups, **more}
 
     machines = {
@@ -88,9 +93,12 @@ def sample(seed: int) -> Scenario:
         "calendars": {"two-shift": {"mon-sun": ["06:00-14:00", "14:00-22:00"]}},
         "machines": {name: each | {"name": f"{each['name']} (sample data)"} for name, each in machines.items()},
     }
-    saw, mill, turn = Step("SAW", 45, 150), Step("mills", 90, 300), Step("LATHE", 75, 270)
-    erode, grind = Step("EDM", 150, 390), Step("GRINDER", 60, 210)
-    return Scenario(
+    saw = RouteStep("SAW", 45, 150)
+    mill = RouteStep("mills", 90, 300)
+    turn = RouteStep("LATHE", 75, 270)
+    erode = RouteStep("EDM", 150, 390)
+    grind = RouteStep("GRINDER", 60, 210)
+    return SimulationScenario(
         plant=PlantFile.model_validate(plant),
         routes=(
             Route(7, (mill,)),
@@ -118,8 +126,8 @@ def _modes(*modes: tuple[str, str]) -> dict[str, Any]:
     return {"modes": [{"max_run": run, "duration": stop} for run, stop in modes]}
 
 
-def _changeovers(chance: Random, families: Sequence[str], shortest: int, longest: int) -> dict[str, Any]:
+def _changeovers(rng: Random, families: Sequence[str], shortest: int, longest: int) -> dict[str, Any]:
     times = {
-        one: {other: f"{chance.randint(shortest, longest)}m" for other in families if other != one} for one in families
+        one: {other: f"{rng.randint(shortest, longest)}m" for other in families if other != one} for one in families
     }
     return {"family": families[0], "times": times}

@@ -1,4 +1,4 @@
-"""The simulated floor. It does what its dispatcher calls for, takes the true times, and keeps its own counters."""
+"""A discrete-event simulation of the shop. It follows a dispatcher, takes the actual times, and keeps counters."""
 
 import math
 from collections import deque
@@ -10,12 +10,12 @@ from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import Snapshot
 from dueline.db.records.plant import MachineRecord
 from dueline.planning.inputs.calendar import WorkingTime, to_minute, to_next_minute
-from dueline.planning.inputs.machine_status import Floor
+from dueline.planning.inputs.machine_status import MachineStatus
 from dueline.planning.inputs.routing import predecessors
 from dueline.planning.simulation.events import Event, true_minutes
 
 
-class Call(NamedTuple):
+class Dispatch(NamedTuple):
     """What a free machine does next, and from when: a job, or a stop of this mode."""
 
     minute: int
@@ -24,8 +24,8 @@ class Call(NamedTuple):
 
 
 @dataclass
-class Station:
-    """A machine. `working` is its shifts less its breakdowns, and `ending` is the end of what it is busy with."""
+class SimulatedMachine:
+    """A simulated machine. `working` is its shifts less its breakdowns, and `ending` ends what it is busy with."""
 
     machine: MachineRecord
     shifts: WorkingTime
@@ -35,47 +35,55 @@ class Station:
     ending: Event | None = None
 
     def has_room_for(self, job: JobRecord) -> bool:
-        """Whether the job, as estimated, ends within the longest run."""
+        """Tells whether the job, as estimated, ends within the longest run."""
         modes = self.machine.modes
         return not modes or self.run + job.minutes_on(self.machine.id) <= modes[-1].max_run_minutes
 
     @property
     def mode_needed(self) -> int:
+        """The shortest maintenance mode that covers the run so far."""
         modes = self.machine.modes
         return next((number for number, mode in enumerate(modes, 1) if self.run <= mode.max_run_minutes), len(modes))
 
 
 class Dispatcher(Protocol):
+    """Decides what each free machine does next."""
+
     @property
     def alarm(self) -> float:
-        """When it next wants to hear an event of that kind."""
+        """The minute at which it next wants an `alarm` event."""
 
-    def hear(self, event: Event) -> None: ...
+    def on_event(self, event: Event) -> None:
+        """Takes note of an event."""
 
-    def call(self, station: Station) -> Call | None: ...
+    def call(self, station: SimulatedMachine) -> Dispatch | None:
+        """Returns what this free machine should do next, if anything."""
 
-    def queue(self, station: Station) -> Iterable[str]:
-        """The jobs that an operator sees ahead, in order. It may hold some that no longer wait."""
+    def queue(self, station: SimulatedMachine) -> Iterable[str]:
+        """Returns the jobs that an operator sees ahead, in sequence. Some may no longer wait."""
 
 
-class Shop:
-    """Carries on from a snapshot. Its calendars are true up to the minute `horizon`."""
+class SimulatedShop:
+    """Simulates the plant from a snapshot on. Its calendars are valid up to the minute `horizon`."""
 
     def __init__(self, snapshot: Snapshot, events: Iterable[Event], seed: int, horizon: int) -> None:
         self.now = to_next_minute(snapshot.now)
         self.waiting = {name: job for name, job in snapshot.jobs.items() if job.status == "open"}
         # Jobs begun without room in the run, and stops too short for theirs. Then jobs that overran the longest run.
         self.limits_broken = self.overruns_past_limit = 0
-        self._events, self._seed, self._horizon = deque(events), seed, horizon
+        self._events = deque(events)
+        self._seed = seed
+        self._horizon = horizon
         self._after = predecessors(snapshot.jobs)
         self._unfinished = {name for name, job in snapshot.jobs.items() if job.status not in ("done", "cancelled")}
         self.stations = {name: self._station(snapshot, machine) for name, machine in snapshot.machines.items()}
 
     def is_ready(self, job_id: str) -> bool:
+        """Tells whether all the job's predecessors are finished."""
         return self._unfinished.isdisjoint(self._after[job_id])
 
     def run(self, dispatcher: Dispatcher, until: int | None = None) -> None:
-        """Up to and including that minute, or else until every job is done."""
+        """Runs up to and including the minute `until`, or else until every job is done."""
         while True:
             calls = self._calls(dispatcher)
             ending = min((each.ending for each in self.stations.values() if each.ending), key=_minute, default=None)
@@ -85,18 +93,18 @@ class Shop:
                 return
             self.now = max(self.now, int(minute))
             if ending and ending.minute == minute:
-                dispatcher.hear(self._end(ending))
+                dispatcher.on_event(self._end(ending))
             elif times[1] == minute:
                 if event := self._take(self._events.popleft()):
-                    dispatcher.hear(event)
+                    dispatcher.on_event(event)
             elif dispatcher.alarm == minute:
-                dispatcher.hear(Event(self.now, "alarm"))
+                dispatcher.on_event(Event(self.now, "alarm"))
             else:
                 name = min(calls, key=lambda name: calls[name].minute)
-                dispatcher.hear(self._begin(self.stations[name], calls[name]))
+                dispatcher.on_event(self._begin(self.stations[name], calls[name]))
 
-    def _calls(self, dispatcher: Dispatcher) -> dict[str, Call]:
-        """What the free machines can do next, each at the first minute when it can."""
+    def _calls(self, dispatcher: Dispatcher) -> dict[str, Dispatch]:
+        """Returns what the free machines can do next, each at the first minute when it can."""
         calls = {}
         for name, station in self.stations.items():
             call = None if station.ending else dispatcher.call(station)
@@ -105,7 +113,7 @@ class Shop:
         return calls
 
     def _take(self, event: Event) -> Event | None:
-        """A cancellation comes too late for the steps that have begun."""
+        """Applies an external event. A cancellation comes too late for the steps that have begun."""
         if event.kind in ("order", "rush"):
             jobs = {job.id: job for job in event.jobs}
             self.waiting |= jobs
@@ -117,19 +125,22 @@ class Shop:
             return event._replace(jobs=dropped) if dropped else None
         return event
 
-    def _begin(self, station: Station, call: Call) -> Event:
+    def _begin(self, station: SimulatedMachine, call: Dispatch) -> Event:
         machine = station.machine
         if call.job_id is None:
             assert call.mode
             self.limits_broken += call.mode < station.mode_needed
             end = station.working.after(self.now, machine.modes[call.mode - 1].duration_minutes)
-            station.run, station.ending = 0, Event(end, "stop-done", machine.id, mode=call.mode)
+            station.run = 0
+            station.ending = Event(end, "stop-done", machine.id, mode=call.mode)
             return Event(self.now, "stop-start", machine.id, mode=call.mode)
-        job, setup = self.waiting.pop(call.job_id), 0
+        job = self.waiting.pop(call.job_id)
+        setup = 0
         if job.family and job.family != station.family:
             setup = machine.setup_times.get(station.family or "", {}).get(job.family, machine.default_setup_minutes)
             station.family = job.family
-        minutes, had_room = true_minutes(job, machine.id, self._seed), station.has_room_for(job)
+        minutes = true_minutes(job, machine.id, self._seed)
+        had_room = station.has_room_for(job)
         station.run += minutes
         self.limits_broken += not had_room
         self.overruns_past_limit += had_room and all(station.run > mode.max_run_minutes for mode in machine.modes)
@@ -141,12 +152,12 @@ class Shop:
         self._unfinished.difference_update(job.id for job in ending.jobs)
         return ending
 
-    def _station(self, snapshot: Snapshot, machine: MachineRecord) -> Station:
-        floor = Floor(snapshot, machine, self._horizon)
+    def _station(self, snapshot: Snapshot, machine: MachineRecord) -> SimulatedMachine:
+        status = MachineStatus(snapshot, machine, self._horizon)
         breakdowns = [(each.minute, each.until) for each in self._events if each[1:3] == ("down", machine.id)]
-        working = WorkingTime([*floor.working.closed, *breakdowns])
-        station = Station(machine, floor.working, working, floor.counters.run, floor.counters.family)
-        for work in floor.under_way:
+        working = WorkingTime([*status.working.closed, *breakdowns])
+        station = SimulatedMachine(machine, status.working, working, status.counters.run, status.counters.family)
+        for work in status.under_way:
             if job := snapshot.jobs.get(work.activity.job_id or ""):
                 begun = work.setup_end or to_minute(work.activity.start_at)
                 end = working.after(begun, true_minutes(job, machine.id, self._seed))

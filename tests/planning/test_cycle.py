@@ -25,7 +25,9 @@ class Watched(LocalExecutor):
 
     def __init__(self, during=lambda task: None, unfinished=False):
         super().__init__(threads=1)
-        self.tasks, self._during, self._unfinished = [], during, unfinished
+        self.tasks = []
+        self._during = during
+        self._unfinished = unfinished
 
     def run(self, task, cancelled):
         self.tasks.append(task)
@@ -199,7 +201,8 @@ def test_a_reader_never_sees_half_a_list(any_shop):
     for number in range(20):
         shop.job(f"J{number}", 10)
     shop.plan()
-    counts, done = set(), threading.Event()
+    counts = set()
+    done = threading.Event()
 
     def read():
         while not done.wait(0.001):
@@ -245,7 +248,8 @@ def test_a_run_says_what_happened(shop):
 
 def test_planning_a_snapshot_repeats_exactly_and_publishes_nothing(shop):
     two_machines(shop)
-    snapshot, progress = take_snapshot(shop.database, at("mon 08:00")), []
+    snapshot = take_snapshot(shop.database, at("mon 08:00"))
+    progress = []
     plan = plan_cells(prepare(snapshot).cells, EFFORT, on_progress=progress.append)
     assert plan == plan_cells(prepare(snapshot).cells, EFFORT)
     assert (plan.totals.tardy_jobs, plan.totals.tardiness_cost, max(progress)) == (2, 10, 1)

@@ -40,7 +40,8 @@ def test_a_closed_day_outlasts_its_jobs_and_rates_while_an_open_one_follows_them
 
 
 def test_history_that_arrives_after_its_day_was_closed_is_counted(any_shop):
-    shop, later = any_shop, at("mon 08:00", week=3)
+    shop = any_shop
+    later = at("mon 08:00", week=3)
     shop.machine()
     for count, name in enumerate("AB", start=1):
         shop.job(name, status="done", due_at="mon 09:00", finished_at="mon 10:00")

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from dueline.daemon.demo.history import SEED, build_demo
-from dueline.daemon.demo.live import LiveFloor
+from dueline.daemon.demo.live import LiveShop
 from dueline.db.admin.schema import open_database
 from dueline.db.commands import reports
 from dueline.db.commands.change_log import Author
@@ -49,9 +49,9 @@ def test_it_is_at_work_on_a_sunday_night_and_shows_a_bit_of_everything(database)
 def test_its_past_is_one_that_could_have_happened(database):
     overlaps = """SELECT count(*) FROM activity a JOIN activity b ON a.machine_id = b.machine_id AND a.id < b.id
         WHERE 'down' NOT IN (a.kind, b.kind) AND a.start_at < b.end_at AND b.start_at < a.end_at"""
-    overtaken = """SELECT count(*) FROM job a JOIN job b ON a.order_id = b.order_id AND a.step < b.step
+    out_of_sequence = """SELECT count(*) FROM job a JOIN job b ON a.order_id = b.order_id AND a.step < b.step
         WHERE b.started_at < coalesce(a.finished_at, '9999')"""
-    assert query(database, overlaps) == query(database, overtaken) == [(0,)]
+    assert query(database, overlaps) == query(database, out_of_sequence) == [(0,)]
     assert query(database, "SELECT count(DISTINCT machine_id) FROM activity WHERE completed") == [(6,)]
     assert query(database, "SELECT count(DISTINCT date(planned_at)) FROM planning_run")[0][0] >= 5
 
@@ -61,7 +61,8 @@ def test_the_live_floor_carries_on_and_lets_the_visitor_have_their_way(built, da
     with database.writing() as session:
         reports.hold_job(session, held, by=Author("visitor", SUNDAY_NIGHT))
         reports.machine_down(session, broken, by=Author("visitor", SUNDAY_NIGHT))
-    floor, news = LiveFloor(database, built[1], SEED), []
+    floor = LiveShop(database, built[1], SEED)
+    news = []
     for minutes in range(0, 240, 40):
         now = SUNDAY_NIGHT + timedelta(minutes=minutes, seconds=20)
         assert not run_cycle(database, Effort(iterations=1), clock=lambda now=now: now).error

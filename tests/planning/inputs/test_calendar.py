@@ -141,7 +141,8 @@ def test_periodic_stops_keep_to_the_clock_and_count_their_jobs(shop):
 def test_working_time_agrees_with_counting_minutes(closed, start, minutes):
     working = WorkingTime((begin, begin + length) for begin, length in closed)
     is_open = [tick for tick in range(-40, 100) if not any(0 <= tick - begin < length for begin, length in closed)]
-    later, earlier = [tick for tick in is_open if tick >= start], [tick for tick in is_open if tick < start]
+    later = [tick for tick in is_open if tick >= start]
+    earlier = [tick for tick in is_open if tick < start]
     assert working.next_open(start) == later[0]
     assert working.after(start, minutes) == later[minutes - 1] + 1
     assert working.before(start, minutes) == earlier[-minutes]

@@ -8,7 +8,7 @@ from dueline.db.commands import reports
 from dueline.db.queries.snapshot import read_floor
 from dueline.db.tables.plant import Family
 from dueline.planning.inputs.calendar import to_minute
-from dueline.planning.inputs.machine_status import Floor, run_so_far
+from dueline.planning.inputs.machine_status import MachineStatus, run_so_far
 from support.plants import add_rows, at
 
 MODES = [(240, 30), (360, 50)]
@@ -17,8 +17,8 @@ MODES = [(240, 30), (360, 50)]
 def counters(shop):
     """As they will be when what is under way at the last cycle has ended."""
     snapshot = shop.read(read_floor, shop.run().confirmed_at)
-    floor = Floor(snapshot, snapshot.machines["M1"], to_minute(snapshot.now + timedelta(weeks=4)))
-    return floor.counters.run, floor.counters.family
+    status = MachineStatus(snapshot, snapshot.machines["M1"], to_minute(snapshot.now + timedelta(weeks=4)))
+    return status.counters.run, status.counters.family
 
 
 def test_reported_progress_is_taken_off_once(shop):
@@ -164,7 +164,7 @@ def test_history_from_before_the_first_import_adds_nothing_to_the_run(shop):
     assert counters(shop) == (60, None)
 
 
-def test_a_held_job_counts_for_the_stretches_in_which_it_ran(shop):
+def test_a_held_job_counts_for_the_intervals_in_which_it_ran(shop):
     shop.machine(modes=MODES)
     shop.job("A", 120)
     shop.do("mon 08:00", reports.start_job, "A")

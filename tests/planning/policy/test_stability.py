@@ -47,7 +47,7 @@ def test_the_job_with_the_higher_late_cost_is_the_one_on_time(shop):
     assert (shop.run().tardy_jobs, shop.run().tardiness_cost, shop.run().due_order_cost) == (1, 10, 100)
 
 
-def test_a_new_order_must_save_the_margin(shop):
+def test_a_new_sequence_must_save_the_margin(shop):
     shop.rules(min_saving=5)
     shop.machine()
     shop.job("A", due_at="mon 09:00", late_cost=11)
@@ -59,7 +59,7 @@ def test_a_new_order_must_save_the_margin(shop):
     shop.do("mon 08:00", edit_job, "B", {"late_cost": 51})
     shop.plan()
     assert shop.order() == ["B", "A"]
-    assert "The order changed, which saves 40.00 EUR." in shop.changes()
+    assert "The sequence changed, which saves 40.00 EUR." in shop.changes()
 
 
 def test_a_costly_backlog_does_not_keep_a_rush_job_from_the_front(shop):
@@ -85,7 +85,7 @@ def test_the_next_jobs_give_way_for_a_small_saving_only_to_keep_a_job_on_time(sh
     assert (shop.order().index("new"), shop.run().tardy_jobs) == (place, 0)
 
 
-def test_a_saving_further_down_is_taken_without_upsetting_the_next_jobs(shop):
+def test_a_saving_further_down_is_taken_without_disrupting_the_next_jobs(shop):
     shop.rules(min_saving=5)
     shop.machine()
     for number, name in enumerate("ABCDE"):
@@ -100,7 +100,7 @@ def test_a_saving_further_down_is_taken_without_upsetting_the_next_jobs(shop):
     assert shop.order() == list("ABCED")
 
 
-def test_a_new_job_gets_its_place_without_reordering_the_others(shop):
+def test_a_new_job_gets_its_place_without_resequencing_the_others(shop):
     shop.machine()
     for hour, name in enumerate("ABCDE"):
         shop.job(name, due_at=at("mon 09:00") + timedelta(hours=hour + (hour > 2)))
@@ -135,7 +135,7 @@ def test_a_frozen_job_gives_way_when_it_cannot_start(shop):
     assert shop.plan() == [("B", "mon 08:00", "mon 09:00"), ("A", "tue 08:00", "tue 09:00")]
 
 
-def test_pinned_jobs_run_next_in_the_order_of_pinning(shop):
+def test_pinned_jobs_run_next_as_they_were_pinned(shop):
     shop.rules(early_cost=1, frozen_horizon_minutes=30)
     shop.machine()
     shop.job("urgent", due_at="mon 09:00")

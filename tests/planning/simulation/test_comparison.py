@@ -16,7 +16,7 @@ def test_every_rule_finishes_the_same_orders_within_the_limits():
     assert comparison.total("daily-plan").changes < comparison.total("due-date").changes
 
 
-def test_routed_orders_cost_far_less_than_in_due_date_order():
+def test_routed_orders_cost_far_less_than_under_the_edd_rule():
     scenario = sample(3)
     routed = tuple(route for route in scenario.routes if len(route.steps) > 1)
     trial = Trial(replace(scenario, routes=routed, load=0.08), seed=3, weeks=1)

@@ -25,7 +25,8 @@ def test_the_reference_scenario_is_as_documented(plant):
     events = draw(plant, 1, WEEKS, load=0.75)
     shifts = working_time(plant, "M1", START, to_time(events[-1].minute + 4 * WEEK_MINUTES))
     arrivals = [event for event in events if event.kind in ("order", "rush")]
-    jobs, kinds = [event.jobs[0] for event in arrivals], Counter(event.kind for event in events)
+    jobs = [event.jobs[0] for event in arrivals]
+    kinds = Counter(event.kind for event in events)
 
     def span(values):
         values = list(values)

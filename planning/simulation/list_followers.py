@@ -1,4 +1,4 @@
-"""A floor that reports to a database and follows its dispatch lists, as a real one does."""
+"""Dispatchers that follow published dispatch lists, as a real shop does."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -12,7 +12,7 @@ from dueline.planning.inputs.calendar import to_minute, to_time
 from dueline.planning.policy.search import Effort
 from dueline.planning.simulation.events import Event
 from dueline.planning.simulation.reporting import report_each, report_in_bulk
-from dueline.planning.simulation.shop import Call, Shop, Station
+from dueline.planning.simulation.shop import Dispatch, SimulatedMachine, SimulatedShop
 
 
 class ListFollower:
@@ -24,49 +24,59 @@ class ListFollower:
 
     alarm = math.inf
 
-    def __init__(self, shop: Shop, *, trusting: bool) -> None:
-        self._shop, self._trusting = shop, trusting
+    def __init__(self, shop: SimulatedShop, *, trusting: bool) -> None:
+        self._shop = shop
+        self._trusting = trusting
         self._lists: dict[str, list[Entry]] = {}
 
     def follow(self, lists: Mapping[str, Sequence[Entry]]) -> None:
+        """Takes these lists in place of the last ones."""
         self._lists = {
             name: [entry for entry in lists.get(name, ()) if not entry.running and (entry.job_id or entry.mode)]
             for name in self._shop.stations
         }
 
-    def hear(self, event: Event) -> None:
+    def on_event(self, event: Event) -> None:
+        """Strikes a maintenance stop off its list when it starts."""
         if event.kind == "stop-start" and not self._lists[event.machine][0].job_id:
             del self._lists[event.machine][0]
 
-    def queue(self, station: Station) -> Iterable[str]:
+    def queue(self, station: SimulatedMachine) -> Iterable[str]:
+        """Returns the jobs on the machine's list."""
         return (entry.job_id for entry in self._lists.get(station.machine.id, ()) if entry.job_id)
 
-    def call(self, station: Station) -> Call | None:
+    def call(self, station: SimulatedMachine) -> Dispatch | None:
+        """Returns the machine's next line, or the maintenance stop that must come first."""
         waiting = self._shop.waiting
         entries = self._lists.get(station.machine.id, [])
         while entries and not (entries[0].job_id in waiting if entries[0].job_id else station.run):
             del entries[0]
         if not entries:
             return None
-        call = Call(to_minute(entries[0].start_at), entries[0].job_id, entries[0].mode)
+        call = Dispatch(to_minute(entries[0].start_at), entries[0].job_id, entries[0].mode)
         if self._trusting or (call.job_id and station.has_room_for(waiting[call.job_id])):
             return call
         minute = self._shop.now if call.job_id else call.minute
-        return Call(minute, mode=station.mode_needed) if station.run and station.mode_needed else None
+        return Dispatch(minute, mode=station.mode_needed) if station.run and station.mode_needed else None
 
 
-class Planned(ListFollower):
-    """Runs the real cycle on the floor's clock: at these minutes, or else at each event."""
+class CycleDispatcher(ListFollower):
+    """Runs the real cycle on the simulated clock: at these minutes, or else at each event."""
 
-    def __init__(self, shop: Shop, database: Database, iterations: int, minutes: Iterator[int] | None = None) -> None:
+    def __init__(
+        self, shop: SimulatedShop, database: Database, iterations: int, minutes: Iterator[int] | None = None
+    ) -> None:
         super().__init__(shop, trusting=minutes is None)
-        self._database, self.iterations, self._minutes = database, iterations, minutes
+        self._database = database
+        self.iterations = iterations
+        self._minutes = minutes
         self._unreported: list[Event] = []
         self.write = report_in_bulk if minutes else report_each
         self.alarm = next(minutes, math.inf) if minutes else math.inf
 
-    def hear(self, event: Event) -> None:
-        super().hear(event)
+    def on_event(self, event: Event) -> None:
+        """Notes the event, and reports and plans if it is time to."""
+        super().on_event(event)
         self._unreported.append(event)
         if self._minutes and event.kind == "alarm":
             self.alarm = next(self._minutes, math.inf)

@@ -1,4 +1,4 @@
-"""A floor that does as it pleases. Whatever happens, the lists stay whole, possible and repeatable."""
+"""Random reports and edits. Whatever happens, the lists stay whole, feasible and repeatable."""
 
 import random
 from contextlib import suppress
@@ -39,9 +39,11 @@ def add_order(shop, draw, name, now):
 
 
 def act(shop, draw, now):
-    machine, job = draw.choice(MACHINES), draw.choice(list(shop.read(read_jobs)))
+    machine = draw.choice(MACHINES)
+    job = draw.choice(list(shop.read(read_jobs)))
     entries = [entry for entry in shop.entries(machine) if entry.job_id or entry.mode]
-    first, report = entries[0] if entries else None, shop.read(last_report)
+    first = entries[0] if entries else None
+    report = shop.read(last_report)
     if first and draw.random() < 0.6:
         if first.job_id:
             return shop.do(now, reports.finish_job if first.running else reports.start_job, first.job_id)
@@ -65,7 +67,8 @@ def test_lists_stay_whole_possible_and_repeatable(shop, seed, caplog, monkeypatc
     if seed % 2:
         monkeypatch.setattr(reserve, "_FEWEST_JOBS", 1)
         monkeypatch.setattr(reserve, "_DEVIATIONS", 20)
-    draw, now = random.Random(seed), at("mon 08:00")
+    draw = random.Random(seed)
+    now = at("mon 08:00")
     build(shop, draw)
     for turn in range(25):
         if turn < 4 or draw.random() < 0.2:
