@@ -19,7 +19,7 @@ from dueline.db.records.plant import PlantRecord
 from dueline.db.tables.jobs import ACTIVE_STATUSES
 from dueline.db.writers.activities import SETTLES_AFTER
 from dueline.planning.inputs.routing import with_order_terms
-from dueline.planning.model.costs import job_costs, order_of
+from dueline.planning.model.costs import job_costs, last_step_key
 
 # As far back as the trends reach.
 _CLOSED_DAYS = 366
@@ -68,15 +68,15 @@ def _add_up(session: Session, plant: PlantRecord, day: date) -> list[Outcome]:
     jobs = with_order_terms(jobs, plant)
     # An order with several last steps counts when the last of those ends.
     counted = {
-        order_of(job)
+        last_step_key(job)
         for job in jobs.values()
         if job.status in ACTIVE_STATUSES or (job.status == "done" and job.finished_at and job.finished_at >= end)
     }
     outcomes = []
     for job_id, machine_id, at in sorted(finishes, key=lambda finish: finish.at, reverse=True):
         if (job := jobs.get(job_id)) and job.status == "done" and job.due_at:
-            counts = order_of(job) not in counted
-            counted.add(order_of(job))
+            counts = last_step_key(job) not in counted
+            counted.add(last_step_key(job))
             totals = Totals(int(counts), int(counts and at > job.due_at), *job_costs(job, plant, at))
             outcomes.append(Outcome(day, machine_id, totals))
     return [Outcome(day, *each) for each in totals_by(outcomes, lambda outcome: outcome.machine_id).items()]

@@ -37,6 +37,6 @@ def job_costs(job: JobRecord, plant: PlantRecord, end_at: datetime) -> tuple[flo
     return rates.early * early, rates.late * late
 
 
-def order_of(job: JobRecord) -> tuple[str, int | None] | str:
+def last_step_key(job: JobRecord) -> tuple[str, int | None] | str:
     """Returns a key that all the last steps of one order share, since they count as one job."""
     return (job.order_id, job.step) if job.order_id and job.step is not None else job.id

@@ -35,7 +35,7 @@ def fixed_jobs(
     """Returns each machine's frozen prefix. A job is fixed only after its open predecessors, so it is feasible."""
     listed = listed_jobs(snapshot.lists, jobs, statuses)
     was_running = {entry.job_id for machine in statuses for entry in snapshot.lists.get(machine, ()) if entry.running}
-    behind_outside = _behind_outside_steps(snapshot, jobs)
+    behind_outside = _behind_outside_steps(snapshot, jobs, statuses)
     fixed: dict[str, list[str]] = {machine: [] for machine in statuses}
     placed: set[str] = set()
     free_at = {machine: status.free_at for machine, status in statuses.items()}
@@ -60,11 +60,14 @@ def fixed_jobs(
     return fixed
 
 
-def _behind_outside_steps(snapshot: Snapshot, jobs: Mapping[str, OpenJob]) -> set[str]:
-    """Returns the jobs that wait for an outside step. Fixed at the front, one would idle its machine for days."""
+def _behind_outside_steps(
+    snapshot: Snapshot, jobs: Mapping[str, OpenJob], statuses: Mapping[str, MachineStatus]
+) -> set[str]:
+    """Returns the jobs that wait for a lead time to pass. Fixed at the front, one would idle its machine for days."""
+    over = {work.activity.job_id for status in statuses.values() for work in status.under_way if work.end <= status.now}
     behind = set()
     for name, job in jobs.items():
-        if any(other in behind or is_outside(snapshot.jobs[other]) for other in job.after):
+        if any(other in behind or (is_outside(snapshot.jobs[other]) and other not in over) for other in job.after):
             behind.add(name)
     return behind
 

@@ -11,7 +11,7 @@ from dueline.optimizer import Block, Stop
 from dueline.planning.inputs.calendar import to_minute, to_time
 from dueline.planning.inputs.machine_status import MachineStatus
 from dueline.planning.inputs.outside_steps import list_id
-from dueline.planning.model.costs import Rates, job_costs, order_of
+from dueline.planning.model.costs import Rates, job_costs, last_step_key
 from dueline.planning.model.targets import target_before
 from dueline.planning.model.translation import Translation
 
@@ -43,7 +43,7 @@ def figures_of(snapshot: Snapshot, lists: Lists) -> dict[str, Figures]:
     plant = snapshot.plant
     jobs = [entry for entries in lists.values() for entry in entries if entry.job_id is not None]
     jobs.sort(key=lambda entry: entry.end_at)
-    last_steps = {order_of(snapshot.jobs[entry.job_id or ""]): entry for entry in jobs if entry.due_at}
+    last_steps = {last_step_key(snapshot.jobs[entry.job_id or ""]): entry for entry in jobs if entry.due_at}
     counted = {entry.job_id for entry in last_steps.values()}
     figures = {}
     for machine, entries in lists.items():

@@ -14,9 +14,9 @@ from dueline.db.admin.schema import migrate
 from dueline.db.commands import reports
 from dueline.db.commands.job_edits import add_job
 from dueline.db.commands.permissions import Author
+from dueline.db.commands.plant_imports import import_plant
 from dueline.db.database import Database, sqlite_url
 from dueline.db.files.jobs.store import Writes, store
-from dueline.db.files.plant.plant_import import import_plant
 from dueline.db.writers.activities import process_feedback
 from dueline.planning.inputs.calendar import to_time
 from dueline.planning.simulation.events import Event

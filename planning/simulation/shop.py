@@ -37,7 +37,10 @@ class SimulatedMachine:
     def has_room_for(self, job: JobRecord) -> bool:
         """Tells whether the job, as estimated, ends within the longest run."""
         modes = self.machine.modes
-        return not modes or self.run + job.minutes_on(self.machine.id) <= modes[-1].max_run_minutes
+        return (
+            not modes
+            or self.run + self.machine.processing_minutes(job.minutes_on(self.machine.id)) <= modes[-1].max_run_minutes
+        )
 
     @property
     def mode_needed(self) -> int:
@@ -139,7 +142,7 @@ class SimulatedShop:
         if job.family and job.family != station.family:
             setup = machine.setup_times.get(station.family or "", {}).get(job.family, machine.default_setup_minutes)
             station.family = job.family
-        minutes = true_minutes(job, machine.id, self._seed)
+        minutes = machine.processing_minutes(true_minutes(job, machine.id, self._seed))
         had_room = station.has_room_for(job)
         station.run += minutes
         self.limits_broken += not had_room
@@ -160,7 +163,7 @@ class SimulatedShop:
         for work in status.under_way:
             if job := snapshot.jobs.get(work.activity.job_id or ""):
                 begun = work.setup_end or to_minute(work.activity.start_at)
-                end = working.after(begun, true_minutes(job, machine.id, self._seed))
+                end = working.after(begun, machine.processing_minutes(true_minutes(job, machine.id, self._seed)))
                 station.ending = Event(end, "done", machine.id, (job,))
             elif work.activity.kind == "stop":
                 station.ending = Event(work.end, "stop-done", machine.id, mode=work.activity.mode)

@@ -5,8 +5,8 @@ from datetime import date
 from dueline.config.plant import PlantFile
 from dueline.config.roles import Role
 from dueline.db.commands.permissions import Author
+from dueline.db.commands.plant_imports import import_plant
 from dueline.db.commands.reports import finish_job, start_job
-from dueline.db.files.plant.plant_import import import_plant
 from dueline.db.queries.snapshot import take_snapshot
 from dueline.planning.inputs.machine_status import run_so_far
 from support.plants import at

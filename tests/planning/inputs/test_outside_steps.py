@@ -118,6 +118,8 @@ def test_a_pinned_step_does_not_idle_its_machine_while_its_order_is_outside(shop
     shop.do("mon 08:00", pin_job, "O3")
     assert [name for name, _, _ in shop.plan(machine="M2")] == ["other", "O3"]
     assert shop.entry("O1").frozen
+    shop.do("mon 09:00", finish_job, "O1")
+    assert [name for name, _, _ in shop.plan("wed 10:00", "M2")] == ["O3", "other"]
 
 
 def test_time_passing_keeps_the_sequences_and_starts_no_search(shop):
