@@ -39,16 +39,16 @@ _BRACKET = re.compile(r"[(\[【]([^)\]】]*)[)\]】]?")
 _DATE_PATTERN = re.compile("yy|jj|aaaa|rrrr")
 _DATE_REMARK = re.compile(f"{_DATE_PATTERN.pattern}|utc|local|iso|date")
 _CONNECTIVES = grammar_words("of")
-_TIME_WORDS = grammar_words("time")
+_TIME_WORDS = tuple(grammar_words("time"))
 _NEUTRAL_REMARKS = grammar_words("remark", "of", "time", "table")
 _WORKING_WORDS = grammar_words("working")
 _TABLE_NAMES = grammar_words("table")
 _IMPLIED_UNITS = {word: MINUTES_PER_UNIT[unit] for word, unit in meanings("implied_units").items()}
 # Words that may stand before or after a field's own, the fields that take them, and what they add to the rank.
 _AFFIXES = (
-    (grammar_words("date"), TIME_FIELDS, 1),
-    (grammar_words("number"), (*_NAMED_FIELDS, "calendar", "priority"), 1),
-    (grammar_words("name"), _NAMED_FIELDS, 2),
+    (tuple(grammar_words("date")), TIME_FIELDS, 1),
+    (tuple(grammar_words("number")), (*_NAMED_FIELDS, "calendar", "priority"), 1),
+    (tuple(grammar_words("name")), _NAMED_FIELDS, 2),
 )
 
 
@@ -93,7 +93,8 @@ class _Index:
 
     def find(self, words: list[str], has_unit: bool = False) -> _Match | None:
         """Looks up a header's words, with or without connectives and a word such as "No." or "Date"."""
-        keys = [fold("".join(words)), fold("".join(word for word in words if word not in _CONNECTIVES))]
+        short = [word for word in words if word not in _CONNECTIVES]
+        keys = dict.fromkeys([fold("".join(words)), fold("".join(short))])
         for key in keys:
             match = self.words.get(key)
             if has_unit and not (match and match.field in (*_SPAN_FIELDS, *COST_FIELDS)):
@@ -181,9 +182,9 @@ def _ambiguous_words() -> dict[str, list[str]]:
     return dict(fields)
 
 
-def _without_affix(key: str, affixes: set[str]) -> list[str]:
+def _without_affix(key: str, affixes: tuple[str, ...]) -> list[str]:
     """Returns what is left of a folded header when one of the words is taken off its end or its beginning."""
-    cuts = range(1, len(key))
+    cuts = range(1, len(key)) if key.endswith(affixes) or key.startswith(affixes) else ()
     return [key[:cut] for cut in cuts if key[cut:] in affixes] + [key[cut:] for cut in cuts if key[:cut] in affixes]
 
 

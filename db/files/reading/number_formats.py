@@ -34,11 +34,17 @@ class NumberFormat:
     def __init__(self, code: str, epoch: datetime) -> None:
         self._sections = [_Section(section, epoch) for section in _SECTION.findall(code)[:3]]
         self.shows_clock = self._sections[0].shows_clock
+        self._is_plain = code == "General"
 
     def show(self, value: float) -> str:
         """Returns the text for a value, with all its decimals, however few the format shows."""
+        if self._is_plain:
+            return _plain(value)
         # The sections for negative numbers and zero only decorate, so the first one serves unless it has a condition.
-        return next((section for section in self._sections if section.applies(value)), self._sections[0]).show(value)
+        for section in self._sections:
+            if section.applies(value):
+                return section.show(value)
+        return self._sections[0].show(value)
 
 
 class _Section:
@@ -52,6 +58,9 @@ class _Section:
         self._digits = "".join(text for kind, text in tokens if kind == "digits")
         self._is_percent = ("bare", "%") in tokens
         self._label = "".join(" " if is_digits else text for is_digits, text in self._parts).strip()
+        self._has_words = bool(self._digits and re.search(r"[\w%]", self._label))
+        is_whole = bool(re.fullmatch("[0#]+", self._digits)) and not re.search("[$€£¥₹]", self._label)
+        self._shows_id = is_whole and (self._has_words or self._digits.startswith("00"))
 
         signs = "".join(text for kind, text in tokens if kind in ("bare", "elapsed")).lower()
         is_elapsed = any(kind == "elapsed" for kind, _ in tokens)
@@ -73,12 +82,10 @@ class _Section:
             return _date(value, self._epoch, self.shows_clock)
         if self._is_percent:
             return LabelledNumber(f"{_plain(value * 100)}%", _plain(value * 100), "%")
-        is_code = bool(re.fullmatch("[0#]+", self._digits)) and value >= 0 and value == int(value)
-        has_words = bool(re.search(r"[\w%]", self._label))
-        if is_code and (has_words or self._digits.startswith("00")) and not re.search("[$€£¥₹]", self._label):
+        if self._shows_id and value >= 0 and value == int(value):
             shown = self._fill_digits(int(value))
             return LabelledNumber(shown, _plain(value), self._label) if self._label else Number(shown)
-        if not has_words or not self._digits:
+        if not self._has_words:
             return _plain(value)
         first = next(position for position, (is_digits, _) in enumerate(self._parts) if is_digits)
         before = "".join(text for _, text in self._parts[:first])

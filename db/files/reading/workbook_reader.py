@@ -69,6 +69,7 @@ class _Workbook:
         # The strict and the usual flavour of the format differ in their namespace.
         self._namespace = self._workbook.tag.removesuffix("workbook")
         self._cell_tag, self._value_tag, self._formula_tag, self._text_tag = (self._namespace + name for name in "cvft")
+        self._inline_tag = f"{self._namespace}is"
         # Programs that cannot compute formulas store 0 as their results, and set this flag.
         self._awaits_calculation = self._has_flag("calcPr", "fullCalcOnLoad")
         epoch = CALENDAR_MAC_1904 if self._has_flag("workbookPr", "date1904") else CALENDAR_WINDOWS_1900
@@ -179,11 +180,11 @@ class _Workbook:
     def _read_cell(self, cell: Element) -> str:
         kind = cell.get("t", "n")
         if kind == "inlineStr":
-            return "".join(map(self._read_string, cell.findall(f"{self._namespace}is")))
+            return "".join(map(self._read_string, cell.findall(self._inline_tag)))
         value = cell.findtext(self._value_tag)
         if kind == "s" and value:
             return self._strings[int(value)]
-        if self._may_lack_result(kind, value) and (formula := cell.find(self._formula_tag)) is not None:
+        if (formula := cell.find(self._formula_tag)) is not None and self._lacks_result(kind, value):
             return Uncomputed(f"={formula.text or ''}")
         if not value:
             return ""
@@ -193,7 +194,7 @@ class _Workbook:
             return self._show_iso_date(value, cell.get("s", "0"))
         return str(value == "1") if kind == "b" else trim(unescape(value))
 
-    def _may_lack_result(self, kind: str, value: str | None) -> bool:
+    def _lacks_result(self, kind: str, value: str | None) -> bool:
         if self._awaits_calculation:
             return not value or value in ("0", "0.0")
         # A formula may well have computed an empty text.
