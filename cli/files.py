@@ -1,33 +1,27 @@
 """`dueline import`, `export`, `dispatch` and `mapping`: files into the database and out of it."""
 
 import codecs
-import gc
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from dueline.cli.common import command_line_user, plant_database, say, warn, warn_of_set_aside
+from dueline.cli.common import command_line_author, plant_database, say, warn, warn_of_set_aside
 from dueline.config.errors import DuelineError
 
 if TYPE_CHECKING:
     from dueline.config.mapping import ColumnMapping
     from dueline.db.database import Database
-    from dueline.db.files.reading.sheets import OnProgress
 
 commands = typer.Typer()
 importing = typer.Typer(no_args_is_help=True)
 exporting = typer.Typer(no_args_is_help=True)
 mappings = typer.Typer(no_args_is_help=True)
-commands.add_typer(importing, name="import", help="Read a plant file or a job file into the database.")
-commands.add_typer(exporting, name="export", help="Write the jobs as a file.")
+commands.add_typer(importing, name="import", help="Read jobs, routings, machines, changeovers or a plant file.")
+commands.add_typer(exporting, name="export", help="Write the jobs or the plant as a file.")
 commands.add_typer(mappings, name="mapping", help="Keep column mappings for job files.")
-
-# Smaller files are read before a progress bar could be seen.
-_PROGRESS_BYTES = 200_000
 
 File = Annotated[Path, typer.Argument(metavar="FILE", readable=False, show_default=False)]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would be added and changed, and store nothing.")]
@@ -40,20 +34,20 @@ def import_plant_file(file: File, dry_run: DryRun = False, overwrite: Overwrite 
     """Read machines, calendars and policies from a TOML file. Safe to repeat."""
     from dueline.config.plant import PlantFile
     from dueline.config.toml_file import read_model
-    from dueline.db.commands.change_log import Author
     from dueline.db.files.plant.plant_import import import_plant
 
     if file.suffix.lower() in (".csv", ".tsv", ".xlsx"):
         raise DuelineError(f"A plant file is TOML, and {file} is a table. For jobs, use `dueline import jobs`.")
     plant = read_model(file, PlantFile)
     with plant_database() as database:
-        by = Author(command_line_user())
+        by = command_line_author()
         report = import_plant(database, plant, file.name, by=by, dry_run=dry_run, overwrite=overwrite)
     _print_lines(report.lines(full=True))
 
 
 @importing.command("jobs")
 def import_job_file(
+    context: typer.Context,
     file: File,
     dry_run: DryRun = False,
     skip_bad_rows: Annotated[bool, typer.Option("--skip-bad-rows", help="Import the rows without faults.")] = False,
@@ -67,6 +61,13 @@ def import_job_file(
     mapping: Annotated[
         str | None, typer.Option(metavar="FILE|NAME", help="A column mapping: a TOML file, or a saved one's name.")
     ] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(metavar="FIELD=HEADER", help="Read a field from this column. Repeatable.")
+    ] = None,
+    unit: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HEADER=UNIT", help="A column's unit: seconds, minutes, hours or days. Repeatable."),
+    ] = None,
     date_order: Annotated[
         Literal["day-first", "month-first"] | None, typer.Option(help="How to read a date such as 01/02/2027.")
     ] = None,
@@ -77,40 +78,58 @@ def import_job_file(
     ] = None,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="A text file's encoding, such as cp850.")] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Read only this sheet of a workbook.")] = None,
+    create_work_centres: Annotated[
+        bool,
+        typer.Option("--create-work-centres", help="Add the work centres that the file names and the plant lacks."),
+    ] = False,
+    machines: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=COUNT", help="How many machines a new work centre has, if not one. Repeatable."),
+    ] = None,
+    shifts: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="[NAME=]SHIFTS",
+            help="The shifts of the new work centres, or of one: one-shift (the default), two-shift, three-shift, "
+            "around-the-clock, or such as 'mon-fri 07:00-15:30'. Repeatable.",
+        ),
+    ] = None,
+    timezone: Annotated[
+        str | None,
+        typer.Option(metavar="ZONE", help="With --create-work-centres: the plant's time zone, such as Europe/Berlin."),
+    ] = None,
 ) -> None:
-    """Add and update jobs by id, from a CSV, TSV or xlsx file."""
-    from dueline.config.mapping import ColumnMapping
+    """Add and update jobs by id, from a CSV, TSV or xlsx file of operations or of orders."""
+    from dueline.cli.job_import import NewWorkCentres, mapping_of_flags, run_import
     from dueline.config.settings import load_settings
     from dueline.config.toml_file import read_bytes
-    from dueline.db.commands.change_log import Author
-    from dueline.db.files.jobs.job_file import with_options
-    from dueline.db.files.jobs.job_import import Options, import_jobs, preview_jobs
+    from dueline.db.files.jobs.job_import import Options
     from dueline.db.files.reading.sheets import MAX_FILE_BYTES
-    from dueline.db.files.report import RefusedError
-    from dueline.db.row_checks import checked
 
     if file.suffix.lower() == ".toml":
         raise DuelineError(f"A job file is a table, and {file} is TOML. For a plant, use `dueline import plant`.")
+    if (machines or shifts or timezone) and not create_work_centres:
+        raise DuelineError("--machines, --shifts and --timezone go with --create-work-centres.")
     content = read_bytes(file, MAX_FILE_BYTES)
-    stated = {"date_order": date_order, "decimal_mark": decimal_mark, "duration_unit": duration_unit}
-    flags = checked(ColumnMapping, stated | {"encoding": encoding, "sheet": sheet})
-    with plant_database() as database, _progress(len(content) > _PROGRESS_BYTES) as on_progress, _collector_off():
+    conventions = {"date_order": date_order, "decimal_mark": decimal_mark, "duration_unit": duration_unit}
+    flags = mapping_of_flags(column or [], unit or [], **conventions, encoding=encoding, sheet=sheet)
+    new_work_centres = NewWorkCentres(machines or [], shifts or [], timezone) if create_work_centres else None
+    with plant_database() as database:
         options = Options(
-            mapping=with_options(_find_mapping(database, mapping), flags) if mapping else flags,
+            mapping=_find_mapping(database, mapping).updated(flags) if mapping else flags,
             default_date_order=load_settings().date_order,
             skip_bad_rows=skip_bad_rows,
             cancel_missing=cancel_missing,
             force=force,
             overwrite=overwrite,
+            routings=context.info_name == "routings",
         )
-        if dry_run:
-            report = preview_jobs(database, content, file.name, options, on_progress)
-        else:
-            by = Author(command_line_user())
-            report = import_jobs(database, content, file.name, options, by=by, on_progress=on_progress)
-    if report.refusal:
-        raise RefusedError(report)
-    _print_lines(report.lines(full=dry_run))
+        _print_lines(run_import(database, content, file.name, options, dry_run, new_work_centres))
+
+
+importing.command(
+    "routings", help="Read the steps of each part from a CSV, TSV or xlsx file, and update the orders that follow them."
+)(import_job_file)
 
 
 @mappings.command("save")
@@ -118,11 +137,11 @@ def save_column_mapping(name: Annotated[str, typer.Argument(metavar="NAME")], fi
     """Save a mapping file. From then on it is used for each job file that has all its columns."""
     from dueline.config.mapping import ColumnMapping
     from dueline.config.toml_file import read_model
-    from dueline.db.files.jobs.mappings import save_mapping
+    from dueline.db.commands.job_imports import save_mapping
 
     mapping = read_model(file, ColumnMapping)
     with plant_database() as database, database.writing() as session:
-        save_mapping(session, name, mapping)
+        save_mapping(session, name, mapping, by=command_line_author())
     print(f"Saved the mapping {name!r}.")
 
 
@@ -141,10 +160,10 @@ def list_column_mappings() -> None:
 @mappings.command("remove")
 def remove_column_mapping(name: Annotated[str, typer.Argument(metavar="NAME")]) -> None:
     """Forget a saved mapping."""
-    from dueline.db.files.jobs.mappings import delete_mapping
+    from dueline.db.commands.job_imports import delete_mapping
 
     with plant_database() as database, database.writing() as session:
-        delete_mapping(session, name)
+        delete_mapping(session, name, by=command_line_author())
     print(f"Removed the mapping {name!r}.")
 
 
@@ -174,9 +193,11 @@ def dispatch(
     output: Output = None,
 ) -> None:
     """Show the current dispatch list."""
-    from dueline.db.commands.change_log import data_version
     from dueline.db.files.export.dispatch_text import dispatch_table
     from dueline.db.files.export.tables import export_dispatch
+    from dueline.db.files.jobs.routing_store import read_order_ids
+    from dueline.db.files.report import listed
+    from dueline.db.queries.changes import data_version
     from dueline.db.queries.plans import latest_run, read_set_aside
     from dueline.db.queries.status import read_status
 
@@ -192,6 +213,8 @@ def dispatch(
         elif run.data_version != data_version(session) and not read_status(session).daemon_alive:
             warn("the data has changed since this plan. Run `dueline plan`, or start the daemon.")
         warn_of_set_aside(read_set_aside(session))
+        if waiting := read_order_ids(session, waiting_only=True):
+            warn(f"the plan lacks {listed(waiting)}: no routing is known for these orders.")
     _write(content, chosen, output)
 
 
@@ -204,35 +227,6 @@ def _find_mapping(database: "Database", name: str) -> "ColumnMapping":
         return read_model(Path(name), ColumnMapping)
     with database.reading() as session:
         return read_mapping(session, name)
-
-
-@contextmanager
-def _progress(wanted: bool) -> Iterator["OnProgress"]:
-    """A bar on a terminal; elsewhere a line for each stage."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    console, stages = Console(stderr=True), set[str]()
-    with Progress(console=console, transient=True, disable=not (wanted and console.is_terminal)) as bar:
-        task = bar.add_task("Reading", total=1)
-
-        def show(stage: str, share: float) -> None:
-            bar.update(task, description=stage, completed=share)
-            if wanted and not console.is_terminal and stage not in stages:
-                stages.add(stage)
-                say(f"{stage}...")
-
-        yield show
-
-
-@contextmanager
-def _collector_off() -> Iterator[None]:
-    """An import makes millions of objects and no cycles, so looking for garbage would only cost time."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
 
 
 def _format_of(output: Path | None) -> Any:

@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 from dueline.config.errors import DuelineError, FileError
 from dueline.config.imports import ImportSettings
+from dueline.config.roles import Role
 from dueline.config.toml_file import read_bytes
-from dueline.db.commands.change_log import Author
+from dueline.db.commands.job_imports import import_jobs
+from dueline.db.commands.permissions import Author
 from dueline.db.database import Database
 from dueline.db.errors import EditError
-from dueline.db.files.jobs.job_import import Options, import_jobs
+from dueline.db.files.jobs.job_import import Options
 from dueline.db.files.reading.sheets import MAX_FILE_BYTES
 from dueline.db.files.report import RefusedError
 
@@ -21,10 +23,10 @@ log = logging.getLogger(__name__)
 
 _UNFINISHED_SUFFIXES = (".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".lock")
 # A file that looks cut off gets this many quiet periods for its writer to go on.
-_PATIENCE = 6
+_CUT_OFF_PERIODS = 6
 
 
-class _Sighting(NamedTuple):
+class _FileState(NamedTuple):
     """`state` is a file's time of change, size and inode, which have been the same `since` then."""
 
     state: tuple[int, int, int]
@@ -32,7 +34,7 @@ class _Sighting(NamedTuple):
 
 
 class Inbox:
-    """Call `poll` every few seconds. A database's error rises from it, and leaves the file for the next call."""
+    """Watches a folder. Call `poll` every few seconds; a database's error leaves the file for the next call."""
 
     def __init__(self, database: Database, settings: ImportSettings) -> None:
         self._database = database
@@ -43,58 +45,63 @@ class Inbox:
             cancel_missing=settings.inbox_cancel_missing,
             skip_bad_rows=settings.inbox_skip_bad_rows,
         )
-        self._seen: dict[Path, _Sighting] = {}
+        self._seen: dict[Path, _FileState] = {}
         # The outcome and report of each file that is dealt with but not yet moved, so that it is not imported again.
-        self._unfiled: dict[tuple[Path, _Sighting], tuple[str, str]] = {}
-        self._complaint = ""
+        self._unfiled: dict[tuple[Path, _FileState], tuple[str, str]] = {}
+        self._last_error = ""
 
     def poll(self, now: datetime) -> None:
+        """Imports the files that have become complete."""
         if not self._folder:
             return
         try:
-            self._look(self._folder, now)
+            self._scan(self._folder, now)
             # Oldest first, even if that means waiting for one, so that the newest export has the last word.
-            for path, sighting in sorted(self._seen.items(), key=lambda item: (item[1].state[0], item[0])):
-                if not self._is_complete(path, sighting, now):
+            for path, observed in sorted(self._seen.items(), key=lambda item: (item[1].state[0], item[0])):
+                if not self._is_complete(path, observed, now):
                     break
-                self._handle(path, sighting, now)
+                self._handle(path, observed, now)
         except OSError as error:
-            if str(error) != self._complaint:
+            if str(error) != self._last_error:
                 log.error("The inbox cannot be used: %s", error)
-            self._complaint = str(error)
+            self._last_error = str(error)
         else:
-            self._complaint = ""
+            self._last_error = ""
 
-    def _look(self, folder: Path, now: datetime) -> None:
+    def _scan(self, folder: Path, now: datetime) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         seen = {}
         for path in folder.iterdir():
             is_scratch = path.name.startswith((".", "~")) or path.suffix.lower() in _UNFINISHED_SUFFIXES
             if not is_scratch and (state := _state(path)):
                 last = self._seen.get(path)
-                seen[path] = last if last and last.state == state and last.since <= now else _Sighting(state, now)
+                seen[path] = last if last and last.state == state and last.since <= now else _FileState(state, now)
         self._seen = seen
         self._unfiled = {key: outcome for key, outcome in self._unfiled.items() if seen.get(key[0]) == key[1]}
 
-    def _is_complete(self, path: Path, sighting: _Sighting, now: datetime) -> bool:
-        quiet = (now - sighting.since).total_seconds()
-        return quiet >= self._quiet_seconds and (quiet >= _PATIENCE * self._quiet_seconds or _ends_properly(path))
+    def _is_complete(self, path: Path, observed: _FileState, now: datetime) -> bool:
+        quiet = (now - observed.since).total_seconds()
+        return quiet >= self._quiet_seconds and (
+            quiet >= _CUT_OFF_PERIODS * self._quiet_seconds or _ends_properly(path)
+        )
 
-    def _handle(self, path: Path, sighting: _Sighting, now: datetime) -> None:
-        if (path, sighting) not in self._unfiled:
-            self._unfiled[path, sighting] = self._import(path, now)
-        outcome, report = self._unfiled[path, sighting]
-        if _state(path) == sighting.state:  # Otherwise a newer file has taken its place meanwhile.
+    def _handle(self, path: Path, observed: _FileState, now: datetime) -> None:
+        if (path, observed) not in self._unfiled:
+            self._unfiled[path, observed] = self._import(path, now)
+        outcome, report = self._unfiled[path, observed]
+        if _state(path) == observed.state:  # Otherwise a newer file has taken its place meanwhile.
             target = _free_name(path.parent / outcome, f"{now:%Y%m%dT%H%M%SZ}", path.name)
             target.with_name(f"{target.name}.report.txt").write_text(f"{report}\n", "utf-8", "backslashreplace")
             path.rename(target)
-        del self._unfiled[path, sighting]
+        del self._unfiled[path, observed]
 
     def _import(self, path: Path, now: datetime) -> tuple[str, str]:
         name = os.fsencode(path.name).decode(errors="replace")
         try:
             content = read_bytes(path, MAX_FILE_BYTES)
-            report = import_jobs(self._database, content, name, self._options, by=Author("inbox", now))
+            report = import_jobs(
+                self._database, content, name, self._options, by=Author("inbox", now, role=Role.SUPERVISOR)
+            )
         except (EditError, FileError, RefusedError) as error:
             log.error("Inbox: %s", str(error).partition("\n")[0])
             return "failed", str(error)
@@ -103,8 +110,8 @@ class Inbox:
         except Exception as error:  # One file must not hold up those after it for ever.
             log.exception("Inbox: %s could not be imported", name)
             return "failed", f"{name} is not imported, because of a fault in Dueline: {error!r}"
-        needs_a_look = report.faults or any(change.remark for change in report.changed)
-        log.log(logging.WARNING if needs_a_look else logging.INFO, "Inbox: %s", report.summary())
+        needs_attention = report.faults or report.warnings or any(change.remark for change in report.changed)
+        log.log(logging.WARNING if needs_attention else logging.INFO, "Inbox: %s", report.summary())
         return "done", "\n".join(report.lines())
 
 

@@ -21,7 +21,7 @@ _TIME_COLUMNS = [name for name in JobRecord.model_fields if name.endswith("_at")
 
 
 def read_jobs(session: Session, *conditions: Any) -> dict[str, JobRecord]:
-    """The jobs that meet the conditions on `Job`'s columns, sorted by id."""
+    """Reads the jobs that meet the conditions on `Job`'s columns, sorted by id."""
     rows = read_rows(session, Job, *conditions)
     if not rows:
         return {}
@@ -44,24 +44,29 @@ def read_jobs(session: Session, *conditions: Any) -> dict[str, JobRecord]:
 
 
 def read_jobs_with_status(session: Session, statuses: Iterable[str]) -> dict[str, JobRecord]:
+    """Reads the jobs that have one of these statuses."""
     return read_jobs(session, col(Job.status).in_(list(statuses)))
 
 
 def read_steps(session: Session, order_ids: Iterable[str]) -> dict[str, JobRecord]:
-    """All jobs of these orders."""
-    return read_jobs(session, col(Job.order_id).in_(list(order_ids)))
+    """Reads all jobs of these orders."""
+    return _read_in_batches(session, Job.order_id, order_ids)
 
 
 def read_jobs_named(session: Session, job_ids: Iterable[str]) -> dict[str, JobRecord]:
-    """Those of these jobs that exist."""
+    """Reads those of these jobs that exist."""
+    return _read_in_batches(session, Job.id, job_ids)
+
+
+def _read_in_batches(session: Session, column: Any, values: Iterable[str]) -> dict[str, JobRecord]:
     jobs: dict[str, JobRecord] = {}
-    for batch in in_batches(sorted(job_ids)):
-        jobs |= read_jobs(session, col(Job.id).in_(batch))
+    for batch in in_batches(sorted(set(values) - {None})):
+        jobs |= read_jobs(session, col(column).in_(batch))
     return jobs
 
 
 def read_job(session: Session, job_id: str, *, lock: bool = False) -> JobRecord:
-    """With `lock`, nobody else can change it until the transaction ends."""
+    """Reads one job. With `lock`, nobody else can change it until the transaction ends."""
     if lock:
         session.connection().execute(sa.select(col(Job.id)).where(col(Job.id) == job_id).with_for_update())
     if job := read_jobs(session, col(Job.id) == job_id).get(job_id):
@@ -71,7 +76,7 @@ def read_job(session: Session, job_id: str, *, lock: bool = False) -> JobRecord:
 
 
 def place_bare_dates(row: Row, zone: Callable[[], tzinfo]) -> None:
-    """A date without a time is that day in the plant, and a job that is due on it may end at any time of it."""
+    """Turns a row's dates into times on that day in the plant. A job due on a date may end at any time of it."""
     for column in _TIME_COLUMNS:
         if type(day := row.get(column)) is date:
             try:

@@ -18,6 +18,7 @@ _LISTS: dict[str, type[SQLModel]] = {"durations": JobDuration, "after": JobPrede
 
 
 def insert_jobs(session: Session, jobs: ValuesByJob) -> None:
+    """Adds new jobs with their durations and predecessors."""
     for rows in _with_same_columns(jobs, "id"):
         insert_rows(session, Job, rows)
     # A program that deletes jobs with SQLite's foreign keys off leaves their other rows behind.
@@ -27,6 +28,7 @@ def insert_jobs(session: Session, jobs: ValuesByJob) -> None:
 
 
 def update_jobs(session: Session, jobs: ValuesByJob) -> None:
+    """Sets the given fields of stored jobs, and leaves the others."""
     for rows in _with_same_columns(jobs, "job"):
         session.connection().execute(sa.update(table_of(Job)).where(col(Job.id) == sa.bindparam("job")), rows)
     for key, table in _LISTS.items():
@@ -35,8 +37,9 @@ def update_jobs(session: Session, jobs: ValuesByJob) -> None:
 
 
 def _with_same_columns(jobs: ValuesByJob, id_key: str) -> Iterable[list[dict[str, Any]]]:
-    """The rows for `job`, in lists that one statement each can write."""
-    alike, known = defaultdict(list), set(Job.model_fields)
+    """Groups the rows for `job`, in lists that one statement each can write."""
+    alike = defaultdict(list)
+    known = set(Job.model_fields)
     for name, values in jobs.items():
         if columns := {column: value for column, value in values.items() if column in known}:
             alike[tuple(columns)].append(columns | {id_key: name})

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from dueline.db.files.reading.words import read_header
+from dueline.db.files.reading.headers import read_header
 from dueline.db.tables.jobs import Job
 from dueline.db.tables.plans import DISPATCH_LIST_COLUMNS
 from support import reference

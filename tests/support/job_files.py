@@ -9,10 +9,11 @@ from openpyxl import Workbook
 
 from dueline.config.mapping import ColumnMapping
 from dueline.config.plant import parse_plant
-from dueline.db.commands.change_log import Author
-from dueline.db.files.jobs.job_import import Options, import_jobs, preview_jobs
+from dueline.db.commands.job_imports import import_jobs
+from dueline.db.files.jobs.job_import import Options, preview_jobs, survey_jobs
 from dueline.db.files.plant.plant_import import import_plant
 from dueline.db.queries.jobs import read_jobs
+from support.plants import SUPERVISOR
 
 BERLIN = ZoneInfo("Europe/Berlin")
 PLANT = """
@@ -40,15 +41,19 @@ PLAIN_JOBS = {
 
 
 def load_plant(database, text=PLANT, **options):
-    return import_plant(database, parse_plant(text.encode(), "plant.toml"), "plant.toml", by=Author("test"), **options)
+    return import_plant(database, parse_plant(text.encode(), "plant.toml"), "plant.toml", by=SUPERVISOR, **options)
 
 
 def preview(database, content, mapping=None, **options):
     return preview_jobs(database, *_arguments(content, mapping, options))
 
 
+def survey(database, content, mapping=None, **options):
+    return survey_jobs(database, *_arguments(content, mapping, options))
+
+
 def load(database, content, mapping=None, expect=None, **options):
-    return import_jobs(database, *_arguments(content, mapping, options), by=Author("test"), expect=expect)
+    return import_jobs(database, *_arguments(content, mapping, options), by=SUPERVISOR, expect=expect)
 
 
 def _arguments(content, mapping, options):

@@ -1,24 +1,29 @@
-"""Previews and imports a job file. Both take the same steps, so that a preview shows what the import stores."""
+"""Reads a job file and compares it with the database. A preview and an import both do that, and so they agree."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from sqlmodel import Session
 
 from dueline.config.imports import DateOrder
 from dueline.config.mapping import ColumnMapping
-from dueline.db.commands.change_log import Author, log_change
-from dueline.db.database import Database, lock_jobs
-from dueline.db.errors import ConflictError
-from dueline.db.files.jobs.checks import check_together, near_misses, spread_over_orders
-from dueline.db.files.jobs.job_file import read_job_rows, read_layouts
+from dueline.db.database import Database
+from dueline.db.files.jobs.checks import check_links, check_repeats, near_misses, spread_over_orders
+from dueline.db.files.jobs.contents import describe_holds, describe_work
 from dueline.db.files.jobs.mappings import read_mappings
 from dueline.db.files.jobs.merge import Merge, comparable, merge_job, merge_missing, stated_status
-from dueline.db.files.jobs.rows import JobRow
-from dueline.db.files.jobs.store import Writes, read_job_ids, read_last_set, store
-from dueline.db.files.reading.cells import Known
+from dueline.db.files.jobs.order_steps import keep_step_numbers, release_blocked_steps
+from dueline.db.files.jobs.parsing.job_file import describe_layouts, open_job_file, read_job_rows
+from dueline.db.files.jobs.parsing.job_row import JobRow
+from dueline.db.files.jobs.parsing.places import PlaceReader
+from dueline.db.files.jobs.parsing.sheet_choice import choose_sheets
+from dueline.db.files.jobs.routing_store import read_order_ids
+from dueline.db.files.jobs.routings import Join, join_orders_and_routings
+from dueline.db.files.jobs.store import Writes, read_job_ids, read_last_set
+from dueline.db.files.reading.cells import CellReader, Known
 from dueline.db.files.reading.sheets import OnProgress, no_progress
-from dueline.db.files.report import JobReport, RefusedError
+from dueline.db.files.report import Answer, JobReport, Question, listed
 from dueline.db.queries.jobs import read_jobs_named, read_jobs_with_status
 from dueline.db.queries.plant import read_families, read_machines, read_plant
 from dueline.db.records.jobs import JobRecord
@@ -27,11 +32,20 @@ from dueline.db.tables.jobs import ACTIVE_STATUSES
 
 # Past this many cancellations, a quarter of the open jobs is suspicious; below it, half.
 _FEW_JOBS = 10
+# The options that settle a fault of many cells at once, each with its question and its answers' labels.
+_CONVENTIONS = {
+    "date_order": ("Which comes first in the dates?", {"day-first": "The day", "month-first": "The month"}),
+    "decimal_mark": ("Which is the decimal mark?", {".": "A point: 1,200.5", ",": "A comma: 1.200,5"}),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """`default_date_order` is the setting; `force` passes the guard of `cancel_missing`."""
+    """How to import a job file.
+
+    `default_date_order` is the setting, and `force` passes the guard of `cancel_missing`. With `routings`, a sheet
+    that could hold jobs or routings is taken for routings.
+    """
 
     mapping: ColumnMapping | None = None
     default_date_order: DateOrder | None = None
@@ -39,110 +53,158 @@ class Options:
     cancel_missing: bool = False
     force: bool = False
     overwrite: bool = False
+    routings: bool = False
 
 
 @dataclass
-class _Reading:
-    """A file as read, before it is held against the jobs in the database."""
+class ParsedFile:
+    """A job file as it was read, before it is compared with the stored jobs."""
 
     report: JobReport
     rows: list[JobRow] = field(default_factory=list)
     families: set[str] = field(default_factory=set)
+    unknown_places: Collection[str] = ()
+    lacks_machines: bool = False
     ends_in_mid_line: bool = False
+    is_order_book: bool = True
 
 
 def preview_jobs(
     database: Database, content: bytes, file_name: str, options: Options, on_progress: OnProgress = no_progress
 ) -> JobReport:
-    reading = _read(database, content, file_name, options, on_progress)
-    if not reading.report.refusal:
-        with database.reading() as session:
-            _compare(session, reading, options)
-    return reading.report
+    """Reports what an import would do, and stores nothing."""
+    return _preview(database, parse_file(database, content, file_name, options, on_progress), options)
 
 
-def import_jobs(
-    database: Database,
-    content: bytes,
-    file_name: str,
-    options: Options,
-    *,
-    by: Author,
-    expect: str | None = None,
-    on_progress: OnProgress = no_progress,
+def survey_jobs(
+    database: Database, content: bytes, file_name: str, options: Options, on_progress: OnProgress = no_progress
 ) -> JobReport:
-    """All or nothing. `expect` is the fingerprint of a preview that the user has agreed to."""
-    reading = _read(database, content, file_name, options, on_progress)
-    report = reading.report
-    if report.refusal:
-        raise RefusedError(report)
-    with database.writing() as session:
-        lock_jobs(session)
-        on_progress("Comparing", 0)
-        writes = _compare(session, reading, options)
-        if report.refusal:
-            raise RefusedError(report)
-        if expect and expect != report.fingerprint:
-            raise ConflictError("The jobs have changed since the preview, so nothing was imported. Look at it again.")
-        store(session, writes, on_progress)
-        report.stored = True
-        if report.added or report.changed:
-            log_change(session, by, "import", f"Imported {report.summary().removesuffix('.')}")
-    return report
+    """Reports what an import would do once the report's `new_work_centres` exist. The plant may be empty."""
+    return _preview(database, parse_file(database, content, file_name, options, on_progress, survey=True), options)
 
 
-def _read(database: Database, content: bytes, file_name: str, options: Options, on_progress: OnProgress) -> _Reading:
-    """The slow part, which holds no lock."""
+def _preview(database: Database, file: ParsedFile, options: Options) -> JobReport:
+    if not file.report.refusal:
+        with database.reading() as session:
+            compare_file(session, file, options)
+    return file.report
+
+
+def parse_file(
+    database: Database, content: bytes, file_name: str, options: Options, on_progress: OnProgress, survey: bool = False
+) -> ParsedFile:
+    """Reads the file, which is the slow part of an import and holds no lock."""
     with database.reading() as session:
-        saved, machines, families = read_mappings(session), read_machines(session), set(read_families(session))
+        saved = read_mappings(session)
+        machines = read_machines(session)
+        families = set(read_families(session))
+        orders = set(read_order_ids(session))
+        groups = machine_groups(machines)
         names = {name: machine.name for name, machine in machines.items()}
-        known = Known(read_plant(session).zone, names, set(machine_groups(machines)), read_job_ids(session))
+        known = Known(read_plant(session).zone, names, set(groups), read_job_ids(session))
     for machine in machines.values():
         families.update(machine.setup_times, *machine.setup_times.values())
-    report = JobReport(file_name, known.zone)
-    layouts = read_layouts(content, options.mapping or ColumnMapping(), saved, report, on_progress)
+    report = JobReport(file_name, known.zone, skips_bad_rows=options.skip_bad_rows)
+    sheets, mapping = open_job_file(content, options.mapping or ColumnMapping(), saved, report, on_progress)
+    cells = CellReader(known, mapping, options.default_date_order)
+    layouts = choose_sheets(sheets, cells, orders, options.routings, report)
+    describe_layouts(layouts, mapping, report)
     if report.faults:
         report.refusal = "its columns are not clear."
-        return _Reading(report)
-    if not machines:
-        report.refusal = "the plant has no machines yet. Add them first, with a plant file or on the Plant page."
-        return _Reading(report)
-    rows = read_job_rows(layouts, known, options.default_date_order, report, on_progress)
-    return _Reading(report, rows, families, any(layout.sheet.ends_in_mid_line for layout in layouts))
+        return ParsedFile(report)
+    group_of = {
+        name: each.machine_group for name, each in machines.items() if each.stands_for_group and each.machine_group
+    }
+    places = PlaceReader(cells, groups, group_of, accept_unknown=survey or not machines)
+    rows = read_job_rows(layouts, cells, places, report, on_progress)
+    check_repeats(rows)
+    return ParsedFile(
+        report,
+        rows,
+        families,
+        places.unknown,
+        lacks_machines=not (machines or survey),
+        ends_in_mid_line=any(layout.sheet.ends_in_mid_line for layout in layouts),
+        is_order_book=any(layout.content != "routings" for layout in layouts),
+    )
 
 
-def _compare(session: Session, reading: _Reading, options: Options) -> Writes:
-    report, rows = reading.report, reading.rows
+def compare_file(session: Session, file: ParsedFile, options: Options) -> tuple[Writes, Join]:
+    """Works out what the file adds and changes, and completes its report. Nothing is to be stored after a refusal."""
+    report = file.report
+    cancel_missing = options.cancel_missing and file.is_order_book
+    join = join_orders_and_routings(session, file.rows, cancel_missing, report)
+    rows = join.jobs
+    others = [row for row in file.rows if row.content != "jobs"]
     existing = read_jobs_with_status(session, ACTIVE_STATUSES)
     named = {name for row in rows for name in (row.id, *row.values.get("after", ()))}
     existing |= read_jobs_named(session, named - existing.keys())
-    check_together(rows, existing)
+    if others:
+        check_repeats([row for row in rows if not row.faults])
+    keep_step_numbers(rows, existing)
+    release_blocked_steps(rows, existing, report)
+    check_links(rows, existing)
     if options.skip_bad_rows:
         spread_over_orders(rows)
-    report.faults = [fault for row in rows for fault in row.faults]
-    report.notes += near_misses(rows, existing, reading.families)
+    report.faults = list(dict.fromkeys(fault for row in (*others, *rows) for fault in row.faults))
+    report.notes += near_misses(rows, existing, file.families)
+    describe_work([*rows, *others], file.unknown_places, read_plant(session), report)
+    report.refusal = _refusal(file, any(not row.faults for row in (*rows, *others)), options)
+    if report.refusal:
+        return Writes(), Join()
+
     good = [row for row in rows if not row.faults]
-    if report.faults and not (options.skip_bad_rows and good):
-        count, remedy = len(report.faults), " --skip-bad-rows imports the other rows." if good else ""
-        report.refusal = f"it has {count:,} fault{'s' if count > 1 else ''}, and nothing was changed.{remedy}"
-        return Writes()
-    writes, last_set = Writes(added=report.added), read_last_set(session, existing)
+    writes = Writes(added=report.added)
+    last_set = read_last_set(session, existing)
     for row in good:
         if job := existing.get(row.id):
             merge = merge_job(job, row.values, last_set(row.id), options.overwrite)
             _record(merge, writes, report)
             report.unchanged += not merge.changes
         else:
-            writes.added[row.id] = values = row.values | {"status": stated_status(row.values) or "open"}
+            # A finished step may come without a duration.
+            values = {"duration_minutes": 1} | row.values | {"status": stated_status(row.values) or "open"}
+            writes.added[row.id] = values
             writes.last_set[row.id] = {name: comparable(value) for name, value in values.items()}
-    if options.cancel_missing:
-        listed = {row.id for row in rows}
-        for name, job in existing.items():
-            if job.status in ACTIVE_STATUSES and name not in listed:
-                _record(merge_missing(job, last_set(name)), writes, report)
-                report.cancelled += job.status != "running"
-        report.refusal = None if options.force else _doubt_about_cancelling(reading, existing)
-    return writes
+    missing = dict.fromkeys(join.obsolete, "the routing")
+    if cancel_missing:
+        present = {row.id for row in rows}
+        skipped_orders = {row.id for row in others if row.faults}
+        unlisted = (
+            name for name, job in existing.items() if name not in present and job.order_id not in skipped_orders
+        )
+        missing = dict.fromkeys(unlisted, "the file") | missing
+    for name, source in missing.items():
+        if (job := existing.get(name)) and job.status in ACTIVE_STATUSES:
+            _record(merge_missing(job, last_set(name), source), writes, report)
+            report.cancelled += job.status != "running"
+    if cancel_missing and not options.force and "the file" in missing.values():
+        report.refusal = _doubt_about_cancelling(file, existing)
+    describe_holds(good, existing, writes, report)
+    return writes, join
+
+
+def _refusal(file: ParsedFile, has_good_rows: bool, options: Options) -> str | None:
+    report = file.report
+    names = listed([centre.name for centre in report.new_work_centres])
+    if file.lacks_machines and report.new_work_centres:
+        return (
+            f"the plant has no machines yet, and the file names {names}. "
+            "--create-work-centres adds them; or import a plant file first."
+        )
+    if report.faults and not (options.skip_bad_rows and has_good_rows):
+        for option, (text, labels) in _CONVENTIONS.items():
+            if any(f"--{option.replace('_', '-')}" in fault.message for fault in report.faults):
+                answers = tuple(Answer.of(label, **{option: value}) for value, label in labels.items())
+                report.questions.append(Question(text, answers))
+        count = len(report.faults)
+        remedies = [" --skip-bad-rows imports the other rows."] if has_good_rows else []
+        if any("is an unknown" in fault.message for fault in report.faults) and report.new_work_centres:
+            remedies.append(" --create-work-centres adds the work centres that the plant lacks.")
+        return f"it has {count:,} fault{'s' if count > 1 else ''}, and nothing was changed.{''.join(remedies)}"
+    if report.questions:
+        return "a question about it is open, and nothing was changed."
+    return None
 
 
 def _record(merge: Merge, writes: Writes, report: JobReport) -> None:
@@ -154,18 +216,27 @@ def _record(merge: Merge, writes: Writes, report: JobReport) -> None:
         writes.last_set[merge.job.id] = merge.last_set
 
 
-def _doubt_about_cancelling(reading: _Reading, existing: Mapping[str, JobRecord]) -> str | None:
-    missing, waiting = reading.report.cancelled, sum(job.status in ("open", "held") for job in existing.values())
+def _doubt_about_cancelling(file: ParsedFile, existing: Mapping[str, JobRecord]) -> str | None:
+    missing = file.report.cancelled
+    waiting = sum(job.status in ("open", "held") for job in existing.values())
     if not missing:
         return None
-    if not reading.rows:
+    if not file.rows:
         doubt = "it holds no jobs"
-    elif reading.ends_in_mid_line:
+    elif file.ends_in_mid_line:
         doubt = "its last line is not ended, so it may be cut off"
-    elif not all(row.id for row in reading.rows):
+    elif not all(row.id for row in file.rows):
         doubt = "a skipped row has no id"
     elif missing > waiting / (2 if missing <= _FEW_JOBS else 4):
         doubt = "it may be cut off or filtered"
     else:
         return None
     return f"{doubt}, and {missing:,} of {waiting:,} open jobs would be cancelled. If that is right, add --force."
+
+
+def __getattr__(name: str) -> Any:  # MOVED
+    if name != "import_jobs":
+        raise AttributeError(name)
+    from importlib import import_module
+
+    return import_module("dueline.db.commands.job_imports").import_jobs

@@ -1,4 +1,4 @@
-"""Who wins where a job file and the database differ. docs/plant-data.md has the rules as a table.
+"""Decides who wins where a job file and the database differ. docs/job-files.md has the rules as a table.
 
 For each job, the database remembers the value that a file last set in each field. A file that brings that value
 again has nothing new to say, so an edit made since then stays.
@@ -13,6 +13,7 @@ from dueline.db.files.report import EDITED_SINCE, REPLACES_EDIT, Difference
 from dueline.db.records.jobs import JobRecord
 
 _PLACE = ("machine_id", "machine_group")
+_DESCRIPTIVE = ("part", "description", "customer", "quantity", "priority")
 _FROM_THE_FLOOR = ("started_at", "finished_at", "done_minutes")
 # Remembered with a job that was cancelled because a file lacked it: the status to restore when it is back.
 _BEFORE_MISSING = "status_before_missing"
@@ -34,16 +35,18 @@ class Merge:
         self.last_set = dict(self.remembered)
 
     def take(self, name: str, new: Any, remark: str = "") -> None:
+        """Lets the file's value win."""
         self.changes[name] = new
         self.changed.append(Difference(self.job.id, name, getattr(self.job, name), new, remark))
         self.last_set[name] = comparable(new)
 
     def keep(self, name: str, new: Any, reason: str) -> None:
+        """Lets the stored value win, for a reason that the report gives."""
         self.kept.append(Difference(self.job.id, name, getattr(self.job, name), new, reason))
 
 
 def comparable(value: Any) -> Any:
-    """As JSON holds it, and no finer than a job file does."""
+    """Returns a value as JSON holds it, and no finer than a job file does."""
     if isinstance(value, datetime):
         return int(value.timestamp())
     if isinstance(value, float):
@@ -54,12 +57,15 @@ def comparable(value: Any) -> Any:
 
 
 def stated_status(values: dict[str, Any]) -> str | None:
+    """Returns the status that a row gives, or that its start or finish implies."""
     implied = "done" if values.get("finished_at") else "running" if values.get("started_at") else None
     return values.get("status") or implied
 
 
 def merge_job(job: JobRecord, values: dict[str, Any], last_set: dict[str, Any], overwrite: bool) -> Merge:
+    """Decides for each of a row's values whether it replaces the stored one."""
     merge = Merge(job, last_set)
+    values = _with_old_place_cleared(job, values)
     _merge_status(merge, stated_status(values), overwrite)
     for name, new in values.items():
         is_settled = new == getattr(job, name) and name in last_set and name not in job.unreadable
@@ -76,19 +82,27 @@ def merge_job(job: JobRecord, values: dict[str, Any], last_set: dict[str, Any], 
     return merge
 
 
-def merge_missing(job: JobRecord, last_set: dict[str, Any]) -> Merge:
-    """For an unfinished job that the whole order book lacks."""
+def merge_missing(job: JobRecord, last_set: dict[str, Any], source: str) -> Merge:
+    """Cancels an unfinished job that its `source` lacks, which is "the file" or "the routing"."""
     merge = Merge(job, last_set)
     if job.status == "running":
-        merge.keep("status", "cancelled", "it is not in the file, but the floor has started it")
+        merge.keep("status", "cancelled", f"it is not in {source}, but the floor has started it")
     else:
         merge.last_set[_BEFORE_MISSING] = [job.status, last_set.get("status")]
-        merge.take("status", "cancelled", f"it is {'pinned, but ' if job.pinned_at else ''}not in the file")
+        merge.take("status", "cancelled", f"it is {'pinned, but ' if job.pinned_at else ''}not in {source}")
     return merge
 
 
+def _with_old_place_cleared(job: JobRecord, values: dict[str, Any]) -> dict[str, Any]:
+    """A row that names a machine or a group ends a list of machines, or a stay outside, that it does not mention."""
+    if job.machine_id or job.machine_group or not any(values.get(name) for name in (*_PLACE, "durations", "outside")):
+        return values
+    return {"durations": {}, "outside": False} | values
+
+
 def _merge_status(merge: Merge, new: str | None, overwrite: bool) -> None:
-    old, last = merge.job.status, merge.last_set.get("status")
+    old = merge.job.status
+    last = merge.last_set.get("status")
     if (before := merge.last_set.get(_BEFORE_MISSING)) and new != "cancelled":
         del merge.last_set[_BEFORE_MISSING]
         if old == "cancelled":
@@ -111,7 +125,9 @@ def _merge_status(merge: Merge, new: str | None, overwrite: bool) -> None:
 
 
 def _merge_field(merge: Merge, name: str, new: Any, overwrite: bool) -> None:
-    job, offered, last = merge.job, comparable(new), merge.last_set.get(name, _NEVER_SET)
+    job = merge.job
+    offered = comparable(new)
+    last = merge.last_set.get(name, _NEVER_SET)
     held = comparable(getattr(job, name))
     if name in job.unreadable:
         merge.take(name, new, "the stored value was unreadable")
@@ -127,18 +143,18 @@ def _merge_field(merge: Merge, name: str, new: Any, overwrite: bool) -> None:
 
 
 def _protection(merge: Merge, name: str, new: Any, overwrite: bool) -> str | None:
-    """Why no file may change this field now, if so."""
+    """Says why no file may change this field now, if so."""
     job = merge.job
     if name == "pinned_at":
         return "pins are the supervisor's"
     if name in ("started_at", "finished_at"):
         begun = merge.changes.get("status", job.status) in (("running", "done") if name == "started_at" else ("done",))
         return None if begun and not getattr(job, name) else "the floor's reports decide"
-    if job.status == "done":
+    if job.status == "done" and not (name in _DESCRIPTIVE and getattr(job, name) is None):
         return "the floor has finished it"
     if name == "done_minutes" and new < job.done_minutes:
         return "the floor's reports decide"
-    if name in _PLACE and job.status == "running":
+    if name in (*_PLACE, "outside") and job.status == "running":
         return "the floor has started it"
     if name in _PLACE and job.pinned_at and not overwrite:
         return "it is pinned; --overwrite takes the file's value"

@@ -17,7 +17,7 @@ from dueline.db.writers.jobs import insert_jobs, update_jobs
 
 @dataclass
 class Writes:
-    """Values by job id, under the names of `JobRecord`."""
+    """What an import writes: values by job id, under the names of `JobRecord`."""
 
     added: dict[str, dict[str, Any]] = field(default_factory=dict)
     changed: dict[str, dict[str, Any]] = field(default_factory=dict)
@@ -25,11 +25,12 @@ class Writes:
 
 
 def read_job_ids(session: Session) -> set[str]:
+    """Reads the ids of all jobs, finished ones too."""
     return set(session.connection().scalars(sa.select(sa.cast(col(Job.id), sa.Text))))
 
 
 def read_last_set(session: Session, job_ids: Iterable[str]) -> Callable[[str], dict[str, Any]]:
-    """What files last set in one of these jobs. It stays text until it is asked for, to save memory."""
+    """Returns a lookup of what files last set in these jobs. It parses only what is asked for, to save memory."""
     query = sa.select(col(ImportedJob.job_id), sa.cast(col(ImportedJob.last_set), sa.Text).label("text"))
     texts = {
         row.job_id: row.text
@@ -40,6 +41,7 @@ def read_last_set(session: Session, job_ids: Iterable[str]) -> Callable[[str], d
 
 
 def store(session: Session, writes: Writes, on_progress: OnProgress) -> None:
+    """Writes the jobs, and the values that the file set in them."""
     on_progress("Storing", 0)
     insert_jobs(session, writes.added)
     update_jobs(session, writes.changed)

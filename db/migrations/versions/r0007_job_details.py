@@ -18,11 +18,13 @@ def upgrade() -> None:
     op.create_table(
         "routing_step",
         sa.Column("part", sa.String(), primary_key=True),
+        sa.Column("order_id", sa.String(), primary_key=True),
         sa.Column("step", sa.Integer(), primary_key=True, autoincrement=False),
         sa.Column("content", sa.JSON(), nullable=False),
     )
     op.create_table(
         "routed_order",
         sa.Column("order_id", sa.String(), primary_key=True),
+        sa.Column("is_waiting", sa.Boolean(), nullable=False),
         sa.Column("content", sa.JSON(), nullable=False),
     )

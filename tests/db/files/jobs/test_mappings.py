@@ -3,8 +3,10 @@ import pytest
 from dueline.config.errors import DuelineError
 from dueline.config.mapping import ColumnMapping
 from dueline.config.toml_file import parse_model
-from dueline.db.files.jobs.mappings import delete_mapping, read_mappings, save_mapping
+from dueline.db.commands.job_imports import delete_mapping, save_mapping
+from dueline.db.files.jobs.mappings import read_mappings
 from support.job_files import PLAIN, PLAIN_JOBS, berlin, essentials, load_plant, preview
+from support.plants import SUPERVISOR
 
 EXPORT = """Head_Num,Op_Seq,Cell,Op_SetHrs,Op_ProdHrs,Op_Due,Op_Closed
 810,10,700,0.25,1.00,4/2/2027 4:00 PM,False
@@ -31,7 +33,7 @@ JOBS = {
 
 def save(database, name, mapping):
     with database.writing() as session:
-        save_mapping(session, name, ColumnMapping.model_validate(mapping))
+        save_mapping(session, name, ColumnMapping.model_validate(mapping), by=SUPERVISOR)
 
 
 def test_joined_ids_added_hours_and_the_files_own_words(empty_shop):
@@ -61,7 +63,7 @@ def test_a_saved_mapping_is_used_for_the_files_that_it_fits(database):
         "2027-02-04 16:00"
     )
     with database.writing() as session:
-        delete_mapping(session, "erp")
+        delete_mapping(session, "erp", by=SUPERVISOR)
         assert read_mappings(session) == {}
 
 

@@ -5,12 +5,11 @@ A row counts as a job unless it is plainly something else, so that a job with ga
 
 import re
 
-from dueline.db.files.jobs.layout import PLACE_FIELDS, Layout
+from dueline.db.files.jobs.parsing.layout import PLACE_FIELDS, RUN_FIELDS, Layout
 from dueline.db.files.reading.cells import CellReader
+from dueline.db.files.reading.vocabulary import TOTAL_WORDS
 
-_TOTAL_WORD = (
-    r"(?:(?:sub|grand)[- ]?)?totals?|sum|(?:zwischen|gesamt|end)?summen?|(?:ins)?gesamt|(?:gesamt|teil)?ergebnis"
-)
+_TOTAL_WORD = "|".join("[- ]?".join(map(re.escape, word.split())) for word in sorted(TOTAL_WORDS, reverse=True))
 _TOTAL = re.compile(rf"(?:^|\s)(?:{_TOTAL_WORD})(?:$|[\s:(])", re.IGNORECASE)
 _FOOTER = re.compile(
     r"#(?:\s|$)|(?:page|seite|printed|gedruckt|exported|exportiert|generated|created|erstellt|stand)[\s:]"
@@ -21,7 +20,13 @@ _COUNT = re.compile(r" \([0-9]+\)$")
 _LIKE_AN_ID = re.compile(r"[^\s:]*[0-9][^\s:]*")
 
 
+def mentions_total(cell: str) -> bool:
+    """Tells whether a cell has a word such as "Total" or "Summe" in it."""
+    return bool(_TOTAL.search(cell))
+
+
 def why_no_job(number: int, layout: Layout, reader: CellReader) -> str | None:
+    """Says why a row is passed over, or returns None if it is meant as a job, an order or a routing's step."""
     if number < layout.header_row:
         return "stands above the header"
     if number == layout.units_row:
@@ -40,8 +45,15 @@ def why_no_job(number: int, layout: Layout, reader: CellReader) -> str | None:
     if all(column.cell(row) == column.title for column in columns):
         return "repeats the header"
     label, *others = filter(None, row)
-    if any(_TOTAL.search(cell) for cell in (label, job, place)):
+    # A description or a customer in the first column may have any word in it.
+    is_described = job and label in layout.cells(row, "description", "customer", "part")
+    if any(map(mentions_total, (job, place) if is_described else (label, job, place))):
         return "is a total"
+    is_step = any(layout.cells(row, "step", *PLACE_FIELDS, *RUN_FIELDS))
+    if any(layout.cells(row, "component")) and not is_step and not (job and layout.content == "orders"):
+        return "only names a component"
+    if job and others and any(layout.cells(row, "part", "supplier", "lead_time")) and not _COUNT.search(job):
+        return None
     if _FOOTER.match(label) or re.fullmatch(r"[-=_*+\s]+", "".join(row)):
         return "is a heading or a footer"
     if not any(column.cell(row) for column in columns):

@@ -1,12 +1,12 @@
 import pytest
 
-from dueline.db.commands.change_log import Author, data_version
 from dueline.db.commands.job_edits import edit_job, pin_job
 from dueline.db.commands.reports import cancel_job, finish_job, hold_job, release_job, start_job
 from dueline.db.errors import ConflictError
 from dueline.db.files.report import EDITED_SINCE, REPLACES_EDIT, RefusedError
+from dueline.db.queries.changes import data_version
 from support.job_files import PLAIN, berlin, load, load_plant, preview, stored
-from support.plants import sql
+from support.plants import SUPERVISOR, sql
 
 
 def row(status="open", machine="SAW", duration=60, due="2027-04-02 16:00"):
@@ -19,7 +19,7 @@ def book(*names):
 
 def act(database, action, *arguments, job="A"):
     with database.writing() as session:
-        action(session, job, *arguments, by=Author("supervisor"))
+        action(session, job, *arguments, by=SUPERVISOR)
 
 
 def version(database):

@@ -50,7 +50,7 @@ def test_all_faults_are_listed_and_nothing_is_stored(shop):
         *((3, column) for column in ("duration", "machine", "due")),
         *((row, "id") for row in (5, 6)),
     ]
-    assert "row 6, column 'id': 'B' is repeated: row 5 has the same id" in str(caught.value)
+    assert "row 5, column 'id': 'B' is repeated: row 6 has the same id" in str(caught.value)
     assert stored(shop) == {}
 
 
@@ -88,8 +88,8 @@ def test_what_settles_day_and_month(empty_shop, other, options, meant):
     ("header", "message"),
     [
         ("id,machine,due", "no column is read as the job's duration"),
-        ("id,machine,duration (shifts)", "no column is read as the job's duration"),
-        ("id,machine,Laufzeit (min/Stk)", "no column is read as the job's duration"),
+        ("id,machine,duration (shifts)", "Its header says 'shifts'"),
+        ("id,machine,Laufzeit (min/Stk)", "needs the job's quantity"),
         ("id,machine,duration,due,due", "could both be the due"),
         ("id,machine,Setup time,Run time,Qty", "could be the time for the job or for one piece"),
     ],
@@ -97,7 +97,7 @@ def test_what_settles_day_and_month(empty_shop, other, options, meant):
 def test_unclear_headers_are_refused_even_when_skipping(empty_shop, header, message):
     report = preview(empty_shop, f"{header}\nA,SAW,5\n", skip_bad_rows=True)
     assert report.refusal
-    assert message in str(report.faults[0])
+    assert message in str([*report.faults, *report.questions][0])
     assert (report.headers, report.first_rows[0][:3]) == (header.split(","), ["A", "SAW", "5"])
 
 
@@ -148,7 +148,7 @@ def test_a_fault_that_many_rows_share_is_told_once(empty_shop):
     report = preview(empty_shop, "id,machine,duration,due\n" + "".join(f"J{n},OVEN,5,\n" for n in range(15)))
     [line] = [line for line in report.lines() if "OVEN" in line]
     assert line.startswith("row 2,")
-    assert line.endswith("(also in rows 3, 4, 5, 6, 7, 8, 9, 10, 11, 12 and 4 more)")
+    assert line.endswith("15 rows in all (also in rows 3, 4, 5, 6, 7, 8, 9, 10, 11, 12 and 4 more)")
 
 
 def test_jobs_before_any_machine_get_one_line(sqlite_database):

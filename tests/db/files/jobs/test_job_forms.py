@@ -89,11 +89,9 @@ def test_each_form_gives_the_same_jobs(empty_shop, form):
 
 
 def test_what_is_ignored_or_inferred_is_named(empty_shop):
-    text = lines("Week 11", f"{HEADER},Customer,", f"{ROWS[0]},Acme,x", "Summe,,75,,,,").replace(
-        "2027-03-18", "3/18/27"
-    )
+    text = lines("Week 11", f"{HEADER},Planner,", f"{ROWS[0]},Acme,x", "Summe,,75,,,,").replace("2027-03-18", "3/18/27")
     report = preview(empty_shop, text.encode("cp1252"))
-    assert report.ignored_columns == ["Customer", "column 7"]
+    assert report.ignored_columns == ["Planner", "column 7"]
     assert list(map(str, report.ignored_rows)) == [
         "row 1: 'Week 11' stands above the header",
         "row 4: 'Summe' is a total",
@@ -138,7 +136,8 @@ def test_an_order_and_a_step_make_the_id(empty_shop, header):
 
 def test_descriptions_are_not_taken_for_ids_steps_or_units(empty_shop):
     report = preview(empty_shop, "Order,Job name,Operation,Unit,machine,duration\n500,Frame,Cutting,pcs,SAW,5\n")
-    assert (list(report.added), report.ignored_columns) == (["500"], ["Job name", "Operation", "Unit"])
+    assert (list(report.added), report.ignored_columns) == (["500"], ["Job name", "Unit"])
+    assert report.added["500"]["description"] == "Cutting"
 
 
 def test_predecessors_and_durations_for_each_machine(empty_shop):

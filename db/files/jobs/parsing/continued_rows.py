@@ -1,0 +1,50 @@
+"""Fills in an order, or a routing's part, that a file names on its first row only."""
+
+from dueline.config.job_fields import JOB_FIELDS
+from dueline.db.files.jobs.parsing.layout import Column, Layout
+from dueline.db.files.jobs.parsing.other_rows import mentions_total
+
+_ORDER_FIELDS = [name for name, field in JOB_FIELDS.items() if field.of_order]
+
+
+def fill_down(layout: Layout) -> None:
+    """Copies the order's cells into each row that goes on with it, and notes that in the report."""
+    key = _key_column(layout)
+    if not key:
+        return
+    shared = list(dict.fromkeys([key, *layout.columns_of(*_ORDER_FIELDS)]))
+    above: list[str] = []
+    filled = []
+    for number, row in layout.body.items():
+        if not key.cell(row) and key.cell(above) and _continues(layout, key, number, above):
+            row += [""] * (len(layout.titles) - len(row))
+            for column in shared:
+                row[column.position] = column.cell(row) or column.cell(above)
+            filled.append(number)
+        if any(layout.cells(row, "machine", "group", "step")) or key.cell(row):
+            above = [] if not key.cell(row) or mentions_total(key.cell(row)) else row
+    if filled:
+        rows = f"row {filled[0]}" + (f" and {len(filled) - 1:,} more" if filled[1:] else "")
+        layout.notes.append(f"An empty {key.title!r} is read as that of the row above, in {rows}.")
+
+
+def _key_column(layout: Layout) -> Column | None:
+    if layout.content == "routings" and not layout.has("order"):
+        return next(iter(layout.columns_of("part")), None)
+    numbers = [column for column in layout.columns_of("id") if "order" in column.header.also]
+    return next(iter(layout.columns_of("order") or numbers), None)
+
+
+def _continues(layout: Layout, key: Column, number: int, above: list[str]) -> bool:
+    row = layout.body[number]
+    if layout.has("step"):
+        step = layout.cells(row, "step")[0]
+        earlier = layout.cells(above, "step")[0] or "0"
+        return step.isdecimal() and earlier.isdecimal() and float(step) > float(earlier)
+    has_own_id = any(column != key for column in layout.columns_of("id"))
+    if has_own_id or number - 1 not in layout.body or any(layout.cells(row, *_ORDER_FIELDS)):
+        return False
+    # A subtotal also lacks the order, but it repeats the machine above it and names no operation.
+    place = "".join(layout.cells(row, "machine", "group"))
+    is_other_place = place != "".join(layout.cells(above, "machine", "group"))
+    return bool(place) and not mentions_total(place) and (is_other_place or any(layout.cells(row, "description")))

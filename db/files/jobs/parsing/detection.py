@@ -1,0 +1,176 @@
+"""Gives each field its column: the one that the mapping names, or else the likeliest by its header and its values."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection
+from itertools import zip_longest
+
+from dueline.config.durations import unit_minutes
+from dueline.config.job_fields import JOB_FIELDS
+from dueline.config.mapping import ColumnMapping
+from dueline.config.toml_file import suggest
+from dueline.db.files.jobs.parsing.layout import (
+    MAP_IT,
+    PLACE_FIELDS,
+    Column,
+    Layout,
+    find_header,
+    mapped_titles,
+    title_key,
+)
+from dueline.db.files.reading.cells import CellReader
+from dueline.db.files.reading.headers import Header, is_unit, read_header
+from dueline.db.files.reading.sheets import Sheet
+from dueline.db.files.reading.vocabulary import TRUTH_OF, fold
+
+Candidates = dict[str, list[Column]]
+"""For each field that the mapping leaves open, the columns that could hold it, the likeliest first."""
+
+# Reading the wrong one of two such columns changes no plan, so a tie is not worth a refusal.
+_DESCRIPTIVE_FIELDS = ("part", "description", "customer", "supplier", "component")
+_FIELD_OF_COLUMN = {fold(field.column): name for name, field in JOB_FIELDS.items() if field.column}
+_STEP_NUMBER = re.compile(r"[0-9]+(?:[.,]0)?")
+
+
+def detect_columns(
+    sheet: Sheet, mapping: ColumnMapping, elsewhere: Collection[str], cells: CellReader
+) -> tuple[Layout, Candidates]:
+    """Finds a sheet's header and columns. A mapped header may be missing if its key is among those `elsewhere`."""
+    header_row = find_header(sheet, mapped_titles(mapping))
+    layout = Layout(sheet, header_row, sheet.rows[header_row])
+    everything = [
+        Column(position, title, _read_header(f"{title} ({unit})" if unit else title))
+        for position, (title, unit) in enumerate(zip_longest(layout.titles, _units_below(layout), fillvalue=""))
+    ]
+    here = set(map(title_key, layout.titles))
+    named = set()
+    for name, titles in mapping.columns.named().items():
+        if not any(title_key(title) in elsewhere and title_key(title) not in here for title in titles):
+            named.add(name)
+            if columns := [column for title in titles for column in _find(title, everything, layout)]:
+                layout.columns[name] = columns
+    taken = layout.positions()
+    free = sorted((column for column in everything if column.position not in taken), key=lambda each: each.header.rank)
+    candidates = _candidates(free, named, layout)
+    if "order" not in named and "order" not in candidates:
+        _take_order_from_ids(candidates, layout)
+    if not {"id", "order"} & {*named, *candidates}:
+        _take_order_from_steps(free, candidates)
+    layout.columns |= {name: columns[:1] for name, columns in candidates.items() if name in JOB_FIELDS}
+    if "due_clock" in candidates and "due" not in named:
+        layout.columns.setdefault("due", []).append(candidates["due_clock"][0])
+    if not layout.has(*PLACE_FIELDS) and "machine" not in named and layout.has("step", "duration"):
+        _find_machine_by_values(free, layout, cells)
+    return layout, candidates
+
+
+def check_ties(layout: Layout, candidates: Candidates) -> None:
+    """Records a fault for each field that is read although two columns that differ could equally hold it."""
+    for name, (best, *others) in candidates.items():
+        if name in _DESCRIPTIVE_FIELDS or name == "due_clock" or best.position not in layout.positions():
+            continue
+        values = layout.sample(best)
+        for other in others:
+            is_copy = values and (other.header.unit, layout.sample(other)) == (best.header.unit, values)
+            if other.header.rank == best.header.rank and not is_copy and other.position not in layout.positions():
+                message = f"this and {other.title!r} could both be the {name}"
+                if _is_needed(name, layout):
+                    layout.add_fault(f"{message}; remove one, {MAP_IT}", best.title)
+                else:
+                    layout.warnings.append(f"{best.title!r} is read, but {message}. A mapping (--mapping) can choose.")
+                break
+
+
+def holds_steps(column: Column, layout: Layout) -> bool:
+    """Tells a column of step numbers from one of operations' names."""
+    return any(_STEP_NUMBER.fullmatch(value) for value in layout.sample(column))
+
+
+def _is_needed(name: str, layout: Layout) -> bool:
+    if name == "quantity":
+        return not layout.has("duration")
+    return name not in ("priority", "lead_time", "remaining_time", "percent_done", "quantity_done")
+
+
+def _read_header(title: str) -> Header:
+    """A column of the table `job` is found under its own name, even before the vocabulary has words for it."""
+    header = read_header(title)
+    return header if header.field else header._replace(field=_FIELD_OF_COLUMN.get(fold(title)))
+
+
+def _units_below(layout: Layout) -> list[str]:
+    """Returns the units of time in a row of units under the header, if there is one."""
+    row = layout.sheet.rows.get(layout.header_row + 1, [])
+    if not row or not all(is_unit(cell) for cell in row if cell):
+        return []
+    layout.units_row = layout.header_row + 1
+    return [cell.strip("()[]") if read_header(f"x ({cell.strip('()[]')})").unit else "" for cell in row]
+
+
+def _find(title: str, columns: list[Column], layout: Layout) -> list[Column]:
+    found = [column for column in columns if column.title == title] or [
+        column for column in columns if fold(column.title) == (fold(title) or None)
+    ]
+    if not found:
+        layout.add_fault(f"the mapping names this column, but the file lacks it{suggest(title, layout.titles)}", title)
+    elif len(found) > 1:
+        layout.add_fault("stands twice in the header; rename one of them", title)
+    return found[:1]
+
+
+def _candidates(columns: list[Column], named: Collection[str], layout: Layout) -> Candidates:
+    candidates = defaultdict(list)
+    for column in columns:
+        if (name := column.header.field) and name not in named and _holds_its_field(column, layout):
+            candidates[name].append(column)
+    # A word that lost its usual field may fill another one that is still open.
+    used = {columns[0].position for columns in candidates.values()}
+    for name in ("description", "component"):
+        if name not in named and name not in candidates:
+            spare = [column for column in columns if name in column.header.also and column.position not in used]
+            if spare := [column for column in spare if not all(map(str.isdigit, layout.sample(column)))]:
+                candidates[name] = spare[:1]
+    return dict(candidates)
+
+
+def _holds_its_field(column: Column, layout: Layout) -> bool:
+    """An "Operation" may be a description rather than a step, and a "Unit" that of a quantity."""
+    header = column.header
+    if header.field == "step" and header.rank:
+        return holds_steps(column, layout)
+    if header.field == "unit" and header.rank:
+        return any(unit_minutes(value) for value in layout.sample(column) if fold(value) != "m")  # Metres, as likely.
+    if header.field == "complete" or (header.field == "outside" and header.rank):
+        return all(fold(value) in TRUTH_OF for value in layout.sample(column))
+    return True
+
+
+def _take_order_from_ids(candidates: Candidates, layout: Layout) -> None:
+    """Beside another id, a work order's number is the order: Job Card JC-1 of Work Order WO-7."""
+    ids = candidates.get("id", [])
+    variety = {column: len(set(layout.sample(column))) for column in ids}
+    for column in reversed(ids if len(ids) > 1 else []):
+        other = ids[1] if column is ids[0] else ids[0]
+        is_wider = variety[column] < variety[other] or column.header.rank > other.header.rank
+        is_number = all(re.search("[0-9]", value) for value in layout.sample(column))
+        if "order" in column.header.also and is_wider and is_number:
+            candidates["order"] = [column]
+            ids.remove(column)
+            return
+
+
+def _take_order_from_steps(columns: list[Column], candidates: Candidates) -> None:
+    """An "OP" is an operation in English, but an order in Portuguese."""
+    if column := next((each for each in columns if each.header.field == "step" and "order" in each.header.also), None):
+        candidates["order"] = [column]
+        if steps := [other for other in candidates.pop("step", ()) if other != column]:
+            candidates["step"] = steps
+
+
+def _find_machine_by_values(columns: list[Column], layout: Layout, cells: CellReader) -> None:
+    """Takes a column in which the plant's machines stand. Business Central calls that column just "No."."""
+    for column in (column for column in columns if column.position not in layout.positions()):
+        values = layout.sample(column)
+        if values and (all(map(cells.knows_place, values)) or (fold(column.title) == "no" and layout.has("step"))):
+            layout.columns["machine"] = [column]
+            return

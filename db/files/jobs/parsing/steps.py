@@ -1,0 +1,117 @@
+"""Makes the rows of a file into the steps of orders: one row for each, in a known sequence."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from dueline.db.files.jobs.parsing.id_columns import operation_column
+from dueline.db.files.jobs.parsing.job_row import JobRow
+from dueline.db.files.report import JobReport, listed
+
+STEP_SPACING = 10
+# In a row for each component, these may be the component's.
+_COMPONENT_VALUES = ("part", "description", "quantity")
+_ENDS_IN_STEP = re.compile(r"(.*[0-9].*?)[-/._ ]+(?:op ?)?([0-9]{1,4})", re.IGNORECASE)
+_MOST_STEPS = 30
+
+
+def without_repeats(rows: list[JobRow], report: JobReport) -> list[JobRow]:
+    """Keeps one of the rows that have one id and agree in all that is read, such as a row for each component."""
+    first: dict[tuple[str, str], JobRow] = {}
+    visits: Counter[str] = Counter()
+    kept: list[JobRow] = []
+    for row in rows:
+        earlier = first.setdefault((row.content, row.id), row) if row.id else row
+        if earlier is not row and earlier.layout is row.layout:
+            if operation_column(row.layout):
+                # Such an id names the machine, to which an order may come back.
+                if _agree(kept[-1], row):
+                    continue
+                visits[row.id] += 1
+                row.id = f"{row.id}-{visits[row.id] + 1}"
+            elif _agree(earlier, row):
+                continue
+        kept.append(row)
+    if repeats := len(rows) - len(kept):
+        report.notes.append(f"Rows that agree in all that is read are one job. Repeats passed over: {repeats:,}.")
+    return kept
+
+
+def link_by_position(rows: list[JobRow], report: JobReport) -> None:
+    """Numbers the steps of each order or routing whose sheet has no step numbers, in the sequence of their rows."""
+    groups = defaultdict(list)
+    for row in rows:
+        if row.content != "orders" and not row.layout.has("step", "predecessors"):
+            key = row.values.get("order_id") or (row.values.get("part") if row.content == "routings" else None)
+            if key:
+                groups[row.content, key].append(row)
+    linked = []
+    for (content, key), steps in groups.items():
+        if content == "routings" or _look_like_steps(steps):
+            for position, row in enumerate(steps, start=1):
+                row.values["step"] = STEP_SPACING * position
+                row.has_step_by_position = True
+            linked += [key] * (len(steps) > 1)
+    if linked:
+        report.warnings.append(
+            "No column numbers the steps, so each row follows the row above it in its order. "
+            f"Only the row order says so, for {listed(linked)}."
+        )
+
+
+def warn_of_unlinked_steps(rows: list[JobRow], report: JobReport) -> None:
+    """Warns of rows that look like the steps of one order, and would be planned to run at once."""
+    loose = [
+        row
+        for row in rows
+        if row.content == "jobs" and row.id and not (row.values.get("order_id") and row.values.get("step") is not None)
+    ]
+    linked = {name for row in rows if (after := row.values.get("after")) for name in (row.id, *after)}
+    loose = [row for row in loose if row.id not in linked]
+    alike = [row.id for group in _groups_like_orders(loose) for row in group]
+    if alike:
+        report.warnings.append(
+            f"{listed(alike)} look like steps of orders, but are not linked and may run at once. "
+            "If they must follow each other, give the columns 'order' and 'step', or 'predecessors'."
+        )
+
+
+def _agree(first: JobRow, second: JobRow) -> bool:
+    def compared(row: JobRow) -> tuple[Any, ...]:
+        has_components = row.layout.has("component") and row.content != "orders"
+        values = {
+            name: value for name, value in row.values.items() if not (has_components and name in _COMPONENT_VALUES)
+        }
+        return values, row.time, row.machines, [fault.message for fault in row.faults]
+
+    return compared(first) == compared(second)
+
+
+def _look_like_steps(rows: list[JobRow]) -> bool:
+    """Rows for different parts are an order's lines, and like rows for one machine are its lots."""
+    operations = {(*_place(row), row.values.get("description")) for row in rows}
+    return len({row.values.get("part") for row in rows} - {None}) < 2 and len(operations) > 1
+
+
+def _place(row: JobRow) -> tuple[Any, ...]:
+    return row.values.get("machine_id"), row.values.get("machine_group"), row.machines
+
+
+def _groups_like_orders(rows: list[JobRow]) -> Iterator[list[JobRow]]:
+    """Yields rows on several machines that share an order, have step numbers, or have ids such as 4711-10."""
+    groups = defaultdict(list)
+    numbers = defaultdict(list)
+    for row in rows:
+        if order := row.values.get("order_id"):
+            groups["order", order].append(row)
+        elif row.values.get("step") is not None:
+            groups["step", ""].append(row)
+        elif parts := _ENDS_IN_STEP.fullmatch(row.id):
+            groups["id", parts[1]].append(row)
+            numbers[parts[1]].append(parts[2])
+    for (source, key), group in groups.items():
+        # Serial numbers such as WO-2027-001 are no steps.
+        is_serial = source == "id" and any(len(number) > 2 and int(number) % 5 for number in numbers[key])
+        if len(set(map(_place, group))) > 1 and not is_serial and (source != "id" or len(group) <= _MOST_STEPS):
+            yield group
