@@ -1,4 +1,4 @@
-"""Reads a TOML file into a pydantic model, and words its faults for the person who typed it."""
+"""Reads a TOML file into a pydantic model, and explains its faults to the person who typed it."""
 
 import difflib
 import logging
@@ -41,7 +41,7 @@ def as_list(value: object) -> object:
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
-    """Reads one byte past the limit at most, so that `check_size` refuses a huge file at once."""
+    """Reads a file up to one byte past the limit, so that `check_size` refuses a huge one at once."""
     try:
         with path.open("rb") as file:
             return file.read(limit + 1)
@@ -50,18 +50,20 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def check_size(content: bytes, name: str, limit: int) -> None:
+    """Raises a FileError if the content is larger than the limit."""
     if len(content) > limit:
         raise FileError(f"{name} is larger than the limit of {limit >> 20} MB")
 
 
 def suggest(word: str, known: Collection[str]) -> str:
-    """The end of a message that offers the nearest known word, or nothing."""
+    """Returns the end of a message that offers the nearest known word, or an empty text."""
     spellings = {name.casefold(): name for name in known}
     close = difflib.get_close_matches(word.casefold(), spellings, n=1)
     return f"; did you mean {spellings[close[0]]!r}?" if close else ""
 
 
 def parse_toml(content: bytes, name: str) -> dict[str, Any]:
+    """Decodes and parses a TOML file, or raises a FileError that shows the faulty line."""
     check_size(content, name, MAX_TOML_BYTES)
     text, note = decode(content, name, None, "save the file as UTF-8")
     if note:
@@ -91,7 +93,7 @@ def _show_line(text: str, message: str) -> str:
 
 
 def parse_model(content: bytes, name: str, model: type[ModelT]) -> ModelT:
-    """Raises a FileError that lists every fault."""
+    """Parses a TOML file into the model, or raises a FileError that lists every fault."""
     try:
         return model.model_validate(parse_toml(content, name))
     except ValidationError as error:
@@ -100,11 +102,12 @@ def parse_model(content: bytes, name: str, model: type[ModelT]) -> ModelT:
 
 
 def read_model(path: Path, model: type[ModelT]) -> ModelT:
+    """Reads the TOML file at this path into the model."""
     return parse_model(read_bytes(path, MAX_TOML_BYTES), str(path), model)
 
 
 def describe_faults(error: ValidationError, model: type[BaseModel]) -> Iterator[tuple[list[str], str]]:
-    """Each fault's place, with list items counted from 1, and its message."""
+    """Yields each fault's place, with list items counted from 1, and its message."""
     for fault in error.errors():
         path = list(fault["loc"])
         if fault["type"] == "extra_forbidden":
@@ -113,11 +116,11 @@ def describe_faults(error: ValidationError, model: type[BaseModel]) -> Iterator[
         elif fault["type"] == "missing":
             message = f"the key {path.pop()!r} is missing"
         else:
-            message = _word(fault)
+            message = _message(fault)
         yield [str(step + 1) if isinstance(step, int) else step for step in path], message
 
 
-def _word(fault: ErrorDetails) -> str:
+def _message(fault: ErrorDetails) -> str:
     if fault["type"] == "value_error":
         return fault["msg"].removeprefix("Value error, ")
     message = _PLAIN_WORDS.get(fault["type"]) or fault["msg"].removeprefix("Input ").split(", unable to")[0]
@@ -140,7 +143,7 @@ def _remedy(key: str, path: Sequence[str | int], root: type[BaseModel]) -> str:
 
 
 def _sections(model: type[BaseModel]) -> dict[str, type[BaseModel] | None]:
-    """A model's keys, each with the model that lies under it, if any."""
+    """Returns a model's keys, each with the model that lies under it, if any."""
     return {field.alias or name: _model_in(field.annotation) for name, field in model.model_fields.items()}
 
 

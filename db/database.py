@@ -33,10 +33,10 @@ _FLOOR_LOCK = int.from_bytes(b"dueline1")
 
 
 class Database:
-    """Connects on first use, and checks nothing: `dueline.db.admin.schema.open_database` does.
+    """A connection pool for a SQLite or Postgres database, which may be shared among threads.
 
-    A writer waits `wait_seconds` for another's lock. Without `durable`, SQLite does not wait for the disk, which
-    suits a simulation. The handle may be shared among threads.
+    It connects on first use, and leaves checking the schema to `dueline.db.admin.schema.open_database`. A writer waits
+    `wait_seconds` for another's lock. Without `durable`, SQLite does not wait for the disk, which suits a simulation.
     """
 
     def __init__(self, url: str, *, wait_seconds: float = 30, durable: bool = True) -> None:
@@ -59,7 +59,7 @@ class Database:
             self._writer = self.engine.execution_options(isolation_level="READ COMMITTED")
 
     def __str__(self) -> str:
-        """Where it is, without a password."""
+        """Names the database, without a password."""
         return str(self.path) if self.path else self.url.set(drivername="postgresql", query={}).render_as_string()
 
     def __enter__(self) -> Self:
@@ -69,17 +69,18 @@ class Database:
         self.close()
 
     def close(self) -> None:
+        """Closes all connections."""
         self.engine.dispose()
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
-        """All queries inside see the database as it was at the first of them, and block no writer."""
+        """Opens a read transaction, which sees the database as it was at its first query, and blocks no writer."""
         with self.explaining_faults(), Session(self._reader) as session:
             yield session
 
     @contextmanager
     def writing(self) -> Iterator[Session]:
-        """Commits at the end, or rolls back on an exception. Objects stay readable afterwards."""
+        """Opens a write transaction, which commits at the end or rolls back. Objects stay readable afterwards."""
         with self.explaining_faults(), Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
 
@@ -132,7 +133,7 @@ def lock_floor(session: Session) -> None:
 
 
 def lock_jobs(session: Session) -> None:
-    """As `lock_floor`, and nobody else changes any job. Call it first, in a transaction that changes several."""
+    """Locks the floor and all jobs. Call it first, in a transaction that changes several jobs."""
     if session.get_bind().dialect.name == "postgresql":
         # A report locks its job's row and then the floor. Only this order and this mode cannot deadlock with that.
         session.connection().exec_driver_sql("LOCK TABLE job IN EXCLUSIVE MODE")
@@ -140,7 +141,7 @@ def lock_jobs(session: Session) -> None:
 
 
 def sqlite_url(path: Path) -> str:
-    """With the signs escaped that mean something in a URL, such as ? and %."""
+    """Returns the URL of a SQLite file, with signs such as ? and % escaped."""
     return sa.URL.create("sqlite", database=str(path)).render_as_string()
 
 

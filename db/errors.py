@@ -1,4 +1,4 @@
-"""What the database layer raises."""
+"""The errors of the database layer."""
 
 from typing import Self
 
@@ -22,4 +22,5 @@ class ConflictError(EditError):
 
     @classmethod
     def about(cls, subject: str) -> Self:
+        """Returns the error for a conflict over this subject."""
         return cls(f"Someone else has changed {subject} in the meantime. Nothing was saved: look at it again.")

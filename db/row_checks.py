@@ -36,6 +36,7 @@ _TRUTHS = {"1": True, "true": True, "0": False, "false": False}
 
 
 def checked(record: type[RecordT], values: Mapping[str, Any]) -> RecordT:
+    """Validates the values of an edit as a record, or raises an EditError that names each fault."""
     try:
         return record.model_validate(values)
     except ValidationError as error:
@@ -43,7 +44,7 @@ def checked(record: type[RecordT], values: Mapping[str, Any]) -> RecordT:
 
 
 def salvage(record: type[SalvageableT], row: Row, **stand_ins: Any) -> SalvageableT:
-    """The record of a stored row, without its bad values. `stand_ins` replace those that it cannot do without."""
+    """Builds the record of a stored row, without its invalid values. `stand_ins` replace required ones."""
     try:
         return record.model_validate(row)
     except ValidationError as error:
@@ -62,7 +63,7 @@ def _without(value: Any, name: str, bad: set[tuple[int | str, ...]]) -> Any:
 
 
 def describe(error: ValidationError) -> str:
-    """Each fault with its column and value."""
+    """Describes each fault of a validation, with its column and value."""
     faults = []
     for fault in error.errors():
         place = ".".join(str(part) for part in fault["loc"] if not isinstance(part, int))
@@ -78,7 +79,7 @@ def describe(error: ValidationError) -> str:
 
 
 def read_rows(session: Session, model: type[SQLModel], *conditions: Any) -> list[Row]:
-    """The rows in key order, without their empty values. A value that cannot be read stays as it was stored."""
+    """Reads the rows by key, without their empty values. A value that cannot be read stays as it was stored."""
     query, readers = _reader(model)
     rows = []
     for values in session.connection().execute(query.where(*conditions) if conditions else query).all():
@@ -101,7 +102,7 @@ def _reader(model: type[SQLModel]) -> tuple[sa.Select[Any], list[tuple[str, Call
 
 
 def value_reader(column: sa.Column[Any]) -> Callable[[Any], Any] | None:
-    """What turns the column's stored value into ours, if it needs anything."""
+    """Returns the function that converts the column's stored value, if it needs one."""
     if isinstance(column.type, UTCDateTime):
         return _read_time
     if isinstance(column.type, sa.Date):

@@ -1,4 +1,4 @@
-"""Backups. One is a SQLite file whatever it was taken from, so it restores into either database, and migrates."""
+"""Backs a database up and restores it. A backup is always a SQLite file, and restores into either database."""
 
 import os
 import sqlite3
@@ -17,7 +17,7 @@ from dueline.db.errors import DatabaseError, SchemaError
 
 _PLANT_TABLES = ("machine", "job", "account")
 # These tell of processes that work on the original, not on the copy.
-_PASSING_TABLES = ("lease", "plan_request")
+_TRANSIENT_TABLES = ("lease", "plan_request")
 
 
 class BackupError(DuelineError):
@@ -40,7 +40,7 @@ def back_up(database: Database, path: Path, *, replace: bool = False) -> None:
             with Database(sqlite_url(draft), durable=False) as copy:
                 migrate(copy, revision)
                 postgres_to_sqlite(database, copy)
-        _seal(draft)
+        _check_and_finish(draft)
         draft.chmod(0o600)  # It holds the accounts' password hashes.
         with draft.open("r+b") as file:
             os.fsync(file.fileno())
@@ -56,7 +56,7 @@ def restore(database: Database, path: Path, *, replace: bool = False) -> None:
         raise BackupError(f"The database {database} holds data already. Add --replace to discard it.")
     with _explaining_faults(f"{path} cannot be restored"), _scratch_file(None) as draft:
         _copy_sqlite(path, draft)
-        _seal(draft)
+        _check_and_finish(draft)
         with Database(sqlite_url(draft), durable=False) as copy:
             _bring_up_to_date(copy, path)
             if database.path:
@@ -107,7 +107,7 @@ def _copy_sqlite(source: Path, target: Path) -> None:
         reader.backup(writer, progress=refuse_to_wait)
 
 
-def _seal(draft: Path) -> None:
+def _check_and_finish(draft: Path) -> None:
     """Checks the copy, and leaves it as a single file that can be read from a read-only folder."""
     with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
         (verdict,) = connection.execute("PRAGMA integrity_check(1)").fetchone()
@@ -115,7 +115,7 @@ def _seal(draft: Path) -> None:
             raise sqlite3.DatabaseError(f"the data is damaged ({' '.join(verdict.split())})")
         connection.execute("PRAGMA journal_mode = DELETE")
         for (table,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():
-            if table in _PASSING_TABLES:
+            if table in _TRANSIENT_TABLES:
                 connection.execute(f"DELETE FROM {table}")
 
 

@@ -16,7 +16,7 @@ from sqlmodel import Session, col, select
 
 from dueline.config.errors import DuelineError
 from dueline.config.settings import Settings
-from dueline.db.commands.change_log import utc_now
+from dueline.db.clock import utc_now
 from dueline.db.database import Database
 from dueline.db.queries.snapshot import Guard
 from dueline.db.tables.operations import LeaseRow
@@ -35,20 +35,21 @@ class LeaseLostError(DuelineError):
 
 
 class Lease:
-    """One process's claim. Do the planning through `database`, whose connections a successor can tell and end."""
+    """One process's claim to the lease. Plan through its `database`, whose connections a successor can end."""
 
     def __init__(self, database: Database, settings: Settings, *, is_daemon: bool) -> None:
         self._holder = _HOLDER_PREFIX + uuid.uuid4().hex[:12]
         url = database.url if database.is_sqlite else database.url.update_query_dict({"application_name": self._holder})
         self.database = Database(url.render_as_string(hide_password=False))
-        self._settings, self._is_daemon = settings, is_daemon
+        self._settings = settings
+        self._is_daemon = is_daemon
         self._term: str | None = None
         self.ready = False
         self.renewal_seconds = settings.takeover_seconds / 5
 
     @property
     def is_held(self) -> bool:
-        """As far as this process knows."""
+        """Whether this process held the lease when it last looked."""
         return self._term is not None
 
     def hold(self) -> bool:
@@ -56,17 +57,19 @@ class Lease:
         return self.renew() or self._take()
 
     def renew(self) -> bool:
+        """Renews the lease, and tells whether this process still holds it."""
         if self._term and not self._update(ready=self.ready):
             self._term = None
         return self.is_held
 
     def release(self) -> None:
+        """Gives the lease up, so that another process can take it at once."""
         if self._term:
             self._update(term=None)
             self._term = None
 
     def guard(self) -> Guard:
-        """A check for the present term. Once it has passed, nobody takes over until its transaction ends."""
+        """Returns a check that the present term still runs. Nobody takes over during a transaction that passed it."""
         # FOR KEY SHARE holds up a successor's DELETE, but not the holder's own renewals.
         query = select(LeaseRow.id).where(self._is_ours()).with_for_update(read=True, key_share=True)
 
@@ -124,22 +127,27 @@ class Lease:
 
 
 def fresh_seconds(settings: Settings) -> float:
-    """A plan bears the time when its cycle began, and stands until the next has ended. A minute is for the rest."""
+    """Returns the age up to which a plan counts as current.
+
+    A plan bears the time when its cycle began, and stands until the next has ended. A minute is added for the rest.
+    """
     return settings.interval_seconds + 2 * settings.time_limit_seconds + 60
 
 
 def read_lease(session: Session) -> LeaseRow | None:
+    """Reads the lease, if a process has ever taken it."""
     return session.exec(select(LeaseRow)).first()
 
 
 def is_alive(session: Session, lease: LeaseRow) -> bool:
+    """Tells whether the lease's holder still runs and renews it."""
     # A renewal in the future means that the clock was set back since; a live holder soon writes a new one.
     silence = abs(_shared_now(session) - lease.renewed_at).total_seconds()
     return lease.term is not None and silence < lease.takeover_seconds and not _has_exited(lease)
 
 
 def _shared_now(session: Session) -> datetime:
-    """The clock of the database's host, since those of two daemons may differ."""
+    """Reads the clock of the database's host, since those of two daemons may differ."""
     if session.get_bind().dialect.name == "sqlite":
         return utc_now()
     now: datetime = session.connection().execute(sa.select(sa.func.clock_timestamp())).scalar_one()
@@ -147,7 +155,7 @@ def _shared_now(session: Session) -> datetime:
 
 
 def _has_exited(lease: LeaseRow) -> bool:
-    """A neighbour's death is seen at once, so that a daemon restarted after a crash need not wait."""
+    """Tells whether a holder on this host has exited, so that a daemon restarted after a crash need not wait."""
     if lease.process_space is None or lease.process_space != _process_space():
         return False
     try:
@@ -158,7 +166,7 @@ def _has_exited(lease: LeaseRow) -> bool:
 
 
 def _process_space() -> str | None:
-    """This boot of this host, and the container in it. Only Linux tells."""
+    """Identifies this boot of this host, and the container in it. Only Linux tells."""
     try:
         return f"{Path('/proc/sys/kernel/random/boot_id').read_text().strip()} {Path('/proc/self/ns/pid').readlink()}"
     except OSError:

@@ -1,4 +1,4 @@
-"""Thins out old runs, so that the database stays bounded while each day of the trends keeps its figures."""
+"""Deletes most old runs, so that the database stays bounded while each day of the trends keeps its figures."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta, tzinfo
@@ -20,7 +20,7 @@ PROBLEMS_FOR = timedelta(days=7)
 _RUNS_PER_TRANSACTION = 200
 
 
-class _Run(NamedTuple):
+class _StoredRun(NamedTuple):
     id: int
     planned_at: datetime
     failed: bool
@@ -40,9 +40,9 @@ _RUNS = (
 
 
 def thin_runs(database: Database, now: datetime) -> int:
-    """Gives the number of runs that it removed."""
+    """Deletes the runs, problems and plan requests that are past their retention, and returns the number of runs."""
     with database.reading() as session:
-        runs = [_Run._make(row) for row in session.connection().execute(_RUNS)]
+        runs = [_StoredRun._make(row) for row in session.connection().execute(_RUNS)]
         zone = read_plant(session).zone
     kept = _runs_to_keep(runs, now, zone)
     wanted_problems = _problems_to_keep(runs, kept, now)
@@ -58,8 +58,8 @@ def thin_runs(database: Database, now: datetime) -> int:
     return len(surplus)
 
 
-def _runs_to_keep(runs: Sequence[_Run], now: datetime, zone: tzinfo) -> set[int]:
-    """The recent ones, and the last good and the last failed run of each period, and of all."""
+def _runs_to_keep(runs: Sequence[_StoredRun], now: datetime, zone: tzinfo) -> set[int]:
+    """Returns the recent runs, and the last good and the last failed run of each hour or day, and of all."""
     last_in_period = {}
     for run in sorted(runs, key=lambda run: run.planned_at):
         time = run.planned_at.astimezone(zone)
@@ -70,9 +70,10 @@ def _runs_to_keep(runs: Sequence[_Run], now: datetime, zone: tzinfo) -> set[int]
     return {*recent, *last_in_period.values(), *latest.values()}
 
 
-def _problems_to_keep(runs: Sequence[_Run], kept: set[int], now: datetime) -> set[int]:
-    """A run without a problem of its own stands on that of the last run that has one."""
-    wanted, last = set(), None
+def _problems_to_keep(runs: Sequence[_StoredRun], kept: set[int], now: datetime) -> set[int]:
+    """Returns the runs whose problems are still needed. A run without its own uses that of the last run before it."""
+    wanted = set()
+    last = None
     for run in runs:
         last = run.id if run.has_problem else last
         if run is runs[-1] or (run.id in kept and now - run.planned_at < PROBLEMS_FOR):

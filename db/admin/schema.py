@@ -19,7 +19,7 @@ _NO_PRIVILEGE = "42501"
 
 
 class Migration(NamedTuple):
-    """The revision before (none for a new database) and after, and the copy of a SQLite file made in between."""
+    """The revisions before and after a migration, and the copy of a SQLite file that was made first."""
 
     before: str | None
     after: str
@@ -27,7 +27,7 @@ class Migration(NamedTuple):
 
 
 def open_database(url: str, *, wait_seconds: float = 30, durable: bool = True) -> Database:
-    """A handle on a database that is ready for use. Close it, or use it in a `with`."""
+    """Opens a database whose schema is current. Close it, or use it in a `with`."""
     database = Database(url, wait_seconds=wait_seconds, durable=durable)
     try:
         check_schema(database)
@@ -38,6 +38,7 @@ def open_database(url: str, *, wait_seconds: float = 30, durable: bool = True) -
 
 
 def check_schema(database: Database) -> None:
+    """Raises a SchemaError unless the database is at the latest revision."""
     revision = current_revision(database)
     if revision is None:
         raise SchemaError(f"The database {database} is not set up. Run `dueline init` first.")
@@ -71,6 +72,7 @@ def migrate(database: Database, target: str = REVISIONS[-1]) -> Migration:
 
 
 def current_revision(database: Database) -> str | None:
+    """Returns the database's revision, or None if it is not set up."""
     try:
         if database.path and not database.path.exists():
             return None

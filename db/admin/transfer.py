@@ -22,7 +22,7 @@ _TRIGGERED_TABLES = ("job_feedback", "data_version")
 
 
 def postgres_to_sqlite(source: Database, target: Database) -> None:
-    """Both are at one revision, which may be an old one: the tables are the target's, not those of today's models."""
+    """Copies all rows between two databases at one revision. It may be an old one, so the tables are reflected."""
     with source.reading() as reader, target.writing() as writer:
         tables = sa.MetaData()
         tables.reflect(writer.connection())
@@ -36,7 +36,7 @@ def postgres_to_sqlite(source: Database, target: Database) -> None:
 
 
 def _as_sqlite_stores_it(column: sa.Column[Any]) -> sa.ColumnElement[Any]:
-    """Converted by the server, since the driver fails on a time such as `infinity`, and a backup must not."""
+    """Has the server convert the value, since the driver fails on a time such as `infinity`."""
     value: sa.ColumnElement[Any] = sa.column(column.name)
     if isinstance(column.type, sa.DateTime):
         return sa.func.coalesce(sa.func.to_char(value, "YYYY-MM-DD HH24:MI:SS.US"), sa.cast(value, sa.Text))
@@ -49,11 +49,13 @@ def _nan_as_text(value: object) -> object:
 
 
 def sqlite_to_postgres(source: Database, target: Database) -> None:
-    """Both are up to date. Raises, and changes nothing, where SQLite holds values that Postgres cannot."""
+    """Copies all rows between two current databases, or none where SQLite holds values that Postgres cannot."""
     tables = _in_copying_order(SQLModel.metadata)
     with source.reading() as reader, target.writing() as writer:
-        connection, zone, faults = writer.connection(), read_plant(reader).zone, list[str]()
-        # In the order in which a publishing daemon locks. Without its lease, it cannot publish what it is working on.
+        connection = writer.connection()
+        zone = read_plant(reader).zone
+        faults: list[str] = []
+        # The lease comes first, as in a daemon's own locking. Without it, the daemon cannot publish its running cycle.
         connection.exec_driver_sql("DELETE FROM lease")
         lock_jobs(writer)
         for table in reversed(tables):
@@ -86,7 +88,7 @@ def _fill(connection: sa.Connection, table: sa.Table, rows: Iterator[list[Any]])
 
 
 def _typed_rows(session: Session, table: sa.Table, zone: tzinfo, faults: list[str]) -> Iterator[list[Any]]:
-    """The rows with each value as the planner reads it. Those that Postgres has no type for go to `faults`."""
+    """Yields the rows with each value as the planner reads it. Values that do not fit their type go to `faults`."""
     readers = {column.name: _reader(column) for column in table.c}
     types = {column.name: TypeAdapter[Any](_python_type(column) | None) for column in table.c}
     for stored in session.connection().execute(_stored_rows(table).execution_options(yield_per=_BATCH_ROWS)):

@@ -1,4 +1,4 @@
-"""Merges a file's values into the stored plant, three ways: the file, the database, and what the file last set.
+"""A three-way merge of a file's values, the stored plant, and what the file last set.
 
 An edit stays until the file brings another value than the one that it last set.
 """

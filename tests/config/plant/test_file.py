@@ -71,12 +71,48 @@ def test_shifts_over_midnight_and_ranges_over_the_weekend():
         ('"days"', "days", "line 7"),
         ("timezone", "```toml\ntimezone", "Remove the lines with ```"),
         (TEXT, "", "it is empty"),
+        ("06:00-14:00", "06:00-14:00 (break 15:00-15:30)", "the break 15:00-15:30 is not within 06:00-14:00"),
+        ("06:00-14:00", "06:00-14:00 (breaks 9-10, 9:30-11)", "the break 09:30-11:00 overlaps another"),
+        ("06:00-14:00", "06:00-14:00, break 9-10", '"06:00-14:00 (breaks 09:00-09:15, 12:00-12:30)"'),
+        ("holidays", 'breaks = "18:00-18:30"\nholidays', "the break 18:00-18:30 falls in no shift"),
+        ("holidays", 'breaks = "05:00-15:00"\nholidays', "the breaks take up all of 06:00-14:00"),
+        ("holidays", "from = 2027-03-01\nholidays", "'from' belongs in a section [[calendars.NAME.periods]]"),
+        ("holidays", "periods = { from = 2027-03-02, to = 2027-03-01 }\nholidays", "before it begins"),
+        ("holidays", "periods = [{ from = 2027-03-02 }, { from = 2027-03-02 }]\nholidays", "two periods begin"),
+        ("holidays", "periods = { to = 2027-03-02 }\nholidays", "the key 'from' is missing"),
+        ("name =", "efficiency = 8\nname =", "efficiency: 8 must be between 5% and 500%"),
+        ("[machines.M1]", "[priorities]\nrush = 0\n[machines.M1]", "priorities.rush: should be greater than 0"),
+        ("[machines.M1]", "[priorities]\nrush = 2\nRUSH = 3\n[machines.M1]", "are the same priority"),
+        ("[machines.M1]", '[priorities]\nurgent_end = "1"\n[machines.M1]', "should be 'low' or 'high'"),
     ],
 )
 def test_a_fault_is_named_with_its_remedy(old, new, complaint):
     with pytest.raises(FileError) as caught:
         parse_plant(TEXT.replace(old, new).encode(), "plant.toml")
     assert complaint in str(caught.value)
+
+
+@pytest.mark.parametrize("written", ["0.85", "85", '"85%"', '"85 %"', '"0,85"'])
+def test_an_efficiency_is_a_factor_or_a_percentage(written):
+    assert parse_plant(f"machines.M.efficiency = {written}".encode(), "plant.toml").machines["M"].efficiency == 0.85
+
+
+@pytest.mark.parametrize(
+    ("shifts", "remedy"),
+    [
+        (["04:00-06:00", "22:00-03:30"], "22:00-06:00 (break 03:30-04:00)"),
+        (["22:00-24:00", "00:00-06:00"], "22:00-06:00"),
+        (["20:00-23:50", "00:10-04:00"], "20:00-04:00 (break 23:50-00:10)"),
+        (["06-10", "10:30-14", "14-18", "18:30-22", "22-02", "02:30-06"], "22:00-06:00 (break 02:00-02:30)"),
+        (["22:00-06:00", "06:00-14:00"], None),
+        (["22:00-05:45", "06:00-13:45", "14:00-21:45"], None),
+        (["00:00-06:00", "06:00-12:00", "12:00-18:00", "18:00-24:00"], None),
+        (["08:00-12:00", "12:30-16:00"], None),
+    ],
+)
+def test_only_a_night_shift_in_parts_draws_a_warning(shifts, remedy):
+    calendar = parse_plant(f"calendars.c.mon-fri = {shifts}".encode(), "plant.toml").calendars["c"]
+    assert [warning.split('"')[1] for warning in calendar.warnings()] == ([remedy] if remedy else [])
 
 
 def test_all_faults_are_listed_at_once():

@@ -1,8 +1,10 @@
 import sqlite3
 from contextlib import closing
+from datetime import date
 
 import pytest
 import sqlalchemy as sa
+from release import dumps, files
 from sqlmodel import SQLModel
 
 from dueline.config.errors import DuelineError
@@ -12,11 +14,14 @@ from dueline.db.admin.backup import BackupError, back_up, restore
 from dueline.db.admin.lease import Lease, LeaseLostError
 from dueline.db.admin.schema import REVISIONS, check_schema, migrate, open_database
 from dueline.db.commands import reports
-from dueline.db.commands.change_log import Author
-from dueline.db.commands.undo import last_report, undo_report
+from dueline.db.commands.permissions import Author
+from dueline.db.commands.undo import undo_report
 from dueline.db.database import Database, sqlite_url
+from dueline.db.queries.changes import last_report
 from dueline.db.queries.jobs import read_jobs
 from dueline.db.tables.accounts import Account
+from dueline.db.tables.files import RoutedOrder, RoutingStep
+from dueline.db.tables.plant import CalendarPeriod, Shift
 from dueline.planning.cycle import run_cycle
 from dueline.planning.policy.search import Effort
 from support.plants import add_calendar, add_job, add_machine, add_rows, at, set_plant, sql
@@ -28,18 +33,29 @@ def plan(database, time):
 
 def fill(database):
     """A plant with a morning behind it."""
-    set_plant(database, timezone="Europe/Berlin")
+    set_plant(database, timezone="Europe/Berlin", priority_factors={"Eilt!": 2.5}, priority_urgent_end="high")
+    add_machine(database, "M2", efficiency=0.85, machine_group="M2", stands_for_group=True)
     add_calendar(database, holidays=[at("fri 12:00").date()])
     state = {"run_minutes": 30, "tools": {"S1": "T'4\\"}}
     add_machine(database, calendar_id="days", modes=[(480, 30)], setups={("alu", "steel"): 5}, state=state)
     for number, name in enumerate(["A", "B\t\\N", "Ü\n'C'"]):
         add_job(database, name, due_at=at("mon 12:00"), late_cost=number / 3, family=["alu", "steel"][number % 2])
     add_job(database, "D", after=["A"], durations={"M1": 45}, may_pause=False)
+    add_job(database, "E-10", order_id="E", step=10, part="lid", quantity=2.5, priority="high", description="Säge")
+    add_job(database, "E-20", order_id="E", step=20, outside=True, machine_id=None, due_at=at("fri 12:00"))
+    night = {"weekday": 5, "start_minute": 1320, "end_minute": 1800, "breaks": [[1500, 1510]]}
+    add_rows(
+        database,
+        Shift(calendar_id="days", **night),
+        CalendarPeriod(calendar_id="days", first_day=date(2026, 7, 1), shifts=[night]),
+        RoutingStep(part="lid", order_id="", step=10, content={"machine": "M1"}),
+        RoutedOrder(order_id="E", content={"part": "lid"}),
+    )
     add_rows(database, Account(name="anna", role=Role.SUPERVISOR, password_hash="hash"))
     plan(database, "mon 08:00")
     with database.writing() as session:
-        reports.start_job(session, "A", by=Author("anna", at("mon 08:00")))
-        reports.finish_job(session, "A", by=Author("anna", at("mon 09:00")))
+        reports.start_job(session, "A", by=Author("anna", at("mon 08:00"), role=Role.SUPERVISOR))
+        reports.finish_job(session, "A", by=Author("anna", at("mon 09:00"), role=Role.SUPERVISOR))
     plan(database, "mon 09:00")
 
 
@@ -59,16 +75,27 @@ def test_a_backup_restores_whole_into_either_database(database, blank_url, tmp_p
         restore(restored, tmp_path / "backup.db")
         assert contents(restored) == contents(database)
         with restored.writing() as session:
-            undo_report(session, last_report(session).id, by=Author("anna", at("mon 09:05")))
-        add_job(restored, "E")
+            undo_report(session, last_report(session).id, by=Author("anna", at("mon 09:05"), role=Role.SUPERVISOR))
+        add_job(restored, "F")
         plan(restored, "mon 09:05")
-        assert {"A", "E"} < {name for (name,) in sql(restored, "SELECT job_id FROM dispatch_list")}
+        assert {"A", "F"} < {name for (name,) in sql(restored, "SELECT job_id FROM dispatch_list")}
+
+
+@pytest.mark.parametrize("release", files.releases(), ids=lambda folder: folder.name)
+def test_a_backup_of_each_release_restores_whole(release, blank_url, tmp_path):
+    with Database(sqlite_url(tmp_path / "old.db"), durable=False) as old, Database(blank_url) as restored:
+        dumps.load(old, (release / "sqlite.sql").read_text("utf-8"))
+        back_up(old, tmp_path / "backup.db")
+        restore(restored, tmp_path / "backup.db")
+        migrate(old)
+        transient = {"lease": [], "plan_request": []}
+        assert contents(restored) == contents(old) | transient
 
 
 def test_an_older_backup_is_migrated(blank_url, tmp_path):
     with Database(blank_url) as database:
         migrate(database, REVISIONS[0])
-        add_job(database, "A")
+        sql(database, "INSERT INTO job (id, duration_minutes) VALUES ('A', 60)")
         back_up(database, tmp_path / "backup.db")
         sql(database, "UPDATE job SET id = 'B'")
         restore(database, tmp_path / "backup.db", replace=True)
