@@ -73,7 +73,7 @@ class CellReader:
         ):
             places: dict[str, set[tuple[str, str]]] = {}
             for spelling, name in spellings:
-                places.setdefault(trim(spelling).casefold(), set()).add((kind, name))
+                places.setdefault(_place_key(trim(spelling)), set()).add((kind, name))
             self._places |= places
 
     def learn(self, numbers: Iterable[str], times: Iterable[str]) -> None:
@@ -110,7 +110,7 @@ class CellReader:
 
     def knows_place(self, cell: str) -> bool:
         """Tells whether a cell names a machine or a group of the plant."""
-        return self._aliases.get(cell.casefold(), cell).casefold() in self._places
+        return _place_key(self._aliases.get(cell.casefold(), cell)) in self._places
 
     def place(self, cell: str, kind: Literal["machine", "group"] | None = None) -> tuple[str, str]:
         """Returns "machine" or "group", and its id. Letter case counts only to tell two apart."""
@@ -119,7 +119,7 @@ class CellReader:
             return "machine", str(cell)
         if kind != "machine" and cell in self.known.groups:
             return "group", str(cell)
-        found = [place for place in self._places.get(cell.casefold(), ()) if kind in (None, place[0])]
+        found = [place for place in self._places.get(_place_key(cell), ()) if kind in (None, place[0])]
         if len(found) == 1:
             return found[0]
         if found:
@@ -269,6 +269,11 @@ def join_list(parts: Iterable[str]) -> str:
     """Writes items as one cell that reads back as the same list."""
     quoted = ('"' + part.replace('"', '""') + '"' if re.search('[;,"]', part) else part for part in parts)
     return "; ".join(quoted)
+
+
+def _place_key(name: str) -> str:
+    """Returns a machine's or a group's name without regard to letter case and full-width letters."""
+    return name.translate(_FULL_WIDTH).casefold()
 
 
 def _bare(cell: str) -> str:

@@ -128,6 +128,11 @@ def test_full_width_digits_and_translated_errors(cells):
     assert cells.name("#A12") == "#A12"
 
 
+def test_a_machine_typed_in_full_width_letters_is_known():
+    cells = CellReader(Known(UTC, {"M1": None}, (), ()), ColumnMapping(), None)
+    assert cells.place("\uff4d\uff11") == ("machine", "M1")
+
+
 def test_a_status_with_opposite_meanings_is_a_question(cells):
     with pytest.raises(ValueError, match="ready to start or finished"):
         cells.status("Pronto")
