@@ -6,7 +6,18 @@ from typing import Annotated
 import typer
 
 import dueline
-from dueline.cli import dashboard, database, demo, files, planning, report, simulate, solve, whatif
+from dueline.cli import (
+    dashboard,
+    database,
+    demo,
+    files,
+    planning,
+    plant_files,  # noqa: F401  (adds itself to the groups of `files`)
+    report,
+    simulate,
+    solve,
+    whatif,
+)
 from dueline.config.errors import DuelineError
 
 app = typer.Typer(
