@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import AfterValidator, Field, PlainValidator
 
 from dueline.config.durations import parse_minutes
-from dueline.config.numbers import MAX_MONEY, parse_number
+from dueline.config.numbers import parse_number
 from dueline.config.times import read_time
 from dueline.config.toml_file import Section, suggest
 
@@ -75,7 +75,6 @@ def zone_name(name: str) -> str:
 Minutes = Annotated[int, PlainValidator(_minutes)]
 Length = Annotated[int, PlainValidator(_length)]
 Moment = Annotated[date, PlainValidator(_moment)]
-Money = Annotated[float, Field(ge=0, le=MAX_MONEY)]
 Count = Annotated[int, Field(ge=0, le=10**6)]
 Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00]*$")]
 Day = Annotated[date, PlainValidator(_day)]

@@ -7,16 +7,13 @@ from itertools import pairwise
 from typing import Annotated, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import (
-    Field,
-    field_validator,
-    model_validator,
-)
+from pydantic import Field, field_validator, model_validator
 
 from dueline.config.plant import priorities
 from dueline.config.plant.fields import MAX_EFFICIENCY, MIN_EFFICIENCY
 from dueline.config.plant.shifts import DAY_MINUTES, ClockSpan, WeeklyShift, check_breaks
-from dueline.db.records.base import Length, Minutes, Money, Name, Record, Salvageable, Time
+from dueline.config.value_types import Length, Minutes, Money, Name, Time
+from dueline.db.records.base import Record, Salvageable
 from dueline.db.tables.plant import PlantRules
 
 
@@ -136,7 +133,7 @@ class CalendarRecord(Salvageable):
 
 
 class Period(Record):
-    """An extra shift. `id` is its row, if it has one."""
+    """A span of time, such as an extra shift. `id` is its row, if it has one."""
 
     start_at: Time
     end_at: Time

@@ -6,13 +6,13 @@ import pytest
 import sqlalchemy as sa
 
 from dueline.db.admin.schema import migrate, open_database
-from dueline.db.commands.change_log import Author
+from dueline.db.commands.job_imports import import_jobs
 from dueline.db.commands.reports import start_job
 from dueline.db.database import Database
 from dueline.db.errors import DatabaseError, EditError
-from dueline.db.files.jobs.job_import import Options, import_jobs
+from dueline.db.files.jobs.job_import import Options
 from support.cycles import Shop
-from support.plants import add_job, sql
+from support.plants import SUPERVISOR, add_job, sql
 from support.postgres import free_port
 
 COUNT = sa.text("SELECT count(*) FROM job")
@@ -80,7 +80,8 @@ def test_an_unreachable_server_is_named_without_its_password():
 def test_a_report_during_an_import_of_its_job_waits_and_neither_fails(postgres_url):
     waiting = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
     with open_database(postgres_url) as database, ThreadPoolExecutor(1) as pool:
-        shop, reported = Shop(database), []
+        shop = Shop(database)
+        reported = []
         shop.machine()
         shop.job("A")
 
@@ -91,7 +92,7 @@ def test_a_report_during_an_import_of_its_job_waits_and_neither_fails(postgres_u
                     time.sleep(0.01)
 
         file = b"id,machine,duration\nA,M1,90\n"
-        import_jobs(database, file, "jobs.csv", Options(), by=Author("test"), on_progress=report_meanwhile)
+        import_jobs(database, file, "jobs.csv", Options(), by=SUPERVISOR, on_progress=report_meanwhile)
         reported[0].result()
         assert sql(database, "SELECT status, duration_minutes FROM job") == [("running", 90)]
 

@@ -9,13 +9,14 @@ from dueline.config.mapping import ColumnMapping
 from dueline.config.samples import read_sample
 from dueline.db.commands import plant_edits, reports
 from dueline.db.commands.job_edits import edit_job
+from dueline.db.commands.job_imports import delete_mapping, save_mapping
 from dueline.db.errors import EditError
-from dueline.db.files.jobs.mappings import delete_mapping, read_mappings, save_mapping
+from dueline.db.files.jobs.mappings import read_mappings
 from dueline.db.queries.jobs import read_job
 from dueline.db.queries.plant import read_calendars, read_families, read_machines, read_plant
 from dueline.db.records.plant import CalendarRecord
 from support.job_files import load, load_plant
-from support.plants import sql
+from support.plants import SUPERVISOR, sql
 
 NOW = "mon 08:00"
 
@@ -116,10 +117,10 @@ def test_the_words_of_a_fault_do_not_open_other_fields_to_a_file(shop):
 
 def test_a_bad_mapping_is_named_and_can_be_deleted(shop):
     with shop.database.writing() as session:
-        save_mapping(session, "erp", ColumnMapping(sheet="Open"))
+        save_mapping(session, "erp", ColumnMapping(sheet="Open"), by=SUPERVISOR)
     shop.sql("UPDATE column_mapping SET content = 'sheet: Open'")
     with pytest.raises(DuelineError, match="mapping 'erp' cannot be used"):
         shop.read(read_mappings)
     with shop.database.writing() as session:
-        delete_mapping(session, "erp")
+        delete_mapping(session, "erp", by=SUPERVISOR)
     assert shop.read(read_mappings) == {}

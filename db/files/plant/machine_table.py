@@ -232,6 +232,9 @@ class MachineTableImport:
         with_changeovers = {name for name, ids in groups.items() if any(machines[each].setup_times for each in ids)}
         if lacking := [each.id for each in new if each.machine_group in with_changeovers]:
             self._file.note(f"Warning: unlike others of their group, these have no changeovers: {', '.join(lacking)}.")
+        for name, before in self._file.machines.items():
+            if machines[name].stands_for_group and not before.stands_for_group:
+                self._file.note(f"{name} is a work centre now. Import the jobs again, for its machines to share them.")
         if others := sorted(self._file.machines.keys() - rows.keys()):
             self._file.note(f"Machines that the file lacks stay as they are: {', '.join(others)}.")
 

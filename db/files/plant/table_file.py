@@ -1,10 +1,8 @@
 """What the tables of machines and of changeovers share: sheets, columns, units of time, and faults."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import Literal, NamedTuple, TypeVar
 
 from dueline.config.decoding import fold
@@ -19,7 +17,7 @@ from dueline.db.files.reading.files import read_sheets
 from dueline.db.files.reading.headers import Header
 from dueline.db.files.reading.sheets import Sheet, Uncomputed
 from dueline.db.files.reading.vocabulary import TOTAL_WORDS
-from dueline.db.files.report import Fault
+from dueline.db.files.report import Fault, group_faults
 from dueline.db.queries.plant import read_machines, read_plant
 from dueline.db.records.plant import machine_groups
 from dueline.db.row_checks import checked
@@ -30,7 +28,6 @@ HEADER_SEARCH_ROWS = 100
 ASK_FOR_UNIT = "Put the unit in the header, as in (min) or (h), or give --duration-unit."
 _NO_VALUE = {"", "-", "–", "—", "n/a", "null", "nan"}
 _UNIT_NAMES = {MINUTES_PER_UNIT[name]: name for name in ("seconds", "minutes", "hours", "days", "weeks")}
-_EXAMPLES = 3
 _MOST_KINDS_OF_FAULT = 20
 
 
@@ -173,7 +170,10 @@ class TableFile:
 
     def raise_faults(self) -> None:
         """Raises a FileError with the questions and faults so far, if there are any."""
-        if lines := [*self._questions, *_once_a_kind(self._faults)]:
+        lines = [*self._questions, *group_faults(list(dict.fromkeys(self._faults)))]
+        if more := lines[_MOST_KINDS_OF_FAULT:]:
+            lines[_MOST_KINDS_OF_FAULT:] = [f"and {len(more):,} more"]
+        if lines:
             raise FileError("\n  ".join([f"{self.name} is not imported:", *lines]))
 
     def _count_headers(self, cells: list[str]) -> int:
@@ -198,14 +198,3 @@ class TableFile:
 def bare_numbers(cells: Iterable[str]) -> list[str]:
     """Returns the cells that are numbers without a unit."""
     return [cell for cell in cells if re.fullmatch(rf"\+?{NUMBER}(?:[eE][+-]?[0-9]+)?", cell)]
-
-
-def _once_a_kind(faults: list[Fault]) -> Iterator[str]:
-    kinds = defaultdict(list)
-    for fault in dict.fromkeys(faults):
-        kinds[fault.message].append(fault)
-    for first, *others in islice(kinds.values(), _MOST_KINDS_OF_FAULT):
-        examples = ", ".join(f"row {each.row} {each.value[:40]!r}".removesuffix(" ''") for each in others[:_EXAMPLES])
-        yield f"{first} ({len(others):,} more like it, such as {examples})" if others else str(first)
-    if len(kinds) > _MOST_KINDS_OF_FAULT:
-        yield f"and {len(kinds) - _MOST_KINDS_OF_FAULT:,} more kinds of fault"

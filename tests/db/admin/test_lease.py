@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from dueline.config.settings import Settings
 from dueline.db.admin.lease import Lease, LeaseLostError
-from dueline.db.commands.change_log import utc_now
+from dueline.db.clock import utc_now
 from dueline.db.database import lock_floor
 from dueline.db.errors import DatabaseError
 from dueline.db.queries.status import read_status

@@ -105,7 +105,7 @@ def test_each_pair_is_merged_on_its_own(database):
     [
         (MATRIX.replace("30", "0.5"), "Is '0.5' in the matrix in hours or in minutes"),
         (LIST.replace("Minutes", "Time (TU)"), "Which unit is 'tu'"),
-        (LIST.replace("SAW", "SAWW"), r"'SAWW' is an unknown machine; did you mean 'SAW'\? \(1 more like it"),
+        (LIST.replace("SAW", "SAWW"), r"'SAWW' is an unknown machine; did you mean 'SAW'\?; 2 rows in all"),
         (LIST + "SAW,red,blue,31\n", "row 4: gives a second time"),
         (LIST + "SAW,,blue,31\n", "names no family"),
         (LIST + "SAW,*,blue,31\n", "on one side only"),

@@ -148,4 +148,4 @@ def test_faults_of_one_kind_are_told_once(sqlite_database):
     with pytest.raises(FileError) as caught:
         load(sqlite_database, "Machine,Efficiency\n" + "".join(f"P{number},good{number}\n" for number in range(40)))
     _, line = str(caught.value).splitlines()
-    assert "'good0' is not a number (39 more like it, such as row 3 'good1'," in line
+    assert "'good0' is not a number; 40 rows like this in all (also 'good1' in row 3," in line
