@@ -1,10 +1,9 @@
 """The plant file's model, with the checks that need no database."""
 
-from dueline.config.plant.fields import Length, Minutes, Moment, Name
+from dueline.config.plant.fields import Length, Minutes, Moment, Money, Name
 from dueline.config.plant.file import CostsSection, ObjectiveSection, PlanningSection, PlantFile, parse_plant
 from dueline.config.plant.machines import MaintenanceSection
 from dueline.config.plant.shifts import format_shift, parse_shift
-from dueline.config.value_types import Money
 
 Costs = CostsSection
 Maintenance = MaintenanceSection

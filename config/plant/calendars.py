@@ -106,10 +106,9 @@ class CalendarSection(WeekSection):
             raise ValueError('it has no shift; add one like mon-fri = ["06:00-14:00"]')
         for shift in shifts:
             check_breaks(shift.start_minute, shift.end_minute, shift.breaks)
-        for week in (self, *self.periods):
-            for span in week.breaks:
-                if not any(_breaks_within(shift.start_minute, shift.end_minute, [span]) for shift in shifts):
-                    raise ValueError(f"the break {format_shift(*span)} falls in no shift")
+        for span in (*self.breaks, *(span for period in self.periods for span in period.breaks)):
+            if not any(_breaks_within(shift.start_minute, shift.end_minute, [span]) for shift in shifts):
+                raise ValueError(f"the break {format_shift(*span)} falls in no shift")
         return self
 
     @model_validator(mode="after")

@@ -10,6 +10,7 @@ from dueline.config.durations import parse_minutes
 from dueline.config.numbers import parse_number
 from dueline.config.times import read_time
 from dueline.config.toml_file import Section, suggest
+from dueline.config.value_types import Money as Money
 
 MIN_EFFICIENCY = 0.05
 MAX_EFFICIENCY = 5.0

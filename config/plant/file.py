@@ -5,11 +5,10 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from dueline.config.plant.calendars import CalendarSection
-from dueline.config.plant.fields import Length, Minutes, Name, ZoneName
+from dueline.config.plant.fields import Length, Minutes, Money, Name, ZoneName
 from dueline.config.plant.machines import FamilySection, MachineSection
 from dueline.config.plant.priorities import PrioritiesSection
 from dueline.config.toml_file import Section, parse_model, suggest
-from dueline.config.value_types import Money
 
 
 class ObjectiveSection(Section):

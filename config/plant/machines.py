@@ -6,9 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from dueline.config.durations import format_minutes
-from dueline.config.plant.fields import Count, Efficiency, Length, Minutes, Moment, Name, SpanSection
+from dueline.config.plant.fields import Count, Efficiency, Length, Minutes, Moment, Money, Name, SpanSection
 from dueline.config.toml_file import Section, as_list
-from dueline.config.value_types import Money
 
 
 class DowntimeSection(SpanSection):

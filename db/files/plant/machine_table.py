@@ -111,7 +111,7 @@ class MachineTableImport:
             "name": self._file.reader.name,
             "group": self._group,
             "calendar": self._calendar,
-            "efficiency": partial(self._efficiency, column=columns.get("efficiency")),
+            "efficiency": partial(self._efficiency, title=header.cell(columns.get("efficiency"))),
         }
         for row in rows:
             values = {key: self._file.value(row, columns[key], read) for key, read in readers.items() if key in columns}
@@ -166,10 +166,10 @@ class MachineTableImport:
         """Returns the calendar's id, and an empty one for work around the clock, which an empty cell does not state."""
         return self._calendar_id(str(cell)) or ""
 
-    def _efficiency(self, cell: str, column: TableColumn) -> float:
+    def _efficiency(self, cell: str, title: str) -> float:
         number = self._file.reader.percent(cell)
         # A spreadsheet's percentage is saved as 0.85 even under a header with a percent sign.
-        is_percentage = cell.endswith("%") or ("%" in column.title and number > 2)
+        is_percentage = cell.endswith("%") or ("%" in title and number > 2)
         return parse_efficiency(f"{number:.6f}%" if is_percentage else number)
 
     def _count(self, cell: str) -> int:

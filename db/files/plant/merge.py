@@ -89,7 +89,7 @@ class SectionMerge:
         stored = map(_content, self._read(table, owner))
         old = _pick(self._row, columns) | {"rows": sorted(stored, key=_sort_key)}
         new = columns | {"rows": sorted(rows, key=_sort_key)}
-        default = _pick(self._defaults, columns) | {"rows": []}
+        default: Row = _pick(self._defaults, columns) | {"rows": []}
 
         def describe(values: Row) -> str:
             others = self._describe({name: values[name] for name in columns if values[name]}, named=True)

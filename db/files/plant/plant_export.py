@@ -84,7 +84,7 @@ def _calendar(calendar: CalendarRecord, extra_shifts: Sequence[Period], zone: Zo
     for period in calendar.periods:
         # Naming the days that are closed only in this period shows that they were not forgotten.
         closed = {shift.weekday for shift in calendar.shifts} - {shift.weekday for shift in period.shifts}
-        week = _week(period.shifts) | {WEEKDAYS[day]: [] for day in sorted(closed) if period.shifts}
+        week: Row = _week(period.shifts) | {WEEKDAYS[day]: [] for day in sorted(closed) if period.shifts}
         values = _given({"from": period.first_day, "to": period.last_day}) | week
         yield [f"[[{toml_key('calendars', calendar.id, 'periods')}]]", *toml_lines(values)]
 
