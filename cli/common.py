@@ -45,10 +45,10 @@ def command_line_author(at: datetime | None = None) -> "Author":
     from dueline.db.clock import utc_now
     from dueline.db.commands.permissions import Author
 
-    return Author(command_line_user(), at or utc_now(), role=Role.SUPERVISOR)
+    return Author(_user_name(), at or utc_now(), role=Role.SUPERVISOR)
 
 
-def command_line_user() -> str:
+def _user_name() -> str:
     """Names the user of this process for the change log."""
     try:
         return f"{getpass.getuser()} (command line)"

@@ -48,9 +48,11 @@ class PolicyChange(Change, MaintenanceSection):
 
     @property
     def subject(self) -> Hashable:
+        """Identifies the change by its machine or group."""
         return self.machine
 
     def edit(self, draft: SnapshotDraft) -> None:
+        """Replaces the maintenance policy of each machine."""
         for machine in draft.machines_named(self.machine):
             draft.edit_machine(
                 machine,
@@ -84,6 +86,7 @@ class TimedChange(Change):
 
     @property
     def subject(self) -> Hashable:
+        """Identifies the change by its machine and its start."""
         return self.machine, self.start
 
     def period(self, draft: SnapshotDraft, name: str) -> Period:
@@ -103,6 +106,7 @@ class Breakdown(TimedChange):
     """A period in which a machine or a group is down."""
 
     def edit(self, draft: SnapshotDraft) -> None:
+        """Adds the downtime to each machine."""
         down = DowntimeRecord(**dict(self.period(draft, "breakdown")), reason="Breakdown")
         for machine in draft.machines_named(self.machine):
             draft.edit_machine(machine, downtime=_with_period(machine.downtime, down))
@@ -112,6 +116,7 @@ class ExtraShift(TimedChange):
     """A period of work outside the shifts of a machine or a group."""
 
     def edit(self, draft: SnapshotDraft) -> None:
+        """Adds the shift to each machine that has a calendar."""
         shift = self.period(draft, "extra shift")
         machines = [machine for machine in draft.machines_named(self.machine) if machine.calendar]
         if not machines:
@@ -144,6 +149,7 @@ class JobChange(Change):
 
     @property
     def subject(self) -> Hashable:
+        """Identifies the change by its job or order."""
         return self.id
 
     def _every_step_columns(self, draft: SnapshotDraft) -> dict[str, Any]:
@@ -181,6 +187,7 @@ class NewJob(JobChange):
         return {f"{self.id}-{number * _STEP_NUMBERS_APART}": step for number, step in enumerate(steps, 1)}
 
     def edit(self, draft: SnapshotDraft) -> None:
+        """Adds a job for each step."""
         route = self.route
         taken = {job.order_id for job in draft.jobs.values()} | draft.jobs.keys()
         for name in taken & {self.id, *route}:
@@ -210,6 +217,7 @@ class ChangedJob(JobChange):
         return self
 
     def edit(self, draft: SnapshotDraft) -> None:
+        """Gives the job, or the order's unfinished steps, the new values."""
         steps = draft.jobs_named(self.id)
         for job in steps:
             if job.fault:
@@ -258,6 +266,7 @@ class DroppedJob(Change):
         return {"id": data} if isinstance(data, str | int) else data
 
     def edit(self, draft: SnapshotDraft) -> None:
+        """Cancels the job, or the order's unfinished steps."""
         for job in draft.jobs_named(self.id):
             draft.edit_job(job, status="cancelled")
 
@@ -267,9 +276,11 @@ class Costs(Change, CostsSection):
 
     @property
     def subject(self) -> Hashable:
+        """Is the same for all, since a scenario has one set of rates."""
         return None
 
     def edit(self, draft: SnapshotDraft) -> None:
+        """Replaces the rates that are given."""
         draft.plant = revised(draft.plant, "The costs", self.model_dump(exclude_none=True))
 
 
@@ -278,9 +289,11 @@ class Objective(Change, ObjectiveSection):
 
     @property
     def subject(self) -> Hashable:
+        """Is the same for all, since a scenario has one objective."""
         return None
 
     def edit(self, draft: SnapshotDraft) -> None:
+        """Replaces all of the objective's weights."""
         draft.plant = revised(draft.plant, "The objective", {f"{term}_weight": weight for term, weight in self})
 
 

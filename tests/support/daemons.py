@@ -97,7 +97,8 @@ class Daemons(ExitStack):
 
     def __init__(self, folder):
         super().__init__()
-        self._folder, self._count = Path(folder), 0
+        self._folder = Path(folder)
+        self._count = 0
 
     def start(self, database_url, **options):
         self._count += 1
@@ -113,7 +114,8 @@ def alert_server():
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
-            message, status = json.loads(self.rfile.read(int(self.headers["Content-Length"]))), inbox.status
+            message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            status = inbox.status
             if status == 200:
                 inbox.messages.append(message)
             self.send_response(status)

@@ -75,7 +75,9 @@ def racing_plant():
     from dueline.db.commands.permissions import Author
     from dueline.db.tables.jobs import Job
 
-    real, numbers, now = planner.run_cycle, itertools.count(), daemon.utc_now()
+    real = planner.run_cycle
+    numbers = itertools.count()
+    now = daemon.utc_now()
 
     def cycle(database, *arguments, **options):
         nonlocal now
@@ -115,7 +117,9 @@ def _arrange_kill(seed):
     """An odd seed kills at a random time, and an even one just after a random statement that writes."""
     import sqlalchemy as sa
 
-    chance, writes, touched = random.Random(seed), itertools.count(), set()
+    chance = random.Random(seed)
+    writes = itertools.count()
+    touched = set()
     last_write = chance.randrange(20)
 
     def kill():

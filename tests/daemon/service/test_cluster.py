@@ -22,7 +22,8 @@ from support.postgres import free_port
 class Cluster(ExitStack):
     def __init__(self, folder):
         super().__init__()
-        self.folder, self.port = folder, free_port()
+        self.folder = folder
+        self.port = free_port()
         self.address = f"tls://127.0.0.1:{self.port}"
         certificate, key = self_signed(folder)
         files = {f"{role}__CERT": certificate for role in ("SCHEDULER", "WORKER", "CLIENT")}

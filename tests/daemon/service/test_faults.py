@@ -43,7 +43,8 @@ def test_killed_at_random_moments(daemons, database, database_url, tmp_path, kil
     insert_jobs(database, *many(10, "B"), machine="M2")
     variables = environment(database_url, takeover_seconds=1, time_limit_seconds=0.05, OPENBLAS_NUM_THREADS=1)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
-    moments, finished = [], []
+    moments = []
+    finished = []
     with subprocess.Popen([*FAULTY, "kills", "daemon"], cwd=tmp_path, env=variables, **pipes) as parent:
         for seed in range(kills):
             before = listed(database)
@@ -213,7 +214,8 @@ def test_memory_stays_flat_and_the_runs_bounded(daemons, sqlite_database, sqlite
         return float(found[1]) if found else 0
 
     add_machines(sqlite_database)
-    port, megabytes = free_port(), []
+    port = free_port()
+    megabytes = []
     daemon = daemons.start(
         sqlite_url, fault="racing_plant", interval_seconds=0.01, time_limit_seconds=0.005, health_port=port
     )

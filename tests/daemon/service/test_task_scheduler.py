@@ -19,7 +19,8 @@ def tasks():
 
 
 def test_a_wake_up_during_a_run_is_not_lost(tasks):
-    started, may_end = threading.Semaphore(0), threading.Event()
+    started = threading.Semaphore(0)
+    may_end = threading.Event()
 
     def task():
         started.release()

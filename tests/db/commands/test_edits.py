@@ -106,7 +106,8 @@ def test_a_plant_can_be_built_by_edits(any_shop):
 def test_edits_of_the_rules_and_of_a_machine_merge_unless_they_collide(any_shop):
     shop = any_shop
     shop.machine()
-    rules, machine = shop.read(read_plant), {"name": None, "machine_group": None, "calendar_id": "days"}
+    rules = shop.read(read_plant)
+    machine = {"name": None, "machine_group": None, "calendar_id": "days"}
     shop.do(NOW, plant_edits.edit_plant, {"late_cost": 20})
     shop.do(NOW, plant_edits.save_machine, "M1", {"calendar_id": None})
     shop.calendar("nights")
@@ -116,7 +117,8 @@ def test_edits_of_the_rules_and_of_a_machine_merge_unless_they_collide(any_shop)
         shop.do(NOW, plant_edits.save_machine, "M1", {"calendar_id": "nights"}, seen=machine)
     shop.do(NOW, plant_edits.edit_plant, {"late_cost": rules.late_cost, "currency": "CHF"}, seen=rules)
     shop.do(NOW, plant_edits.save_machine, "M1", machine | {"name": "Mill"}, seen=machine)
-    rules, machine = shop.read(read_plant), shop.read(read_machine, "M1")
+    rules = shop.read(read_plant)
+    machine = shop.read(read_machine, "M1")
     assert (rules.late_cost, rules.currency, machine.name, machine.calendar) == (20, "CHF", "Mill", None)
 
 

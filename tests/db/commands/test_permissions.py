@@ -9,12 +9,14 @@ import pytest
 from sqlmodel import SQLModel
 
 import dueline.db.commands
+from dueline.config.mapping import ColumnMapping
 from dueline.config.plant import parse_plant
 from dueline.config.roles import Role
 from dueline.db.commands import reports
 from dueline.db.commands.permissions import REQUIRED_ROLES, Author, NotAllowedError, may_run
 from dueline.db.commands.undo import deciding_command, undo_report
 from dueline.db.commands.work_centres import WorkCentre
+from dueline.db.files.jobs.job_import import Options
 from dueline.db.queries.changes import data_version, last_report
 from dueline.db.records.plans import Snapshot
 from dueline.db.records.plant import CalendarRecord, DowntimeRecord, ModeRecord, Period, PlantRecord
@@ -59,6 +61,9 @@ CALLS = [
     by_supervisor("remove_downtime", 1),
     by_supervisor("add_extra_shift", "M1", Period(**TUESDAY)),
     by_supervisor("remove_extra_shift", 1),
+    by_supervisor("import_jobs", b"id,machine,minutes\nB,M2,30\n", "jobs.csv", Options()),
+    by_supervisor("save_mapping", "erp", ColumnMapping(), affects_plan=False),
+    by_supervisor("delete_mapping", "erp", affects_plan=False),
     by_supervisor("add_job", {"id": "A", "machine_id": "M1", "duration_minutes": 60}),
     by_supervisor("edit_job", "A", {"duration_minutes": 90}),
     by_supervisor("pin_job", "A"),

@@ -98,7 +98,8 @@ def test_a_report_that_cannot_be_true_is_refused(shop, report, options, message)
 def test_of_several_operators_who_start_a_job_on_one_machine_at_once_one_succeeds(any_shop):
     shop = any_shop
     shop.machine()
-    refused, barrier = [], threading.Barrier(4)
+    refused = []
+    barrier = threading.Barrier(4)
 
     def start(name):
         barrier.wait()

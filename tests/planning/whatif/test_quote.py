@@ -98,7 +98,9 @@ def test_an_order_of_several_steps_takes_the_free_machine_of_a_group(shop):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_no_sequence_of_the_jobs_allows_an_earlier_promise(shop, seed):
-    chance, clock_minutes, jobs = random.Random(seed), 0, {}
+    chance = random.Random(seed)
+    clock_minutes = 0
+    jobs = {}
     shop.machine(calendar=None)
     for name in "ABCDE":
         minutes = chance.randint(20, 180)

@@ -52,7 +52,8 @@ def test_an_empty_scenario_shows_no_difference(busy):
 
 def test_a_machine_that_is_not_touched_shows_no_difference_and_nothing_is_written(busy):
     busy.plan()
-    version, entries = busy.read(data_version), busy.entries()
+    version = busy.read(data_version)
+    entries = busy.entries()
     comparison = compare(busy, breakdowns={"machine": "M1", "duration": "6h"})
     assert comparison.touched == {"M1"}
     assert comparison.before.plan.lists["M2"] == comparison.after.plan.lists["M2"]
@@ -158,7 +159,8 @@ def test_a_saved_scenario_comes_back_whole_and_changes_nothing(any_shop):
         "drop_jobs": ["A"],
         "objective": {"makespan": 1},
     }
-    scenario, version = section(Scenario, keys), any_shop.read(data_version)
+    scenario = section(Scenario, keys)
+    version = any_shop.read(data_version)
     any_shop.do("mon 08:00", save_scenario, " Plan B ", scenario.to_json())
     content = any_shop.read(read_scenario, "Plan B").content
     assert section(Scenario, content) == scenario
