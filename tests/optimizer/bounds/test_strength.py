@@ -44,7 +44,7 @@ def proof_with_its_own_orders(problem):
 
 @pytest.mark.parametrize("seed", range(80))
 def test_small_single_machines_are_solved_exactly(seed):
-    problem = random_problem(seed, jobs=4, constraints=RULES - {"quote_due", "routings", "stop_costs"})
+    problem = random_problem(seed, jobs=4, rules=RULES - {"quote_due", "routings", "stop_costs"})
     bound, sequences = run_proof(problem)
     assert bound == pytest.approx(optimum(problem))
     assert optimum(with_fixed_sequences(problem, sequences)) == pytest.approx(bound)
@@ -54,7 +54,7 @@ def test_small_single_machines_are_solved_exactly(seed):
 def test_jobs_that_are_nearly_alike_keep_their_best_sequence(seed):
     rng = random.Random(seed)
     data = random_problem(
-        seed, jobs=4, constraints={"usage", "windows", "releases", "breaks"}, always=["objectives"]
+        seed, jobs=4, rules={"usage", "windows", "releases", "breaks"}, always=["objectives"]
     ).to_dict()
     for job in data["jobs"]:
         job |= {cost: rng.choice([0, 1, 1, 2]) for cost in ("early_cost", "late_cost", "tardy_cost")} | {"duration": 4}
@@ -64,7 +64,7 @@ def test_jobs_that_are_nearly_alike_keep_their_best_sequence(seed):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_quoted_due_date_is_solved_exactly(seed):
-    problem = random_problem(seed, jobs=3, constraints={"usage", "setups", "fractions"}, always=["quote_due"])
+    problem = random_problem(seed, jobs=3, rules={"usage", "setups", "fractions"}, always=["quote_due"])
     assert run_proof(problem)[0] == pytest.approx(optimum(problem))
 
 

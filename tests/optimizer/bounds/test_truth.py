@@ -52,7 +52,7 @@ def test_any_grid_however_coarse_or_short(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_packing_refutes_no_makespan_that_the_exact_search_reaches(seed, monkeypatch):
-    problem = random_problem(seed, jobs=11, constraints={"breaks", "downtime", "max_jobs"}, always=["periodic"])
+    problem = random_problem(seed, jobs=11, rules={"breaks", "downtime", "max_jobs"}, always=["periodic"])
     problem = problem.model_copy(update={"objective": Objective(makespan=1)})
     with monkeypatch.context() as patch:
         patch.setattr(proof, "choose_resolutions", lambda _: [])
