@@ -17,7 +17,7 @@ from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4, generate_late
 from dueline.db.admin.lease import Lease
 from dueline.db.errors import DatabaseError
 from dueline.db.queries.plans import latest_run
-from dueline.db.queries.status import read_status
+from dueline.db.queries.status import Status, read_status
 
 _PLAN_FIGURES = {
     "jobs": "Jobs on the lists.",
@@ -78,6 +78,7 @@ class Monitor:
     def collect(self) -> Iterator[GaugeMetricFamily]:
         """Yields the gauges, as Prometheus's collector interface asks."""
         yield GaugeMetricFamily("dueline_leader", "1 while this daemon leads.", self._lease.is_held)
+        status: Status | None
         try:
             with self._lease.database.reading() as session:
                 status = read_status(session)

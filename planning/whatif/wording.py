@@ -51,7 +51,7 @@ def describe(change: changes.Change, words: Words) -> str:
             steps = ", then ".join(
                 f"{format_minutes(step.duration)} {_place(step.machine)}" for step in change.route.values()
             )
-            amount = change.quantity is not None and f"{change.quantity:,.10g}"
+            amount = None if change.quantity is None else f"{change.quantity:,.10g}"
             product = " × ".join(filter(None, [amount, change.part]))
             details = " ".join(filter(None, [product, change.customer and f"for {change.customer}"]))
             name = f"{change.id} ({details})" if details else change.id
