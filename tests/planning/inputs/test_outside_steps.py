@@ -12,6 +12,7 @@ from dueline.planning.inputs.cells import prepare
 from dueline.planning.model.translation import translate
 from dueline.planning.outcomes import realised
 from support.plants import at
+from support.whatifs import compare
 
 DAY = 24 * 60
 
@@ -132,3 +133,22 @@ def test_time_passing_keeps_the_sequences_and_starts_no_search(shop):
     assert (result.error, result.searched_cells) == (None, 0)
     assert (shop.order("M1"), shop.order("M2")) == before
     assert shop.entry("B1").start_at == at("mon 10:00")
+
+
+def test_old_intervals_of_outside_steps_are_settled(shop):
+    for name, week in (("A", 0), ("B", 2)):
+        add_order(shop, DAY, name=name)
+        shop.do(at("mon 08:00", week), start_job, f"{name}1")
+    shop.do("tue 08:00", finish_job, "A1")
+    shop.do(at("tue 08:00", 2), finish_job, "B1")
+    add_order(shop, DAY, name="C")
+    shop.plan(at("tue 09:00", 2))
+    assert shop.sql("SELECT job_id FROM activity WHERE NOT settled") == [("B1",)]
+
+
+def test_a_what_if_sees_an_order_that_ends_outside(shop):
+    add_order(shop, "M1", DAY, "M2", DAY, due_at="wed 12:00")
+    shop.plan()
+    comparison = compare(shop, downtime=[{"machine": "M1", "from": "2026-03-02 08:00", "to": "2026-03-02 14:00"}])
+    assert [each.name for each in comparison.turn_late] == ["O"]
+    assert comparison.after.plan.figures[OUTSIDE].tardy_jobs == 1
