@@ -12,6 +12,7 @@ from dueline.optimizer.problem import (
     Objective,
     PeriodicMaintenance,
     Problem,
+    Resource,
     Setups,
     UsageMaintenance,
 )
@@ -34,6 +35,7 @@ __all__ = [
     "Problem",
     "ProblemError",
     "Progress",
+    "Resource",
     "Schedule",
     "Setups",
     "Stop",

@@ -32,7 +32,10 @@ Moment = Annotated[int, Strict(), Field(ge=-MAX_TICK, le=MAX_TICK), BeforeValida
 Ticks = Annotated[int, Strict(), Field(ge=0, le=MAX_TICK), BeforeValidator(_whole)]
 Length = Annotated[int, Strict(), Field(ge=1, le=MAX_TICK), BeforeValidator(_whole)]
 Cost = Annotated[float, Strict(), Field(ge=0, le=MAX_COST, allow_inf_nan=False)]
+Share = Annotated[float, Strict(), Field(gt=0, le=1)]
 Span = tuple[Moment, Moment]
+Needs = dict[str, Length]
+"""The units of each resource that something holds."""
 Duration = Annotated[
     Annotated[Length, Tag("<ticks>")] | Annotated[dict[str, Length], Field(min_length=1), Tag("<map>")],
     Discriminator(lambda value: "<map>" if isinstance(value, dict) else "<ticks>"),
@@ -40,7 +43,7 @@ Duration = Annotated[
 
 
 class _Record(BaseModel):
-    """Built directly, a faulty record raises pydantic's ValidationError, which is a ValueError like ProblemError."""
+    """The base of all records. Built directly, a faulty one raises pydantic's ValidationError, a ValueError."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -54,12 +57,29 @@ class Objective(_Record):
     makespan: Cost = 0
 
 
+class Resource(_Record):
+    """People or tools that machines compete for. Each of `changes` is a tick and the capacity from then on."""
+
+    id: str
+    capacity: Ticks = 1
+    changes: tuple[tuple[Ticks, Ticks], ...] = ()
+    kept_over_breaks: Annotated[bool, Strict()] = False
+
+    @model_validator(mode="after")
+    def _check_changes_rise(self) -> Self:
+        for (earlier, _), (later, _) in pairwise(self.changes):
+            if later <= earlier:
+                raise ValueError(f"the ticks of changes must rise, but {later} follows {earlier}")
+        return self
+
+
 class Mode(_Record):
     """A stop of `duration` that is allowed after a run of up to `max_run`."""
 
     max_run: Length
     duration: Length
     cost: Cost = 0
+    needs: Needs = Field(default_factory=dict)
 
 
 class UsageMaintenance(_Record):
@@ -96,7 +116,7 @@ class PeriodicMaintenance(_Record):
 
 
 class Setups(_Record):
-    """A machine's changeover times, and what it is set up for at first."""
+    """A machine's changeover times, and what it is set up for at first. `cost` is for each tick of a setup."""
 
     family: str | None = None
     default: Ticks = 0
@@ -104,6 +124,8 @@ class Setups(_Record):
     tool_change: Ticks = 0
     tools: dict[str, str] = Field(default_factory=dict)
     prep_so_far: Ticks = 0
+    cost: Cost = 0
+    needs: Needs = Field(default_factory=dict)
 
 
 class Family(_Record):
@@ -114,7 +136,7 @@ class Family(_Record):
 
 
 class Machine(_Record):
-    """Work pauses over `breaks` and may not span `downtime`. `fixed` holds the ids of its first jobs, in order."""
+    """A machine. Work pauses over `breaks` and may not span `downtime`. `fixed` is the start of its sequence."""
 
     id: str
     available_from: Ticks = 0
@@ -123,6 +145,7 @@ class Machine(_Record):
     downtime: tuple[Span, ...] = ()
     setups: Setups = Setups()
     fixed: tuple[str, ...] = ()
+    needs: Needs = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _check_spans(self) -> Self:
@@ -134,7 +157,7 @@ class Machine(_Record):
 
 
 class Job(_Record):
-    """`duration` is a number for any machine, or a map of the machines that can run the job."""
+    """One operation. `duration` is a number for any machine, or a map of the machines that can run it."""
 
     id: str
     duration: Duration
@@ -148,6 +171,9 @@ class Job(_Record):
     may_pause: Annotated[bool, Strict()] = True
     after: tuple[str, ...] = ()
     lag: Ticks = 0
+    transfer: Share | None = None
+    machine_costs: dict[str, Cost] = Field(default_factory=dict)
+    needs: Needs = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _check_window(self) -> Self:
@@ -170,6 +196,7 @@ class Problem(_Record):
     objective: Objective = Objective(earliness=1, tardiness=1)
     families: dict[str, Family] = Field(default_factory=dict)
     quote_due: Annotated[bool, Strict()] = False
+    resources: tuple[Resource, ...] = ()
 
     @model_validator(mode="after")
     def _check_references(self) -> Self:
@@ -181,6 +208,9 @@ class Problem(_Record):
             for name in job.duration if isinstance(job.duration, dict) else ():
                 if name not in machines:
                     raise ValueError(f"job {job.id!r} has a duration for the unknown machine {name!r}")
+            for name in job.machine_costs:
+                if name not in machines:
+                    raise ValueError(f"job {job.id!r} has a cost for the unknown machine {name!r}")
             for name in job.after:
                 if name not in jobs:
                     raise ValueError(f"job {job.id!r} comes after the unknown job {name!r}")
@@ -191,6 +221,21 @@ class Problem(_Record):
             for name in machine.fixed:
                 if name not in jobs:
                     raise ValueError(f"machine {machine.id!r} has the unknown job {name!r} among its fixed jobs")
+        return self
+
+    @model_validator(mode="after")
+    def _check_needs(self) -> Self:
+        resources = _unique("resource", [resource.id for resource in self.resources])
+        holders = [(f"job {job.id!r}", job.needs) for job in self.jobs if job.needs]
+        for machine in self.machines:
+            holders.append((f"machine {machine.id!r}", machine.needs))
+            holders.append((f"a setup of machine {machine.id!r}", machine.setups.needs))
+            if isinstance(machine.maintenance, UsageMaintenance):
+                holders += [(f"a stop of machine {machine.id!r}", mode.needs) for mode in machine.maintenance.modes]
+        for holder, needs in holders:
+            for name in needs:
+                if name not in resources:
+                    raise ValueError(f"{holder} needs the unknown resource {name!r}")
         return self
 
     @classmethod

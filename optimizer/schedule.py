@@ -41,10 +41,14 @@ class Costs:
     tardy_jobs: float = 0
     makespan: float = 0
     stops: float = 0
+    setups: float = 0
+    machines: float = 0
 
     @property
     def total(self) -> float:
-        return self.earliness + self.tardiness + self.tardy_jobs + self.makespan + self.stops
+        """The sum of all terms."""
+        timing = self.earliness + self.tardiness + self.tardy_jobs + self.makespan
+        return timing + self.stops + self.setups + self.machines
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +64,7 @@ class Schedule:
 
     @property
     def cost(self) -> float:
+        """The total cost."""
         return self.costs.total
 
     @property

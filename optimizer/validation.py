@@ -1,14 +1,27 @@
 """Checks and prices a schedule in plain Python. It shares nothing with the kernels, so each can catch the other."""
 
+import math
 from bisect import bisect_left, bisect_right
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
 
 from dueline.optimizer.errors import InvalidScheduleError
-from dueline.optimizer.problem import Family, Job, Machine, PeriodicMaintenance, Problem, Span, UsageMaintenance
+from dueline.optimizer.problem import (
+    Family,
+    Job,
+    Machine,
+    Needs,
+    PeriodicMaintenance,
+    Problem,
+    Resource,
+    Span,
+    UsageMaintenance,
+)
 from dueline.optimizer.schedule import Block, Costs, Stop
 
-_NO_NEEDS = Family()
+_PLAIN_FAMILY = Family()
 
 
 def validate(problem: Problem, machines: Mapping[str, Sequence[Block | Stop]], due: int | None = None) -> Costs:
@@ -20,14 +33,19 @@ def validate(problem: Problem, machines: Mapping[str, Sequence[Block | Stop]], d
     blocks = [entry for row in machines.values() for entry in row if isinstance(entry, Block)]
     _check_names(problem, machines, blocks)
     _require(due is not None or not problem.quote_due or not jobs, "the schedule quotes no due date")
-    stop_cost = sum(_Run(problem, machine, machines.get(machine.id, ())).check(jobs) for machine in problem.machines)
+    checks = [_MachineCheck(problem, machine, machines.get(machine.id, ())) for machine in problem.machines]
+    placed: dict[str, _Placed] = {}
+    for check in checks:
+        check.follow(jobs)
+        placed |= check.placed
+    for resource in problem.resources:
+        _check_capacity(resource, checks)
 
-    end_of = {block.job: block.end for block in blocks}
     earliness = tardiness = tardy_jobs = 0.0
     for block in blocks:
         job = jobs[block.job]
         for before in job.after:
-            _require(end_of[before] + job.lag <= block.start, f"job {job.id!r} starts too soon after {before!r}")
+            _check_precedence(job, placed[job.id], placed[before])
         closes = due if problem.quote_due else job.due
         if closes is not None:
             earliness += job.early_cost * max(0, (closes if job.due_from is None else job.due_from) - block.end)
@@ -38,13 +56,16 @@ def validate(problem: Problem, machines: Mapping[str, Sequence[Block | Stop]], d
         earliness=weights.earliness * earliness,
         tardiness=weights.tardiness * tardiness,
         tardy_jobs=weights.tardy_jobs * tardy_jobs,
-        makespan=weights.makespan * max(end_of.values(), default=0),
-        stops=stop_cost,
+        makespan=weights.makespan * max((block.end for block in blocks), default=0),
+        stops=sum(check.stop_cost for check in checks),
+        setups=sum(check.setup_cost for check in checks),
+        machines=sum(check.machine_cost for check in checks),
     )
 
 
 def _check_names(problem: Problem, machines: Iterable[str], blocks: list[Block]) -> None:
-    placed, known = Counter(block.job for block in blocks), {machine.id for machine in problem.machines}
+    placed = Counter(block.job for block in blocks)
+    known = {machine.id for machine in problem.machines}
     for name in machines:
         _require(name in known, f"the schedule names the unknown machine {name!r}")
     for job in problem.jobs:
@@ -53,12 +74,40 @@ def _check_names(problem: Problem, machines: Iterable[str], blocks: list[Block])
         raise InvalidScheduleError(f"the schedule names the unknown job {min(placed)!r}")
 
 
+def _check_precedence(job: Job, second: "_Placed", first: "_Placed") -> None:
+    too_soon = f"job {job.id!r} starts too soon after {first.block.job!r}"
+    if job.transfer is None:
+        _require(first.block.end + job.lag <= second.block.start, too_soon)
+        return
+    share = Fraction(str(job.transfer))
+    done = first.duration - first.work_left(second.block.start - job.lag)
+    _require(done >= math.ceil(share * first.duration), too_soon)
+    left = second.work_left(first.block.end + job.lag)
+    _require(left >= math.ceil(share * second.duration), f"job {job.id!r} overtakes {first.block.job!r}")
+
+
+def _check_capacity(resource: Resource, checks: Iterable["_MachineCheck"]) -> None:
+    taken: Counter[int] = Counter()
+    for check in checks:
+        for units, *span in check.held[resource.id]:
+            for start, end in [span] if resource.kept_over_breaks else check.breaks.gaps(*span):
+                taken[start] += units
+                taken[end] -= units
+    changes = dict(resource.changes)
+    capacity = resource.capacity
+    held = 0
+    for tick in sorted({*taken, *changes}):
+        held += taken[tick]
+        capacity = changes.get(tick, capacity)
+        _require(held <= capacity, f"{held} of resource {resource.id!r} are held at {tick}, but it has {capacity}")
+
+
 def _require(holds: bool, message: str) -> None:
     if not holds:
         raise InvalidScheduleError(message)
 
 
-class _Cover:
+class _TickSet:
     """A set of ticks, given as spans that may overlap."""
 
     def __init__(self, spans: Iterable[Span]) -> None:
@@ -75,51 +124,79 @@ class _Cover:
     def within(self, start: int, end: int) -> int:
         return self._before(end) - self._before(start) if self._starts else 0
 
+    def gaps(self, start: int, end: int) -> Iterator[Span]:
+        """The parts of a span that lie outside the set."""
+        for index in range(bisect_right(self._ends, start), bisect_left(self._starts, end)):
+            if start < self._starts[index]:
+                yield start, self._starts[index]
+            start = self._ends[index]
+        if start < end:
+            yield start, end
+
     def _before(self, tick: int) -> int:
         begun = bisect_right(self._starts, tick)
         return self._totals[begun] - max(0, self._ends[begun - 1] - tick) if begun else 0
 
 
-class _Run:
+class _Placed(NamedTuple):
+    """A block, with its processing time and its machine's breaks."""
+
+    block: Block
+    duration: int
+    breaks: _TickSet
+
+    def work_left(self, tick: int) -> int:
+        tick = min(max(tick, self.block.start), self.block.end)
+        return self.block.end - tick - self.breaks.within(tick, self.block.end)
+
+
+class _MachineCheck:
     """Follows one machine through its entries."""
 
     def __init__(self, problem: Problem, machine: Machine, entries: Sequence[Block | Stop]) -> None:
-        self.families, self.machine, self.entries = problem.families, machine, entries
+        self.families = problem.families
+        self.machine = machine
+        self.entries = entries
         policy = machine.maintenance
         self.usage = policy if isinstance(policy, UsageMaintenance) else None
-        self.periodic_starts, periodic = range(0), list[Span]()
+        self.periodic_starts = range(0)
+        periodic: list[Span] = []
         if isinstance(policy, PeriodicMaintenance) and entries:
             self.periodic_starts = starts = range(policy.first_stop, entries[-1].end, policy.every + policy.duration)
             # Ticks may count from long ago, so the stops that are over when the machine begins are left out.
             over = bisect_right(starts, machine.available_from - policy.duration)
             periodic = [(start, start + policy.duration) for start in starts[over:]]
-        self.breaks = _Cover(machine.breaks)
-        self.downtime = _Cover([*machine.downtime, *periodic])
-        self.closed = _Cover([*machine.breaks, *machine.downtime, *periodic])
+        self.breaks = _TickSet(machine.breaks)
+        self.downtime = _TickSet([*machine.downtime, *periodic])
+        self.closed = _TickSet([*machine.breaks, *machine.downtime, *periodic])
         self.free = machine.available_from
         self.run = self.usage.run_so_far if self.usage else 0
-        self.count, self.period = policy.jobs_so_far if policy else 0, 0
-        self.family, self.mounted = machine.setups.family, dict(machine.setups.tools)
+        self.count = policy.jobs_so_far if policy else 0
+        self.period = 0
+        self.family = machine.setups.family
+        self.mounted = dict(machine.setups.tools)
         self.prepared = machine.setups.prep_so_far
+        self.stop_cost = self.setup_cost = self.machine_cost = 0.0
+        self.placed: dict[str, _Placed] = {}
+        self.held: dict[str, list[tuple[int, int, int]]] = defaultdict(list)  # by resource: units, start and end
 
-    def check(self, jobs: Mapping[str, Job]) -> float:
-        """Gives the cost of the machine's stops."""
-        name, fixed = self.machine.id, self.machine.fixed
-        order = tuple(entry.job for entry in self.entries if isinstance(entry, Block))
-        _require(order[: len(fixed)] == fixed, f"machine {name!r} does not begin with its fixed jobs")
+    def follow(self, jobs: Mapping[str, Job]) -> None:
+        """Checks each entry, and notes its costs and the resources that it holds."""
+        name = self.machine.id
+        fixed = self.machine.fixed
+        sequence = tuple(entry.job for entry in self.entries if isinstance(entry, Block))
+        _require(sequence[: len(fixed)] == fixed, f"machine {name!r} does not begin with its fixed jobs")
         _require(not self.entries or isinstance(self.entries[-1], Block), f"machine {name!r} ends with a stop")
-        cost = 0.0
         for entry in self.entries:
             _require(entry.start >= self.free, f"the entry at {entry.start} starts before machine {name!r} is free")
             self.prepared += entry.start - self.free - self.closed.within(self.free, entry.start)
             if isinstance(entry, Block):
                 self._check_block(entry, jobs[entry.job])
             else:
-                cost += self._check_stop(entry)
+                self._check_stop(entry)
             self.free = entry.end
-        return cost
 
-    def _check_stop(self, stop: Stop) -> float:
+    def _check_stop(self, stop: Stop) -> None:
         modes = self.usage.modes if self.usage else ()
         _require(
             1 <= stop.mode <= len(modes), f"the stop at {stop.start} has no such mode on machine {self.machine.id!r}"
@@ -132,7 +209,8 @@ class _Run:
         )
         self._check_span(stop, mode.duration, may_pause=True)
         self.run = self.count = 0
-        return mode.cost
+        self.stop_cost += mode.cost
+        self._hold(mode.needs, stop.start, stop.end)
 
     def _check_block(self, block: Block, job: Job) -> None:
         duration = job.duration_on(self.machine.id) or 0
@@ -143,24 +221,48 @@ class _Run:
         self._check_span(block, setup + duration, job.may_pause)
         period = bisect_left(self.periodic_starts, block.start)
         self.count = self.count + 1 if period == self.period else 1
-        self.period, self.run, self.prepared = period, self.run + duration, self.prepared + duration
+        self.period = period
+        self.run += duration
+        self.prepared += duration
         max_jobs = self.machine.maintenance.max_jobs if self.machine.maintenance else None
         _require(max_jobs is None or self.count <= max_jobs, f"job {job.id!r} is one too many between stops")
         _require(not self.usage or self.run <= self.usage.modes[-1].max_run, f"job {job.id!r} overruns max_run")
+        self.placed[job.id] = _Placed(block, duration, self.breaks)
+        self.setup_cost += setup * self.machine.setups.cost
+        self.machine_cost += job.machine_costs.get(self.machine.id, 0)
+        self._hold(job.needs, block.start, block.end)
+        self._hold(self.machine.needs, block.start, block.end)
+        if setup and self.machine.setups.needs:
+            self._hold(self.machine.setups.needs, block.start, self._setup_end(block))
+
+    def _setup_end(self, block: Block) -> int:
+        left = block.setup
+        for start, end in self.breaks.gaps(block.start, block.end):
+            if end - start >= left:
+                return start + left
+            left -= end - start
+        return block.end
+
+    def _hold(self, needs: Needs, start: int, end: int) -> None:
+        for name, units in needs.items():
+            self.held[name].append((units, start, end))
 
     def _change_over(self, job: Job) -> int:
         if job.family is None or job.family == self.family:
             return 0
-        setups, needs = self.machine.setups, self.families.get(job.family, _NO_NEEDS)
-        _require(self.prepared >= needs.prep, f"job {job.id!r} starts before its family is prepared")
+        setups = self.machine.setups
+        family = self.families.get(job.family, _PLAIN_FAMILY)
+        _require(self.prepared >= family.prep, f"job {job.id!r} starts before its family is prepared")
         row = {} if self.family is None else setups.times.get(self.family, {})
-        swaps = sum(self.mounted.get(slot) != tool for slot, tool in needs.tools.items())
-        self.family, self.prepared = job.family, 0
-        self.mounted.update(needs.tools)
+        swaps = sum(self.mounted.get(slot) != tool for slot, tool in family.tools.items())
+        self.family = job.family
+        self.prepared = 0
+        self.mounted.update(family.tools)
         return row.get(job.family, setups.default) + swaps * setups.tool_change
 
     def _check_span(self, entry: Block | Stop, work: int, may_pause: bool) -> None:
-        start, end = entry.start, entry.end
+        start = entry.start
+        end = entry.end
         paused = self.breaks.within(start, end)
         if self.downtime.within(start, end):
             raise InvalidScheduleError(f"{entry} meets downtime")
