@@ -8,7 +8,7 @@ import pytest
 
 from dueline.config.errors import DuelineError
 from dueline.db.commands import reports
-from dueline.db.commands.change_log import data_version
+from dueline.db.queries.changes import data_version
 from dueline.db.queries.plans import latest_run, read_problem
 from dueline.db.queries.snapshot import take_snapshot
 from dueline.optimizer import Problem, solve

@@ -3,11 +3,12 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from dueline.config.roles import Role
 from dueline.daemon.demo.history import SEED, build_demo
 from dueline.daemon.demo.live import LiveShop
 from dueline.db.admin.schema import open_database
 from dueline.db.commands import reports
-from dueline.db.commands.change_log import Author
+from dueline.db.commands.permissions import Author
 from dueline.db.queries.snapshot import take_snapshot
 from dueline.planning.cycle import run_cycle
 from dueline.planning.policy.search import Effort
@@ -59,8 +60,8 @@ def test_its_past_is_one_that_could_have_happened(database):
 def test_the_live_floor_carries_on_and_lets_the_visitor_have_their_way(built, database):
     (held, broken), *_ = running(database, SUNDAY_NIGHT).items()
     with database.writing() as session:
-        reports.hold_job(session, held, by=Author("visitor", SUNDAY_NIGHT))
-        reports.machine_down(session, broken, by=Author("visitor", SUNDAY_NIGHT))
+        reports.hold_job(session, held, by=Author("visitor", SUNDAY_NIGHT, role=Role.SUPERVISOR))
+        reports.machine_down(session, broken, by=Author("visitor", SUNDAY_NIGHT, role=Role.SUPERVISOR))
     floor = LiveShop(database, built[1], SEED)
     news = []
     for minutes in range(0, 240, 40):

@@ -149,6 +149,6 @@ def test_old_intervals_of_outside_steps_are_settled(shop):
 def test_a_what_if_sees_an_order_that_ends_outside(shop):
     add_order(shop, "M1", DAY, "M2", DAY, due_at="wed 12:00")
     shop.plan()
-    comparison = compare(shop, downtime=[{"machine": "M1", "from": "2026-03-02 08:00", "to": "2026-03-02 14:00"}])
+    comparison = compare(shop, change_jobs=[{"id": "O1", "duration": "7h"}])
     assert [each.name for each in comparison.turn_late] == ["O"]
     assert comparison.after.plan.figures[OUTSIDE].tardy_jobs == 1
