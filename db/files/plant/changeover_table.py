@@ -6,13 +6,18 @@ from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
+from sqlmodel import col, select
+
 from dueline.config.durations import format_minutes
 from dueline.config.errors import FileError
 from dueline.db.files.plant.keys import MACHINE_COLUMNS
 from dueline.db.files.plant.merge import ImportRun, SectionMerge
 from dueline.db.files.plant.table_file import HEADER_SEARCH_ROWS, TableColumn, TableFile, TableOptions, TableRow
 from dueline.db.files.reading.headers import Header, read_header
+from dueline.db.files.report import listed
+from dueline.db.tables.jobs import ACTIVE_STATUSES, Job
 from dueline.db.tables.plant import Machine
+from dueline.db.writers.plant import match_name
 
 _ANY = "*"
 _WORDS_FOR_ALL = {_ANY, "all", "any", "alle", "todas", "todos", "toutes", "tutte", "wszystkie", "hepsi", "全部", "所有"}
@@ -114,7 +119,11 @@ class ChangeoverTableImport:
         # A first column of machines is followed by one of families; without that, it is the corner's title.
         has_places = titles[0].header.field in ("machine", "group") and len(titles) > 2
         places = {titles[0].header.field or "": titles.pop(0)} if has_places else {}
-        corner, *columns = titles
+        corner = titles.pop(0)
+        labels = [str(row.cell(corner)) for row in below]
+        columns = [column._replace(title=match_name(column.title, set(labels)) or column.title) for column in titles]
+        if one_sided := [column.title for column in columns if column.title and column.title not in labels]:
+            self._file.note(f"Warning: these families have a column, but no row: {listed(one_sided)}.")
         is_transposed = _corner_field(corner.title) == "to"
         earlier, later = ("column", "row") if is_transposed else ("row", "column")
         self._file.note(f"The matrix is read from the family of a {earlier} to the family of a {later}.")
@@ -212,7 +221,7 @@ class ChangeoverTableImport:
                         row, None, "gives a second time for one changeover; keep one, or name the machines"
                     )
                 by_place[place][source, target] = earlier if minutes is None else minutes
-        self._note_spellings({family for times in by_place.values() for pair in times for family in pair})
+        self._note_families({family for times in by_place.values() for pair in times for family in pair})
         return by_place
 
     def _machines_of(self, place: _Place) -> list[str]:
@@ -225,10 +234,17 @@ class ChangeoverTableImport:
         if given := [minutes for minutes in times.values() if minutes is not None]:
             lengths = " to ".join(format_minutes(minutes) for minutes in sorted({min(given), max(given)}))
             self._file.note(f"For {subject}: {len(given):,} changeover{'s' if given[1:] else ''} of {lengths}.")
+        if empty := [f"{source} to {target}" for (source, target), minutes in times.items() if minutes is None]:
+            self._file.note(f"For {subject}, there is no time for {listed(empty)}.")
 
-    def _note_spellings(self, families: set[str]) -> None:
+    def _note_families(self, families: set[str]) -> None:
+        """Reports what looks like a slip in a family's name, which would cost its changeovers."""
+        query = select(Job.family).where(col(Job.status).in_(ACTIVE_STATUSES)).distinct()
+        of_jobs = {family for family in self._run.session.exec(query) if isinstance(family, str) and family}
+        if lacking := sorted(of_jobs - families):
+            self._file.note(f"Open jobs have families that the file lacks: {listed(lacking)}.")
         spellings = defaultdict(list)
-        for family in sorted(families):
+        for family in sorted(families | of_jobs):
             spellings[family.casefold()].append(family)
         for alike in spellings.values():
             if alike[1:]:

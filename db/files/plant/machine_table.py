@@ -95,12 +95,14 @@ class MachineTableImport:
                 self._file.note(f"The sheet {rows[0].sheet!r} is no table of machines, and is not read.")
 
     def _find_header(self, rows: list[TableRow]) -> TableRow | None:
-        candidates = [row for row in rows[:HEADER_SEARCH_ROWS] if {"machine", "group"} & self._file.columns(row).keys()]
+        candidates = [row for row in rows[:HEADER_SEARCH_ROWS] if self._file.columns(row).keys() & set(_ID_FIELDS)]
         header = max(candidates, key=lambda row: len(self._file.columns(row)), default=None)
         return header if header and not _is_other_table(header) else None
 
     def _read_sheet(self, header: TableRow, rows: list[TableRow]) -> Iterator[_MachineRow]:
         columns = self._file.columns(header)
+        if "machine" not in columns and "name" in columns and _names_are_ids(columns, rows):
+            columns["machine"] = columns.pop("name")
         self._file.note_columns(header, columns)
         numeric = [column for name, column in columns.items() if name not in (*_ID_FIELDS, "calendar")]
         self._file.reader.learn((row.cell(column) for row in rows for column in numeric), ())
@@ -247,6 +249,13 @@ def _read_title(title: str) -> Header:
     remark = " ".join(re.findall(r"[^\W_]+", mode["rest"]))
     measure = read_header(f"duration ({remark})") if remark else Header()
     return Header(f"{letter.upper()}{mode['number'] or 1}", unit=measure.unit, unread_unit=measure.unread_unit)
+
+
+def _names_are_ids(columns: Mapping[str, TableColumn], rows: list[TableRow]) -> bool:
+    """Tells whether the names in a table without ids are those of machines, and not descriptions of work centres."""
+    groups = [row.cell(columns.get("group")) for row in rows]
+    is_of_machines = any(_read_title(word).field == "machine" for word in columns["name"].title.split())
+    return is_of_machines or not all(groups) or len(set(groups)) < len(groups)
 
 
 def _is_other_table(header: TableRow) -> bool:

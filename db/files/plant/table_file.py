@@ -110,7 +110,7 @@ class TableFile:
                 continue
             first, *others = row.filled()
             is_remark = not others and (len(first.split()) > 3 or ": " in first or first.startswith(("#", "*", "(")))
-            is_rule = all(re.fullmatch(r"[-=_:+]{2,}", cell) for cell in row.filled())
+            is_rule = all(re.fullmatch(r"[-=_:+]{2,}|```\w*", cell) for cell in row.filled())
             if is_remark or is_rule or fold(first) in TOTAL_WORDS:
                 self.ignore(row)
             elif any(row.cells[len(header.cells) :]):

@@ -41,8 +41,9 @@ def _value(value: object) -> str:
 
 def _string(text: str) -> str:
     written = re.sub(r'["\\]', r"\\\g<0>", text)
+    written = "".join(letter if letter.isprintable() else _escape(ord(letter)) for letter in written)
     # Our reader tidies a file's accents and spaces, but not those that are written as escapes.
-    if not text.isprintable() or tidy(text) != text:
+    if tidy(written) != written:
         written = re.sub(r"[^ -~]", lambda match: _escape(ord(match[0])), written)
     return f'"{written}"'
 

@@ -7,7 +7,7 @@ from dueline.db.files.report import EDITED_SINCE, REPLACES_EDIT
 from dueline.db.queries.changes import data_version
 from dueline.db.queries.plant import read_machines
 from support.job_files import PLANT, load_plant, workbook
-from support.plants import SUPERVISOR, read, sql
+from support.plants import SUPERVISOR, add_job, read, sql
 
 TIMES = {"red": {"blue": 30}, "blue": {"red": 45}}
 LIST = "Machine,From,To,Minutes\nSAW,red,blue,30\nSAW,blue,red,45\n"
@@ -25,6 +25,8 @@ FORMS = {
     "a matrix": (MATRIX, PRESSES + SAW),
     "a matrix in hours": ("From \\ To (h),red,blue\nred,x,0.5\nblue,0.75,x\n", PRESSES + SAW),
     "a matrix under a title": ("Changeover times in hours\n\n;red;blue\nred;-;0,5\nblue;0,75;-\n", PRESSES + SAW),
+    "a matrix with its header in capitals": (MATRIX.replace(",red,blue", ",RED,BLUE"), PRESSES + SAW),
+    "a list pasted from a chat": (f"```csv\n{LIST}```\n", SAW),
     "a transposed matrix": ("To/From,red,blue\nred,,45\nblue,30,\n", PRESSES + SAW),
     "a matrix with its machine in the corner": ("SAW" + MATRIX, SAW),
     "a matrix with a column of machines": ("Machine,From,red,blue\nSAW,red,,30\n,blue,45,\n", SAW),
@@ -69,6 +71,17 @@ def test_the_report_says_what_was_assumed_and_the_options_settle_it(plant):
     assert "For all machines (--machine chooses some): 2 changeovers of 30m to 45m." in notes
     load(plant, MATRIX, machines=("presses",), duration_unit="hours")
     assert stored(plant) == {name: {"red": {"blue": 1800}, "blue": {"red": 2700}} for name in PRESSES}
+
+
+def test_slips_in_the_names_of_families_are_reported(plant):
+    add_job(plant, "A", family="Red")
+    notes = load(plant, ",red,bleu\nred,0,\nblue,45,0\n", machines=("SAW",)).notes
+    assert {
+        "Warning: these families have a column, but no row: 'bleu'.",
+        "Open jobs have families that the file lacks: 'Red'.",
+        "Warning: 'Red' and 'red' are two families, since letter case counts.",
+        "For SAW, there is no time for 'red to bleu'.",
+    } <= set(notes)
 
 
 def test_families_may_be_numbers(plant):

@@ -112,6 +112,20 @@ def test_a_count_within_a_group_is_safe_to_repeat(sqlite_database):
     assert groups(sqlite_database) == dict.fromkeys(["DMU-1", "DMU-2", "Hermle"], ("mills", False))
 
 
+@pytest.mark.parametrize(
+    ("table", "machines"),
+    [
+        ("Machine name,Group\nP1,presses\nS1,saws\n", ["P1", "S1"]),
+        ("Name,Group\nP1,presses\nP2,presses\n", ["P1", "P2"]),
+        ("Name\nP1\n", ["P1"]),
+        ("Work centre,Description\n4100,Turning\n4200,Milling\n", ["4100", "4200"]),
+    ],
+)
+def test_a_table_without_ids_has_names_or_work_centres(sqlite_database, table, machines):
+    load(sqlite_database, table)
+    assert list(groups(sqlite_database)) == machines
+
+
 def test_a_unit_in_doubt_is_asked_for(sqlite_database):
     with pytest.raises(FileError, match="Is '8' in 'T1' in hours or in minutes"):
         load(sqlite_database, "Machine,T1,W1 (min)\nP1,8,30\n")
