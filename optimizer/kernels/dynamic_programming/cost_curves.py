@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dueline.optimizer.jit import inline, routine
-from dueline.optimizer.kernels.evaluation.calendars import barrier, segment_at
 from dueline.optimizer.kernels.evaluation.placement import job_cost
 from dueline.optimizer.kernels.records import INFINITY
 from dueline.optimizer.primitives.arrays import Array, Row
+from dueline.optimizer.primitives.calendars import barrier, segment_at
 
 # From tick `low` to `high` the cost falls from `cost` by `slope` a tick.
 # Its parent ends at least `span` before it. `label` is a job's number, or AWAITING less the mode of a stop.

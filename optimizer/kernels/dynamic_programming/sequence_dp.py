@@ -29,10 +29,10 @@ from dueline.optimizer.kernels.dynamic_programming.states import (
     merge_state,
     prune,
 )
-from dueline.optimizer.kernels.evaluation.calendars import working_tick
 from dueline.optimizer.kernels.evaluation.placement import predecessors_end, setup_time
 from dueline.optimizer.kernels.records import INFINITY, NONE, ProblemData, SearchState
 from dueline.optimizer.primitives.arrays import Array, Row
+from dueline.optimizer.primitives.calendars import working_tick
 
 JOB_BITS = 20  # a key's low bits are its job's number
 _ROUNDING = 1e-13  # the share of a sum of costs that floating point may have lost

@@ -8,9 +8,9 @@ toward those that leave more room. It is no part of any solution's cost.
 from typing import NamedTuple
 
 from dueline.optimizer.jit import inline
-from dueline.optimizer.kernels.evaluation.calendars import barrier, first_fit, segment_at, working_tick
 from dueline.optimizer.kernels.records import INFINITY, MachineState, ProblemData
 from dueline.optimizer.primitives.arrays import Array, Row
+from dueline.optimizer.primitives.calendars import barrier, first_fit, segment_at, working_tick
 
 
 class JobTiming(NamedTuple):

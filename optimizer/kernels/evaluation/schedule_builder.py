@@ -1,13 +1,13 @@
 """Builds a schedule from a permutation of the jobs and their genes, and reads the genes back."""
 
 from dueline.optimizer.jit import inline, kernel, routine
-from dueline.optimizer.kernels.evaluation.calendars import first_fit, segment_at
 from dueline.optimizer.kernels.evaluation.idle_time import insert_idle_time
 from dueline.optimizer.kernels.evaluation.incremental_eval import clear_undo_log, makespan_cost, propagate, retime_job
 from dueline.optimizer.kernels.evaluation.placement import machine_state_of, place_job, stop_length
 from dueline.optimizer.kernels.evaluation.slack import update_sensitivities
 from dueline.optimizer.kernels.records import INFINITY, NONE, ProblemData, SearchState
 from dueline.optimizer.primitives.arrays import Array, Row
+from dueline.optimizer.primitives.calendars import first_fit, segment_at
 from dueline.optimizer.primitives.heap import heap_pop, heap_push
 
 _EFFORT_PER_JOB = 4
