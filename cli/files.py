@@ -29,22 +29,6 @@ Overwrite = Annotated[bool, typer.Option("--overwrite", help="Let the file win o
 Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write here, not to the screen.")]
 
 
-@importing.command("plant")
-def import_plant_file(file: File, dry_run: DryRun = False, overwrite: Overwrite = False) -> None:
-    """Read machines, calendars and policies from a TOML file. Safe to repeat."""
-    from dueline.config.plant import PlantFile
-    from dueline.config.toml_file import read_model
-    from dueline.db.files.plant.plant_import import import_plant
-
-    if file.suffix.lower() in (".csv", ".tsv", ".xlsx"):
-        raise DuelineError(f"A plant file is TOML, and {file} is a table. For jobs, use `dueline import jobs`.")
-    plant = read_model(file, PlantFile)
-    with plant_database() as database:
-        by = command_line_author()
-        report = import_plant(database, plant, file.name, by=by, dry_run=dry_run, overwrite=overwrite)
-    _print_lines(report.lines(full=True))
-
-
 @importing.command("jobs")
 def import_job_file(
     context: typer.Context,
@@ -124,7 +108,7 @@ def import_job_file(
             overwrite=overwrite,
             routings=context.info_name == "routings",
         )
-        _print_lines(run_import(database, content, file.name, options, dry_run, new_work_centres))
+        print_lines(run_import(database, content, file.name, options, dry_run, new_work_centres))
 
 
 importing.command(
@@ -152,7 +136,7 @@ def list_column_mappings() -> None:
 
     with plant_database() as database, database.reading() as session:
         saved = read_mappings(session)
-    _print_lines(f"{name}: {mapping.columns}" for name, mapping in saved.items())
+    print_lines(f"{name}: {mapping.columns}" for name, mapping in saved.items())
     if not saved:
         say("There are no saved mappings.")
 
@@ -180,7 +164,7 @@ def export_job_file(
     chosen = format or _format_of(output) or "csv"
     with plant_database() as database, database.reading() as session:
         content = export_jobs(session, chosen, lambda job: warn(f"job {job.id!r} lacks values: {job.fault}."))
-    _write(content, chosen, output)
+    write_output(content, chosen, output)
 
 
 @commands.command()
@@ -215,7 +199,7 @@ def dispatch(
         warn_of_set_aside(read_set_aside(session))
         if waiting := read_order_ids(session, waiting_only=True):
             warn(f"the plan lacks {listed(waiting)}: no routing is known for these orders.")
-    _write(content, chosen, output)
+    write_output(content, chosen, output)
 
 
 def _find_mapping(database: "Database", name: str) -> "ColumnMapping":
@@ -236,7 +220,8 @@ def _format_of(output: Path | None) -> Any:
     return None if suffix == "txt" else suffix
 
 
-def _write(content: bytes, format: str, output: Path | None) -> None:
+def write_output(content: bytes, format: str, output: Path | None) -> None:
+    """Writes a file's content to `output`, or else to standard output."""
     if output:
         try:
             output.write_bytes(content)
@@ -249,7 +234,8 @@ def _write(content: bytes, format: str, output: Path | None) -> None:
         sys.stdout.flush()
 
 
-def _print_lines(lines: Iterable[str]) -> None:
+def print_lines(lines: Iterable[str]) -> None:
+    """Prints a report, with escapes for the characters that the console lacks."""
     # The import is stored by now, so a console that lacks a character must not make it look failed.
     encoding = sys.stdout.encoding
     sys.stdout.writelines(f"{line}\n".encode(encoding, "backslashreplace").decode(encoding) for line in lines)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from dueline.cli.common import command_line_author, plant_database, warn
-from dueline.cli.files import DryRun, File, Output, Overwrite, _print_lines, _write, exporting, importing
+from dueline.cli.files import DryRun, File, Output, Overwrite, exporting, importing, print_lines, write_output
 from dueline.config.errors import DuelineError
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def import_plant_file(file: File, dry_run: DryRun = False, overwrite: Overwrite 
     with plant_database() as database:
         by = command_line_author()
         report = import_plant(database, plant, file.name, by=by, dry_run=dry_run, overwrite=overwrite)
-    _print_lines(report.lines(full=True))
+    print_lines(report.lines(full=True))
 
 
 @importing.command("machines")
@@ -54,7 +54,7 @@ def import_machine_table(
     from dueline.db.commands.plant_imports import import_machines
 
     report = _import_table(import_machines, file, dry_run, overwrite, duration_unit, decimal_mark, encoding, sheet)
-    _print_lines(report.lines(full=True))
+    print_lines(report.lines(full=True))
 
 
 @importing.command("changeovers")
@@ -76,7 +76,7 @@ def import_changeover_table(
 
     options = (duration_unit, decimal_mark, encoding, sheet, tuple(machine or ()))
     report = _import_table(import_changeovers, file, dry_run, overwrite, *options)
-    _print_lines(report.lines(full=dry_run))
+    print_lines(report.lines(full=dry_run))
 
 
 @exporting.command("plant")
@@ -90,7 +90,7 @@ def export_plant_file(output: Output = None) -> None:
         exported = export_plant(database)
     for warning in exported.warnings:
         warn(warning)
-    _write(exported.text.encode(), "toml", output)
+    write_output(exported.text.encode(), "toml", output)
 
 
 def _import_table(

@@ -9,6 +9,8 @@ DateOrder = Literal["day-first", "month-first"]
 
 
 class ImportSettings(BaseModel):
+    """The settings for dates in job files, and for the inbox."""
+
     date_order: DateOrder | None = Field(
         default=None,
         description="How to read a date such as 01/02/2027 in a job file that does not settle it: "

@@ -50,7 +50,7 @@ class JobValues(BaseModel):
     order_id: Annotated[Name | None, JobField("Order", "name", "order", joins=True, of_order=True)] = None
     step: Annotated[StepNumber | None, JobField("Step", "step")] = None
     lag_minutes: Annotated[Minutes, JobField("Wait after predecessors", "minutes", "lag")] = 0
-    status: Annotated[Status, JobField("Status", "status")] = "open"
+    status: Annotated[Status, JobField("Status", "status", joins=True)] = "open"
     started_at: Annotated[Time | None, JobField("Started at", "time", "started", joins=True)] = None
     finished_at: Annotated[Time | None, JobField("Finished at", "time", "finished", joins=True)] = None
     done_minutes: Annotated[Minutes, JobField("Work done so far", "minutes", "progress")] = 0

@@ -14,7 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from openpyxl import Workbook
@@ -23,30 +23,48 @@ from dueline.db.database import Database
 
 MACHINES = [f"M{number:02}" for number in range(50)]
 HEADER = ["Job No.", "Work Center", "Duration (h)", "Due date", "Release", "Late cost", "Family", "Status", "Notes"]
+PIECE_HEADER = [
+    *("Order", "Operation", "Part", "Description", "Customer", "Quantity", "Work centre"),
+    *("Setup minutes", "Minutes a piece", "Due date", "Priority"),
+]
 
 
 def job_rows(count, seed):
-    chance, start = random.Random(seed), datetime.fromisoformat("2027-04-05")
+    chance = random.Random(seed)
+    start = datetime.fromisoformat("2027-04-05")
     for number in range(count):
         day = start + timedelta(days=chance.randrange(180))
         due = day + timedelta(minutes=chance.randrange(1440))
-        hours, cost = round(chance.uniform(0.2, 9), 2), chance.randrange(5, 30)
+        hours = round(chance.uniform(0.2, 9), 2)
+        cost = chance.randrange(5, 30)
         family = f"family {chance.randrange(40)}"
         release = (day - timedelta(days=5)).date()
         yield [f"J{number:07}", chance.choice(MACHINES), hours, due, release, cost, family, "Released", f"lot {number}"]
 
 
-def write_csv(path, rows):
+def operation_rows(count):
+    """Orders of four steps, with a setup time, a quantity and a time a piece."""
+    chance = random.Random(3)
+    for order in range(count // 4):
+        due = date(2027, 4, 5) + timedelta(days=chance.randrange(180))
+        part = chance.randrange(5000)
+        details = [f"P{part}", f"Part {part}", f"Customer {part % 300}", chance.randrange(1, 500)]
+        for step in (10, 20, 30, 40):
+            times = [chance.randrange(5, 60), round(chance.uniform(0.2, 5), 2)]
+            yield [f"W{order:06}", step, *details, chance.choice(MACHINES), *times, due, 1 + part % 5]
+
+
+def write_csv(path, rows, header=HEADER):
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(HEADER)
+        writer.writerow(header)
         writer.writerows(rows)
 
 
-def write_xlsx(path, rows):
+def write_xlsx(path, rows, header=HEADER):
     workbook = Workbook(write_only=True)
     sheet = workbook.create_sheet()
-    sheet.append(HEADER)
+    sheet.append(header)
     for row in rows:
         sheet.append(row)
     workbook.save(path)
@@ -72,7 +90,11 @@ def measure(folder, url, count):
     write_csv(folder / "jobs.csv", job_rows(count, seed=1))
     write_csv(folder / "changed.csv", job_rows(count, seed=2))
     write_xlsx(folder / "jobs.xlsx", job_rows(count, seed=1))
+    write_csv(folder / "pieces.csv", operation_rows(count), PIECE_HEADER)
+    write_xlsx(folder / "pieces.xlsx", operation_rows(count), PIECE_HEADER)
     for case, name, fresh in (
+        ("xlsx, piece times", "pieces.xlsx", True),
+        ("CSV, piece times", "pieces.csv", True),
         ("xlsx, all new", "jobs.xlsx", True),
         ("CSV, all new", "jobs.csv", True),
         ("CSV, unchanged", "jobs.csv", False),

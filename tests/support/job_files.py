@@ -10,8 +10,8 @@ from openpyxl import Workbook
 from dueline.config.mapping import ColumnMapping
 from dueline.config.plant import parse_plant
 from dueline.db.commands.job_imports import import_jobs
+from dueline.db.commands.plant_imports import import_plant
 from dueline.db.files.jobs.job_import import Options, preview_jobs, survey_jobs
-from dueline.db.files.plant.plant_import import import_plant
 from dueline.db.queries.jobs import read_jobs
 from support.plants import SUPERVISOR
 

@@ -1,10 +1,11 @@
-"""The jobs and the dispatch list as CSV, JSON or xlsx."""
+"""Writes the jobs and the dispatch list as CSV, JSON or xlsx."""
 
 import csv
 import io
 import json
 from collections.abc import Callable, Sequence
 from datetime import datetime, tzinfo
+from itertools import takewhile
 from typing import Any, Literal
 
 from sqlmodel import Session
@@ -15,6 +16,7 @@ from dueline.db.queries.jobs import read_jobs
 from dueline.db.queries.plans import read_lists
 from dueline.db.queries.plant import read_machine, read_machines, read_plant
 from dueline.db.records.jobs import JobRecord
+from dueline.db.records.plans import OUTSIDE, Entry
 from dueline.db.tables.jobs import Job
 from dueline.db.tables.plans import DISPATCH_LIST_COLUMNS
 
@@ -25,36 +27,47 @@ MEDIA_TYPES: dict[Format, str] = {
     "json": "application/json",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-JOB_COLUMNS = (*Job.model_fields, "predecessors", "machine_durations")
+# By header, the fields of `JobRecord`. The two lists have no column in the table, and go by their names in a job file.
+_JOB_FIELDS = {column: column for column in Job.model_fields} | {
+    "predecessors": "after",
+    "machine_durations": "durations",
+}
+# Programs may count columns, so that those of the first release keep their places and later ones follow.
+_FIRST_RELEASE = (*takewhile(lambda column: column != "part", Job.model_fields), "predecessors", "machine_durations")
+JOB_COLUMNS = tuple(dict.fromkeys((*_FIRST_RELEASE, *_JOB_FIELDS)))
 
 
 def export_jobs(session: Session, format: Format, on_fault: Callable[[JobRecord], None] | None = None) -> bytes:
-    """All jobs, sorted by id. `on_fault` hears of each job with unreadable values, which are left empty."""
-    rows, sheets = [], dict[str, list[Row]]()
+    """Writes all jobs, sorted by id. `on_fault` hears of each job with unreadable values, which are left empty."""
+    rows = []
+    sheets: dict[str, list[Row]] = {}
     for job in read_jobs(session).values():
-        row = {name: getattr(job, name) for name in Job.model_fields}
-        row |= {"predecessors": job.after, "machine_durations": job.durations}
+        row = {column: getattr(job, _JOB_FIELDS[column]) for column in JOB_COLUMNS}
         if job.fault:
             row["duration_minutes"] = None if "duration_minutes" in job.unreadable else job.duration_minutes
             if on_fault:
                 on_fault(job)
         rows.append(row)
-        sheets.setdefault(job.machine_id or job.machine_group or "Any machine", []).append(row)
+        sheets.setdefault(
+            job.machine_id or job.machine_group or ("Outside" if job.outside else "Any machine"), []
+        ).append(row)
     return _write(format, JOB_COLUMNS, rows, dict(sorted(sheets.items())), read_plant(session).zone)
 
 
-def dispatch_rows(session: Session, machine_id: str | None = None) -> dict[str, list[Row]]:
-    """The rows of `dispatch_list` for each machine, or for one. Raises an EditError if there is no such machine."""
+def dispatch_lists(session: Session, machine_id: str | None = None) -> dict[str, tuple[Entry, ...]]:
+    """Returns the list of each machine, or of one. Raises an EditError if there is no such machine."""
+    if machine_id == OUTSIDE:
+        return {OUTSIDE: ()} | read_lists(session, OUTSIDE)
     names = [read_machine(session, machine_id).id] if machine_id is not None else read_machines(session)
-    lists = dict.fromkeys(names, ()) | read_lists(session, machine_id)
-    return {
-        name: [{column: getattr(entry, column) for column in DISPATCH_LIST_COLUMNS} for entry in entries]
-        for name, entries in lists.items()
-    }
+    return dict.fromkeys(names, ()) | read_lists(session, machine_id)
 
 
 def export_dispatch(session: Session, format: Format, machine_id: str | None = None) -> bytes:
-    sheets = dispatch_rows(session, machine_id)
+    """Writes the rows of the view `dispatch_list`, for all machines or for one."""
+    sheets = {
+        name: [{column: getattr(entry, column) for column in DISPATCH_LIST_COLUMNS} for entry in entries]
+        for name, entries in dispatch_lists(session, machine_id).items()
+    }
     rows = [row for rows in sheets.values() for row in rows]
     return _write(format, DISPATCH_LIST_COLUMNS, rows, sheets, read_plant(session).zone)
 

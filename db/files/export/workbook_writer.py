@@ -23,6 +23,7 @@ _NEEDS_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}
 
 
 def write_workbook(columns: Sequence[str], sheets: Mapping[str, list[list[object]]], zone: tzinfo) -> bytes:
+    """Writes an xlsx file with a sheet for each list of rows, all under the same columns."""
     workbook = Workbook(write_only=True)
     titles = {"history"}  # Excel keeps this name for itself.
     for name, rows in (sheets or {"Empty": []}).items():
@@ -37,7 +38,8 @@ def write_workbook(columns: Sequence[str], sheets: Mapping[str, list[list[object
 
 def _free_title(name: str, taken: set[str]) -> str:
     base = re.sub(r"[\\/*?:\[\]'\x00-\x1f]", "_", name)[:_LONGEST_TITLE] or "_"
-    title, number = base, 1
+    title = base
+    number = 1
     while title.casefold() in taken:
         number += 1
         title = f"{base[: _LONGEST_TITLE - 7]} ({number})"
@@ -53,11 +55,13 @@ def _lay_out(sheet: Any, columns: Sequence[str], rows: list[list[object]]) -> No
         width = min(max(len(column) + 2, *widths, 0) + 2, _WIDEST_COLUMN)
         sheet.column_dimensions[get_column_letter(position + 1)].width = width
         header.append(cell := WriteOnlyCell(sheet, column))
-        cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE3EA")
+        cell.font = Font(bold=True)
+        cell.fill = PatternFill("solid", fgColor="DDE3EA")
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(rows) + 1}"
     sheet.print_title_rows = "1:1"
-    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.page_setup.orientation = "landscape"
+    sheet.page_setup.fitToHeight = 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.append(header)
 

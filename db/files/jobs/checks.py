@@ -22,7 +22,8 @@ def check_repeats(rows: list[JobRow]) -> None:
     for same in (same for same in by_id.values() if len(same) > 1):
         for row in same:
             other = same[1] if row is same[0] else same[0]
-            row.add_fault("id", f"is repeated: {_where(other, row)} has the same id; give each job its own")
+            remedy = "give each job its own, or join more columns in a mapping"
+            row.add_fault("id", f"is repeated: {_where(other, row)} has the same id; {remedy}")
 
 
 def check_links(rows: list[JobRow], existing: Mapping[str, JobRecord]) -> None:

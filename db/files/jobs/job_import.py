@@ -64,6 +64,7 @@ class ParsedFile:
     rows: list[JobRow] = field(default_factory=list)
     families: set[str] = field(default_factory=set)
     unknown_places: Collection[str] = ()
+    is_survey: bool = False
     lacks_machines: bool = False
     ends_in_mid_line: bool = False
     is_order_book: bool = True
@@ -123,6 +124,7 @@ def parse_file(
         rows,
         families,
         places.unknown,
+        is_survey=survey,
         lacks_machines=not (machines or survey),
         ends_in_mid_line=any(layout.sheet.ends_in_mid_line for layout in layouts),
         is_order_book=any(layout.content != "routings" for layout in layouts),
@@ -199,7 +201,7 @@ def _refusal(file: ParsedFile, has_good_rows: bool, options: Options) -> str | N
                 report.questions.append(Question(text, answers))
         count = len(report.faults)
         remedies = [" --skip-bad-rows imports the other rows."] if has_good_rows else []
-        if any("is an unknown" in fault.message for fault in report.faults) and report.new_work_centres:
+        if report.new_work_centres and not file.is_survey:
             remedies.append(" --create-work-centres adds the work centres that the plant lacks.")
         return f"it has {count:,} fault{'s' if count > 1 else ''}, and nothing was changed.{''.join(remedies)}"
     if report.questions:

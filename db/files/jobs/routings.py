@@ -12,6 +12,7 @@ from sqlmodel import Session
 
 from dueline.config.job_fields import JOB_FIELDS
 from dueline.db.files.jobs.parsing.job_row import JobRow
+from dueline.db.files.jobs.parsing.steps import running_orders_warning
 from dueline.db.files.jobs.routing_store import Order, Routing, RoutingKey, Step, read_orders, read_routings
 from dueline.db.files.report import JobReport, listed
 from dueline.db.queries.jobs import read_steps
@@ -224,7 +225,4 @@ def _report(
     ]
     begun_in_file = {row.values.get("order_id") for row in join.jobs if row.values.get("status") in ("running", "done")}
     if unreported := [name for name in unreported if name not in begun_in_file]:
-        report.warnings.append(
-            f"In progress by the file, which does not say at which step: {listed(unreported)}. "
-            "All their steps are planned until the floor reports them."
-        )
+        report.warnings.append(running_orders_warning(unreported))

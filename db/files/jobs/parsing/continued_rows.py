@@ -3,6 +3,7 @@
 from dueline.config.job_fields import JOB_FIELDS
 from dueline.db.files.jobs.parsing.layout import Column, Layout
 from dueline.db.files.jobs.parsing.other_rows import mentions_total
+from dueline.db.files.reading.vocabulary import status_of
 
 _ORDER_FIELDS = [name for name, field in JOB_FIELDS.items() if field.of_order]
 
@@ -24,8 +25,21 @@ def fill_down(layout: Layout) -> None:
         if any(layout.cells(row, "machine", "group", "step")) or key.cell(row):
             above = [] if not key.cell(row) or mentions_total(key.cell(row)) else row
     if filled:
+        _fill_final_status(layout, filled)
         rows = f"row {filled[0]}" + (f" and {len(filled) - 1:,} more" if filled[1:] else "")
         layout.notes.append(f"An empty {key.title!r} is read as that of the row above, in {rows}.")
+
+
+def _fill_final_status(layout: Layout, filled: list[int]) -> None:
+    """A status that only first rows have is the order's. If that is over, so are all its steps."""
+    continued = set(filled)
+    for column in layout.columns_of("status"):
+        if not any(column.cell(layout.body[number]) for number in filled):
+            status = ""
+            for number, row in layout.body.items():
+                status = column.cell(row) or (status if number in continued else "")
+                if number in continued and status_of(status) in ("done", "cancelled"):
+                    row[column.position] = status
 
 
 def _key_column(layout: Layout) -> Column | None:
@@ -41,7 +55,7 @@ def _continues(layout: Layout, key: Column, number: int, above: list[str]) -> bo
         step = layout.cells(row, "step")[0]
         earlier = layout.cells(above, "step")[0] or "0"
         return step.isdecimal() and earlier.isdecimal() and float(step) > float(earlier)
-    has_own_id = any(column != key for column in layout.columns_of("id"))
+    has_own_id = layout.has("id") and key not in layout.columns["id"]
     if has_own_id or number - 1 not in layout.body or any(layout.cells(row, *_ORDER_FIELDS)):
         return False
     # A subtotal also lacks the order, but it repeats the machine above it and names no operation.

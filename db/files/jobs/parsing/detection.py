@@ -8,6 +8,7 @@ from itertools import zip_longest
 from dueline.config.durations import unit_minutes
 from dueline.config.job_fields import JOB_FIELDS
 from dueline.config.mapping import ColumnMapping
+from dueline.config.numbers import readings
 from dueline.config.toml_file import suggest
 from dueline.db.files.jobs.parsing.layout import (
     MAP_IT,
@@ -21,7 +22,7 @@ from dueline.db.files.jobs.parsing.layout import (
 from dueline.db.files.reading.cells import CellReader
 from dueline.db.files.reading.headers import Header, is_unit, read_header
 from dueline.db.files.reading.sheets import Sheet
-from dueline.db.files.reading.vocabulary import TRUTH_OF, fold
+from dueline.db.files.reading.vocabulary import TRUTH_OF, fold, status_of
 
 Candidates = dict[str, list[Column]]
 """For each field that the mapping leaves open, the columns that could hold it, the likeliest first."""
@@ -49,6 +50,9 @@ def detect_columns(
             named.add(name)
             if columns := [column for title in titles for column in _find(title, everything, layout)]:
                 layout.columns[name] = columns
+    for title in mapping.units:
+        if title_key(title) not in elsewhere:
+            _find(title, everything, layout)
     taken = layout.positions()
     free = sorted((column for column in everything if column.position not in taken), key=lambda each: each.header.rank)
     candidates = _candidates(free, named, layout)
@@ -56,7 +60,10 @@ def detect_columns(
         _take_order_from_ids(candidates, layout)
     if not {"id", "order"} & {*named, *candidates}:
         _take_order_from_steps(free, candidates)
+    _drop_doubtful_order(candidates, layout)
     layout.columns |= {name: columns[:1] for name, columns in candidates.items() if name in JOB_FIELDS}
+    if "status" in candidates:
+        layout.columns["status"] = _status_columns(candidates["status"], layout)
     if "due_clock" in candidates and "due" not in named:
         layout.columns.setdefault("due", []).append(candidates["due_clock"][0])
     if not layout.has(*PLACE_FIELDS) and "machine" not in named and layout.has("step", "duration"):
@@ -138,6 +145,8 @@ def _holds_its_field(column: Column, layout: Layout) -> bool:
     header = column.header
     if header.field == "step" and header.rank:
         return holds_steps(column, layout)
+    if header.field == "unit" and (values := layout.sample(column)) and all(map(readings, values)):
+        return False  # Odoo's "duration_unit" is the time logged for a piece.
     if header.field == "unit" and header.rank:
         return any(unit_minutes(value) for value in layout.sample(column) if fold(value) != "m")  # Metres, as likely.
     if header.field == "complete" or (header.field == "outside" and header.rank):
@@ -165,6 +174,28 @@ def _take_order_from_steps(columns: list[Column], candidates: Candidates) -> Non
         candidates["order"] = [column]
         if steps := [other for other in candidates.pop("step", ()) if other != column]:
             candidates["step"] = steps
+
+
+def _drop_doubtful_order(candidates: Candidates, layout: Layout) -> None:
+    """Beside a job's own number and no step, a "Reference" may be anything."""
+    orders = candidates.get("order")
+    if orders and "other" in orders[0].header.also and "step" not in candidates:
+        ids = [value for column in candidates.get("id", [])[:1] for value in layout.sample(column)]
+        if any(re.search("[0-9]", value) for value in ids):
+            del candidates["order"]
+
+
+def _status_columns(columns: list[Column], layout: Layout) -> list[Column]:
+    """Returns the step's status, and then the order's if there is one. It is the step's that varies within an order."""
+    others = [column for column in columns[1:] if (values := layout.sample(column)) and all(map(status_of, values))]
+    if not others:
+        return columns[:1]
+    numbers = layout.columns_of("order") or layout.columns_of("id")
+
+    def variety(status: Column) -> int:
+        return len({tuple(column.cell(row) for column in (*numbers, status)) for row in layout.body.values()})
+
+    return sorted([columns[0], others[0]], key=variety, reverse=True)
 
 
 def _find_machine_by_values(columns: list[Column], layout: Layout, cells: CellReader) -> None:

@@ -15,7 +15,12 @@ from dueline.db.files.jobs.parsing.layout import Layout, find_header, header_sco
 from dueline.db.files.jobs.parsing.other_rows import why_no_job
 from dueline.db.files.jobs.parsing.places import PlaceReader
 from dueline.db.files.jobs.parsing.rows import RowReader
-from dueline.db.files.jobs.parsing.steps import link_by_position, warn_of_unlinked_steps, without_repeats
+from dueline.db.files.jobs.parsing.steps import (
+    link_by_position,
+    open_steps_of_running_orders,
+    warn_of_unlinked_steps,
+    without_repeats,
+)
 from dueline.db.files.reading.cells import CellReader
 from dueline.db.files.reading.files import is_workbook, read_sheets
 from dueline.db.files.reading.sheets import PROGRESS_ROWS, OnProgress, Sheet
@@ -117,6 +122,7 @@ def read_job_rows(
     _settle_midnights(rows, cells.known.zone, report)
     rows = without_repeats(_without_sums(rows, report), report)
     link_by_position(rows, report)
+    open_steps_of_running_orders(rows, report)
     warn_of_unlinked_steps(rows, report)
     return rows
 

@@ -14,7 +14,6 @@ from dueline.db.files.reading.sheets import Uncomputed
 from dueline.db.files.report import Fault
 
 _NAME_KINDS = ("name", "jobs", "durations")
-_FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~") + 1)}
 _CACHED_CELLS = 10_000
 _ROUNDING_NOISE = 1e-9
 
@@ -74,12 +73,12 @@ class JobRow:
             return empty
         kind = JOB_FIELDS[name].kind
         cell = columns[0].cell(self.cells)
-        if len(columns) > 1:
+        if len(columns) > 1 and kind != "status":
             cell = _join([cell for column in columns if (cell := column.cell(self.cells))], kind)
         if not cell or (cell in NO_VALUE and kind not in _NAME_KINDS):
             return empty
         try:
-            return read(as_value(cell, kind in _NAME_KINDS or kind == "text"))
+            return read(computed(cell))
         except ValueError as error:
             (self.faults if faults is None else faults).append(self.fault(name, with_remedy(error)))
             return empty
@@ -104,11 +103,11 @@ def cached(read: Callable[..., Any]) -> Callable[..., Any]:
     return lru_cache(_CACHED_CELLS, typed=True)(read)
 
 
-def as_value(cell: str, is_text: bool = False) -> str:
-    """Returns a cell ready to be parsed. Raises a ValueError for a formula that was never computed."""
+def computed(cell: str) -> str:
+    """Returns the cell, or raises a ValueError if it is a formula that was never computed."""
     if isinstance(cell, Uncomputed):
         raise ValueError("is a formula without a result; open the workbook in a spreadsheet program and save it")
-    return cell if is_text or cell.isascii() else cell.translate(_FULL_WIDTH)
+    return cell
 
 
 def with_remedy(error: ValueError) -> str:

@@ -71,7 +71,10 @@ class PlaceReader:
         if self._cells.knows_place(cell):
             return [cell]
         names = [name.strip() for name in _ANY_SEPARATOR.split(cell) if name.strip()]
-        if not any(self._cells.knows_place(name) or name.casefold() in self._single_names for name in names):
+        is_series = len({name.rstrip("0123456789") for name in names}) == 1 and not names[0].isdigit()
+        if not (
+            is_series or any(self._cells.knows_place(name) or name.casefold() in self._single_names for name in names)
+        ):
             names = [name.strip() for name in _SURE_SEPARATOR.split(cell) if name.strip()]
         return names or [cell]
 

@@ -1,6 +1,7 @@
 """Turns a row of a job file into values, under the names of `JobRecord`."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -35,6 +36,7 @@ class RowReader:
         self._group = cached(partial(places.place, kind="group"))
         self._means_outside = cached(places.means_outside)
         self._is_blocked = cached(cells.is_blocked)
+        self._status = cached(cells.status)
         self._truth = cached(cells.truth)
         self._operation = operation_column(layout)
         self._plain = [
@@ -121,10 +123,21 @@ class RowReader:
                 value = row.read(field.name, read, empty, self._doubts)
                 if len(self._doubts) == count:
                     row.values[column] = value
-        if row.read("complete", self._truth, False, self._doubts):
-            row.values["status"] = "done"
-        if row.values.get("status") == "held":
+        self._complete_status(row)
+
+    def _complete_status(self, row: JobRow) -> None:
+        """A further column, such as the order's status, can only end a step or put it on hold."""
+        values = row.values
+        if values.get("status") == "held":
             row.is_blocked = row.read("status", self._is_blocked)
+        for cell in filter(None, self._layout.cells(row.cells, "status")[1:]):
+            with suppress(ValueError):
+                status = self._status(cell)
+                if status in ("held", "done", "cancelled") and values["status"] not in ("done", "cancelled"):
+                    values["status"] = "running" if (values["status"], status) == ("running", "held") else status
+                    row.is_blocked = False
+        if row.read("complete", self._truth, False, self._doubts):
+            values["status"] = "done"
 
     def _read_place(self, row: JobRow, time: WorkTime) -> WorkTime:
         """Reads where the step runs, and returns its time, which for an outside step is the lead time."""

@@ -60,6 +60,34 @@ def link_by_position(rows: list[JobRow], report: JobReport) -> None:
         )
 
 
+def open_steps_of_running_orders(rows: list[JobRow], report: JobReport) -> None:
+    """Where all steps of an order are "in progress" at once, that is the order's status and says nothing of a step."""
+    steps_of = defaultdict(list)
+    for row in rows:
+        if row.content == "jobs" and row.values.get("step") is not None and (order := row.values.get("order_id")):
+            steps_of[order].append(row)
+    chains = {order: steps for order, steps in steps_of.items() if len({row.values["step"] for row in steps}) > 1}
+    if any(len({row.values.get("status") for row in steps}) > 1 for steps in chains.values()):
+        return
+    running = {
+        order: steps
+        for order, steps in chains.items()
+        if steps[0].values.get("status") == "running" and not any(row.layout.has("started") for row in steps)
+    }
+    for row in (row for steps in running.values() for row in steps):
+        row.values["status"] = "open"
+    if running:
+        report.warnings.append(running_orders_warning(list(running)))
+
+
+def running_orders_warning(orders: list[str]) -> str:
+    """Words that these orders are in progress at an unknown step."""
+    return (
+        f"In progress by the file, which does not say at which step: {listed(orders)}. "
+        "All their steps are planned until the floor reports them."
+    )
+
+
 def warn_of_unlinked_steps(rows: list[JobRow], report: JobReport) -> None:
     """Warns of rows that look like the steps of one order, and would be planned to run at once."""
     loose = [

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from math import isclose
 
 from dueline.config.mapping import ColumnMapping
+from dueline.config.numbers import readings
 from dueline.db.files.jobs.parsing.detection import Candidates
-from dueline.db.files.jobs.parsing.layout import NO_VALUE, PER_PIECE_FIELDS, RUN_FIELDS, Column, Layout
-from dueline.db.files.reading.vocabulary import fold
+from dueline.db.files.jobs.parsing.layout import NO_VALUE, PER_PIECE_FIELDS, PLACE_FIELDS, RUN_FIELDS, Column, Layout
+from dueline.db.files.reading.vocabulary import OUTSIDE_WORDS, fold
 from dueline.db.files.report import Answer, Question
 
 Named = Mapping[str, tuple[str, ...]]
@@ -27,9 +29,11 @@ def choose_time_columns(layout: Layout, candidates: Candidates, mapping: ColumnM
         _take_standard(layout, candidates)
     if not (layout.has("standard") and layout.has("standard_format")):
         _drop(layout, named, "standard", "standard_format", "standard_basis")
-    if named.get("duration"):
+    if named.get("duration") and _is_mapped_piece_time(layout, named):
+        _drop(layout, named, *PER_PIECE_FIELDS)
+        columns["time_per_piece"] = columns.pop("duration")
+    elif named.get("duration"):
         _drop(layout, named, "setup", *PER_PIECE_FIELDS, "standard_format", "standard_basis")
-        _warn_of_piece_time_as_duration(layout)
     elif layout.has("duration"):
         _place_duration(layout, candidates["duration"][0], named)
     _choose_progress(layout, mapping)
@@ -39,6 +43,8 @@ def choose_time_columns(layout: Layout, candidates: Candidates, mapping: ColumnM
         _drop(layout, named, "pieces_per_cycle")
     if not layout.has("time_per_piece"):
         _drop(layout, named, "base_quantity")
+    if layout.has("lead_time") and not (layout.has("outside") or _may_have_outside_steps(layout)):
+        _drop(layout, named, "lead_time")
     if logged := candidates.get("logged_time"):
         layout.notes.append(f"{logged[0].title!r} is the time logged so far, not the planned time, and is not read.")
 
@@ -47,6 +53,16 @@ def _drop(layout: Layout, named: Named, *names: str) -> None:
     for name in names:
         if name not in named:
             layout.columns.pop(name, None)
+
+
+def _may_have_outside_steps(layout: Layout) -> bool:
+    """Where every row has its machine and its time, a "Lead time" is that of an order or of its material."""
+    for row in layout.body.values():
+        place = next(filter(None, layout.cells(row, *PLACE_FIELDS)), "")
+        has_time = any(cell.strip("0.,:") not in NO_VALUE for cell in layout.cells(row, "setup", *RUN_FIELDS))
+        if not (place and has_time) or fold(place) in OUTSIDE_WORDS:
+            return True
+    return False
 
 
 def _take_standard(layout: Layout, candidates: Candidates) -> None:
@@ -65,7 +81,10 @@ def _place_duration(layout: Layout, column: Column, named: Named) -> None:
         if "logged_time" in also or layout.content == "routings" or not layout.sample(column):
             del layout.columns["duration"]
             return
-        if any(named.get(name) for name in PER_PIECE_FIELDS) or not _share_rows(layout, column):
+        if not _share_rows(layout, column):
+            return
+        if any(named.get(name) for name in PER_PIECE_FIELDS):
+            _add_unless_product(layout, column)
             return
     _drop(layout, named, *PER_PIECE_FIELDS, "standard_format", "standard_basis")
     if "time_per_piece" not in named and _is_per_piece(layout, column):
@@ -84,6 +103,19 @@ def _place_duration(layout: Layout, column: Column, named: Named) -> None:
         )
     elif "logged_time" in also and layout.has("status", "started"):
         layout.warnings.append(f"{column.title!r} is read as the planned time. Check that it is not the time logged.")
+
+
+def _add_unless_product(layout: Layout, duration: Column) -> None:
+    """Beside a mapped time a piece, a duration is a fixed time to add, unless it is just the quantity times that."""
+    per_piece = layout.columns_of(*PER_PIECE_FIELDS)[0]
+    scale = (per_piece.header.unit or 1) / (duration.header.unit or 1)
+    factors = (duration, per_piece, layout.columns["quantity"][0])
+    rows = ([min(readings(column.cell(row)).values(), default=0) for column in factors] for row in layout.body.values())
+    products = [isclose(whole, each * count * scale, rel_tol=0.02) for whole, each, count in rows if whole and each]
+    if products and all(products):
+        del layout.columns["duration"]
+    else:
+        layout.notes.append(f"{duration.title!r} is added to the quantity times {per_piece.title!r}.")
 
 
 def _share_rows(layout: Layout, duration: Column) -> bool:
@@ -131,12 +163,15 @@ def _per_piece_as_values_show(layout: Layout, column: Column) -> bool | None:
     return same[0] if len(same) > 2 and len(set(same)) == 1 else None
 
 
-def _warn_of_piece_time_as_duration(layout: Layout) -> None:
-    for column in layout.columns_of("duration"):
-        if column.header.field == "time_per_piece":
-            answers = (Answer.of("For one piece", columns={"time_per_piece": column.title, "duration": []}),)
-            text = f"{column.title!r} is mapped as the duration, but its header says that it is the time for a piece."
-            layout.warnings.append(str(Question(text, answers)))
+def _is_mapped_piece_time(layout: Layout, named: Named) -> bool:
+    """Tells whether the column mapped as the duration says in its header that it is for one piece."""
+    columns = layout.columns_of("duration")
+    if len(columns) != 1 or columns[0].header.field != "time_per_piece" or any(map(named.get, PER_PIECE_FIELDS)):
+        return False
+    is_used = layout.has("quantity") or layout.content == "routings"
+    outcome = "so it is multiplied by the quantity" if is_used else "and no quantity is read"
+    layout.warnings.append(f"{columns[0].title!r} is mapped as the duration, but is the time for a piece, {outcome}.")
+    return is_used
 
 
 def _choose_progress(layout: Layout, mapping: ColumnMapping) -> None:

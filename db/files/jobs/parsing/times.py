@@ -6,7 +6,7 @@ from functools import partial
 
 from dueline.config.durations import MAX_MINUTES, round_up
 from dueline.config.value_types import MAX_QUANTITY
-from dueline.db.files.jobs.parsing.job_row import JobRow, WorkTime, as_value, cached, with_remedy
+from dueline.db.files.jobs.parsing.job_row import JobRow, WorkTime, cached, computed, with_remedy
 from dueline.db.files.jobs.parsing.layout import NO_VALUE, Column, Layout
 from dueline.db.files.jobs.parsing.units import UNIT_FIELDS
 from dueline.db.files.reading.cells import CellReader
@@ -112,7 +112,7 @@ class TimeReader:
             return 0
         header = column.header
         try:
-            minutes: float = self._minutes(as_value(cell), header, None if header.unit else unit)
+            minutes: float = self._minutes(computed(cell), header, None if header.unit else unit)
             has_unit = unit or header.unit or self._cells.mapping.duration_unit or any(map(str.isalpha, cell))
             if minutes and unit_field and not has_unit and not any(self._layout.cells(row.cells, unit_field)):
                 raise ValueError(f"has no unit in column {self._layout.columns[unit_field][0].title!r}; fill it in")
