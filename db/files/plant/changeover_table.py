@@ -26,7 +26,6 @@ _ALL_MACHINES = ("all", "")
 _PRECEDENCE = ("all", "group", "machine")
 
 _Place = tuple[str, str]
-_read_title = partial(read_header, table="changeovers")
 
 
 class _Changeover(NamedTuple):
@@ -76,12 +75,18 @@ class ChangeoverTableImport:
 
     def _read_sheet(self, rows: list[TableRow]) -> Iterator[_Changeover]:
         top = rows[:HEADER_SEARCH_ROWS]
-        if header := next((row for row in top if {"from", "to"} <= self._file.columns(row).keys()), None):
+        if header := next((row for row in top if self._is_list_header(row, top)), None):
             yield from self._read_list(rows, header)
         elif header := _matrix_header(top):
             yield from self._read_matrix(rows, header)
         else:
             self._file.note(f"The sheet {rows[0].sheet!r} has no changeovers, and is not read.")
+
+    def _is_list_header(self, header: TableRow, rows: list[TableRow]) -> bool:
+        columns = self._file.columns(header)
+        # A matrix's families may be words for from and to, such as Z and A, and then they label rows too.
+        labels = {row.filled()[0] for row in rows if row.cells != header.cells}
+        return {"from", "to"} <= columns.keys() and not {columns["from"].title, columns["to"].title} <= labels
 
     def _read_list(self, rows: list[TableRow], header: TableRow) -> Iterator[_Changeover]:
         columns = {name: column for name, column in self._file.columns(header).items() if name != "cost"}
@@ -251,6 +256,15 @@ class ChangeoverTableImport:
                 self._file.note(
                     f"Warning: {' and '.join(map(repr, alike))} are two families, since letter case counts."
                 )
+
+
+def _read_title(title: str) -> Header:
+    """Reads a header. One such as "From colour" is known by its first word, since families go by many names."""
+    header = read_header(title, "changeovers")
+    words = re.split(r"[ _]", title)
+    by_first_word = read_header(words[0], "changeovers")
+    is_direction = len(words) == 2 and len(words[0]) > 1 and by_first_word.field in ("from", "to")
+    return by_first_word if is_direction and not header.field else header
 
 
 def _matrix_header(rows: list[TableRow]) -> TableRow | None:

@@ -19,6 +19,7 @@ FORMS = {
     "a list for a group": (LIST.replace("SAW", "Presses"), PRESSES),
     "a list by a machine's name": (LIST.replace("SAW", "band saw"), SAW),
     "a list for all": ("From,To,Time\nred,blue,30\nblue,red,45\n", PRESSES + SAW),
+    "a list of colours": (LIST.replace("From,To", "From colour,To colour"), SAW),
     "a list in hours": ("Maschine;Von;Nach;Rüstzeit (Std.)\nSAW;red;blue;0,5\nSAW;blue;red;0,75\n", SAW),
     "a list with a unit column": ("Machine,From,To,Time,Unit\nSAW,red,blue,0.5,h\nSAW,blue,red,45,min\n", SAW),
     "a list with a column for a machine": ("From,To,SAW (h)\nred,blue,0.5\nblue,red,0.75\n", SAW),
@@ -82,6 +83,11 @@ def test_slips_in_the_names_of_families_are_reported(plant):
         "Warning: 'Red' and 'red' are two families, since letter case counts.",
         "For SAW, there is no time for 'red to bleu'.",
     } <= set(notes)
+
+
+def test_families_may_be_words_for_from_and_to(plant):
+    load(plant, "SAW,A,Z\nA,0,20\nZ,10,0\n")
+    assert stored(plant) == {"SAW": {"A": {"Z": 20}, "Z": {"A": 10}}}
 
 
 def test_families_may_be_numbers(plant):
