@@ -6,6 +6,7 @@ from typing import TypeVar
 from markupsafe import Markup
 from sqlmodel import Session
 
+from dueline.dashboard import labels
 from dueline.dashboard.components.elements import link, notice, status_notice
 from dueline.dashboard.components.escape import html, html_join
 from dueline.db.queries import board
@@ -30,6 +31,7 @@ def attention(session: Session, words: Words) -> Markup:
     set_aside = list(read_set_aside(session).items())
     notices = [
         status_notice(read_status(session)),
+        unplanned_notice(session),
         _list(late, "job", "will be late", "bad wide", lambda entry: _late(entry, words)),
         _list(down, "machine", "down", "bad", lambda each: _line(each.machine_id, words.breakdown(each))),
         _list(failed, "machine", "not replanned", "bad", lambda plan: _line(plan.machine_id, plan.error or "")),
@@ -38,6 +40,14 @@ def attention(session: Session, words: Words) -> Markup:
     ]
     all_clear = notice("Nothing needs your attention. No job will be late.", "good")
     return html('<div class="notices">{}</div>', html_join(notices) or all_clear)
+
+
+def unplanned_notice(session: Session) -> Markup:
+    """Returns a notice if there are jobs of which the plan knows nothing yet."""
+    if unplanned := board.count_unplanned_jobs(session):
+        advice = html("<p>Whether they will be late is known after the next plan.</p>")
+        return notice(f"{count(unplanned, 'job')} not planned yet", "info wide", advice)
+    return html("")
 
 
 def _list(items: Sequence[Item], noun: str, state: str, tone: str, line: Callable[[Item], Markup]) -> Markup:
@@ -57,11 +67,12 @@ def _late(entry: Entry, words: Words) -> Markup:
     if not entry.why_late:
         return _job(entry, words.verdict(entry))
     lateness, stop, reasons = entry.why_late.partition(". ")
-    return _line(link(entry.job_id), html('{}{}<span class="muted">{}</span>', lateness, stop, reasons))
+    product = f"{text} · " if (text := labels.product_text(entry)) else ""
+    return _line(link(entry.job_id), html('{}{}{}<span class="muted">{}</span>', product, lateness, stop, reasons))
 
 
 def _job(entry: Entry, text: str) -> Markup:
-    return _line(link(entry.job_id), f"{entry.machine_id} · {text}")
+    return _line(link(entry.job_id), f"{labels.machine_label(entry.machine_id)} · {text}")
 
 
 def _line(subject: str, text: str) -> Markup:

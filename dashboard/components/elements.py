@@ -1,15 +1,17 @@
 """Tags, tiles and tables as escaped HTML. One element for a whole table is quick to draw, and prints well."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cache
 
 import streamlit as st
 from markupsafe import Markup
 from streamlit.components.v2.types import ComponentRenderer
 
+from dueline.dashboard import labels
 from dueline.dashboard.assets import FOLDER
 from dueline.dashboard.components.escape import html, html_join
 from dueline.db.queries.status import Status
+from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import Entry
 from dueline.planning.formatting import Words
 
@@ -22,9 +24,15 @@ def tag(text: str, tone: str = "") -> Markup:
 
 
 def timing_tag(entry: Entry, words: Words) -> Markup:
-    """Returns a tag that says whether an entry is early, on time or late."""
-    timing = words.timing(entry)
-    return tag(words.verdict(entry), _TONE_OF_TIMING[timing]) if timing else html("")
+    """Returns a tag that says whether an entry, or else its order, is early, on time or late."""
+    timing, text = labels.timing(entry, words)
+    return tag(text, _TONE_OF_TIMING[timing]) if timing else html("")
+
+
+def product_cell(job: JobRecord | Entry) -> Markup:
+    """Returns a table cell with the part, and its description below it."""
+    description = labels.description_text(job)
+    return html("{}", job.part or job.description or "") + html("<small>{}</small>", description) * bool(description)
 
 
 def link(value: object, text: str | None = None) -> Markup:
@@ -57,8 +65,13 @@ def status_notice(status: Status) -> Markup:
     return notice(status.problem, "bad wide" if status.daemon_ready else "info wide")
 
 
-def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
-    """Returns a table with its cells escaped."""
+def table(headers: Sequence[str], rows: Iterable[Sequence[object]], optional: Collection[str] = ()) -> Markup:
+    """Returns a table with its cells escaped. An `optional` column is left out if all its cells are empty."""
+    rows = list(rows)
+    if optional:
+        kept = [at for at, header in enumerate(headers) if header not in optional or any(row[at] for row in rows)]
+        headers = [headers[at] for at in kept]
+        rows = [[row[at] for at in kept] for row in rows]
     head = html_join(html("<th>{}</th>", header) for header in headers)
     body = html_join(html("<tr>{}</tr>", html_join(map(_cell, headers, row))) for row in rows)
     return html('<div class="table"><table><thead><tr>{}</tr></thead><tbody>{}</tbody></table></div>', head, body)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Self
 
 from markupsafe import Markup
 from sqlmodel import Session
 
 from dueline.config.durations import format_minutes
+from dueline.dashboard import labels
 from dueline.dashboard.components.elements import facts, link, notice, table, tag, timing_tag
 from dueline.dashboard.components.escape import html, html_join
 from dueline.db.queries import board
@@ -25,6 +27,7 @@ class PlannedJobs:
 
     entries: Mapping[str, Entry]
     set_aside: Mapping[str, str]
+    order_due_times: Mapping[str, datetime]
     words: Words
 
     @classmethod
@@ -32,7 +35,10 @@ class PlannedJobs:
         """Reads what the current plan says about these jobs."""
         # A job that has just been held or finished is still on the list until the next plan.
         listed = [job.id for job in jobs if job.status in ("open", "running")]
-        return cls(board.entries_of(session, listed), read_set_aside(session), words)
+        orders = {job.order_id for job in jobs if job.order_id}
+        return cls(
+            board.entries_of(session, listed), read_set_aside(session), board.order_due_times(session, orders), words
+        )
 
     def fault(self, job: JobRecord) -> str | None:
         """Returns why the job is set aside, if it is."""
@@ -40,6 +46,8 @@ class PlannedJobs:
 
     def machine(self, job: JobRecord) -> str:
         """Returns the job's planned machine, or else the machines that it may run on."""
+        if job.outside:
+            return labels.OUTSIDE_NAME
         if entry := self.entries.get(job.id):
             return entry.machine_id
         return job.machine_id or (f"any of {job.machine_group}" if job.machine_group else ", ".join(job.durations))
@@ -47,6 +55,11 @@ class PlannedJobs:
     def length(self, job: JobRecord) -> str:
         """Returns the job's duration on its machine, as text."""
         return "–" if job.fault else format_minutes(job.minutes_on(self.machine(job)))
+
+    def order_due(self, job: JobRecord) -> datetime | None:
+        """Returns the due time of the job's order, or the job's own if it belongs to none."""
+        entry = self.entries.get(job.id)
+        return (entry and entry.order_due_at) or self.order_due_times.get(job.order_id or "") or job.due_at
 
     def tags(self, job: JobRecord) -> Markup:
         """Returns tags for the job's status and timing."""
@@ -57,7 +70,7 @@ class PlannedJobs:
         if self.fault(job):
             yield tag("set aside", "warning")
         elif entry and entry.overrunning:
-            yield tag("overrunning", "warning")
+            yield tag("overdue" if job.outside else "overrunning", "warning")
         elif job.status != "open":
             yield tag(job.status, "warning" if job.status == "held" else "")
         elif entry is None:
@@ -92,7 +105,7 @@ def _reasons(job: JobRecord, planned: PlannedJobs) -> Iterator[Markup]:
 def _wait(entry: Entry) -> str | None:
     if entry.running or entry.why_late:
         return None
-    if entry.waits_for or entry.position == 1:
+    if entry.waits_for or entry.position == 1 or entry.kind == "outside":
         return entry.waits_for and f"It waits for {entry.waits_for}."
     return f"It is number {entry.position} on the list of {entry.machine_id}, which is busy until then."
 
@@ -100,15 +113,21 @@ def _wait(entry: Entry) -> str | None:
 def _facts(job: JobRecord, planned: PlannedJobs) -> list[tuple[str, object]]:
     words = planned.words
     entry = planned.entries.get(job.id)
+    order_due = planned.order_due(job) if job.order_id else None
     due = (entry and entry.due_at) or job.due_at
     cost = entry.earliness_cost + entry.tardiness_cost if entry else 0
     return [
+        ("Part", job.part),
+        ("Description", job.description),
+        ("Quantity", labels.quantity_text(job.quantity)),
+        ("Customer", job.customer),
+        ("Priority", job.priority),
         ("Machine", planned.machine(job)),
         ("Planned", entry and words.period(entry.start_at, entry.end_at)),
         ("Changeover until", entry and entry.setup_end_at and words.time(entry.setup_end_at)),
         ("Started", job.started_at and words.time(job.started_at)),
         ("Finished", job.finished_at and words.time(job.finished_at)),
-        ("Due", due and words.time(due)),
+        ("Due", due and due != order_due and words.time(due)),
         ("Not before", job.release_at and words.time(job.release_at)),
         ("Takes", planned.length(job) + (f", {format_minutes(job.done_minutes)} done" if job.done_minutes else "")),
         (
@@ -117,6 +136,8 @@ def _facts(job: JobRecord, planned: PlannedJobs) -> list[tuple[str, object]]:
         ),
         ("Family", job.family),
         ("Order", job.order_id and job.order_id + ("" if job.step is None else f", step {job.step}")),
+        ("Order due", order_due and words.time(order_due)),
+        ("Order ends", job.order_id and entry and entry.order_end_at and words.time(entry.order_end_at)),
     ]
 
 

@@ -6,9 +6,11 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from dueline.config.durations import format_minutes
-from dueline.dashboard.components.elements import empty, link, table, tag, timing_tag
+from dueline.dashboard import labels
+from dueline.dashboard.components.elements import empty, link, product_cell, table, tag, timing_tag
 from dueline.dashboard.components.escape import html, html_join
 from dueline.dashboard.components.machine_view import MachineView
+from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import Entry
 from dueline.planning.formatting import stop_minutes, stop_name
 
@@ -21,33 +23,43 @@ class _Card(NamedTuple):
     lines: Sequence[str | None] = ()
     tone: str = ""
     verdict: str = ""
+    job: JobRecord | None = None
+    due: str = ""
 
 
 def operator_cards(view: MachineView) -> Markup:
     """Returns the large cards for now, next, and the run time left."""
 
     def large(card: _Card) -> Markup:
-        lines = html_join(html("<p>{}</p>", line) for line in card.lines if line)
+        product = card.job and labels.product_text(card.job)
+        lines = [
+            product and html("<strong>{}</strong>", product),
+            card.job and labels.description_text(card.job),
+            card.due,
+            *card.lines,
+        ]
+        body = html_join(html("<p>{}</p>", line) for line in lines if line)
         section = '<section class="{0}" aria-label="{1}"><h2>{1}</h2>{2}<b>{3}</b>{4}</section>'
-        return html(section, card.tone, card.title, card.verdict, card.headline, lines)
+        return html(section, card.tone, card.title, card.verdict, card.headline, body)
 
     cards = filter(None, [_now(view), _next(view), _run_left(view)])
     return html('<div class="machine-cards">{}</div>', html_join(map(large, cards)))
 
 
-def floor_cards(views: Iterable[MachineView]) -> Markup:
-    """Returns a small card for each machine, which is a `link` to it."""
+def floor_cards(views: Iterable[MachineView], more: Markup | str = "") -> Markup:
+    """Returns a small card for each machine, which is a `link` to it, and then `more` cards."""
 
     def part(card: _Card) -> Markup:
-        line = next(filter(None, card.lines), "")
-        return html("<dt>{}</dt><dd><b>{}</b> {}<small>{}</small></dd>", card.title, card.headline, card.verdict, line)
+        lines = [card.job and labels.product_text(card.job), next(filter(None, card.lines), "")]
+        body = html_join(html("<small>{}</small>", line) for line in lines if line)
+        return html("<dt>{}</dt><dd><b>{}</b> {}{}</dd>", card.title, card.headline, card.verdict, body)
 
     def small(view: MachineView) -> Markup:
         now = _now(view)
         parts = part(now) + part(_next(view))
         return html('<div class="{}">{}<dl>{}</dl></div>', now.tone, link(view.machine.id), parts)
 
-    return html('<div class="floor">{}</div>', html_join(map(small, views)))
+    return html('<div class="floor">{}</div>', html_join([*map(small, views), more]))
 
 
 def _now(view: MachineView) -> _Card:
@@ -61,12 +73,15 @@ def _now(view: MachineView) -> _Card:
         reasons = [f"{e.job_id or 'The stop'} waits for {e.waits_for}" for e in view.waiting[:1] if e.waits_for]
         return _Card("Now", "Idle", reasons)
     since = f"Running since {words.time(job.started_at)}" if job.started_at else "Running"
-    entry = next((entry for entry in view.entries if entry.job_id == job.id and entry.running), None)
-    if entry is None:
-        return _Card("Now", job.id, [since], "good")
+    entry = next((entry for entry in view.entries if entry.job_id == job.id), None)
+    card = _Card("Now", job.id, [since], "good", job=job, due=labels.due_text(entry, words) if entry else "")
+    if entry is None or not entry.running:
+        return card
     if entry.overrunning:
-        return _Card("Now", job.id, ["Overrunning: it should have ended", since], "warning")
-    return _Card("Now", job.id, [f"Ends {words.time(entry.end_at)}", since], "good", timing_tag(entry, words))
+        card = card._replace(lines=["Overrunning: it should have ended", since], tone="warning")
+    else:
+        card = card._replace(lines=[f"Ends {words.time(entry.end_at)}", since])
+    return card._replace(verdict=timing_tag(entry, words))
 
 
 def _next(view: MachineView) -> _Card:
@@ -79,8 +94,9 @@ def _next(view: MachineView) -> _Card:
     takes = f"Takes {_length(view, entry)}"
     if entry.job_id is None:
         return _Card("Next", stop_name(entry.mode), [start, takes], "info")
-    changeover = f"Change over to {view.snapshot.jobs[entry.job_id].family} first" if entry.setup_end_at else None
-    return _Card("Next", entry.job_id, [start, takes, changeover], verdict=timing_tag(entry, words))
+    job = view.snapshot.jobs[entry.job_id]
+    lines = [start, takes, f"Change over to {job.family} first" if entry.setup_end_at else None]
+    return _Card("Next", job.id, lines, verdict=timing_tag(entry, words), job=job, due=labels.due_text(entry, words))
 
 
 def _run_left(view: MachineView) -> _Card | None:
@@ -109,20 +125,27 @@ def dispatch_table(view: MachineView, entries: Sequence[Entry]) -> Markup:
         changes_over = entry.setup_end_at is not None and not (entry.running and entry.setup_end_at <= words.now)
         return timing_tag(entry, words) + tag("running") * entry.running + tag("changeover") * changes_over
 
-    rows = [
-        (
-            html("<strong>{}</strong>", entry.job_id) if entry.job_id else html("<em>{}</em>", stop_name(entry.mode)),
-            (entry.job_id and view.snapshot.jobs[entry.job_id].family) or "",
+    def row(entry: Entry) -> list[object]:
+        job = view.snapshot.jobs[entry.job_id] if entry.job_id else None
+        return [
+            html("<strong>{}</strong>", job.id) if job else html("<em>{}</em>", stop_name(entry.mode)),
+            product_cell(entry),
+            labels.quantity_text(entry.quantity),
+            (job and job.customer) or "",
+            (job and job.priority) or "",
+            (job and job.family) or "",
             words.time(entry.start_at),
             words.time(entry.end_at),
             _length(view, entry),
-            words.time(entry.due_at) if entry.job_id else "",
+            words.time(entry.order_due_at or entry.due_at) if job else "",
             tags(entry),
-        )
-        for entry in entries
-    ]
-    headers = ["Job", "Family", "Start", "End", "Takes", "Due", ""]
-    return table(headers, rows) if rows else empty("The list is empty", "No open job is planned on this machine.")
+        ]
+
+    if not entries:
+        return empty("The list is empty", "No open job is planned on this machine.")
+    optional = ["Part", "Quantity", "Customer", "Priority", "Family"]
+    due = "Order due" if any(entry.order_id for entry in entries) else "Due"
+    return table(["Job", *optional, "Start", "End", "Takes", due, ""], map(row, entries), optional)
 
 
 def _length(view: MachineView, entry: Entry) -> str:

@@ -1,5 +1,6 @@
 """The Gantt chart of a plan, published or not. Each kind of bar is one trace, however many bars there are."""
 
+import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
@@ -27,6 +28,7 @@ from dueline.planning.formatting import Words
 
 _BAR = 0.62
 _LONGEST_NAME = 32
+_HOVER_WIDTH = 70
 _STOP_PATTERNS = ("", "x", "+", ".", "|", "-")
 # Each kind's marker and its share of the row's height.
 _STYLES: dict[BarKind, tuple[dict[str, Any], float]] = {
@@ -54,8 +56,9 @@ def gantt_figure(timeline: Timeline, routing: Sequence[str] = ()) -> go.Figure:
     keys = sorted(groups, key=lambda key: (list(BarKind).index(key[0]), key[1]))
     traces = [_bar_trace(groups[key], words, routing) for key in keys]
     traces += [_label_trace(bars, words, routing), _due_trace(timeline, routing), _routing_trace(bars, routing, words)]
-    rows = len(timeline.machines)
-    name_length = min(max(map(len, timeline.machines), default=0), _LONGEST_NAME)
+    names = [name for name, _ in timeline.rows]
+    rows = len(names)
+    name_length = min(max(map(len, names), default=0), _LONGEST_NAME)
     figure = new_figure(
         [trace for trace in traces if trace["x"]],
         height=42 + max(rows, 1) * (52 if rows <= 8 else 38 if rows <= 20 else 28),
@@ -75,7 +78,7 @@ def gantt_figure(timeline: Timeline, routing: Sequence[str] = ()) -> go.Figure:
         yaxis={
             "range": [rows - 0.5, -0.5],
             "tickvals": list(range(rows)),
-            "ticktext": [f"<b>{escape.plotly(name)}</b> " for name in timeline.machines],
+            "ticktext": [f"<b>{escape.plotly(name)}</b> " for name in names],
             "showgrid": False,
             "automargin": False,
         },
@@ -114,7 +117,7 @@ def _label_trace(bars: list[Bar], words: Words, routing: Sequence[str]) -> dict[
 
     Plotly would measure each bar's own text in the page, which takes longer than all the rest of the chart.
     """
-    named = [bar for bar in bars if bar.label]
+    named = [bar for bar in bars if bar.label and (not bar.covered or bar.job_id in routing)]
     colour = ["#ffffff" if bar.job_id in routing else FAINT for bar in named] if routing else "#ffffff"
     return {
         "type": "scatter",
@@ -134,8 +137,8 @@ def _due_trace(timeline: Timeline, routing: Sequence[str]) -> dict[str, Any]:
     words = timeline.words
     due = [
         (row, entry.job_id, entry.due_at)
-        for row, machine_id in enumerate(timeline.machines)
-        for entry in timeline.lists.get(machine_id, ())
+        for row, (_, entries) in enumerate(timeline.rows)
+        for entry in entries
         if entry.due_at and timeline.start <= entry.due_at <= timeline.end and (not routing or entry.job_id in routing)
     ]
     return {
@@ -194,7 +197,7 @@ def _time_axis(timeline: Timeline) -> dict[str, Any]:
 
 
 def _hover(facts: Sequence[str]) -> str:
-    lines = [escape.plotly(fact) for fact in facts if fact]
+    lines = [escape.plotly(line) for fact in facts if fact for line in textwrap.wrap(fact, _HOVER_WIDTH, max_lines=3)]
     return "<br>".join([f"<b>{line}</b>" for line in lines[:1]] + lines[1:])
 
 

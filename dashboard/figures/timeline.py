@@ -3,17 +3,23 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
-from dueline.db.records.plans import ActivityRecord, Entry
+from dueline.dashboard import labels
+from dueline.db.records.jobs import JobRecord
+from dueline.db.records.plans import OUTSIDE, ActivityRecord, Entry
 from dueline.db.records.plant import MachineRecord
 from dueline.planning.formatting import Words, stop_name
 from dueline.planning.inputs.calendar import closed_periods, merge
 
 Span = tuple[datetime, datetime]
+
+_MOST_OUTSIDE_LANES = 8
 
 
 class BarKind(StrEnum):
@@ -25,7 +31,7 @@ class BarKind(StrEnum):
     ON_TIME = "On time"
     EARLY = "Early"
     LATE = "Late"
-    UNDATED = "No own due time"
+    UNDATED = "No due time"
     SETUP = "Changeover"
     STOP = "Maintenance"
 
@@ -35,7 +41,7 @@ _KIND_OF_TIMING = {"late": BarKind.LATE, "early": BarKind.EARLY, "on time": BarK
 
 @dataclass(frozen=True, kw_only=True)
 class Timeline:
-    """The data of a Gantt chart: one row for each of `machines`, from `start` to `end`."""
+    """The data of a Gantt chart: rows for `machines` and for the outside steps in `lists`, from `start` to `end`."""
 
     words: Words
     start: datetime
@@ -43,6 +49,31 @@ class Timeline:
     machines: Mapping[str, MachineRecord]
     lists: Mapping[str, Sequence[Entry]]
     activities: Sequence[ActivityRecord] = ()
+    jobs: Mapping[str, JobRecord] = field(default_factory=dict)  # for customers and priorities in the hover text
+
+    @cached_property
+    def outside_lanes(self) -> list[list[Entry]]:
+        """The outside steps in the window, spread over a few rows so that as few as possible overlap."""
+        lanes: list[list[Entry]] = []
+        for entry in sorted(self.lists.get(OUTSIDE, ()), key=lambda entry: entry.start_at):
+            if entry.end_at <= self.start or entry.start_at >= self.end:
+                continue
+            first_free = min(lanes, key=_lane_end, default=None)
+            if first_free and (_lane_end(first_free) <= entry.start_at or len(lanes) == _MOST_OUTSIDE_LANES):
+                first_free.append(entry)
+            else:
+                lanes.append([entry])
+        return lanes
+
+    @property
+    def rows(self) -> list[tuple[str, Sequence[Entry]]]:
+        """The name and the entries of each row: the machines, and then the lanes of outside steps."""
+        machines = [(machine_id, self.lists.get(machine_id, ())) for machine_id in self.machines]
+        return [*machines, *((labels.OUTSIDE_NAME, lane) for lane in self.outside_lanes)]
+
+
+def _lane_end(lane: Sequence[Entry]) -> datetime:
+    return max(entry.end_at for entry in lane)
 
 
 class Bar(NamedTuple):
@@ -56,6 +87,7 @@ class Bar(NamedTuple):
     facts: tuple[str, ...] = ()
     job_id: str | None = None
     mode: int | None = None
+    covered: bool = False  # by a later bar of its row, so that their labels would collide
 
 
 def bars_of(timeline: Timeline) -> list[Bar]:
@@ -66,6 +98,10 @@ def bars_of(timeline: Timeline) -> list[Bar]:
     bars: list[Bar] = []
     for row, machine in enumerate(timeline.machines.values()):
         bars += _row(timeline, row, machine, activities[machine.id])
+    for row, lane in enumerate(timeline.outside_lanes, len(timeline.machines)):
+        steps = [bar for entry in lane for bar in _planned_bars(row, entry, timeline)]
+        steps[:-1] = [bar._replace(covered=later.start < bar.end) for bar, later in pairwise(steps)]
+        bars += [piece for bar in steps for piece in _split_at_pauses(bar, (timeline.start, timeline.end), [])]
     return bars
 
 
@@ -83,7 +119,7 @@ def _row(timeline: Timeline, row: int, machine: MachineRecord, activities: list[
         yield from _split_at_pauses(bar, window, [])
 
     entries = [entry for entry in timeline.lists.get(machine.id, ()) if entry.start_at < timeline.end]
-    work = [bar for entry in entries for bar in _planned_bars(row, entry, words)]
+    work = [bar for entry in entries for bar in _planned_bars(row, entry, timeline)]
     under_way = {entry.job_id for entry in entries if entry.running}
     work += [
         _actual_bar(row, activity, words)
@@ -97,20 +133,34 @@ def _row(timeline: Timeline, row: int, machine: MachineRecord, activities: list[
         yield from pieces if _split_at_pauses(bar, (bar.start, bar.end), pauses) else _split_at_pauses(bar, window, [])
 
 
-def _planned_bars(row: int, entry: Entry, words: Words) -> Iterator[Bar]:
+def _planned_bars(row: int, entry: Entry, timeline: Timeline) -> Iterator[Bar]:
+    words = timeline.words
     period = words.period(entry.start_at, entry.end_at)
     if entry.job_id is None:
         yield _stop(row, entry.start_at, entry.end_at, entry.mode, period)
         return
     start = entry.setup_end_at or entry.start_at
     if start > entry.start_at:
-        facts = (f"Changeover for {entry.job_id}", words.period(entry.start_at, start))
-        yield Bar(BarKind.SETUP, row, entry.start_at, start, "", facts, entry.job_id)
-    due = f"Due {words.time(entry.due_at)}: {words.verdict(entry)}" if entry.due_at else ""
-    state = "Overrunning" if entry.overrunning else "Running" if entry.running else ""
+        setup = (f"Changeover for {entry.job_id}", words.period(entry.start_at, start))
+        yield Bar(BarKind.SETUP, row, entry.start_at, start, "", setup, entry.job_id)
+    timing, verdict = labels.timing(entry, words)
+    facts = (
+        entry.job_id,
+        labels.product_text(entry),
+        labels.description_text(entry),
+        *_order_facts(timeline.jobs.get(entry.job_id)),
+        "Overrunning" if entry.overrunning else "Running" if entry.running else "",
+        period,
+        labels.due_text(entry, words),
+        verdict.capitalize(),
+    )
     label = f"▸ {entry.job_id}" if entry.running else entry.job_id
-    kind = _KIND_OF_TIMING[words.timing(entry)]
-    yield Bar(kind, row, start, entry.end_at, label, (entry.job_id, state, period, due), entry.job_id)
+    yield Bar(_KIND_OF_TIMING[timing], row, start, entry.end_at, label, facts, entry.job_id)
+
+
+def _order_facts(job: JobRecord | None) -> list[str]:
+    facts = {"For": job.customer, "Priority": job.priority} if job else {}
+    return [f"{label} {value}" for label, value in facts.items() if value]
 
 
 def _actual_bar(row: int, activity: ActivityRecord, words: Words) -> Bar:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -19,6 +19,13 @@ from dueline.planning.formatting import Words, machine_name
 DATE_FORMAT = "YYYY-MM-DD"
 # Streamlit allows ten years either way, and ERP systems write 2099 for "no date".
 _DATES: dict[str, Any] = {"min_value": date(1970, 1, 2), "max_value": date(2199, 12, 30), "format": DATE_FORMAT}
+_OUTSIDE_OPTION = "Outside: at a supplier, or waiting"
+
+
+class _Location(NamedTuple):
+    machine_id: str | None = None
+    machine_group: str | None = None
+    outside: bool = False
 
 
 def form(key: str, **options: Any) -> DeltaGenerator:
@@ -57,6 +64,12 @@ def text_field(label: str, value: str | None = None, **options: Any) -> Callable
     """Asks for a text, which is None when left empty."""
     text = st.text_input(label, value or "", **options)
     return lambda: value if text == value else text.strip() or None
+
+
+def number_field(label: str, value: float | None = None, **options: Any) -> Callable[[], float | None]:
+    """Asks for a number that is not negative, and is None when left empty."""
+    number = st.number_input(label, 0.0, None, None, 1.0, "%g", key=clearable(label, value), **options)
+    return lambda: number
 
 
 def duration_field(
@@ -119,18 +132,27 @@ def due_field(words: Words, job: JobRecord | None = None) -> Callable[[], dict[s
     return read
 
 
-def machine_field(
-    machines: Mapping[str, MachineRecord], job: JobRecord | None = None
-) -> Callable[[], dict[str, str | None]]:
-    """Asks for a machine or a group, and reads `machine_id` and `machine_group`, or nothing if unchanged."""
-    places: dict[tuple[str | None, str | None], str] = {(id_, None): machine_name(m) for id_, m in machines.items()}
-    places |= {(None, group): f"Any of {group}" for group in machine_groups(machines)}
-    current = (job.machine_id, None if job.machine_id else job.machine_group) if job else None
-    if current:
-        places.setdefault(current, f"{current[0] or current[1]} (unknown)" if any(current) else "Any with its own time")
-    index = list(places).index(current) if current else 0
-    place = st.selectbox("Machine or group", list(places), index, format_func=places.__getitem__)
-    return lambda: {} if place in (current, None) else {"machine_id": place[0], "machine_group": place[1]}
+def machine_field(machines: Mapping[str, MachineRecord], job: JobRecord | None = None) -> Callable[[], dict[str, Any]]:
+    """Asks where a job runs, and reads `machine_id`, `machine_group` and `outside`, or nothing if unchanged."""
+    options = {_Location(machine_id=id_): machine_name(machine) for id_, machine in machines.items()}
+    options |= {_Location(machine_group=group): f"Any of {group}" for group in machine_groups(machines)}
+    options[_Location(outside=True)] = _OUTSIDE_OPTION
+    current = None
+    if job and job.outside:
+        current = _Location(outside=True)
+    elif job:
+        current = _Location(job.machine_id, None if job.machine_id else job.machine_group)
+        named = job.machine_id or job.machine_group
+        options.setdefault(current, f"{named} (unknown)" if named else f"Any of {', '.join(job.durations)}")
+    index = list(options).index(current) if current else 0
+    chosen = st.selectbox(
+        "Machine or group",
+        list(options),
+        index,
+        format_func=options.__getitem__,
+        help="An outside step uses no machine, and takes its time on the clock, nights and weekends included.",
+    )
+    return lambda: {} if chosen in (current, None) else chosen._asdict()
 
 
 def modes_field(modes: Sequence[ModeRecord] = ()) -> Callable[[], list[ModeRecord]]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from dueline.config.job_fields import JOB_FIELDS
 from dueline.dashboard.components import escape
 from dueline.dashboard.forms import fields
 from dueline.dashboard.forms.edit_form import edit_form
@@ -43,10 +44,11 @@ def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], wo
     readable = job and "duration_minutes" not in job.unreadable
     left, right = st.columns(2)
     with left:
-        place = fields.machine_field(machines, job)
+        location = fields.machine_field(machines, job)
     with right:
         duration = fields.duration_field("Takes", old.duration_minutes if readable else None, required=True)
     due = fields.due_field(words, job)
+    described = _descriptive_fields(old, words)
     with st.grid(3, min_column_width=140):
         family = fields.text_field("Family", old.family, help="Jobs of one family need no changeover between them.")
         order = fields.text_field("Order", old.order_id, help="The order's due time belongs to its last step.")
@@ -67,24 +69,44 @@ def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], wo
         if step is not None and order() is None:
             raise EditError("A step needs an order.")
         main = {"duration_minutes": duration(), "family": family(), "order_id": order(), "step": step}
-        return main | place() | due() | rest() | durations()
+        values = main | described() | due() | rest() | durations() | location()
+        return values | {"durations": {}} if values.get("outside") else values
 
     return read
+
+
+def _descriptive_fields(old: JobRecord, words: Words) -> Values:
+    """Asks for every stored field that is declared as free text or a plain number, such as the part and quantity."""
+    readers: dict[str, Callable[[], object]] = {}
+    with st.grid(3, min_column_width=140):
+        for field in JOB_FIELDS.values():
+            if field.column == "priority":
+                readers[field.column] = _priority_field(field.label, old.priority, words)
+            elif field.column and field.kind == "text":
+                readers[field.column] = fields.text_field(field.label, getattr(old, field.column))
+            elif field.column and field.kind == "number":
+                readers[field.column] = fields.number_field(field.label, getattr(old, field.column))
+    return lambda: {column: read() for column, read in readers.items()}
+
+
+def _priority_field(label: str, priority: str | None, words: Words) -> Callable[[], str | None]:
+    options = list(dict.fromkeys([*words.plant.priorities, *filter(None, [priority])]))
+    chosen = st.selectbox(
+        label,
+        options,
+        None,
+        key=fields.clearable(label, priority),
+        placeholder="none",
+        accept_new_options=True,
+        help="It multiplies the cost of being late, as the Plant page shows under Rules.",
+    )
+    return lambda: chosen
 
 
 def _further_fields(old: JobRecord, words: Words) -> Values:
     with st.grid(3, min_column_width=140):
         costs = {
-            name: st.number_input(
-                label,
-                0.0,
-                None,
-                None,
-                1.0,
-                "%g",
-                key=fields.clearable(label, getattr(old, name)),
-                placeholder=words.money(getattr(words.plant, name)),
-            )
+            name: fields.number_field(label, getattr(old, name), placeholder=words.money(getattr(words.plant, name)))
             for name, label in COST_LABELS.items()
         }
     with st.grid(2):
@@ -94,8 +116,9 @@ def _further_fields(old: JobRecord, words: Words) -> Values:
         "Also waits for these jobs", old.after, old.after, accept_new_options=True, placeholder="Type a job, then Enter"
     )
     may_pause = st.checkbox("May pause between shifts", old.may_pause)
-    plain = costs | {"after": tuple(sorted(after)), "may_pause": may_pause}
-    return lambda: plain | {"release_at": release(), "lag_minutes": lag() or 0}
+    plain = {"after": tuple(sorted(after)), "may_pause": may_pause}
+    readers = costs | {"release_at": release, "lag_minutes": lambda: lag() or 0}
+    return lambda: plain | {column: read() for column, read in readers.items()}
 
 
 def _durations_field(old: JobRecord, machines: Mapping[str, MachineRecord]) -> Values:

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from dueline.dashboard import labels
 from dueline.dashboard.components import frame
-from dueline.dashboard.components.elements import empty, link, show_html, table
+from dueline.dashboard.components.attention import unplanned_notice
+from dueline.dashboard.components.elements import empty, link, product_cell, show_html, table
 from dueline.dashboard.components.escape import html
 from dueline.dashboard.components.job_actions import show_job_actions
 from dueline.dashboard.components.job_card import PlannedJobs, job_card
@@ -45,14 +47,19 @@ def _show_list() -> None:
         view = st.segmented_control(
             "Show", board.JOB_VIEWS, default=board.JOB_VIEWS[0], required=True, key="show", bind="query-params"
         )
-        text = st.text_input("Search", key="search", bind="query-params", placeholder="Job, order, family or machine")
+        text = st.text_input(
+            "Search", key="search", bind="query-params", placeholder="Job, order, part, customer or machine"
+        )
         st.html(html('<div class="buttons">{}</div>', download_links("jobs")), width="content")
 
     def show_rows(jobs: Sequence[JobRecord]) -> None:
         planned = PlannedJobs.read(session, jobs, words)
-        headers = ["Job", "Machine", "Family", "Takes", "Starts", "Ends", "Due", "State"]
+        optional = ["Part", "Quantity", "Customer", "Priority", "Family"]
+        due = "Order due" if any(job.order_id for job in jobs) else "Due"
+        headers = ["Job", *optional, "Machine", "Takes", "Starts", "Ends", due, "State"]
         rows = [_row(job, planned) for job in jobs]
-        show_html(table(headers, rows) if rows else empty("No jobs here"), "jobs", frame.open_item)
+        nothing = (view in ("Late", "Set aside") and unplanned_notice(session)) or empty("No jobs here")
+        show_html(table(headers, rows, optional) if rows else nothing, "jobs", frame.open_item)
 
     with site().database.reading() as session:
         paged(f"page-{view}-{text}", lambda rows: board.find_jobs(session, view, text.strip(), rows), show_rows)
@@ -60,9 +67,19 @@ def _show_list() -> None:
 
 def _row(job: JobRecord, planned: PlannedJobs) -> list[object]:
     entry = planned.entries.get(job.id)
-    times = (entry.start_at, entry.end_at, entry.due_at) if entry else (job.started_at, job.finished_at, job.due_at)
-    facts = [planned.machine(job), job.family or "", planned.length(job)]
-    return [link(job.id), *facts, *map(planned.words.time, times), planned.tags(job)]
+    times = (entry.start_at, entry.end_at) if entry else (job.started_at, job.finished_at)
+    return [
+        link(job.id),
+        product_cell(job),
+        labels.quantity_text(job.quantity),
+        job.customer or "",
+        job.priority or "",
+        job.family or "",
+        planned.machine(job),
+        planned.length(job),
+        *map(planned.words.time, [*times, planned.order_due(job)]),
+        planned.tags(job),
+    ]
 
 
 def _show_job(job_id: str) -> None:

@@ -15,6 +15,7 @@ from dueline.dashboard.components.job_actions import show_job_actions
 from dueline.dashboard.components.job_card import PlannedJobs, job_card
 from dueline.dashboard.components.machine_cards import floor_cards
 from dueline.dashboard.components.machine_view import read_machine_views
+from dueline.dashboard.components.outside_steps import outside_card, read_outside_steps
 from dueline.dashboard.components.replan import replan_button
 from dueline.dashboard.figures.gantt import gantt_figure
 from dueline.dashboard.figures.timeline import Timeline
@@ -23,10 +24,11 @@ from dueline.dashboard.pages.setup import next_step, show_setup
 from dueline.dashboard.server.site import site
 from dueline.db.commands.job_edits import edit_job
 from dueline.db.queries import board
+from dueline.db.queries.jobs import read_jobs_named
 from dueline.db.queries.plans import latest_run
 from dueline.db.queries.plant import read_machines
 from dueline.db.records.jobs import JobRecord
-from dueline.db.records.plans import Entry
+from dueline.db.records.plans import OUTSIDE, Entry
 from dueline.db.records.plant import MachineRecord
 from dueline.db.tables.plans import Figures, PlanningRun
 from dueline.planning.formatting import Words, count, on_time_share
@@ -76,7 +78,14 @@ def _show_plan() -> None:
         start, end = time_window(timedelta(hours=_WINDOW_HOURS[window]), day, first_job, traced, words)
         lists = board.lists_between(session, start, end)
         activities = board.activities_between(session, start, end)
-    timeline = Timeline(words=words, start=start, end=end, machines=machines, lists=lists, activities=activities)
+        jobs = read_jobs_named(
+            session, {entry.job_id for entries in lists.values() for entry in entries if entry.job_id}
+        )
+    if chosen:
+        lists[OUTSIDE] = [entry for entry in traced if entry.machine_id == OUTSIDE]
+    timeline = Timeline(
+        words=words, start=start, end=end, machines=machines, lists=lists, activities=activities, jobs=jobs
+    )
     figure = gantt_figure(timeline, [job.id for job in routing])
     figure.layout.uirevision = f"{window} {day} {start > words.now and start}"
     with st.container(horizontal=True, wrap=False):
@@ -136,7 +145,8 @@ def figure_tiles(plan: Figures, words: Words) -> Markup:
 def _show_floor(machines: Mapping[str, MachineRecord], words: Words) -> None:
     with site().database.reading() as session:
         views = read_machine_views(session, machines, words)
-    if machine_id := show_html(floor_cards(views), "floor"):
+        outside = outside_card(read_outside_steps(session))
+    if machine_id := show_html(floor_cards(views, outside), "floor"):
         frame.open_page("Machine", machine=machine_id)
 
 

@@ -13,6 +13,7 @@ from dueline.dashboard.components.escape import html, html_join
 from dueline.dashboard.components.paging import paged
 from dueline.dashboard.figures.gantt import gantt_figure
 from dueline.dashboard.figures.timeline import Timeline
+from dueline.db.records.plans import OUTSIDE
 from dueline.planning.formatting import Words, count
 from dueline.planning.whatif import wording
 from dueline.planning.whatif.comparison import Comparison, Side, name_of
@@ -57,7 +58,8 @@ def show_plan(
         start=window[0],
         end=window[1],
         machines={id_: machine for id_, machine in snapshot.machines.items() if id_ in machines},
-        lists=side.plan.lists,
+        lists={id_: entries for id_, entries in side.plan.lists.items() if id_ in machines},
+        jobs=snapshot.jobs,
         activities=[each for id_ in machines for each in snapshot.activities.get(id_, ()) if each.kind == "down"],
     )
     figure = gantt_figure(timeline, routing)
@@ -89,7 +91,7 @@ def show_both_plans(comparison: Comparison, words: Words) -> None:
     """Shows the plans without and with the changes, over the same time window."""
     before = comparison.before
     after = comparison.after
-    machines = comparison.touched or before.snapshot.machines.keys()
+    machines = comparison.touched or {*before.snapshot.machines, OUTSIDE}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.subheader("As it is")
         reach = st.segmented_control(
@@ -106,7 +108,7 @@ def show_both_plans(comparison: Comparison, words: Words) -> None:
     show_plan(before, machines, window, words, key="before", title="The plan as it is", routing=routing)
     st.subheader("In the what-if")
     show_plan(after, machines, window, words, key="after", title="The plan in the what-if", routing=routing)
-    if others := len(before.snapshot.machines) - len(machines):
+    if others := len(before.snapshot.machines.keys() - machines):
         st.caption(f"Not shown, since the what-if does not touch them: {count(others, 'other machine')}.")
 
 

@@ -7,6 +7,7 @@ from datetime import datetime
 import sqlalchemy as sa
 from sqlmodel import Session, col, func, select
 
+from dueline.config.job_fields import JOB_FIELDS
 from dueline.db.columns import mentions
 from dueline.db.queries.jobs import read_jobs, read_jobs_named
 from dueline.db.queries.plans import IS_LATE, find_entries
@@ -14,7 +15,7 @@ from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import ActivityRecord, Entry
 from dueline.db.tables.floor import Activity
 from dueline.db.tables.jobs import ACTIVE_STATUSES, Job
-from dueline.db.tables.plans import DispatchEntry, MachinePlan, SetAside
+from dueline.db.tables.plans import DispatchEntry, MachinePlan, PlanningRun, SetAside
 from dueline.db.tables.plant import Machine
 from dueline.db.writers.activities import find_activities
 
@@ -27,6 +28,7 @@ _VIEWS: dict[str, sa.ColumnElement[bool]] = {
     "Cancelled": col(Job.status) == "cancelled",
 }
 JOB_VIEWS = tuple(_VIEWS)
+_SEARCHED_COLUMNS = [getattr(Job, f.column) for f in JOB_FIELDS.values() if f.column and f.kind in ("name", "text")]
 
 
 def activities_between(session: Session, start: datetime, end: datetime) -> list[ActivityRecord]:
@@ -58,6 +60,37 @@ def has_machines(session: Session) -> bool:
 def has_jobs(session: Session) -> bool:
     """Tells whether there is any job."""
     return session.exec(select(Job.id).limit(1)).first() is not None
+
+
+def has_outside_steps(session: Session) -> bool:
+    """Tells whether any job is an outside step, finished or not."""
+    return session.exec(select(Job.id).where(col(Job.outside) == sa.true()).limit(1)).first() is not None
+
+
+def count_unplanned_jobs(session: Session) -> int:
+    """Counts the open and running jobs that the current plan neither lists nor sets aside."""
+    listed = select(DispatchEntry.job_id).where(col(DispatchEntry.job_id).is_not(None))
+    unplanned = col(Job.id).not_in(listed), col(Job.id).not_in(select(SetAside.job_id))
+    query = select(func.count()).select_from(Job).where(col(Job.status).in_(("open", "running")), *unplanned)
+    return session.exec(query).one()
+
+
+def awaits_first_plan(session: Session) -> bool:
+    """Tells whether the first plan is still to come. One that was made before any job arrived does not count."""
+    good_runs = select(PlanningRun.id).where(~col(PlanningRun.failed)).limit(1)
+    if session.exec(good_runs.where(col(PlanningRun.jobs) + col(PlanningRun.set_aside_jobs) > 0)).first():
+        return False
+    return session.exec(good_runs).first() is None or count_unplanned_jobs(session) > 0
+
+
+def order_due_times(session: Session, order_ids: Collection[str]) -> dict[str, datetime]:
+    """Reads the latest due time among each order's steps, for those steps that are on no list."""
+    steps = col(Job.order_id).in_(order_ids), col(Job.status) != "cancelled"
+    due_times: dict[str, datetime] = {}
+    for job in read_jobs(session, *steps).values():
+        if job.order_id and job.due_at:
+            due_times[job.order_id] = max(job.due_at, due_times.get(job.order_id, job.due_at))
+    return due_times
 
 
 def entries_of(session: Session, job_ids: Collection[str]) -> dict[str, Entry]:
@@ -109,8 +142,7 @@ def find_jobs(session: Session, view: str, text: str, rows: slice) -> tuple[list
         .outerjoin(SetAside, col(SetAside.job_id) == Job.id)
         .where(_VIEWS[view])
     )
-    named = (Job.id, Job.order_id, Job.family, Job.machine_id, Job.machine_group, DispatchEntry.machine_id)
-    query = query.where(mentions(text, *named))
+    query = query.where(mentions(text, *_SEARCHED_COLUMNS, DispatchEntry.machine_id))
     total = session.exec(select(func.count()).select_from(query.subquery())).one()
     sort_keys = col(DispatchEntry.start_at).nulls_first(), col(Job.finished_at).desc().nulls_last(), col(Job.id)
     ids = list(session.exec(query.order_by(*sort_keys).slice(rows.start, rows.stop)))

@@ -1,0 +1,50 @@
+"""Plain texts about a job's product and its order, shared by cards, tables and the chart."""
+
+from dueline.db.records.jobs import JobRecord
+from dueline.db.records.plans import OUTSIDE, Entry
+from dueline.planning.formatting import Words
+
+OUTSIDE_NAME = "Outside"
+
+
+def machine_label(machine_id: str) -> str:
+    """Returns the name to show for an entry's machine, which an outside step does not have."""
+    return OUTSIDE_NAME if machine_id == OUTSIDE else machine_id
+
+
+def quantity_text(quantity: float | None) -> str:
+    """Formats a quantity without an exponent or trailing zeros."""
+    return "" if quantity is None else f"{quantity:,.6f}".rstrip("0").rstrip(".")
+
+
+def product_text(job: JobRecord | Entry) -> str:
+    """Says how many of what to make, such as `40 × SH-25`. The description stands in for a missing part."""
+    product = job.part or job.description
+    if job.quantity is None:
+        return product or ""
+    return f"{quantity_text(job.quantity)} × {product}" if product else f"Quantity {quantity_text(job.quantity)}"
+
+
+def description_text(job: JobRecord | Entry) -> str:
+    """Returns the description, unless `product_text` holds it already."""
+    return (job.part and job.description) or ""
+
+
+def due_text(entry: Entry, words: Words) -> str:
+    """Says when an entry's order is due, or the job itself if it belongs to none."""
+    if entry.order_id and entry.order_due_at:
+        return f"Order {entry.order_id} due {words.time(entry.order_due_at)}"
+    return f"Due {words.time(entry.due_at)}" if entry.due_at else ""
+
+
+def timing(entry: Entry, words: Words) -> tuple[str | None, str]:
+    """Returns `late`, `early`, `on time` or None, and the same in full, such as `order 2h 10m late`.
+
+    A step without a due time of its own, or in a late order, takes the timing of its order.
+    """
+    own = words.timing(entry)
+    if entry.order_late and own != "late":
+        return "late", words.order_verdict(entry)
+    if own is None and entry.order_late is not None:
+        return "on time", words.order_verdict(entry)
+    return own, words.verdict(entry)
