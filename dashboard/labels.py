@@ -1,10 +1,13 @@
 """Plain texts about a job's product and its order, shared by cards, tables and the chart."""
 
+from dueline.config.plant.priorities import LEVEL_FACTORS
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import OUTSIDE, Entry
+from dueline.db.records.plant import PlantRecord
 from dueline.planning.formatting import Words
 
 OUTSIDE_NAME = "Outside"
+OUTSIDE_OPTION = "Outside: at a supplier, or waiting"
 
 
 def machine_label(machine_id: str) -> str:
@@ -35,6 +38,13 @@ def due_text(entry: Entry, words: Words) -> str:
     if entry.order_id and entry.order_due_at:
         return f"Order {entry.order_id} due {words.time(entry.order_due_at)}"
     return f"Due {words.time(entry.due_at)}" if entry.due_at else ""
+
+
+def priority_table(plant: PlantRecord) -> dict[str, float]:
+    """Returns the usual priorities and the plant's own with their factors, the most urgent first."""
+    names = {name.casefold(): name for name in [*LEVEL_FACTORS, *plant.priority_factors]}
+    factors = {name: plant.priority_factor(name) for name in names.values()}
+    return dict(sorted(factors.items(), key=lambda pair: -pair[1]))
 
 
 def timing(entry: Entry, words: Words) -> tuple[str | None, str]:

@@ -60,7 +60,10 @@ def status_notice(status: Status) -> Markup:
     if status.problem is None:
         return html("")
     if not status.daemon_alive:
-        advice = "Reports and edits are still saved. Whoever looks after Dueline starts it with “dueline daemon”."
+        advice = (
+            "To keep the plan current, run “dueline daemon” on the computer that runs this dashboard. "
+            "Until then reports and edits are saved, and “Replan now” on the Overview makes a new plan."
+        )
         return notice(status.problem, "bad wide", html("<p>{}</p>", advice))
     return notice(status.problem, "bad wide" if status.daemon_ready else "info wide")
 

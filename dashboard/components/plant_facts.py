@@ -1,15 +1,24 @@
 """Read-only tables and lists that describe the plant."""
 
-from collections.abc import Callable, Mapping
-from itertools import groupby
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
 
 from markupsafe import Markup
 
 from dueline.config.durations import format_minutes
+from dueline.config.plant.shifts import shifts_by_days
+from dueline.dashboard import labels
 from dueline.dashboard.components.elements import empty, facts, link, table
 from dueline.dashboard.components.escape import html
-from dueline.dashboard.forms.plant_forms import ALWAYS, RULE_DURATIONS, WEEKDAYS, shifts_on
-from dueline.db.records.plant import CalendarRecord, FamilyRecord, MachineRecord
+from dueline.dashboard.forms.plant_forms import ALWAYS, RULE_DURATIONS, efficiency_text
+from dueline.db.records.plant import (
+    CalendarRecord,
+    FamilyRecord,
+    MachineRecord,
+    PlantRecord,
+    ShiftRecord,
+    weekly_shifts,
+)
 from dueline.planning.formatting import COST_LABELS, Words, aim
 
 # Beyond this, a matrix of changeovers is neither legible nor quick to draw.
@@ -24,13 +33,14 @@ def machine_table(machines: Mapping[str, MachineRecord], words: Words) -> Markup
             machine.name or "",
             machine.machine_group or "",
             machine.calendar.id if machine.calendar else ALWAYS,
+            efficiency_text(machine.efficiency),
             machine.fault or _policy(machine),
             "\n".join([words.period(p.start_at, p.end_at) for p in machine.downtime if p.end_at > words.now][:2]),
         )
         for machine in machines.values()
     ]
-    headers = ["Machine", "Description", "Group", "Shifts", "Maintenance", "Next downtime"]
-    return table(headers, rows) if rows else empty("No machines yet")
+    headers = ["Machine", "Description", "Group", "Shifts", "Efficiency", "Maintenance", "Next downtime"]
+    return table(headers, rows, ["Description", "Group", "Next downtime"]) if rows else empty("No machines yet")
 
 
 def _policy(machine: MachineRecord) -> str:
@@ -48,22 +58,37 @@ def calendar_table(calendars: Mapping[str, CalendarRecord], words: Words, name: 
     rows = [
         (
             name(id_),
-            _week(calendar),
-            ", ".join([f"{day.day} {day:%b %Y}" for day in calendar.holidays if day >= words.today][:4]),
+            _week(calendar.shifts),
+            _periods(calendar, words),
+            ", ".join([_day(day) for day in calendar.holidays if day >= words.today][:4]),
         )
         for id_, calendar in calendars.items()
     ]
     if not rows:
         return empty("No shifts yet", "A machine without shifts runs around the clock.")
-    return table(["Shifts", "Week", "Next holidays"], rows)
+    return table(["Shifts", "Week", "Other periods", "Next holidays"], rows, ["Other periods"])
 
 
-def _week(calendar: CalendarRecord) -> str:
+def _week(shifts: Sequence[ShiftRecord], separator: str = "\n") -> str:
+    by_days = shifts_by_days(weekly_shifts(shifts))
+    return (
+        separator.join(f"{days.title().replace('-', '–')} {', '.join(texts)}" for days, texts in by_days.items())
+        or "closed"
+    )
+
+
+def _periods(calendar: CalendarRecord, words: Words) -> str:
+    """Lists the periods that are not over yet."""
     lines = []
-    for shifts, days in groupby(range(7), lambda day: shifts_on(calendar, day)):
-        first, *others = (WEEKDAYS[day][:3] for day in days)
-        lines += [f"{'–'.join([first, *others[-1:]])} {shifts}"] if shifts else []
+    for period in calendar.periods:
+        if period.last_day is None or period.last_day >= words.today:
+            until = f" to {_day(period.last_day)}" if period.last_day else ""
+            lines.append(f"From {_day(period.first_day)}{until}: {_week(period.shifts, '; ')}")
     return "\n".join(lines)
+
+
+def _day(day: date) -> str:
+    return f"{day.day} {day:%b %Y}"
 
 
 def machine_facts(machine: MachineRecord, words: Words) -> Markup:
@@ -73,7 +98,9 @@ def machine_facts(machine: MachineRecord, words: Words) -> Markup:
     return facts(
         [
             ("Group", machine.machine_group),
-            ("Shifts", _week(machine.calendar) if machine.calendar else ALWAYS),
+            ("Shifts", _week(machine.calendar.shifts) if machine.calendar else ALWAYS),
+            ("Other periods", machine.calendar and _periods(machine.calendar, words)),
+            ("Efficiency", efficiency_text(machine.efficiency)),
             ("Extra shifts", "\n".join(extra)),
             ("Downtime", "\n".join(coming)),
             ("Maintenance", machine.modes and _policy(machine)),
@@ -138,7 +165,20 @@ def plant_file_rules(families: Mapping[str, FamilyRecord], words: Words) -> Mark
         (name, ", ".join(f"{slot}: {tool}" for slot, tool in family.tools.items()), _minutes(family.prep_minutes))
         for name, family in sorted(families.items())
     ]
-    return rules + table(["Family", "Tools", "Preparation while the machine runs"], rows) * bool(rows)
+    return (
+        rules + _priorities(plant) + table(["Family", "Tools", "Preparation while the machine runs"], rows) * bool(rows)
+    )
+
+
+def _priorities(plant: PlantRecord) -> Markup:
+    rows = [(name, f"× {factor:g}") for name, factor in labels.priority_table(plant).items()]
+    normal = plant.priority_normal_number
+    numbers = f"Among numbers, {plant.priority_urgent_end} ones are urgent, and {normal:g} is normal."
+    return html(
+        '<div class="matrix">{}<span class="muted">{}</span></div>',
+        table(["Priority", "Cost of lateness"], rows),
+        numbers,
+    )
 
 
 def _minutes(minutes: int) -> str:

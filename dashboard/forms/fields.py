@@ -10,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dueline.config.durations import format_minutes, parse_minutes
 from dueline.config.times import last_minute, on_clock
+from dueline.dashboard import labels
 from dueline.db.errors import EditError
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plant import MachineRecord, ModeRecord, machine_groups
@@ -19,7 +20,6 @@ from dueline.planning.formatting import Words, machine_name
 DATE_FORMAT = "YYYY-MM-DD"
 # Streamlit allows ten years either way, and ERP systems write 2099 for "no date".
 _DATES: dict[str, Any] = {"min_value": date(1970, 1, 2), "max_value": date(2199, 12, 30), "format": DATE_FORMAT}
-_OUTSIDE_OPTION = "Outside: at a supplier, or waiting"
 
 
 class _Location(NamedTuple):
@@ -85,6 +85,12 @@ def duration_field(
     return read
 
 
+def date_input(label: str, value: date | None, **options: Any) -> date | None:
+    """Asks for a date that may be left empty, and returns it."""
+    day: date | None = st.date_input(label, None, key=clearable(label, value), **_DATES, **options)
+    return day
+
+
 def datetime_field(
     label: str, words: Words, value: datetime | None = None, **options: Any
 ) -> Callable[[], datetime | None]:
@@ -109,7 +115,8 @@ def due_field(words: Words, job: JobRecord | None = None) -> Callable[[], dict[s
     whole_day = job and due and job.due_from_at and job.due_at == last_minute(due.date(), zone)
     shown = (due.date(), None if whole_day else due.time().replace(second=0, microsecond=0)) if due else (None, None)
     left, right = st.columns(2)
-    day = left.date_input("Due date", None, key=clearable("Due date", shown[0]), **_DATES)
+    with left:
+        day = date_input("Due date", shown[0])
     clock = right.time_input(
         "Due time", None, key=clearable("Due time", shown[1]), help="Without a time, any time that day is on time."
     )
@@ -136,7 +143,7 @@ def machine_field(machines: Mapping[str, MachineRecord], job: JobRecord | None =
     """Asks where a job runs, and reads `machine_id`, `machine_group` and `outside`, or nothing if unchanged."""
     options = {_Location(machine_id=id_): machine_name(machine) for id_, machine in machines.items()}
     options |= {_Location(machine_group=group): f"Any of {group}" for group in machine_groups(machines)}
-    options[_Location(outside=True)] = _OUTSIDE_OPTION
+    options[_Location(outside=True)] = labels.OUTSIDE_OPTION
     current = None
     if job and job.outside:
         current = _Location(outside=True)
@@ -153,6 +160,20 @@ def machine_field(machines: Mapping[str, MachineRecord], job: JobRecord | None =
         help="An outside step uses no machine, and takes its time on the clock, nights and weekends included.",
     )
     return lambda: {} if chosen in (current, None) else chosen._asdict()
+
+
+def priority_field(words: Words, priority: str | None = None) -> Callable[[], str | None]:
+    """Asks for one of the plant's priorities. Any other word or number may be typed."""
+    chosen = st.selectbox(
+        "Priority",
+        list(dict.fromkeys([*labels.priority_table(words.plant), *filter(None, [priority])])),
+        None,
+        key=clearable("Priority", priority),
+        placeholder="none",
+        accept_new_options=True,
+        help="It multiplies the cost of being late, as the Plant page shows under Rules.",
+    )
+    return lambda: chosen
 
 
 def modes_field(modes: Sequence[ModeRecord] = ()) -> Callable[[], list[ModeRecord]]:

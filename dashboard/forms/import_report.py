@@ -98,7 +98,13 @@ def _value(report: JobReport, value: object, missing: str = "none") -> str:
 
 def _show_differences(title: str, report: JobReport, differences: Iterable[Difference]) -> None:
     rows = [
-        (each.subject, _label(each.field), _value(report, each.old), _value(report, each.new), in_page_terms(each.remark))
+        (
+            each.subject,
+            _label(each.field),
+            _value(report, each.old),
+            _value(report, each.new),
+            in_page_terms(each.remark),
+        )
         for each in differences
     ]
     _section(title, ["Job", "Field", "Here", "In the file", ""], rows, expanded=True)

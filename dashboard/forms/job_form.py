@@ -48,7 +48,7 @@ def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], wo
     with right:
         duration = fields.duration_field("Takes", old.duration_minutes if readable else None, required=True)
     due = fields.due_field(words, job)
-    described = _descriptive_fields(old, words)
+    described = descriptive_fields(job, words)
     with st.grid(3, min_column_width=140):
         family = fields.text_field("Family", old.family, help="Jobs of one family need no changeover between them.")
         order = fields.text_field("Order", old.order_id, help="The order's due time belongs to its last step.")
@@ -75,32 +75,19 @@ def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], wo
     return read
 
 
-def _descriptive_fields(old: JobRecord, words: Words) -> Values:
+def descriptive_fields(job: JobRecord | None, words: Words) -> Values:
     """Asks for every stored field that is declared as free text or a plain number, such as the part and quantity."""
     readers: dict[str, Callable[[], object]] = {}
     with st.grid(3, min_column_width=140):
         for field in JOB_FIELDS.values():
+            value = getattr(job, field.column) if job and field.column else None
             if field.column == "priority":
-                readers[field.column] = _priority_field(field.label, old.priority, words)
+                readers[field.column] = fields.priority_field(words, value)
             elif field.column and field.kind == "text":
-                readers[field.column] = fields.text_field(field.label, getattr(old, field.column))
+                readers[field.column] = fields.text_field(field.label, value)
             elif field.column and field.kind == "number":
-                readers[field.column] = fields.number_field(field.label, getattr(old, field.column))
+                readers[field.column] = fields.number_field(field.label, value)
     return lambda: {column: read() for column, read in readers.items()}
-
-
-def _priority_field(label: str, priority: str | None, words: Words) -> Callable[[], str | None]:
-    options = list(dict.fromkeys([*words.plant.priorities, *filter(None, [priority])]))
-    chosen = st.selectbox(
-        label,
-        options,
-        None,
-        key=fields.clearable(label, priority),
-        placeholder="none",
-        accept_new_options=True,
-        help="It multiplies the cost of being late, as the Plant page shows under Rules.",
-    )
-    return lambda: chosen
 
 
 def _further_fields(old: JobRecord, words: Words) -> Values:

@@ -31,7 +31,7 @@ def machines_upload() -> None:
         options = TableOptions(sheet=_sheet_field(file))
         _preview_and_import(partial(import_machines, site().database, file.getvalue(), file.name, options))
 
-    hint = "A row for each machine or work centre, with any of: group, description, number of machines, shifts, efficiency."
+    hint = "A row for each machine or work centre, and optionally its group, number of machines, shifts and efficiency."
     upload_field("A table of machines: CSV, TSV or Excel", import_machines, show, hint=hint)
 
 

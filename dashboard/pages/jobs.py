@@ -13,7 +13,7 @@ from dueline.dashboard.components.job_actions import show_job_actions
 from dueline.dashboard.components.job_card import PlannedJobs, job_card
 from dueline.dashboard.components.paging import paged
 from dueline.dashboard.forms.job_form import show_add_form, show_edit_form
-from dueline.dashboard.forms.upload import show_upload
+from dueline.dashboard.forms.job_upload import show_upload
 from dueline.dashboard.server.downloads import download_links
 from dueline.dashboard.server.site import site
 from dueline.db.commands.job_edits import add_job, edit_job

@@ -20,7 +20,7 @@ from dueline.dashboard.components.replan import replan_button
 from dueline.dashboard.figures.gantt import gantt_figure
 from dueline.dashboard.figures.timeline import Timeline
 from dueline.dashboard.forms.fields import machine_filter
-from dueline.dashboard.pages.setup import next_step, show_setup
+from dueline.dashboard.pages.setup import show_setup, what_is_missing
 from dueline.dashboard.server.site import site
 from dueline.db.commands.job_edits import edit_job
 from dueline.db.queries import board
@@ -40,10 +40,10 @@ _LARGEST_GAP_SHOWN = 0.25
 
 def show() -> None:
     """Draws the Overview page, or the setup steps until there is a plan."""
-    if (step := next_step()) is None:
+    if (missing := what_is_missing()) is None:
         _show_plan()
     else:
-        show_setup(step)
+        show_setup(missing)
 
 
 @frame.auto_refresh

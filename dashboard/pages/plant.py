@@ -10,7 +10,10 @@ from sqlmodel import Session
 from dueline.dashboard.components import escape, frame, plant_facts
 from dueline.dashboard.components.elements import link, notice, show_html
 from dueline.dashboard.forms import fields, plant_forms
+from dueline.dashboard.forms.calendar_form import calendar_form
 from dueline.dashboard.forms.edit_form import edit_form
+from dueline.dashboard.forms.plant_uploads import show_plant_uploads
+from dueline.dashboard.server.downloads import PLANT_FILE_LINK
 from dueline.dashboard.server.site import site
 from dueline.db.commands import plant_edits
 from dueline.db.commands.permissions import Author
@@ -35,9 +38,7 @@ def show() -> None:
         _show_machine(machine, machines, calendars, words)
         return
     may_edit = frame.may_run(plant_edits.edit_plant)
-    machines_tab, shifts_tab, rules_tab, *file_tab = st.tabs(
-        ["Machines", "Shifts", "Rules", *["Plant file"] * may_edit]
-    )
+    machines_tab, shifts_tab, rules_tab, files_tab = st.tabs(["Machines", "Shifts", "Rules", "Files"])
     with machines_tab:
         show_html(plant_facts.machine_table(machines, words), "machine-list", frame.open_item)
         if may_edit:
@@ -53,24 +54,27 @@ def show() -> None:
             plant_forms.rules_form(words.plant)
         else:
             st.html(plant_facts.rule_facts(words))
-        _show_file_rules(plant_facts.plant_file_rules(families, words), "The aim, and the families' tools,")
-    for tab in file_tab:
-        with tab:
-            plant_forms.plant_file_form()
+        _show_file_rules(
+            plant_facts.plant_file_rules(families, words), "The objective, the priorities and the families' tools"
+        )
+    with files_tab:
+        st.html(PLANT_FILE_LINK)
+        if may_edit:
+            show_plant_uploads()
 
 
 def _edit_shifts(calendars: Mapping[str, CalendarRecord], words: Words) -> None:
     edit = partial(st.session_state.__setitem__, "calendar")
     show_html(plant_facts.calendar_table(calendars, words, link), "calendar-list", edit)
     chosen = st.selectbox("Edit", [*calendars, None], 0, lambda id_: id_ or "New shifts…", key="calendar", width=300)
-    plant_forms.calendar_form(calendars[chosen] if chosen else None)
+    calendar_form(calendars[chosen] if chosen else None)
 
 
 def _show_file_rules(rules: Markup, what: str) -> None:
     st.subheader("From the plant file")
     if rules:
         st.html(rules)
-    st.caption(f"{what} are set in the plant file. A supervisor uploads it on the Plant page, under *Plant file*.")
+    st.caption(f"{what} are set in the plant file. A supervisor uploads it on the Plant page, under *Files*.")
 
 
 def _show_machine(

@@ -7,6 +7,7 @@ import streamlit as st
 from dueline.dashboard.components import frame
 from dueline.dashboard.components.elements import empty, table
 from dueline.dashboard.forms import fields
+from dueline.dashboard.forms.job_form import descriptive_fields
 from dueline.dashboard.server.site import site
 from dueline.dashboard.whatif import inputs, results
 from dueline.dashboard.whatif.progress import apply, run_with_progress
@@ -71,10 +72,12 @@ def _ask_new_job(machines: inputs.Machines, words: Words) -> Question | None:
         with st.grid(2):
             name = fields.text_field("Job", placeholder="needed only to enter it")
             release = fields.datetime_field("Not before (leave empty for now)", words)
+        with st.expander("Part, quantity and customer"):
+            described = descriptive_fields(None, words)
         if not st.form_submit_button("Find the earliest date", type="primary", icon=":material/event:"):
             return None
     given = name()
-    keys = steps() | {"release": release()}
+    keys = steps() | described() | {"release": release()}
     return lambda study, watch: earliest_promise(
         study, section(NewJob, keys | {"id": given or unused_name(study.snapshot)}), watch
     )

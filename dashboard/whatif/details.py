@@ -5,6 +5,7 @@ from markupsafe import Markup
 
 from dueline.dashboard.components import frame
 from dueline.dashboard.components.elements import facts, table
+from dueline.dashboard.labels import machine_label
 from dueline.dashboard.whatif.progress import run_with_progress
 from dueline.planning.formatting import Words, count
 from dueline.planning.inputs.cells import prepare
@@ -45,7 +46,10 @@ def show_details(comparison: Comparison, words: Words) -> None:
     )
     cells = [cell for cell in prepare(snapshot).cells if cell.jobs]
     cells.sort(key=lambda cell: cell.machines[0] not in comparison.touched)
-    labels = {cell.machines[0]: f"{', '.join(cell.machines)} ({count(len(cell.jobs), 'job')})" for cell in cells}
+    labels = {
+        cell.machines[0]: f"{', '.join(map(machine_label, cell.machines))} ({count(len(cell.jobs), 'job')})"
+        for cell in cells
+    }
     if not labels:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):

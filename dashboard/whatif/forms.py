@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dueline.config.durations import format_minutes
-from dueline.config.plant import parse_shift
+from dueline.config.plant.shifts import parse_shift
 from dueline.dashboard.forms import fields
 from dueline.dashboard.whatif.inputs import (
     Machines,
@@ -20,6 +20,7 @@ from dueline.dashboard.whatif.inputs import (
     steps_input,
 )
 from dueline.db.errors import EditError
+from dueline.db.records.plans import OUTSIDE
 from dueline.db.records.plant import MachineRecord, ModeRecord, machine_groups
 from dueline.db.tables.jobs import ACTIVE_STATUSES
 from dueline.planning.formatting import COST_LABELS, Words
@@ -119,8 +120,9 @@ def rush_job(machines: Machines, words: Words) -> WhatIfRequest | None:
     with _form("rush job"):
         steps = steps_input(machines, number)
         due = due_input(words)
-        with st.grid(2):
+        with st.grid(3, min_column_width=140):
             name = fields.text_field("Job", "RUSH")
+            priority = fields.priority_field(words)
             cost = st.number_input(
                 "Cost an hour late", 0.0, None, None, 1.0, "%g", placeholder=words.money(words.plant.late_cost)
             )
@@ -128,7 +130,11 @@ def rush_job(machines: Machines, words: Words) -> WhatIfRequest | None:
         def read() -> list[changes.Change]:
             if not (name() and due()):
                 raise EditError("A rush job needs a name and a due date.")
-            return [section(changes.NewJob, {"id": name(), "due": due(), "late_cost": cost} | steps())]
+            return [
+                section(
+                    changes.NewJob, {"id": name(), "due": due(), "late_cost": cost, "priority": priority()} | steps()
+                )
+            ]
 
         return _submit_buttons(read)
 
@@ -136,28 +142,30 @@ def rush_job(machines: Machines, words: Words) -> WhatIfRequest | None:
 def changed_job(machines: Machines, words: Words) -> WhatIfRequest | None:
     """Asks for changes to an open job."""
     jobs = jobs_with_status(*ACTIVE_STATUSES)
-    name = st.selectbox("Job", list(jobs), None, placeholder="Choose or type a job")
+    name = st.selectbox("Job to change", list(jobs), None, placeholder="Choose or type a job")
     if name is None:
         return None
     job = jobs[name]
     with _form(f"change {name}"):
-        placed = job.machine_id or job.machine_group
+        current_machine = OUTSIDE if job.outside else job.machine_id or job.machine_group
         with st.grid(2):
-            place = machine_input(machines, of_group="Any", value=placed) if placed else None
+            machine_id = machine_input(machines, for_job=True, value=current_machine) if current_machine else None
             duration = fields.duration_field("Takes", job.duration_minutes)
         due = due_input(words, job)
         with st.grid(2):
             release = fields.datetime_field("Not before", words, job.release_at)
+            priority = fields.priority_field(words, job.priority)
             cost = st.number_input(
                 "Cost an hour late", 0.0, None, job.late_cost, 1.0, "%g", placeholder=words.money(words.plant.late_cost)
             )
 
         def read() -> list[changes.Change]:
             pairs = {
-                "machine": (placed, place),
+                "machine": (current_machine, machine_id),
                 "duration": (job.duration_minutes, duration()),
                 "release": (job.release_at, release()),
                 "late_cost": (job.late_cost, cost),
+                "priority": (job.priority, priority()),
             }
             new = {key: value for key, (old, value) in pairs.items() if value != old}
             return [section(changes.ChangedJob, {"id": name, "due": due()} | new)]

@@ -7,11 +7,13 @@ from typing import Any
 import streamlit as st
 
 from dueline.config.times import last_minute
+from dueline.dashboard import labels
 from dueline.dashboard.forms import fields
 from dueline.dashboard.server.site import site
 from dueline.db.errors import EditError
 from dueline.db.queries.jobs import read_jobs_with_status
 from dueline.db.records.jobs import JobRecord
+from dueline.db.records.plans import OUTSIDE
 from dueline.db.records.plant import MachineRecord, machine_groups
 from dueline.planning.formatting import Words, machine_name
 
@@ -22,15 +24,18 @@ _MOST_STEPS = 12
 
 
 def machine_input(
-    machines: Machines, *, label: str = "Machine", of_group: str = "All", value: str | None = None, **options: Any
+    machines: Machines, *, label: str = "Machine", for_job: bool = False, value: str | None = None, **options: Any
 ) -> str:
-    """Asks for a machine or a group, and returns its name."""
-    places = {id_: machine_name(machine) for id_, machine in machines.items()}
-    places |= {group: f"{of_group} of {group}" for group in machine_groups(machines) if group not in places}
+    """Asks for a machine or a group, and returns its name. A job runs on any one of a group, or outside."""
+    of_group = "Any" if for_job else "All"
+    choices = {id_: machine_name(machine) for id_, machine in machines.items()}
+    choices |= {group: f"{of_group} of {group}" for group in machine_groups(machines) if group not in choices}
+    if for_job:
+        choices[OUTSIDE] = labels.OUTSIDE_OPTION
     if value:
-        places.setdefault(value, value)
-    index = list(places).index(value) if value else 0
-    return st.selectbox(label, list(places), index, format_func=places.__getitem__, **options)
+        choices.setdefault(value, value)
+    index = list(choices).index(value) if value else 0
+    return st.selectbox(label, list(choices), index, format_func=choices.__getitem__, **options)
 
 
 def step_count() -> int:
@@ -52,17 +57,21 @@ def steps_input(machines: Machines, steps: int) -> Keys:
         first, second, third = st.columns([3, 2, 2])
         key = fields.form_key(f"step {number}")  # keeps the entries when the labels gain a step number
         with first:
-            place = machine_input(machines, label=f"Machine{of_step}", of_group="Any", key=f"{key} machine")
+            machine_id = machine_input(machines, label=f"Machine{of_step}", for_job=True, key=f"{key} machine")
         with second:
             duration = fields.duration_field(f"Takes{of_step}", key=f"{key} takes")
         with third:
             family = fields.text_field(f"Family{of_step}", key=f"{key} family", placeholder="optional")
-        rows.append((place, duration, family))
+        rows.append((machine_id, duration, family))
 
     def read() -> dict[str, Any]:
         if not all(duration() for _, duration, _ in rows):
             raise EditError(f"Say how long {'each step' if steps > 1 else 'the job'} takes, such as 1h 30m.")
-        return {"steps": [{"machine": place, "duration": takes(), "family": family()} for place, takes, family in rows]}
+        return {
+            "steps": [
+                {"machine": machine_id, "duration": takes(), "family": family()} for machine_id, takes, family in rows
+            ]
+        }
 
     return read
 

@@ -9,6 +9,7 @@ from sqlmodel import Session, col, func, select
 
 from dueline.config.job_fields import JOB_FIELDS
 from dueline.db.columns import mentions
+from dueline.db.queries.activities import find_activities
 from dueline.db.queries.jobs import read_jobs, read_jobs_named
 from dueline.db.queries.plans import IS_LATE, find_entries
 from dueline.db.records.jobs import JobRecord
@@ -17,7 +18,6 @@ from dueline.db.tables.floor import Activity
 from dueline.db.tables.jobs import ACTIVE_STATUSES, Job
 from dueline.db.tables.plans import DispatchEntry, MachinePlan, PlanningRun, SetAside
 from dueline.db.tables.plant import Machine
-from dueline.db.writers.activities import find_activities
 
 _VIEWS: dict[str, sa.ColumnElement[bool]] = {
     "To do": col(Job.status).in_(ACTIVE_STATUSES),

@@ -103,6 +103,33 @@ def choose(page, label, option):
     box.page.get_by_role("option", name=option, exact=True).click()
 
 
+def press(page, name):
+    """Clicks the one visible button with exactly this label, whatever its icon."""
+    label = re.compile(rf"^([a-z_]+ )?{re.escape(name)}( [a-z_]+)?$")
+    page.get_by_role("button", name=label).filter(visible=True).click()
+
+
+def fill(page, texts):
+    """Types into the first visible text box whose label starts with each key."""
+    for label, text in texts.items():
+        page.get_by_role("textbox", name=re.compile(f"^{re.escape(label)}")).filter(visible=True).first.fill(text)
+
+
+def enter_date(page, label, digits):
+    """Types `YYYYMMDD`, and `HHMM` after it if the field has a time."""
+    field = page.locator("[data-testid=stDateInput], [data-testid=stDateTimeInput]").filter(has_text=label)
+    field.get_by_role("spinbutton").first.focus()
+    page.keyboard.type(digits)
+    page.keyboard.press("Escape")
+    page.locator(".page-head h1").click()
+
+
+def upload(page, label, name, content):
+    content = content.encode() if isinstance(content, str) else content
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+    page.get_by_label(label).locator("input").set_input_files(file)
+
+
 def click_bar(page, job_id):
     """Clicks a job's bar in the first Gantt chart."""
     bar = page.wait_for_function(

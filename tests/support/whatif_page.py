@@ -2,11 +2,7 @@
 
 from playwright.sync_api import expect
 
-from support.browser import go_to, wait_until_idle
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).filter(visible=True).click()
+from support.browser import go_to, press, wait_until_idle
 
 
 def verdict(page):

@@ -3,7 +3,7 @@ from datetime import UTC, datetime, timedelta
 from dueline.dashboard.figures.gantt import gantt_figure
 from dueline.dashboard.figures.timeline import Timeline
 from dueline.dashboard.pages.overview import time_window
-from dueline.db.records.plans import ActivityRecord, Entry
+from dueline.db.records.plans import OUTSIDE, ActivityRecord, Entry
 from dueline.db.records.plant import CalendarRecord, DowntimeRecord, MachineRecord, PlantRecord, ShiftRecord
 from dueline.planning.formatting import Words
 from support.plants import at
@@ -73,7 +73,7 @@ def test_a_bar_across_a_clock_change_ends_at_the_right_wall_time():
     night = Entry("M1", 1, "job", "night", start, start + timedelta(hours=7))
     words = Words(PlantRecord(timezone="Europe/Berlin"), start)
     assert bars(figure([night], words=words, start=start, end=start + timedelta(days=1))) == {
-        "No own due time": [("22:00", 8 * 60)]
+        "No due time": [("22:00", 8 * 60)]
     }
 
 
@@ -87,6 +87,19 @@ def test_an_order_is_traced_across_machines():
     arrow = next(chart.select_traces({"name": "Next step"}))
     assert (arrow.x[:2], arrow.y[:2]) == (("2026-03-02 10:00", "2026-03-02 12:00"), (0, 1))
     assert [opacity == 1 for opacity in chart.data[0].marker.opacity] == [True, False, True]
+
+
+def test_overlapping_outside_steps_share_a_few_rows():
+    def rows(entries):
+        timeline = Timeline(
+            words=WORDS, start=at("mon 08:00"), end=at("fri 08:00"), machines={}, lists={OUTSIDE: entries}
+        )
+        return gantt_figure(timeline).data[0].y
+
+    spans = [("mon 09:00", "tue 09:00"), ("mon 12:00", "wed 09:00"), ("tue 09:00", "thu 09:00")]
+    assert rows([job(f"S{n}", *span, machine=OUTSIDE) for n, span in enumerate(spans)]) == (0, 0, 1)
+    crowded = rows([job(f"S{n}", *spans[0], machine=OUTSIDE) for n in range(100)])
+    assert (len(crowded), len(set(crowded))) == (100, 8)
 
 
 def test_the_traces_do_not_grow_with_the_jobs():

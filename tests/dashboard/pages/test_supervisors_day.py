@@ -32,6 +32,7 @@ def button(page, name):
 
 
 def describe_the_plant(page):
+    page.get_by_role("tab", name="Type in machines").click()
     page.get_by_label("Machines, with commas").fill("MILL, LATHE")
     page.get_by_role("textbox", name="Shifts").fill("")
     page.get_by_label("Run up to (T1)").fill("4h")
@@ -43,7 +44,7 @@ def describe_the_plant(page):
 
 
 def upload_the_jobs(page):
-    page.get_by_label("A job file").locator("input").set_input_files(job_file("3h"))
+    page.get_by_label("A file of jobs").locator("input").set_input_files(job_file("3h"))
     expect(page.get_by_role("alert").first).to_contain_text("is not imported")
     choose(page, "Duration", "Wie lange denn")
     page.keyboard.press("Escape")
