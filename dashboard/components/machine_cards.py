@@ -150,5 +150,7 @@ def dispatch_table(view: MachineView, entries: Sequence[Entry]) -> Markup:
 
 def _length(view: MachineView, entry: Entry) -> str:
     if entry.job_id:
-        return format_minutes(view.snapshot.jobs[entry.job_id].minutes_on(entry.machine_id))
+        return format_minutes(
+            view.machine.processing_minutes(view.snapshot.jobs[entry.job_id].minutes_on(entry.machine_id))
+        )
     return format_minutes(stop_minutes(entry, view.machine))

@@ -15,9 +15,9 @@ from dueline.db.clock import utc_now
 from dueline.db.commands.scenarios import apply_scenario
 from dueline.db.queries.snapshot import take_snapshot
 from dueline.planning.formatting import Words
+from dueline.planning.inputs.routing import order_name
 from dueline.planning.whatif import wording
 from dueline.planning.whatif.changes import NewJob
-from dueline.planning.whatif.comparison import name_of
 from dueline.planning.whatif.progress import Watch
 from dueline.planning.whatif.quote import CommonDue, Offer, best_common_due, earliest_promise, unused_name
 from dueline.planning.whatif.scenario import section
@@ -84,7 +84,7 @@ def _ask_new_job(machines: inputs.Machines, words: Words) -> Question | None:
 
 
 def _ask_common_due() -> Question | None:
-    names = sorted({name_of(job) for job in inputs.jobs_with_status("open").values()})
+    names = sorted({order_name(job) for job in inputs.jobs_with_status("open").values()})
     with fields.form("common due", border=False):
         chosen = st.multiselect("Jobs or orders", names, placeholder="Choose or type jobs")
         st.caption("For jobs that are delivered together: the date with the least cost of finishing early and late.")

@@ -18,7 +18,7 @@ from dueline.dashboard.components.escape import html, html_join
 from dueline.dashboard.server.site import site
 from dueline.db.errors import EditError
 from dueline.db.files.export.tables import MEDIA_TYPES, Format, export_dispatch, export_jobs
-from dueline.db.files.plant.export import export_plant
+from dueline.db.files.plant.plant_export import export_plant
 
 _LABELS: dict[Format, str] = {"xlsx": "Excel", "csv": "CSV"}
 PLANT_FILE_LINK = html(

@@ -24,8 +24,8 @@ from dueline.db.records.plans import OUTSIDE
 from dueline.db.records.plant import MachineRecord, ModeRecord, machine_groups
 from dueline.db.tables.jobs import ACTIVE_STATUSES
 from dueline.planning.formatting import COST_LABELS, Words
+from dueline.planning.inputs.routing import order_name
 from dueline.planning.whatif import changes
-from dueline.planning.whatif.comparison import name_of
 from dueline.planning.whatif.scenario import section
 from dueline.planning.whatif.sweep import Sweep, policy_like, runs_and_stops
 
@@ -175,7 +175,7 @@ def changed_job(machines: Machines, words: Words) -> WhatIfRequest | None:
 
 def dropped_jobs(machines: Machines, words: Words) -> WhatIfRequest | None:
     """Asks for jobs or orders to leave out."""
-    names = sorted({name for job in jobs_with_status(*ACTIVE_STATUSES).values() for name in (job.id, name_of(job))})
+    names = sorted({name for job in jobs_with_status(*ACTIVE_STATUSES).values() for name in (job.id, order_name(job))})
     with _form("drop"):
         chosen = st.multiselect("Jobs or orders", names, placeholder="Choose or type jobs")
         return _submit_buttons(lambda: [changes.DroppedJob(id=name) for name in chosen])

@@ -15,8 +15,9 @@ from dueline.dashboard.figures.gantt import gantt_figure
 from dueline.dashboard.figures.timeline import Timeline
 from dueline.db.records.plans import OUTSIDE
 from dueline.planning.formatting import Words, count
+from dueline.planning.inputs.routing import order_name
 from dueline.planning.whatif import wording
-from dueline.planning.whatif.comparison import Comparison, Side, name_of
+from dueline.planning.whatif.comparison import Comparison, Side
 
 Window = tuple[datetime, datetime]
 
@@ -103,7 +104,7 @@ def show_both_plans(comparison: Comparison, words: Words) -> None:
         )
     traced = st.session_state.get("traced")
     jobs = sorted(after.snapshot.jobs.values(), key=lambda job: job.step or 0)
-    routing = [job.id for job in jobs if name_of(job) == traced]
+    routing = [job.id for job in jobs if order_name(job) == traced]
     window = _window(comparison, machines, routing, whole=reach == _WHOLE_PLAN)
     show_plan(before, machines, window, words, key="before", title="The plan as it is", routing=routing)
     st.subheader("In the what-if")

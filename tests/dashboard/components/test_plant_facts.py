@@ -7,7 +7,7 @@ from dueline.config.roles import Role
 from dueline.config.samples import read_sample
 from dueline.dashboard.components import plant_facts
 from dueline.db.commands.permissions import Author
-from dueline.db.files.plant.plant_import import import_plant
+from dueline.db.commands.plant_imports import import_plant
 from dueline.db.queries.plant import read_families, read_machines, read_plant
 from dueline.planning.formatting import Words
 from support.plants import at
