@@ -47,7 +47,7 @@ class WhatIfRequest(NamedTuple):
     sweep: Sweep | None = None
 
 
-def _form(key: str) -> DeltaGenerator:
+def _what_if_form(key: str) -> DeltaGenerator:
     return fields.form(key, border=False)
 
 
@@ -68,7 +68,7 @@ def _choose_maintained_machine(machines: Machines) -> tuple[str, MachineRecord]:
 def maintenance(machines: Machines, words: Words) -> WhatIfRequest | None:
     """Asks for another maintenance policy."""
     name, machine = _choose_maintained_machine(machines)
-    with _form(f"maintenance {name}"):
+    with _what_if_form(f"maintenance {name}"):
         now = [ModeRecord(max_run_minutes=run, duration_minutes=stop) for run, stop in runs_and_stops(machine)]
         modes = fields.modes_field(now)
 
@@ -82,7 +82,7 @@ def maintenance(machines: Machines, words: Words) -> WhatIfRequest | None:
 
 def breakdown(machines: Machines, words: Words) -> WhatIfRequest | None:
     """Asks for a machine's breakdown."""
-    with _form("breakdown"):
+    with _what_if_form("breakdown"):
         name = machine_input(machines)
         with st.grid(2):
             start = fields.datetime_field("From (leave empty for now)", words)
@@ -98,7 +98,7 @@ def extra_shift(machines: Machines, words: Words) -> WhatIfRequest | None:
     if not with_shifts:
         st.caption("Every machine runs around the clock already.")
         return None
-    with _form("extra shift"):
+    with _what_if_form("extra shift"):
         name = machine_input(with_shifts)
         today = words.today
         with st.grid(2):
@@ -117,7 +117,7 @@ def extra_shift(machines: Machines, words: Words) -> WhatIfRequest | None:
 def rush_job(machines: Machines, words: Words) -> WhatIfRequest | None:
     """Asks for a new job, or an order of several steps."""
     number = step_count()
-    with _form("rush job"):
+    with _what_if_form("rush job"):
         steps = steps_input(machines, number)
         due = due_input(words)
         with st.grid(3, min_column_width=140):
@@ -146,7 +146,7 @@ def changed_job(machines: Machines, words: Words) -> WhatIfRequest | None:
     if name is None:
         return None
     job = jobs[name]
-    with _form(f"change {name}"):
+    with _what_if_form(f"change {name}"):
         current_machine = OUTSIDE if job.outside else job.machine_id or job.machine_group
         with st.grid(2):
             machine_id = machine_input(machines, for_job=True, value=current_machine) if current_machine else None
@@ -176,14 +176,14 @@ def changed_job(machines: Machines, words: Words) -> WhatIfRequest | None:
 def dropped_jobs(machines: Machines, words: Words) -> WhatIfRequest | None:
     """Asks for jobs or orders to leave out."""
     names = sorted({name for job in jobs_with_status(*ACTIVE_STATUSES).values() for name in (job.id, order_name(job))})
-    with _form("drop"):
+    with _what_if_form("drop"):
         chosen = st.multiselect("Jobs or orders", names, placeholder="Choose or type jobs")
         return _submit_buttons(lambda: [changes.DroppedJob(id=name) for name in chosen])
 
 
 def costs(machines: Machines, words: Words) -> WhatIfRequest | None:
     """Asks for other cost rates or another objective."""
-    with _form("costs"):
+    with _what_if_form("costs"):
         aim = st.selectbox("Aim", list(_OBJECTIVES), None, placeholder="As it is")
         with st.grid(3, min_column_width=140):
             rates = {
@@ -212,7 +212,7 @@ def sweep(machines: Machines, words: Words) -> WhatIfRequest | None:
         name, machine = _choose_maintained_machine(among)
         modes = runs_and_stops(machine)
         mode = st.selectbox("Vary", range(1, len(modes) + 1), format_func=lambda number: f"T{number} and W{number}")
-    with _form(f"sweep {name} {mode}"):
+    with _what_if_form(f"sweep {name} {mode}"):
         runs = _lengths_input("Runs to try", _lengths_around([run for run, _ in modes], mode - 1, _RUN_SHARES))
         stops = _lengths_input("Stops to try", _lengths_around([stop for _, stop in modes], mode - 1, _STOP_SHARES))
         if st.form_submit_button("Try them all", type="primary", icon=":material/play_arrow:"):

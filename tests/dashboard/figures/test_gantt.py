@@ -2,7 +2,6 @@ from datetime import UTC, datetime, timedelta
 
 from dueline.dashboard.figures.gantt import gantt_figure
 from dueline.dashboard.figures.timeline import Timeline
-from dueline.dashboard.pages.overview import time_window
 from dueline.db.records.plans import OUTSIDE, ActivityRecord, Entry
 from dueline.db.records.plant import CalendarRecord, DowntimeRecord, MachineRecord, PlantRecord, ShiftRecord
 from dueline.planning.formatting import Words
@@ -112,13 +111,3 @@ def test_names_cannot_become_tags():
     assert chart.data[1].text == ("&lt;b&gt;&#37;{x}",)
     assert chart.data[0].customdata == ("<b>%{x}",)
     assert "<i>" not in chart.layout.yaxis.ticktext[0]
-
-
-def test_the_window_reaches_the_next_work_and_a_traced_job():
-    day = timedelta(days=1)
-    tomorrow = job("A", "tue 09:00", "tue 10:00")
-    far = job("B", "fri 09:00", "fri 10:00")
-    assert time_window(day, None, None, [], WORDS) == (at("mon 05:00"), at("tue 05:00"))
-    assert time_window(day, None, tomorrow.start_at, [], WORDS) == (at("tue 05:00"), at("wed 05:00"))
-    assert time_window(day, None, None, [tomorrow, far], WORDS) == (at("tue 05:00"), at("fri 12:00"))
-    assert time_window(day, at("thu 00:00").date(), None, [], WORDS) == (at("thu 00:00"), at("fri 00:00"))

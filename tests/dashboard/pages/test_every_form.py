@@ -16,8 +16,8 @@ from dueline.planning.policy.search import Effort
 from support.browser import choose, enter_date, fill, go_to, press, serve_dashboard, upload, visit, wait_until_idle
 from support.plants import read, sql
 
-# A function that calls one of these, and is not itself one of them, holds a form.
-FORM_OPENERS = {"form", "_form", "edit_form", "upload_field", "file_uploader"}
+# A function that calls one of these, and is not itself one of them, holds a form. The sign-in has its own tests.
+FORM_OPENERS = {"form", "_what_if_form", "edit_form", "upload_field", "file_uploader"}
 NEXT_YEAR = datetime.now(UTC).year + 1
 SUBMITTERS = {}
 

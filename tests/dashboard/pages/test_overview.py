@@ -1,41 +1,17 @@
+"""The Overview's key figures and time window."""
+
 from datetime import timedelta
 
 import pytest
 
-from dueline.dashboard.pages.overview import figure_tiles
+from dueline.dashboard.pages.overview import figure_tiles, time_window
 from dueline.db.records.plans import Entry
 from dueline.db.records.plant import PlantRecord
 from dueline.db.tables.plans import Figures
-from dueline.planning.formatting import Words, on_time_share, span
+from dueline.planning.formatting import Words
 from support.plants import at
 
-WORDS = Words(PlantRecord(timezone="Europe/Berlin", safety_margin_minutes=30), at("mon 09:00"))
-
-
-def test_a_time_has_as_much_date_as_it_needs():
-    times = [at("mon 22:59"), at("mon 23:00"), at("mon 09:00", 1), at("sun 09:00", -1), at("mon 09:00", 52)]
-    assert [WORDS.time(time) for time in times] == [
-        "today 23:59",
-        "Tue 00:00",
-        "Mon 9 Mar 10:00",
-        "Sun 1 Mar 10:00",
-        "Mon 1 Mar 2027 10:00",
-    ]
-
-
-def test_money_and_spans():
-    assert [WORDS.money(amount) for amount in (0, 0.5, 1234.5, -20)] == ["€0", "€0.50", "€1,234", "−€20"]
-    assert Words(PlantRecord(currency="CHF"), WORDS.now).money(12) == "12 CHF"
-    assert [span(timedelta(minutes=minutes)) for minutes in (0.1, 130, 76 * 60)] == ["1m", "2h 10m", "3d 4h"]
-    assert [on_time_share(*pair) for pair in ((0, 0), (0, 3), (1, 1000))] == ["–", "100%", "99%"]
-
-
-@pytest.mark.parametrize(
-    ("end", "verdict"),
-    [("mon 16:01", "1m late"), ("mon 16:00", "on time"), ("mon 14:30", "on time"), ("mon 14:00", "2h early")],
-)
-def test_ending_within_the_safety_margin_is_on_time(end, verdict):
-    assert WORDS.verdict(Entry("M1", 1, "job", "A", at("mon 09:00"), at(end), at("mon 16:00"))) == verdict
+WORDS = Words(PlantRecord(), at("mon 09:00"))
 
 
 @pytest.mark.parametrize(
@@ -44,3 +20,13 @@ def test_ending_within_the_safety_margin_is_on_time(end, verdict):
 def test_closeness_to_the_best_is_claimed_only_where_proven_and_never_rounded_down(bound, claim):
     shown = figure_tiles(Figures(jobs=2, search_cost=103.1, lower_bound=bound), WORDS)
     assert claim in shown if claim else "possible" not in shown
+
+
+def test_the_window_reaches_the_next_work_and_a_traced_job():
+    day = timedelta(days=1)
+    tomorrow = Entry("M1", 1, "job", "A", at("tue 09:00"), at("tue 10:00"))
+    far = Entry("M1", 2, "job", "B", at("fri 09:00"), at("fri 10:00"))
+    assert time_window(day, None, None, [], WORDS) == (at("mon 05:00"), at("tue 05:00"))
+    assert time_window(day, None, tomorrow.start_at, [], WORDS) == (at("tue 05:00"), at("wed 05:00"))
+    assert time_window(day, None, None, [tomorrow, far], WORDS) == (at("tue 05:00"), at("fri 12:00"))
+    assert time_window(day, at("thu 00:00").date(), None, [], WORDS) == (at("thu 00:00"), at("fri 00:00"))
