@@ -35,7 +35,8 @@ def machine_input(
     if value:
         choices.setdefault(value, value)
     index = list(choices).index(value) if value else 0
-    return st.selectbox(label, list(choices), index, format_func=choices.__getitem__, **options)
+    chosen: str = st.selectbox(label, list(choices), index, format_func=choices.__getitem__, **options)
+    return chosen
 
 
 def step_count() -> int:
