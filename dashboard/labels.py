@@ -1,6 +1,9 @@
 """Plain texts about a job's product and its order, shared by cards, tables and the chart."""
 
+from datetime import datetime
+
 from dueline.config.plant.priorities import LEVEL_FACTORS
+from dueline.config.times import last_minute
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import OUTSIDE, Entry
 from dueline.db.records.plant import PlantRecord
@@ -33,11 +36,21 @@ def description_text(job: JobRecord | Entry) -> str:
     return (job.part and job.description) or ""
 
 
+def due_date(due: datetime | None, words: Words) -> str:
+    """Writes a due time with its date, since a printed list outlives the day. The end of a day needs no time."""
+    if due is None:
+        return "–"
+    wall = words.wall(due)
+    year = "" if wall.year == words.today.year else f" {wall.year}"
+    clock = "" if due == last_minute(wall.date(), words.plant.zone) else f" {wall:%H:%M}"
+    return f"{wall:%a} {wall.day} {wall:%b}{year}{clock}"
+
+
 def due_text(entry: Entry, words: Words) -> str:
     """Says when an entry's order is due, or the job itself if it belongs to none."""
     if entry.order_id and entry.order_due_at:
-        return f"Order {entry.order_id} due {words.time(entry.order_due_at)}"
-    return f"Due {words.time(entry.due_at)}" if entry.due_at else ""
+        return f"Order {entry.order_id} due {due_date(entry.order_due_at, words)}"
+    return f"Due {due_date(entry.due_at, words)}" if entry.due_at else ""
 
 
 def priority_table(plant: PlantRecord) -> dict[str, float]:

@@ -127,7 +127,7 @@ def _facts(job: JobRecord, planned: PlannedJobs) -> list[tuple[str, object]]:
         ("Changeover until", entry and entry.setup_end_at and words.time(entry.setup_end_at)),
         ("Started", job.started_at and words.time(job.started_at)),
         ("Finished", job.finished_at and words.time(job.finished_at)),
-        ("Due", due and due != order_due and words.time(due)),
+        ("Due", due and due != order_due and labels.due_date(due, words)),
         ("Not before", job.release_at and words.time(job.release_at)),
         ("Takes", planned.length(job) + (f", {format_minutes(job.done_minutes)} done" if job.done_minutes else "")),
         (
@@ -136,7 +136,7 @@ def _facts(job: JobRecord, planned: PlannedJobs) -> list[tuple[str, object]]:
         ),
         ("Family", job.family),
         ("Order", job.order_id and job.order_id + ("" if job.step is None else f", step {job.step}")),
-        ("Order due", order_due and words.time(order_due)),
+        ("Order due", order_due and labels.due_date(order_due, words)),
         ("Order ends", job.order_id and entry and entry.order_end_at and words.time(entry.order_end_at)),
     ]
 

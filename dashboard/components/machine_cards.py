@@ -137,7 +137,7 @@ def dispatch_table(view: MachineView, entries: Sequence[Entry]) -> Markup:
             words.time(entry.start_at),
             words.time(entry.end_at),
             _length(view, entry),
-            words.time(entry.order_due_at or entry.due_at) if job else "",
+            labels.due_date(entry.order_due_at or entry.due_at, words) if job else "",
             tags(entry),
         ]
 

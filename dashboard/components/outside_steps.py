@@ -60,7 +60,7 @@ def _row(step: Entry, words: Words, *, may_report: bool) -> list[object]:
         labels.quantity_text(step.quantity),
         words.time(step.start_at),
         words.time(step.end_at),
-        words.time(step.order_due_at),
+        labels.due_date(step.order_due_at, words),
         timing_tag(step, words) + state * step.running,
         link(f"{label} {step.job_id}", label) if may_report else "",
     ]

@@ -46,7 +46,12 @@ def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], wo
     with left:
         location = fields.machine_field(machines, job)
     with right:
-        duration = fields.duration_field("Takes", old.duration_minutes if readable else None, required=True)
+        duration = fields.duration_field(
+            "Takes",
+            old.duration_minutes if readable else None,
+            required=True,
+            help="For the whole quantity. Changing the quantity here does not change it.",
+        )
     due = fields.due_field(words, job)
     described = descriptive_fields(job, words)
     with st.grid(3, min_column_width=140):

@@ -77,7 +77,8 @@ def _row(job: JobRecord, planned: PlannedJobs) -> list[object]:
         job.family or "",
         planned.machine(job),
         planned.length(job),
-        *map(planned.words.time, [*times, planned.order_due(job)]),
+        *map(planned.words.time, times),
+        labels.due_date(planned.order_due(job), planned.words),
         planned.tags(job),
     ]
 

@@ -11,6 +11,7 @@ from dueline.dashboard.figures.timeline import Timeline
 from dueline.db.queries import board
 from dueline.db.queries.jobs import read_jobs
 from dueline.db.queries.plant import read_machine, read_machines, read_plant
+from dueline.db.records.plant import PlantRecord
 from dueline.planning.cycle import run_cycle
 from dueline.planning.formatting import Words
 from dueline.planning.policy.search import Effort
@@ -41,10 +42,10 @@ def test_an_early_step_shows_its_product_and_its_orders_due_time_and_lateness(da
         card = job_card(routing[0], routing, PlannedJobs.read(session, routing, words))
         for text in ("sh-25", "pumps", "HIGH"):
             assert board.find_jobs(session, "To do", text, slice(0, 9))[1] == 3
-    for text in ("1,200 × SH-25", "Saw", "Order WO due Tue 08:00", "order 2h late"):
+    for text in ("1,200 × SH-25", "Saw", "Order WO due Tue 3 Mar 08:00", "order 2h late"):
         assert text in operator_cards(view)
     first_line = dispatch_table(view, view.entries[:1])
-    for text in ("SH-25", "1,200", "Sample &lt;Pumps&gt;", "Tue 08:00", "order 2h late"):
+    for text in ("SH-25", "1,200", "Sample &lt;Pumps&gt;", "Tue 3 Mar 08:00", "order 2h late"):
         assert text in first_line
         assert text in card
     assert "Family" not in first_line
@@ -70,7 +71,7 @@ def test_an_outside_step_has_a_row_on_the_chart_and_follows_reports(sqlite_datab
     late = next(chart.select_traces({"name": "Late"}))
     assert dict(zip(late.customdata, late.y, strict=True)) == {"WO-10": 0, "WO-20": 1, "WO-30": 0}
     assert "Outside" in chart.layout.yaxis.ticktext[1]
-    for text in ("1,200 × SH-25", "For Sample &lt;Pumps&gt;", "Order WO due Tue 08:00", "Order 2h late"):
+    for text in ("1,200 × SH-25", "For Sample &lt;Pumps&gt;", "Order WO due Tue 3 Mar 08:00", "Order 2h late"):
         assert text in late.hovertext[0]
 
     for status, running in [("open", [False]), ("running", [True]), ("done", [])]:
@@ -91,6 +92,17 @@ def test_a_plan_made_before_the_jobs_came_is_no_first_plan(database):
     plan(database)
     assert not read(database, board.awaits_first_plan)
     assert read(database, board.count_unplanned_jobs) == 0
+
+
+def test_a_due_time_has_its_date_and_a_whole_day_no_clock():
+    words = Words(PlantRecord(timezone="Europe/Berlin"), NOW)
+    times = [at("mon 22:59"), at("mon 23:59"), at("mon 09:00", 52), None]
+    assert [labels.due_date(time, words) for time in times] == [
+        "Mon 2 Mar",
+        "Tue 3 Mar 00:59",
+        "Mon 1 Mar 2027 10:00",
+        "–",
+    ]
 
 
 def test_quantities_are_written_in_full():

@@ -13,7 +13,7 @@ from support.browser import choose, go_to, press, serve_dashboard, upload, visit
 from support.job_files import WORK_CENTRES, export_rows, export_workbook
 from support.plants import read, sql
 
-FIRST_DUE = datetime.now(UTC).date() + timedelta(days=9)  # so far off that every due date is written in full
+FIRST_DUE = datetime.now(UTC).date() + timedelta(days=2)
 
 
 def test_an_export_becomes_a_plan_without_a_mapping_or_a_typed_machine(browser, tmp_path):
