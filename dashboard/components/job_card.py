@@ -17,6 +17,7 @@ from dueline.db.queries.plans import read_set_aside
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import Entry
 from dueline.planning.formatting import Words
+from dueline.planning.inputs.routing import with_order_terms
 
 _WORKS_AHEAD = "The plan works ahead where later work needs the time, and to keep a busy machine free for new orders."
 
@@ -35,10 +36,10 @@ class PlannedJobs:
         """Reads what the current plan says about these jobs."""
         # A job that has just been held or finished is still on the list until the next plan.
         listed = [job.id for job in jobs if job.status in ("open", "running")]
-        orders = {job.order_id for job in jobs if job.order_id}
-        return cls(
-            board.entries_of(session, listed), read_set_aside(session), board.order_due_times(session, orders), words
-        )
+        steps = board.steps_of_orders(session, {job.order_id for job in jobs if job.order_id})
+        last_steps = with_order_terms(steps, words.plant).values()
+        due_times = {step.order_id: step.due_at for step in last_steps if step.order_id and step.due_at}
+        return cls(board.entries_of(session, listed), read_set_aside(session), due_times, words)
 
     def fault(self, job: JobRecord) -> str | None:
         """Returns why the job is set aside, if it is."""
@@ -58,8 +59,9 @@ class PlannedJobs:
 
     def order_due(self, job: JobRecord) -> datetime | None:
         """Returns the due time of the job's order, or the job's own if it belongs to none."""
-        entry = self.entries.get(job.id)
-        return (entry and entry.order_due_at) or self.order_due_times.get(job.order_id or "") or job.due_at
+        if job.order_id and job.step is not None:
+            return self.order_due_times.get(job.order_id)
+        return job.due_at
 
     def tags(self, job: JobRecord) -> Markup:
         """Returns tags for the job's status and timing."""

@@ -171,7 +171,7 @@ def priority_field(words: Words, priority: str | None = None) -> Callable[[], st
         key=clearable("Priority", priority),
         placeholder="none",
         accept_new_options=True,
-        help="It multiplies the cost of being late, as the Plant page shows under Rules.",
+        help="It multiplies the cost of being late, as Plant shows under Rules. An order has its steps' highest.",
     )
     return lambda: chosen
 

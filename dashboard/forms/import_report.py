@@ -1,5 +1,6 @@
 """Shows what the import of a job file has read, and what it would change."""
 
+import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
@@ -20,6 +21,7 @@ OPTION_LABELS = {
 }
 _FIELDS_FOR_FLAGS = {f"--{option.replace('_', '-')}": f"“{label}”" for option, label in OPTION_LABELS.items()} | {
     "--mapping": "under “Change how the columns are read”",
+    "--machine": "“For these machines or groups”",
     "--sheet": "The field Sheet",
     "--date-order": "“Dates are written”",
     "--duration-unit": "“Durations are in”",
@@ -35,9 +37,7 @@ def hours_text(minutes: float) -> str:
 
 def in_page_terms(text: str) -> str:
     """Replaces the command-line flags in an import's advice with this page's fields."""
-    for flag, field in _FIELDS_FOR_FLAGS.items():
-        text = text.replace(flag, field)
-    return text
+    return re.sub(r"--[a-z-]+", lambda flag: _FIELDS_FOR_FLAGS.get(flag[0], flag[0]), text)
 
 
 def show_summary(report: JobReport) -> None:

@@ -7,9 +7,11 @@ from typing import get_args
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from dueline.config.errors import DuelineError
 from dueline.config.mapping import TimeUnit
 from dueline.config.plant import parse_plant
-from dueline.dashboard.components import frame
+from dueline.dashboard.components import escape, frame
+from dueline.dashboard.forms.import_report import in_page_terms
 from dueline.dashboard.forms.upload import clear_uploads, upload_field
 from dueline.dashboard.server.site import site
 from dueline.db.commands.plant_imports import import_changeovers, import_machines, import_plant
@@ -43,7 +45,7 @@ def changeovers_upload() -> None:
         names = list(dict.fromkeys([*machine_groups(machines), *machines]))
         with st.container(horizontal=True):
             chosen = st.multiselect("For these machines or groups", names, placeholder="Those that the file names")
-            unit = st.selectbox("Times are in", get_args(TimeUnit), None, placeholder="As the file shows")
+            unit = st.selectbox("Durations are in", get_args(TimeUnit), None, placeholder="As the file shows")
             options = TableOptions(duration_unit=unit, machines=tuple(chosen), sheet=_sheet_field(file))
         _preview_and_import(partial(import_changeovers, site().database, file.getvalue(), file.name, options))
 
@@ -74,8 +76,15 @@ def _sheet_field(file: UploadedFile) -> str | None:
 def _preview_and_import(run_import: Callable[..., Report]) -> None:
     overwrite = st.checkbox("The file wins over edits made here")
     run = partial(run_import, by=frame.author(), overwrite=overwrite)
-    preview = run(dry_run=True)
-    st.text("\n".join(preview.lines()))
+    try:
+        preview = run(dry_run=True)
+    except DuelineError as error:
+        raise DuelineError(in_page_terms(str(error))) from None
+    lines = [in_page_terms(line) for line in preview.lines()]
+    warnings = [line for line in lines if line.startswith("Warning:")]
+    for warning in warnings:
+        st.warning(escape.markdown(warning), icon=":material/warning:")
+    st.text("\n".join(line for line in lines if line not in warnings))
     with st.expander("Every value"):
         st.text("\n\n".join(preview.lines(full=True)))
     if st.button("Import", "import into the plant", type="primary"):

@@ -83,14 +83,9 @@ def awaits_first_plan(session: Session) -> bool:
     return session.exec(good_runs).first() is None or count_unplanned_jobs(session) > 0
 
 
-def order_due_times(session: Session, order_ids: Collection[str]) -> dict[str, datetime]:
-    """Reads the latest due time among each order's steps, for those steps that are on no list."""
-    steps = col(Job.order_id).in_(order_ids), col(Job.status) != "cancelled"
-    due_times: dict[str, datetime] = {}
-    for job in read_jobs(session, *steps).values():
-        if job.order_id and job.due_at:
-            due_times[job.order_id] = max(job.due_at, due_times.get(job.order_id, job.due_at))
-    return due_times
+def steps_of_orders(session: Session, order_ids: Collection[str]) -> dict[str, JobRecord]:
+    """Reads all steps of these orders, whatever their status."""
+    return read_jobs(session, col(Job.order_id).in_(order_ids))
 
 
 def entries_of(session: Session, job_ids: Collection[str]) -> dict[str, Entry]:

@@ -212,8 +212,9 @@ def quotes(page, database):
     expect(page.locator(".verdict")).to_contain_text("You can promise")
     wait_until_idle(page)
     pick(page, "One date for several jobs", "Jobs or orders")
-    choose(page, "Jobs or orders", "A")
-    page.keyboard.press("Escape")
+    for job_id in ("A", "B"):
+        choose(page, "Jobs or orders", job_id)
+        page.keyboard.press("Escape")
     press(page, "Find the best date")
     expect(page.get_by_role("button", name="Give them this due date")).to_be_visible()
     wait_until_idle(page)
