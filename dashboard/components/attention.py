@@ -9,6 +9,8 @@ from sqlmodel import Session
 from dueline.dashboard import labels
 from dueline.dashboard.components.elements import link, notice, status_notice
 from dueline.dashboard.components.escape import html, html_join
+from dueline.db.files.jobs.routing_store import read_order_ids
+from dueline.db.files.report import listed
 from dueline.db.queries import board
 from dueline.db.queries.plans import read_set_aside
 from dueline.db.queries.status import read_status
@@ -35,6 +37,7 @@ def attention(session: Session, words: Words) -> Markup:
         _list(late, "job", "will be late", "bad wide", lambda entry: _late(entry, words)),
         _list(down, "machine", "down", "bad", lambda each: _line(each.machine_id, words.breakdown(each))),
         _list(failed, "machine", "not replanned", "bad", lambda plan: _line(plan.machine_id, plan.error or "")),
+        missing_routings_notice(session),
         _list(set_aside, "job", "set aside", "warning", lambda pair: _line(link(pair[0]), pair[1])),
         _list(overrunning, "job", "overrunning", "warning", lambda e: _job(e, f"started {words.time(e.start_at)}")),
     ]
@@ -47,6 +50,14 @@ def unplanned_notice(session: Session) -> Markup:
     if unplanned := board.count_unplanned_jobs(session):
         advice = html("<p>Whether they will be late is known after the next plan.</p>")
         return notice(f"{count(unplanned, 'job')} not planned yet", "info wide", advice)
+    return html("")
+
+
+def missing_routings_notice(session: Session) -> Markup:
+    """Returns a notice if there are orders that have no jobs because their parts have no routing."""
+    if orders := read_order_ids(session, waiting_only=True):
+        advice = html("<p>Upload the routings of their parts to have them planned: {}.</p>", listed(sorted(orders)))
+        return notice(f"{count(len(orders), 'order')} without a routing", "warning", advice)
     return html("")
 
 

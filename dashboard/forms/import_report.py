@@ -15,12 +15,18 @@ from dueline.planning.formatting import count, field_name
 
 OPTION_LABELS = {
     "skip_bad_rows": "Skip rows with faults",
+    "routings": "The file holds routings",
     "overwrite": "The file wins over edits made here",
     "cancel_missing": "Cancel open jobs that are not in the file",
     "force": "Even if they are many",
 }
+_COLUMN_FIELDS = "under “Change how the columns are read”"
 _FIELDS_FOR_FLAGS = {f"--{option.replace('_', '-')}": f"“{label}”" for option, label in OPTION_LABELS.items()} | {
-    "--mapping": "under “Change how the columns are read”",
+    "--mapping": _COLUMN_FIELDS,
+    "--column": _COLUMN_FIELDS,
+    "--unit": _COLUMN_FIELDS,
+    "--encoding": "in a saved mapping",
+    "--create-work-centres": "The form below",
     "--machine": "“For these machines or groups”",
     "--sheet": "The field Sheet",
     "--date-order": "“Dates are written”",
@@ -37,7 +43,8 @@ def hours_text(minutes: float) -> str:
 
 def in_page_terms(text: str) -> str:
     """Replaces the command-line flags in an import's advice with this page's fields."""
-    return re.sub(r"--[a-z-]+", lambda flag: _FIELDS_FOR_FLAGS.get(flag[0], flag[0]), text)
+    flag_with_or_without_arguments = r"`(--[a-z-]+)[^`]*`|(--[a-z-]+)"
+    return re.sub(flag_with_or_without_arguments, lambda flag: _FIELDS_FOR_FLAGS.get(flag[1] or flag[2], flag[0]), text)
 
 
 def show_summary(report: JobReport) -> None:
@@ -46,9 +53,12 @@ def show_summary(report: JobReport) -> None:
         counts = [
             tile("Unchanged" if what == "unchanged" else f"To be {what}", f"{number:,}")
             for what, number in report.counts().items()
-            if number or what == "added"
+            if number or (what == "added" and not report.routings)
         ]
-        st.html(tiles([*counts, tile("Hours of work", hours_text(report.total_minutes), "in the whole file")]))
+        counts += [tile(f"Routings {what}", f"{number:,}") for what, number in report.routings.items()]
+        if report.total_jobs:
+            counts.append(tile("Hours of work", hours_text(report.total_minutes), "on machines, in the whole file"))
+        st.html(tiles(counts))
     elif not report.questions:
         st.error(escape.markdown(in_page_terms(report.summary())), icon=":material/error:")
     if not report.questions:

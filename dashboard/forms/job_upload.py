@@ -27,7 +27,7 @@ from dueline.planning.formatting import count
 
 _HINT = (
     "Upload it as your ERP or spreadsheet gives it: a row for each job or operation, with its machine or work centre "
-    "and its time. Orders and routings may also come apart, as two sheets, or as two files with the routings first."
+    "and its time. Orders and routings may also come apart, as two sheets or two files."
 )
 
 
@@ -93,8 +93,7 @@ def _show_file(file: UploadedFile) -> None:
         st.subheader("The work centres in this file")
         if work_centres_form(report.new_work_centres, "Import and plan", is_new_plant=True):
             # The survey knew neither the machines nor the time zone, so its fingerprint cannot hold.
-            stored = _import(file, options, mapping_name, fingerprint=None)
-            frame.rerun_with_message(f"{stored.summary()} {replan()}" if _has_jobs() else stored.summary())
+            _import(file, options, mapping_name, fingerprint=None)
         return
     if report.new_work_centres and not is_new_plant:
         with st.expander(f"Add the {count(len(report.new_work_centres), 'work centre')} that the plant lacks", True):
@@ -102,7 +101,7 @@ def _show_file(file: UploadedFile) -> None:
                 _forget_previews()
                 frame.rerun_with_message("The work centres are added.")
     if st.button("Import", type="primary", disabled=bool(report.refusal)):
-        frame.rerun_with_message(_import(file, options, mapping_name, report.fingerprint).summary())
+        _import(file, options, mapping_name, report.fingerprint)
 
 
 def _ask_for_columns(found: JobReport, key: str) -> tuple[ColumnMapping | None, str]:
@@ -119,7 +118,11 @@ def _ask_for_options(file: UploadedFile, *, has_jobs: bool) -> dict[str, Any]:
     ticked: dict[str, Any] = {}
     with st.container(horizontal=True, gap="medium"):
         for option, label in import_report.OPTION_LABELS.items():
-            applies = ticked.get("cancel_missing") if option == "force" else has_jobs or option == "skip_bad_rows"
+            applies = (
+                ticked.get("cancel_missing")
+                if option == "force"
+                else has_jobs or option in ("skip_bad_rows", "routings")
+            )
             if applies:
                 ticked[option] = st.checkbox(label, key=f"{option}-{file.file_id}")
     return ticked
@@ -146,7 +149,8 @@ def _ask_questions(file: UploadedFile, options: Options, previews: _Previews) ->
     return options
 
 
-def _import(file: UploadedFile, options: Options, mapping_name: str, fingerprint: str | None) -> JobReport:
+def _import(file: UploadedFile, options: Options, mapping_name: str, fingerprint: str | None) -> None:
+    """Imports the file, makes the first plan if that is now possible, and reruns the page."""
     database = site().database
     by = frame.author()
     _forget_previews()
@@ -160,12 +164,9 @@ def _import(file: UploadedFile, options: Options, mapping_name: str, fingerprint
         with database.writing() as session:
             save_mapping(session, mapping_name, stored.mapping, by=by)
     clear_uploads()
-    return stored
-
-
-def _has_jobs() -> bool:
-    with site().database.reading() as session:
-        return board.has_jobs(session)
+    with database.reading() as session:
+        is_first_plan = board.has_machines(session) and board.has_jobs(session) and board.awaits_first_plan(session)
+    frame.rerun_with_message(f"{stored.summary()} {replan()}" if is_first_plan else stored.summary())
 
 
 def _forget_previews() -> None:

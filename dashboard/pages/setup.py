@@ -7,6 +7,7 @@ from markupsafe import Markup
 from sqlmodel import Session
 
 from dueline.dashboard.components import frame
+from dueline.dashboard.components.attention import missing_routings_notice
 from dueline.dashboard.components.elements import empty, notice
 from dueline.dashboard.components.escape import html, html_join
 from dueline.dashboard.components.replan import replan_button
@@ -46,6 +47,10 @@ def show_setup(missing: Missing) -> None:
         return
     with st.container(width=1100):
         heading = st.empty()
+        with site().database.reading() as session:
+            waiting = missing_routings_notice(session)
+        if waiting:
+            st.html(waiting)
         current = _SHOW_STEP[missing]()
         heading.html(_steps(current, has_machines=missing != "machines"))
 

@@ -254,7 +254,11 @@ def test_no_form_and_no_kind_of_what_if_is_left_out():
 def test_every_form_can_be_submitted(browser, tmp_path):
     url = f"sqlite:///{tmp_path / 'plant.db'}"
     warm_up()  # so that the dashboard finds the kernels compiled
-    with serve_dashboard(url, tmp_path) as address, open_database(url) as database, visit(browser, address) as page:
+    with (
+        serve_dashboard(url, tmp_path, time_limit_seconds=1) as address,
+        open_database(url) as database,
+        visit(browser, address) as page,
+    ):
         page.goto("/")
         wait_until_idle(page)
         for submit in SUBMITTERS.values():

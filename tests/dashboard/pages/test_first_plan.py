@@ -40,7 +40,7 @@ def test_an_export_becomes_a_plan_without_a_mapping_or_a_typed_machine(browser, 
         page.get_by_role("spinbutton", name="Machines").nth(centres.index("Milling")).fill("3")
         choose(page, "Usual shifts", "Two shifts: mon-fri 06:00-14:00, 14:00-22:00")
         press(page, "Import and plan")
-        expect(page.locator(".tiles")).to_contain_text("of 120 with a due time", timeout=300_000)
+        expect(page.get_by_text("of 120 with a due time")).to_be_visible(timeout=300_000)
         expect(page.locator(".notices")).to_contain_text("To keep the plan current, run “dueline daemon”")
         wait_until_idle(page)
 
@@ -66,3 +66,27 @@ def test_an_export_becomes_a_plan_without_a_mapping_or_a_typed_machine(browser, 
             page.get_by_role("link", name="CSV").click()
         listed = next(csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines()))
         assert (listed["part"], float(listed["quantity"]), listed["order_due_at"][:10]) == (part, quantity, str(due))
+
+
+def test_orders_wait_for_their_routings_and_the_date_order_is_asked(browser, tmp_path):
+    warm_up()
+    url = f"sqlite:///{tmp_path / 'new.db'}"
+    with (
+        serve_dashboard(url, tmp_path, time_limit_seconds=1) as address,
+        open_database(url) as database,
+        visit(browser, address) as page,
+    ):
+        page.goto("/")
+        upload(page, "A file of jobs", "orders.csv", "Order,Part,Quantity,Due date\n700,P-1,20,03/04/2099\n")
+        expect(page.get_by_role("button", name="Import", exact=True)).to_be_disabled()
+        page.get_by_test_id("stRadio").get_by_text("The day").click()
+        press(page, "Import")
+        expect(page.get_by_text("1 order without a routing", exact=True)).to_be_visible()
+        wait_until_idle(page)
+
+        routings = "Part,Step,Work centre,Minutes a piece\nP-1,10,Saw,3\nP-1,20,Mill,9\n"
+        upload(page, "A file of jobs", "routings.csv", routings)
+        press(page, "Import and plan")
+        expect(page.get_by_text("of 1 with a due time")).to_be_visible()
+        rows = sql(database, "SELECT job_id, machine_id, date(order_due_at) FROM dispatch_list ORDER BY job_id")
+        assert rows == [("700-10", "Saw", "2099-04-03"), ("700-20", "Mill", "2099-04-03")]

@@ -68,6 +68,8 @@ def inspect_the_late_job(page):
 
 def report_from_the_machine(page):
     go_to(page, "Overview")
+    button(page, "Replan now").click()
+    expect(page.get_by_text("The plan is up to date.", exact=True)).to_be_visible()
     expect(page.locator(".floor")).to_contain_text("RUSH")
     button(page.locator(".floor"), "MILL").click()
     now = page.get_by_role("region", name="Now")
@@ -108,8 +110,7 @@ def test_a_supervisors_day(browser, tmp_path):
         page.goto("/")
         describe_the_plant(page)
         upload_the_jobs(page)
-        button(page, "Make the plan").click()
-        expect(page.locator(".tiles")).to_contain_text("Tardiness cost", timeout=400_000)  # kernels may compile
+        expect(page.get_by_text("Tardiness cost")).to_be_visible(timeout=400_000)  # kernels may compile
         inspect_the_late_job(page)
         run_and_apply_what_if(page)
         report_from_the_machine(page)
