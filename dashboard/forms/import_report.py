@@ -43,6 +43,7 @@ def hours_text(minutes: float) -> str:
 
 def in_page_terms(text: str) -> str:
     """Replaces the command-line flags in an import's advice with this page's fields."""
+    text = text.replace("`dueline import routings FILE`", "an upload of their routings")
     flag_with_or_without_arguments = r"`(--[a-z-]+)[^`]*`|(--[a-z-]+)"
     return re.sub(flag_with_or_without_arguments, lambda flag: _FIELDS_FOR_FLAGS.get(flag[1] or flag[2], flag[0]), text)
 

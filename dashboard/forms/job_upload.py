@@ -106,8 +106,9 @@ def _show_file(file: UploadedFile) -> None:
 
 def _ask_for_columns(found: JobReport, key: str) -> tuple[ColumnMapping | None, str]:
     """Returns the mapping if the user has changed it, and the name to save it under."""
+    is_unclear = bool(found.refusal and not found.questions and not found.new_work_centres)
     saved = f" (as saved under {escape.markdown(found.mapping_name)})" if found.mapping_name else ""
-    with st.expander(f"Change how the columns are read{saved}", expanded=bool(found.refusal and not found.columns)):
+    with st.expander(f"Change how the columns are read{saved}", expanded=is_unclear):
         st.html(table(found.headers, found.first_rows[:3]))
         mapping = changed_mapping(found, key)
         name = st.text_input("Remember these columns as", placeholder="A name, for the next file like this one")

@@ -14,6 +14,7 @@ from support.job_files import WORK_CENTRES, export_rows, export_workbook
 from support.plants import read, sql
 
 FIRST_DUE = datetime.now(UTC).date() + timedelta(days=2)
+NEXT_YEAR = FIRST_DUE.year + 1
 
 
 def test_an_export_becomes_a_plan_without_a_mapping_or_a_typed_machine(browser, tmp_path):
@@ -77,7 +78,7 @@ def test_orders_wait_for_their_routings_and_the_date_order_is_asked(browser, tmp
         visit(browser, address) as page,
     ):
         page.goto("/")
-        upload(page, "A file of jobs", "orders.csv", "Order,Part,Quantity,Due date\n700,P-1,20,03/04/2099\n")
+        upload(page, "A file of jobs", "orders.csv", f"Order,Part,Quantity,Due date\n700,P-1,20,03/04/{NEXT_YEAR}\n")
         expect(page.get_by_role("button", name="Import", exact=True)).to_be_disabled()
         page.get_by_test_id("stRadio").get_by_text("The day").click()
         press(page, "Import")
@@ -89,4 +90,4 @@ def test_orders_wait_for_their_routings_and_the_date_order_is_asked(browser, tmp
         press(page, "Import and plan")
         expect(page.get_by_text("of 1 with a due time")).to_be_visible()
         rows = sql(database, "SELECT job_id, machine_id, date(order_due_at) FROM dispatch_list ORDER BY job_id")
-        assert rows == [("700-10", "Saw", "2099-04-03"), ("700-20", "Mill", "2099-04-03")]
+        assert rows == [("700-10", "Saw", f"{NEXT_YEAR}-04-03"), ("700-20", "Mill", f"{NEXT_YEAR}-04-03")]
