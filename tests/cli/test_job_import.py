@@ -22,6 +22,7 @@ SMALL = "Order,Operation,Work centre,Duration\n7,10,Saw,1.5\n7,20,Mill,2.25\n"
 def empty_plant(sqlite_url, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("DUELINE_DATABASE_URL", sqlite_url)
+    monkeypatch.setenv("DUELINE_TIME_LIMIT_SECONDS", "1")
     Path("small.csv").write_text(SMALL)
 
 
@@ -40,7 +41,7 @@ def test_an_export_becomes_a_list_that_says_what_to_make():
     assert "'Setup minutes' in minutes; 'Minutes a piece' in minutes a piece" in report
     assert report.endswith("400 added, 0 changed, 0 unchanged.\n")
     assert run(f"import jobs export.xlsx {flags}").endswith("400 unchanged.\n")
-    run("plan --time-limit 1")
+    run("plan")
 
     lines = {line["job_id"]: line for line in json.loads(run("dispatch --format json"))}
     jobs = {job["id"]: job for job in json.loads(run("export jobs --format json"))}

@@ -20,7 +20,7 @@ def page():
         "<!-- Written by `make reference`. -->",
         "",
         "Results go to standard output, and progress and logs to standard error. A TIME is written as in a",
-        "[job file](plant-data.md#job-files), and without an offset it is plant time.",
+        "[job file](job-files.md), and without an offset it is plant time.",
         "",
         "## Settings",
         "",

@@ -62,10 +62,10 @@ def join_orders_and_routings(session: Session, rows: list[JobRow], cancel_missin
     steps_of = defaultdict(list)
     for job in read_steps(session, (name for name, row in todo.items() if row)).values():
         steps_of[job.order_id].append(job)
-    for name, row in todo.items():
-        if row and name not in listed_orders and join.orders.get(name, orders[name]):
+    for name, source in todo.items():
+        if source and name not in listed_orders and join.orders.get(name, orders[name]):
             routing = routings.get(_key(name, orders[name], routings))
-            _join_order(name, orders[name], routing, steps_of[name], row, join)
+            _join_order(name, orders[name], routing, steps_of[name], source, join)
     _report(join, orders, order_rows, steps_of, report)
     return join
 

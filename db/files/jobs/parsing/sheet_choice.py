@@ -99,7 +99,7 @@ def _complete(layout: Layout, candidates: Candidates, cells: CellReader) -> None
     columns = layout.columns
     if layout.content == "orders":
         layout.columns = columns = {name: each for name, each in columns.items() if name not in RUN_FIELDS}
-        columns["id"] = columns.pop("order", None) or columns["id"]
+        columns["id"] = columns.pop("order", []) or columns["id"]
     elif layout.content == "routings" and not _names_orders(layout):
         columns.pop("quantity", None)
         fill_down(layout)
@@ -123,7 +123,7 @@ def _names_orders(layout: Layout) -> bool:
 
 def _check_needs(layout: Layout) -> None:
     is_routing = layout.content == "routings"
-    needs = {"part": ("part", "order")} if is_routing else {"id": ("id",)}
+    needs: dict[str, tuple[str, ...]] = {"part": ("part", "order")} if is_routing else {"id": ("id",)}
     if layout.content != "orders":
         needs |= {"machine": PLACE_FIELDS, "duration": RUN_FIELDS}
     for header, names in needs.items():
