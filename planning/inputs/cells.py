@@ -1,13 +1,13 @@
 """Divides the plant into cells: machines that share no job with any other cell, and so are planned on their own."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from pydantic_core import to_json
 
 from dueline.db.records.plans import ActivityRecord, ListState, Snapshot
+from dueline.optimizer.cells import connected_components
 from dueline.planning.inputs.calendar import to_next_minute, to_time
 from dueline.planning.inputs.machine_status import settling_time
 from dueline.planning.inputs.outside_steps import dummy_machine, is_outside, list_id, with_dummy_machines
@@ -101,25 +101,6 @@ def prepare(snapshot: Snapshot) -> Preparation:
     for name in running:
         cell_of[home[name]].running.append(name)
     return Preparation(cells, set_aside)
-
-
-def connected_components(names: Iterable[str], links: Iterable[Sequence[str]]) -> list[list[str]]:
-    """Groups the names that the links join, in the order given."""
-    leaders = {name: name for name in names}
-
-    def leader(name: str) -> str:
-        while leaders[name] != name:
-            leaders[name] = leaders[leaders[name]]
-            name = leaders[name]
-        return name
-
-    for link in links:
-        for name in link[1:]:
-            leaders[leader(name)] = leader(link[0])
-    components: dict[str, list[str]] = {}
-    for name in leaders:
-        components.setdefault(leader(name), []).append(name)
-    return list(components.values())
 
 
 def _activities_matching_jobs(snapshot: Snapshot) -> dict[str, tuple[ActivityRecord, ...]]:
