@@ -162,7 +162,7 @@ def jobs_table(comparison: Comparison, words: Words) -> TextTable:
         ]
         for outcome_text, _, each in affected_jobs(comparison)
     ]
-    return TextTable(["Job", "JobDifference", "Due", "Ends as it is", "Ends in the what-if"], rows)
+    return TextTable(["Job", "Outcome", "Due", "Ends as it is", "Ends in the what-if"], rows)
 
 
 def sweep_verdict(result: SweepResult, words: Words) -> Verdict:
