@@ -160,7 +160,7 @@ def plant_file_rules(families: Mapping[str, FamilyRecord], words: Words) -> Mark
     plant = words.plant
     weights = {name.removesuffix("_weight"): weight for name, weight in plant if name.endswith("_weight")}
     least = f"{words.money(plant.min_saving)} and {plant.min_saving_percent:g}% of the cost"
-    rules = facts([("What counts", aim(weights)), ("A list is reshuffled", f"only to save at least {least}")])
+    rules = facts([("What counts", aim(weights)), ("A sequence changes", f"only to save at least {least}")])
     rows = [
         (name, ", ".join(f"{slot}: {tool}" for slot, tool in family.tools.items()), _minutes(family.prep_minutes))
         for name, family in sorted(families.items())

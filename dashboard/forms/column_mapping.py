@@ -32,7 +32,7 @@ def starting_mapping(file_name: str, key: str) -> ColumnMapping | None:
             name = st.selectbox("Saved columns", list(saved), None, key=f"saved-{key}", placeholder="Any that fit")
             mapping = saved[name] if name else None
         if file_name.lower().endswith((".xlsx", ".xlsm")):
-            sheet = st.text_input("Sheet", key=f"sheet-{key}", placeholder="All that hold jobs").strip()
+            sheet = st.text_input("Sheet", key=f"sheet-{key}", placeholder="All that hold jobs", width=300).strip()
     return (mapping or ColumnMapping()).model_copy(update={"sheet": sheet}) if sheet else mapping
 
 

@@ -1,6 +1,7 @@
 """Shows what the import of a job file has read, and what it would change."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
@@ -71,7 +72,15 @@ def show_summary(report: JobReport) -> None:
 
 def show_columns(report: JobReport) -> None:
     """Shows each column that is read, with its meaning and its unit."""
-    rows = [(column.title, column.label, column.unit) for column in report.columns]
+    in_question = {title for each in report.questions for answer in each.answers for title in answer.mapping.units}
+    labels = defaultdict(list)
+    units = dict.fromkeys(in_question, "see the question")
+    for column in report.columns:
+        labels[column.title].append(column.label)
+        if column.unit:
+            units.setdefault(column.title, column.unit)
+    titles = dict.fromkeys([*(header for header in report.headers if header in labels), *labels])
+    rows = [(title, ", ".join(labels[title]), units.get(title, "")) for title in titles]
     if rows:
         with st.container(key="columns-read"):
             st.html(table(["Column", "Read as", "Unit"], rows))

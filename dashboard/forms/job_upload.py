@@ -80,7 +80,11 @@ def _show_file(file: UploadedFile) -> None:
         options = _ask_questions(file, options, previews)
     report = previews.get(options)
     previews.keep_used()
+    sets_up_plant = is_new_plant and report.new_work_centres and not report.refusal
     with summary:
+        if sets_up_plant:
+            centres = count(len(report.new_work_centres), "work centre")
+            st.write(f"Check how the file is read. Then describe its {centres} below, and Dueline plans.")
         import_report.show_summary(report)
         with st.grid(2, min_column_width=380, gap="medium"):
             with st.container():
@@ -89,14 +93,14 @@ def _show_file(file: UploadedFile) -> None:
                 import_report.show_notes(report)
     import_report.show_changes(report, expanded=not is_new_plant)
 
-    if is_new_plant and report.new_work_centres and not report.refusal:
+    if sets_up_plant:
         st.subheader("The work centres in this file")
         if work_centres_form(report.new_work_centres, "Import and plan", is_new_plant=True):
             # The survey knew neither the machines nor the time zone, so its fingerprint cannot hold.
             _import(file, options, mapping_name, fingerprint=None)
         return
-    if report.new_work_centres and not is_new_plant:
-        with st.expander(f"Add the {count(len(report.new_work_centres), 'work centre')} that the plant lacks", True):
+    if report.new_work_centres and not is_new_plant and not report.questions:
+        with st.expander("Add the work centres that the plant lacks", expanded=True):
             if work_centres_form(report.new_work_centres, "Add work centres", is_new_plant=False):
                 _forget_previews()
                 frame.rerun_with_message("The work centres are added.")

@@ -43,7 +43,7 @@ def serve_dashboard(database_url, folder, **settings):
 
 @contextmanager
 def launch_browser():
-    """The Chromium named in CHROMIUM, or else the one on PATH, or else Playwright's own."""
+    """Starts the Chromium named in CHROMIUM, or else the one on PATH, or else Playwright's own."""
     names = ("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
         path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
@@ -58,7 +58,7 @@ def launch_browser():
 
 @contextmanager
 def visit(browser, address, viewport=DESKTOP, **options):
-    """A page with its own cookies. On leaving, asserts that it asked no other host and that no script failed."""
+    """Yields a page with its own cookies, and then asserts that it asked no other host and that no script failed."""
     with browser.new_context(base_url=address, viewport=viewport, **options) as context:
         context.set_default_timeout(TIMEOUT_MS)
         page = context.new_page()
@@ -90,6 +90,7 @@ def go_to(page, title):
 
 
 def sign_in(page, name, password):
+    """Fills in and submits the sign-in page."""
     page.get_by_label("Name").fill(name)
     page.get_by_label("Password").fill(password)
     page.get_by_role("button", name="Sign in").click()
@@ -125,6 +126,7 @@ def enter_date(page, label, digits):
 
 
 def upload(page, label, name, content):
+    """Gives a file to the upload field with such a label."""
     content = content.encode() if isinstance(content, str) else content
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
     page.get_by_label(label).locator("input").set_input_files(file)

@@ -12,12 +12,13 @@ INSERT_JOB = "INSERT INTO job (id, machine_id, duration_minutes, due_at) VALUES 
 
 
 def add_machines(database, count=2):
+    """Adds the machines M1, M2 and so on, each with two maintenance modes."""
     for number in range(1, count + 1):
         add_machine(database, f"M{number}", modes=[(480, 30), (720, 50)])
 
 
 def insert_jobs(database, *names, machine="M1", hours=None):
-    """Due within so few hours that there is something to search for."""
+    """Inserts jobs that are due so soon that the search has something to do."""
     rng = random.Random(names[0])
     now = datetime.now(UTC)
     dues = [(now + timedelta(hours=hours or rng.uniform(0, len(names)))).isoformat() for _ in names]
@@ -30,17 +31,18 @@ def insert_jobs(database, *names, machine="M1", hours=None):
 
 
 def many(count, prefix="J"):
+    """Returns so many job names."""
     return [f"{prefix}{number}" for number in range(count)]
 
 
 def query(database, statement):
-    """Reads without waiting for any writer."""
+    """Runs a statement without waiting for any writer."""
     with database.reading() as session:
         return session.connection().exec_driver_sql(statement).all()
 
 
 def listed(database):
-    """The jobs in `dispatch_list`, which must be whole: no gap in the positions, no overlap, no job twice."""
+    """Returns the jobs in `dispatch_list`, and asserts that it has no gap, no overlap and no job twice."""
     rows = query(database, "SELECT * FROM dispatch_list ORDER BY machine_id, position")
     for _, group in groupby(rows, key=lambda row: row.machine_id):
         entries = list(group)
@@ -52,6 +54,7 @@ def listed(database):
 
 
 def unfinished(database):
+    """Returns the open and running jobs."""
     return {name for (name,) in query(database, "SELECT id FROM job WHERE status IN ('open', 'running')")}
 
 

@@ -6,6 +6,7 @@ from support.browser import go_to, press, wait_until_idle
 
 
 def verdict(page):
+    """Locates the verdict."""
     return page.locator(".verdict")
 
 
@@ -18,6 +19,7 @@ def try_maintenance(page, run):
 
 
 def run_and_apply_what_if(page, run="5h"):
+    """Tries another T1, and applies it to the plant."""
     go_to(page, "What-if")
     try_maintenance(page, run)
     press(page, "Apply to the plant")
