@@ -28,6 +28,7 @@ FORMS = {
     "a matrix under a title": ("Changeover times in hours\n\n;red;blue\nred;-;0,5\nblue;0,75;-\n", PRESSES + SAW),
     "a matrix with its header in capitals": (MATRIX.replace(",red,blue", ",RED,BLUE"), PRESSES + SAW),
     "a list pasted from a chat": (f"```csv\n{LIST}```\n", SAW),
+    "a matrix with Machine in the corner": ("Machine" + MATRIX, PRESSES + SAW),
     "a transposed matrix": ("To/From,red,blue\nred,,45\nblue,30,\n", PRESSES + SAW),
     "a matrix with its machine in the corner": ("SAW" + MATRIX, SAW),
     "a matrix with a column of machines": ("Machine,From,red,blue\nSAW,red,,30\n,blue,45,\n", SAW),
@@ -123,6 +124,8 @@ def test_each_pair_is_merged_on_its_own(database):
     ("table", "complaint"),
     [
         (MATRIX.replace("30", "0.5"), "Is '0.5' in the matrix in hours or in minutes"),
+        ("From/To (TU)" + MATRIX, "Which unit is 'tu'"),
+        (f"SAW (min)\n{MATRIX}PRESS-1 (h)\n{MATRIX}", "names another unit"),
         (LIST.replace("Minutes", "Time (TU)"), "Which unit is 'tu'"),
         (LIST.replace("SAW", "SAWW"), r"'SAWW' is an unknown machine; did you mean 'SAW'\?; 2 rows in all"),
         (LIST + "SAW,red,blue,31\n", "row 4: gives a second time"),

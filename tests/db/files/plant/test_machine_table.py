@@ -105,6 +105,15 @@ def test_a_count_makes_a_work_centre_that_can_grow(sqlite_database):
     assert "Mill keeps its 2 machines, since an import removes none." in report.notes
 
 
+def test_a_row_neither_shadows_a_group_nor_takes_a_machine_out_of_it(sqlite_database):
+    load_plant(sqlite_database)
+    before = groups(sqlite_database)
+    load(sqlite_database, "Machine,Efficiency\npresses,80%\n")
+    load(sqlite_database, "Machine,Count\nPRESS-1,1\n")
+    assert groups(sqlite_database) == before
+    assert [values[3] for values in stored(sqlite_database).values()] == [0.8, 0.8, 1]
+
+
 def test_a_count_within_a_group_is_safe_to_repeat(sqlite_database):
     table = "Machine,Group,Count\nDMU,mills,2\nHermle,mills,1\n"
     load(sqlite_database, table)
