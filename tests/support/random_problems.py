@@ -4,10 +4,13 @@ import random
 
 from dueline.optimizer.problem import Problem
 
-RULES = frozenset(
+BASIC_RULES = frozenset(
     {"usage", "periodic", "max_jobs", "stop_costs", "breaks", "downtime", "setups", "tools", "prep", "windows"}
     | {"releases", "fixed", "fractions", "objectives", "quote_due", "routings"}
 )
+COST_RULES = frozenset({"setup_costs", "machine_costs"})
+SHARING_RULES = frozenset({"resources", "transfer"})
+RULES = BASIC_RULES | COST_RULES | SHARING_RULES
 OBJECTIVES = [
     {"earliness": 1, "tardiness": 1},
     {"tardiness": 1},
@@ -19,10 +22,15 @@ OBJECTIVES = [
 FAMILIES = "ABC"
 
 
-def random_problem(seed, jobs=4, machines=1, rules=RULES - {"quote_due"}, always=()):
-    """A feasible problem that has each of `rules` about half the time, and each of `always`."""
+def random_problem(seed, jobs=4, machines=1, rules=BASIC_RULES - {"quote_due"}, always=()):
+    """A feasible problem that has each of `rules` about half the time, and each of `always`.
+
+    Rules beyond BASIC_RULES have random numbers of their own, so a seed gives the same problem with and without them.
+    "transfer" shows only together with "routings", and "setup_costs" with "setups" or "tools".
+    """
     rng = random.Random(seed)
-    used = {rule for rule in sorted(rules) if rng.random() < 0.5} | set(always)
+    extra = random.Random(f"extra {seed}")
+    used = {rule for rule in sorted(rules) if (rng if rule in BASIC_RULES else extra).random() < 0.5} | set(always)
     names = [f"M{number}" for number in range(1, machines + 1)]
     span = 4 + 5 * jobs // machines
     data = {
@@ -39,7 +47,51 @@ def random_problem(seed, jobs=4, machines=1, rules=RULES - {"quote_due"}, always
             able = list(job["duration"]) if isinstance(job["duration"], dict) else names
             data["machines"][names.index(rng.choice(able))].setdefault("fixed", []).append(job["id"])
     rng.shuffle(data["jobs"])
+    _add_costs(extra, data, used)
+    if "transfer" in used:
+        for job in data["jobs"]:
+            if job.get("after") and extra.random() < 0.7:
+                job["transfer"] = extra.choice([0.1, 0.2, 0.25, 0.4, 0.5, 0.6, 0.75, 1])
+    if "resources" in used:
+        data["resources"] = [_resource(extra, f"R{number}", data, span) for number in range(extra.randint(1, 2))]
     return Problem.from_dict(data)
+
+
+def _add_costs(rng, data, used):
+    if "setup_costs" in used:
+        for machine in data["machines"]:
+            machine["setups"]["cost"] = _price(rng, used, 5)
+    if "machine_costs" in used:
+        names = [machine["id"] for machine in data["machines"]]
+        for job in data["jobs"]:
+            job["machine_costs"] = {name: _price(rng, used, 12) for name in names if rng.random() < 0.6}
+
+
+def _resource(rng, name, data, span):
+    """Adds needs for a new resource. Its last capacity is enough for any one block or stop."""
+    machines = data["machines"]
+    holders = {
+        "jobs": data["jobs"],
+        "machines": machines,
+        "setups": [machine["setups"] for machine in machines],
+        "stops": [mode for machine in machines for mode in (machine["maintenance"] or {}).get("modes", [])],
+    }
+    kinds = rng.sample([kind for kind in holders if holders[kind]], rng.choice([1, 1, 2, 3]))
+    most = dict.fromkeys(holders, 0)
+    for kind in kinds:
+        sizes = rng.choice([[1], [1], [1, 2]])
+        for holder in rng.sample(holders[kind], max(1, len(holders[kind]) - rng.choice([0, 0, 1, 2]))):
+            units = holder.setdefault("needs", {})[name] = rng.choice(sizes)
+            most[kind] = max(most[kind], units)
+    enough = max(most["jobs"] + most["machines"] + most["setups"], most["stops"])
+    ticks = sorted(rng.sample(range(1, span + 5), rng.choice([0, 0, 1, 2, 3])))
+    capacities = [*(rng.randint(0, enough + 1) for _ in ticks), enough + (rng.random() < 0.2)]
+    return {
+        "id": name,
+        "capacity": capacities[0],
+        "changes": list(zip(ticks, capacities[1:], strict=True)),
+        "kept_over_breaks": rng.random() < 0.4,
+    }
 
 
 def _price(rng, used, most):

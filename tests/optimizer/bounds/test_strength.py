@@ -12,7 +12,7 @@ from dueline.optimizer.bounds.lagrangian import volume
 from dueline.optimizer.problem import Problem
 from support.brute_force import optimum
 from support.proofs import on_finer_clock, run_proof, with_fixed_sequences
-from support.random_problems import RULES, random_problem
+from support.random_problems import BASIC_RULES, random_problem
 
 TWO_MODES = {"kind": "usage", "modes": [{"max_run": 15, "duration": 5}, {"max_run": 27, "duration": 8}]}
 
@@ -44,7 +44,7 @@ def proof_with_its_own_orders(problem):
 
 @pytest.mark.parametrize("seed", range(80))
 def test_small_single_machines_are_solved_exactly(seed):
-    problem = random_problem(seed, jobs=4, rules=RULES - {"quote_due", "routings", "stop_costs"})
+    problem = random_problem(seed, jobs=4, rules=BASIC_RULES - {"quote_due", "routings", "stop_costs"})
     bound, sequences = run_proof(problem)
     assert bound == pytest.approx(optimum(problem))
     assert optimum(with_fixed_sequences(problem, sequences)) == pytest.approx(bound)

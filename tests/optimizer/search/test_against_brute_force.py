@@ -5,9 +5,9 @@ import pytest
 from dueline.optimizer import Block, InvalidScheduleError, Stop, solve, time_order, validate
 from support.brute_force import best_quote, optimum
 from support.proofs import with_fixed_sequences
-from support.random_problems import RULES, random_problem
+from support.random_problems import BASIC_RULES, random_problem
 
-ONE_MACHINE = RULES - {"quote_due", "routings"}
+ONE_MACHINE = BASIC_RULES - {"quote_due", "routings"}
 
 
 def assert_optimal(problem, seed, iterations=60):
@@ -31,7 +31,7 @@ def test_alternative_machines():
 
 @pytest.mark.parametrize("machines", [1, 2, 3])
 def test_waiting_passes_up_and_down_a_routing(machines):
-    rules = RULES - {"quote_due", "objectives", "fixed"}
+    rules = BASIC_RULES - {"quote_due", "objectives", "fixed"}
     for seed in range(25):
         assert_optimal(random_problem(seed, jobs=4, machines=machines, rules=rules, always={"routings", "usage"}), seed)
 
