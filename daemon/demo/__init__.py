@@ -1,1 +1,1 @@
-"""The sample plant of `dueline demo`: its past, its live floor and its processes."""
+"""The sample plant of `dueline demo`: its past, its live simulation and its processes."""

@@ -25,7 +25,7 @@ class LiveShop:
 
     def step(self, now: datetime) -> list[str]:
         """Does and reports all that is due by now, and says what that was."""
-        # A list never begins before the next whole minute, so the floor must look that far to ever reach it.
+        # A list never begins before the next whole minute, so the shop must look that far to ever reach it.
         minute = to_next_minute(now)
         due = []
         while self._events and self._events[0].minute <= minute:

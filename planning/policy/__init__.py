@@ -1,1 +1,1 @@
-"""Decides which schedule the floor gets: the search, stability, and the reserve for orders to come."""
+"""Decides which schedule is published: the search, stability, and the capacity reserve."""

@@ -1,1 +1,1 @@
-"""A simulated floor, on which Dueline and simpler rules meet the same events."""
+"""A simulated shop, in which Dueline and simpler rules meet the same events."""
