@@ -25,7 +25,7 @@ def plan_once(
     now: datetime | None = None,
     say: Callable[[str], None] = lambda _: None,
     *,
-    by: Author = Author(""),  # noqa: B008
+    by: Author,
 ) -> None:
     """Requests a cycle and waits until its lists are published. Raises a DuelineError if they are not.
 

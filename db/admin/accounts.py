@@ -9,8 +9,6 @@ from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 from sqlmodel import Session, col, delete, func, select
 
-from dueline.config.roles import Role
-from dueline.db.database import lock_floor
 from dueline.db.errors import EditError
 from dueline.db.tables.accounts import Account, SignIn
 
@@ -23,32 +21,6 @@ _hasher = PasswordHasher()
 def normal_name(name: str) -> str:
     """Normalises an account's name, since a tablet's keyboard adds capitals and spaces of its own accord."""
     return unicodedata.normalize("NFKC", name).strip().lower()
-
-
-def add(session: Session, name: str, role: Role, password: str) -> Account:
-    name = normal_name(name)
-    if len(name) not in NAME_LENGTHS or not name.isprintable():
-        raise EditError(f"A name needs {NAME_LENGTHS[0]} to {NAME_LENGTHS[-1]} printable characters.")
-    password_hash = hash_password(password)
-    lock_floor(session)
-    if find_account(session, name):
-        raise EditError(f"There already is an account named {name!r}.")
-    account = Account(name=name, role=role.value, password_hash=password_hash)
-    session.add(account)
-    return account
-
-
-def set_password(session: Session, name: str, password: str) -> None:
-    read_account(session, name).password_hash = hash_password(password)
-    revoke(session, name)
-
-
-def set_role(session: Session, name: str, role: Role) -> None:
-    read_account(session, name).role = role.value
-
-
-def remove(session: Session, name: str) -> None:
-    session.delete(read_account(session, name))
 
 
 def any_exist(session: Session) -> bool:
@@ -93,11 +65,6 @@ def signed_in(session: Session, token: str, now: datetime) -> Account | None:
 def sign_out(session: Session, token: str) -> None:
     """Ends the sign-in that has this token."""
     session.exec(delete(SignIn).where(col(SignIn.token_digest) == _digest(token)))
-
-
-def revoke(session: Session, name: str) -> None:
-    """Ends all of an account's sign-ins."""
-    session.exec(delete(SignIn).where(col(SignIn.account_name) == read_account(session, name).name))
 
 
 def end_sign_ins(session: Session, account: Account) -> None:

@@ -3,14 +3,12 @@
 from sqlmodel import Session
 
 from dueline.config.roles import Role
-from dueline.db.admin.accounts import end_sign_ins, find_account, hash_password, normal_name, read_account
+from dueline.db.admin.accounts import NAME_LENGTHS, end_sign_ins, find_account, hash_password, normal_name, read_account
 from dueline.db.commands.change_log import log_change
 from dueline.db.commands.permissions import Author, command
 from dueline.db.database import lock_floor
 from dueline.db.errors import EditError
 from dueline.db.tables.accounts import Account
-
-NAME_LENGTHS = range(1, 65)
 
 
 @command(Role.SUPERVISOR)

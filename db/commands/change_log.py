@@ -6,12 +6,9 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 from sqlmodel import Session
 
-from dueline.db.clock import utc_now as utc_now  # MOVED
-from dueline.db.commands.permissions import Author as Author  # MOVED
+from dueline.db.commands.permissions import Author
 from dueline.db.errors import ConflictError
-from dueline.db.queries.changes import data_version as data_version  # MOVED
 from dueline.db.tables.floor import Change
-from dueline.db.writers.data_version import compact_data_version as compact_data_version  # MOVED
 from dueline.db.writers.data_version import raise_data_version
 
 

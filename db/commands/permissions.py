@@ -27,7 +27,7 @@ class Author:
 
     who: str
     at: datetime = field(default_factory=utc_now)
-    role: Role | None = field(kw_only=True, default=Role.SUPERVISOR)
+    role: Role | None = field(kw_only=True)
 
 
 def command(role: Role) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
@@ -36,7 +36,7 @@ def command(role: Role) -> Callable[[Callable[Arguments, Result]], Callable[Argu
     def declare(edit: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         @wraps(edit)
         def checked_edit(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-            author = kwargs.get("by", Author(""))
+            author = kwargs.get("by")
             if not isinstance(author, Author):
                 raise TypeError(f"{edit.__name__}() needs an Author as its keyword argument `by`")
             require_permission(author.role, checked_edit)

@@ -9,11 +9,10 @@ from dueline.db.clock import utc_now
 from dueline.db.commands.change_log import log_change
 from dueline.db.commands.permissions import Author, command
 from dueline.db.tables.operations import PlanRequest
-from dueline.db.writers.plan_requests import answer_requests as answer_requests  # MOVED
 
 
 @command(Role.SUPERVISOR)
-def request_plan(session: Session, now: datetime | None = None, *, by: Author = Author("")) -> int:  # noqa: B008
+def request_plan(session: Session, now: datetime | None = None, *, by: Author) -> int:
     """Asks for a planning cycle, and returns the request's id. `now` is a time to plan from instead of the clock's."""
     request = PlanRequest(requested_at=utc_now(), now_at=now)
     session.add(request)

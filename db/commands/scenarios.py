@@ -11,8 +11,7 @@ from dueline.db.commands.change_log import differences, log_change
 from dueline.db.commands.permissions import Author, command
 from dueline.db.database import lock_floor
 from dueline.db.errors import ConflictError, EditError
-from dueline.db.queries.scenarios import read_scenario as read_scenario  # MOVED
-from dueline.db.queries.scenarios import saved_scenarios as saved_scenarios  # MOVED
+from dueline.db.queries.scenarios import read_scenario
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import Snapshot
 from dueline.db.records.plant import MachineRecord
@@ -36,7 +35,7 @@ def save_scenario(session: Session, name: str, content: dict[str, Any], *, by: A
 
 
 @command(Role.SUPERVISOR)
-def delete_scenario(session: Session, name: str, *, by: Author = Author("")) -> None:  # noqa: B008
+def delete_scenario(session: Session, name: str, *, by: Author) -> None:
     """Deletes a saved what-if."""
     session.delete(read_scenario(session, name))
     log_change(session, by, "scenario", f"Deleted the what-if {name}", affects_plan=False)

@@ -10,7 +10,6 @@ from dueline.db.commands.change_log import log_change
 from dueline.db.commands.permissions import Author, Command, command, require_permission
 from dueline.db.errors import ConflictError, EditError
 from dueline.db.queries.activities import ongoing_activity
-from dueline.db.queries.changes import last_report as last_report  # MOVED
 from dueline.db.queries.jobs import read_job, read_jobs_named
 from dueline.db.records.jobs import JobRecord
 from dueline.db.tables.floor import Activity, Change

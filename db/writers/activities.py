@@ -17,9 +17,6 @@ from dueline.db.queries.activities import (
     ongoing_activity,
     work_intervals,
 )
-from dueline.db.queries.activities import find_activities as find_activities  # MOVED
-from dueline.db.queries.activities import has_new_feedback as has_new_feedback  # MOVED
-from dueline.db.queries.activities import read_activities as read_activities  # MOVED
 from dueline.db.queries.jobs import read_jobs_named
 from dueline.db.queries.plant import read_machines
 from dueline.db.records.jobs import JobRecord
@@ -103,7 +100,3 @@ def _update(interval: Activity, job: JobRecord, earlier: list[Activity], now: da
 def _counted_since(machine: MachineRecord | None, now: datetime) -> datetime:
     as_of = machine.state.as_of if machine else None
     return max(as_of, now - SETTLES_AFTER) if as_of and as_of <= now else now - SETTLES_AFTER
-
-
-follow_feedback = process_feedback  # MOVED
-stretches_of = work_intervals  # MOVED

@@ -115,9 +115,6 @@ def is_worth_it(saving: float, cost: float, plant: PlantRecord) -> bool:
     return saving > required_saving(cost, plant.min_saving, plant.min_saving_percent) + TOLERANCE
 
 
-name_of = order_name  # MOVED
-
-
 def lateness(entry: Entry | None) -> timedelta:
     """Returns how long after its due time a line ends, or zero."""
     return max(timedelta(0), entry.end_at - entry.due_at) if entry and entry.due_at else timedelta(0)

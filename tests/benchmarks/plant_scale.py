@@ -17,8 +17,8 @@ from datetime import UTC, datetime, timedelta
 import sqlalchemy as sa
 
 from dueline.db.admin.schema import migrate
-from dueline.db.commands.change_log import data_version
 from dueline.db.database import Database
+from dueline.db.queries.changes import data_version
 from dueline.db.tables.jobs import Job
 from dueline.db.tables.plans import MachinePlan
 from dueline.db.tables.plant import Calendar, Machine, MaintenanceMode, SetupTime, Shift

@@ -16,20 +16,24 @@ from dueline.db.admin.lease import Lease
 from dueline.db.admin.retention import thin_runs
 from dueline.db.admin.schema import migrate
 from dueline.db.commands import job_edits, plant_edits, reports
-from dueline.db.commands.change_log import Author
-from dueline.db.commands.plan_requests import answer_requests, request_plan
-from dueline.db.commands.scenarios import save_scenario, saved_scenarios
+from dueline.db.commands.accounts import add_account
+from dueline.db.commands.job_imports import import_jobs, save_mapping
+from dueline.db.commands.permissions import Author
+from dueline.db.commands.plan_requests import request_plan
+from dueline.db.commands.plant_imports import import_plant
+from dueline.db.commands.scenarios import save_scenario
 from dueline.db.commands.undo import undo_report
 from dueline.db.files.export.tables import export_dispatch, export_jobs
-from dueline.db.files.jobs.job_import import Options, import_jobs
-from dueline.db.files.jobs.mappings import read_mappings, save_mapping
-from dueline.db.files.plant.plant_import import import_plant
+from dueline.db.files.jobs.job_import import Options
+from dueline.db.files.jobs.mappings import read_mappings
 from dueline.db.queries import history
+from dueline.db.queries.activities import find_activities
 from dueline.db.queries.outcomes import foreseen
 from dueline.db.queries.plans import read_set_aside
 from dueline.db.queries.plant import read_families, read_machines, read_plant
-from dueline.db.writers.activities import find_activities
+from dueline.db.queries.scenarios import saved_scenarios
 from dueline.db.writers.alerts import save_sent_alerts
+from dueline.db.writers.plan_requests import answer_requests
 from dueline.planning.cycle import run_cycle
 from dueline.planning.outcomes import close_days, realised
 from dueline.planning.policy.search import Effort
@@ -43,7 +47,7 @@ DAYS = [date(2026, 3, 2) + timedelta(days=number) for number in range(16)]
 
 def do(database, time, action, *arguments, **options):
     with database.writing() as session:
-        return action(session, *arguments, by=Author("supervisor", time), **options)
+        return action(session, *arguments, by=Author("supervisor", time, role=Role.SUPERVISOR), **options)
 
 
 def plan(database, time):
@@ -53,7 +57,8 @@ def plan(database, time):
 
 
 def import_files(database, folder, time):
-    by, jobs = Author("inbox", time), (folder / "jobs.csv").read_bytes()
+    by = Author("inbox", time, role=Role.SUPERVISOR)
+    jobs = (folder / "jobs.csv").read_bytes()
     plant = import_plant(database, KINDS["plant"].open(folder), "plant.toml", by=by)
     return plant, import_jobs(database, jobs, "jobs.csv", Options(), by=by)
 
@@ -106,12 +111,13 @@ def _work_last_day(database):
 def _add_the_rest(database, folder):
     scenario = Scenario.of(KINDS["scenario"].open(folder).parts)
     do(database, END, save_scenario, "longer runs", scenario.to_json())
+    do(database, END, save_mapping, "erp", KINDS["mapping"].open(folder))
+    for role in (Role.SUPERVISOR, Role.OPERATOR):
+        do(database, END, add_account, role.value, role, PASSWORD)
+    request_id = do(database, END, request_plan)
     with database.writing() as session:
-        save_mapping(session, "erp", KINDS["mapping"].open(folder))
-        for role in (Role.SUPERVISOR, Role.OPERATOR):
-            accounts.add(session, role.value, role, PASSWORD)
         accounts.sign_in(session, "supervisor", END, timedelta(hours=16))
-        answer_requests(session, [request_plan(session)], None)
+        answer_requests(session, [request_id], None)
         save_sent_alerts(session, {"late 0123456789abcdef0123"})
     lease = Lease(database, Settings(), is_daemon=True)
     with lease.database:

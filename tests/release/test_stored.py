@@ -14,11 +14,12 @@ from sqlmodel import SQLModel
 from dueline.db.admin import accounts
 from dueline.db.admin.schema import check_schema, migrate
 from dueline.db.commands import reports
-from dueline.db.commands.scenarios import read_scenario
-from dueline.db.commands.undo import last_report, undo_report
+from dueline.db.commands.undo import undo_report
 from dueline.db.database import Database
 from dueline.db.queries import board
+from dueline.db.queries.changes import last_report
 from dueline.db.queries.plans import latest_run, read_lists, read_problem
+from dueline.db.queries.scenarios import read_scenario
 from dueline.db.queries.snapshot import take_snapshot
 from dueline.optimizer import Problem, solve
 from dueline.planning.whatif.scenario import Scenario, section

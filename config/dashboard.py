@@ -1,1 +1,0 @@
-from dueline.config.settings import DashboardSettings as DashboardSettings  # MOVED
