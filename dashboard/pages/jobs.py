@@ -1,4 +1,4 @@
-"""The order book: finding, adding, uploading and edit_form jobs."""
+"""The order book: finding, adding, uploading and editing jobs."""
 
 from collections.abc import Sequence
 
