@@ -49,7 +49,7 @@ def fill(database):
         Shift(calendar_id="days", **night),
         CalendarPeriod(calendar_id="days", first_day=date(2026, 7, 1), shifts=[night]),
         RoutingStep(part="lid", order_id="", step=10, content={"machine": "M1"}),
-        RoutedOrder(order_id="E", content={"part": "lid"}),
+        RoutedOrder(order_id="E", is_waiting=False, content={"part": "lid"}),
     )
     add_rows(database, Account(name="anna", role=Role.SUPERVISOR, password_hash="hash"))
     plan(database, "mon 08:00")
