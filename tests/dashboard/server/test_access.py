@@ -98,31 +98,31 @@ def test_the_wait_after_wrong_passwords_doubles_up_to_a_limit():
     now = 0
     waits = []
     for _ in range(11):
-        waits.append(throttle.begin_attempt("lead", "state", now))
+        waits.append(throttle.begin_attempt("lead", "desk", now))
         now += waits[-1]
-        assert not waits[-1] or throttle.begin_attempt("lead", "state", now) == 0
+        assert not waits[-1] or throttle.begin_attempt("lead", "desk", now) == 0
     assert waits == [0, 0, 0, 5, 10, 20, 40, 80, 160, 300, 300]
-    assert throttle.begin_attempt("other", "state", now) == 0
-    assert [throttle.begin_attempt("lead", "state", now + FORGET_AFTER_SECONDS) for _ in range(2)] == [0, 0]
+    assert throttle.begin_attempt("other", "desk", now) == 0
+    assert [throttle.begin_attempt("lead", "desk", now + FORGET_AFTER_SECONDS) for _ in range(2)] == [0, 0]
 
 
 def test_strangers_share_one_wait_which_spares_the_owners_own_device():
     throttle = Throttle()
-    throttle.record_success("lead", "state")
+    throttle.record_success("lead", "desk")
     assert [throttle.begin_attempt("lead", f"stranger {number}", 0) for number in range(5)] == [0, 0, 0, 5, 5]
-    assert throttle.begin_attempt("lead", "state", 0) == 0
-    throttle.record_success("lead", "state")
+    assert throttle.begin_attempt("lead", "desk", 0) == 0
+    throttle.record_success("lead", "desk")
     assert throttle.begin_attempt("lead", "stranger 0", 0) == 5
-    assert [throttle.begin_attempt("lead", "state", 0) for _ in range(4)] == [0, 0, 0, 5]
+    assert [throttle.begin_attempt("lead", "desk", 0) for _ in range(4)] == [0, 0, 0, 5]
 
 
 def test_the_throttle_remembers_only_so_many_names():
     throttle = Throttle()
     for name in ["oldest"] * FREE_ATTEMPTS + [str(number) for number in range(MOST_REMEMBERED - 1)]:
-        throttle.begin_attempt(name, "state", 0)
-    assert throttle.begin_attempt("oldest", "state", 0) > 0
-    throttle.begin_attempt("one more", "state", 0)
-    assert throttle.begin_attempt("oldest", "state", 0) == 0
+        throttle.begin_attempt(name, "desk", 0)
+    assert throttle.begin_attempt("oldest", "desk", 0) > 0
+    throttle.begin_attempt("one more", "desk", 0)
+    assert throttle.begin_attempt("oldest", "desk", 0) == 0
 
 
 def test_without_accounts_only_a_direct_request_gets_in(server):
