@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from sqlmodel import Session
 
@@ -234,11 +233,3 @@ def _doubt_about_cancelling(file: ParsedFile, existing: Mapping[str, JobRecord])
     else:
         return None
     return f"{doubt}, and {missing:,} of {waiting:,} open jobs would be cancelled. If that is right, add --force."
-
-
-def __getattr__(name: str) -> Any:  # MOVED
-    if name != "import_jobs":
-        raise AttributeError(name)
-    from importlib import import_module
-
-    return import_module("dueline.db.commands.job_imports").import_jobs

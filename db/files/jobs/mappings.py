@@ -1,7 +1,5 @@
 """Reads the column mappings that are saved by name."""
 
-from importlib import import_module
-
 from pydantic import ValidationError
 from sqlmodel import Session, select
 
@@ -29,16 +27,6 @@ def require_mapping(session: Session, name: str) -> None:
     known = session.exec(select(SavedMapping.name)).all()
     if name not in known:
         raise EditError(f"There is no saved mapping {name!r}{suggest(name, known) or '.'}")
-
-
-def save_mapping(session: Session, name: str, mapping: ColumnMapping) -> None:  # MOVED
-    commands = import_module("dueline.db.commands.job_imports")
-    commands.save_mapping(session, name, mapping, by=commands.Author("", role=commands.Role.SUPERVISOR))
-
-
-def delete_mapping(session: Session, name: str) -> None:  # MOVED
-    commands = import_module("dueline.db.commands.job_imports")
-    commands.delete_mapping(session, name, by=commands.Author("", role=commands.Role.SUPERVISOR))
 
 
 def _mapping(row: Row) -> ColumnMapping:

@@ -72,7 +72,7 @@ class JobRow:
         if not columns:
             return empty
         kind = JOB_FIELDS[name].kind
-        cell = columns[0].cell(self.cells)
+        cell = columns[0].cell(self.layout.sheet.rows[self.number])
         if len(columns) > 1 and kind != "status":
             cell = _join([cell for column in columns if (cell := column.cell(self.cells))], kind)
         if not cell or (cell in NO_VALUE and kind not in _NAME_KINDS):

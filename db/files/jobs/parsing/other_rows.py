@@ -33,9 +33,9 @@ def why_no_job(number: int, layout: Layout, reader: CellReader) -> str | None:
         return "gives the header's units"
     row = layout.sheet.rows[number]
     job = "-".join(filter(None, layout.cells(row, "id")))
-    place = next(filter(None, layout.cells(row, *PLACE_FIELDS)), "")
     if job in reader.known.jobs:
         return None
+    place = next(filter(None, layout.cells(row, *PLACE_FIELDS)), "")
     if job and reader.knows_place(place):
         # "Total", "MILL-1 total" or "MILL-1 (2)", beside the machine that it sums up.
         rest = _COUNT.sub("", _TOTAL.sub("", job)).strip()

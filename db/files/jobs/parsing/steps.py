@@ -138,7 +138,7 @@ def _groups_like_orders(rows: list[JobRow]) -> Iterator[list[JobRow]]:
         elif parts := _ENDS_IN_STEP.fullmatch(row.id):
             groups["id", parts[1]].append(row)
             numbers[parts[1]].append(parts[2])
-    for (source, key), group in groups.items():
+    for (source, key), group in ((key, group) for key, group in groups.items() if len(group) > 1):
         # Serial numbers such as WO-2027-001 are no steps.
         is_serial = source == "id" and any(len(number) > 2 and int(number) % 5 for number in numbers[key])
         if len(set(map(_place, group))) > 1 and not is_serial and (source != "id" or len(group) <= _MOST_STEPS):

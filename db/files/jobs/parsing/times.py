@@ -7,7 +7,7 @@ from functools import partial
 from dueline.config.durations import MAX_MINUTES, round_up
 from dueline.config.value_types import MAX_QUANTITY
 from dueline.db.files.jobs.parsing.job_row import JobRow, WorkTime, cached, computed, with_remedy
-from dueline.db.files.jobs.parsing.layout import NO_VALUE, Column, Layout
+from dueline.db.files.jobs.parsing.layout import NO_VALUE, PER_PIECE_FIELDS, Column, Layout
 from dueline.db.files.jobs.parsing.units import UNIT_FIELDS
 from dueline.db.files.reading.cells import CellReader
 from dueline.db.files.reading.sheets import Number
@@ -36,6 +36,7 @@ class TimeReader:
         self._standard = cached(self._read_standard)
         self._unit = cached(cells.unit)
         self._count = cached(partial(read_quantity, cells))
+        self._has_piece_times = layout.has(*PER_PIECE_FIELDS)
         self._unit_fields = [name for name in ("setup_unit", "run_unit", "unit") if layout.has(name)]
         self._unit_field_of = {
             name: next((field for field in fields if layout.has(field)), "") for name, fields in UNIT_FIELDS.items()
@@ -50,9 +51,11 @@ class TimeReader:
 
     def work_time(self, row: JobRow) -> WorkTime:
         """Reads the parts of the processing time. Of several ways to give the time a piece, the first counts."""
-        units = {name: row.read(name, self._unit) for name in self._unit_fields}
+        units = {name: row.read(name, self._unit) for name in self._unit_fields} if self._unit_fields else {}
         setup = self._sum(row, "setup", units)
         fixed = self._sum(row, "duration", units)
+        if not self._has_piece_times:
+            return WorkTime(setup, fixed)
         if per_piece := self._sum(row, "time_per_piece", units):
             return WorkTime(setup, fixed, per_piece / (row.read("base_quantity", self._count) or 1))
         if per_cycle := self._sum(row, "cycle_time", units):
@@ -113,10 +116,13 @@ class TimeReader:
         header = column.header
         try:
             minutes: float = self._minutes(computed(cell), header, None if header.unit else unit)
-            has_unit = unit or header.unit or self._cells.mapping.duration_unit or any(map(str.isalpha, cell))
-            if minutes and unit_field and not has_unit and not any(self._layout.cells(row.cells, unit_field)):
+            if unit_field and minutes and not (unit or header.unit) and self._lacks_unit(row, cell, unit_field):
                 raise ValueError(f"has no unit in column {self._layout.columns[unit_field][0].title!r}; fill it in")
         except ValueError as error:
             row.faults.append(Fault(self._layout.sheet.name, row.number, column.title, cell, with_remedy(error)))
             return 0
         return minutes / header.pieces
+
+    def _lacks_unit(self, row: JobRow, cell: str, unit_field: str) -> bool:
+        is_stated = self._cells.mapping.duration_unit or any(map(str.isalpha, cell))
+        return not (is_stated or any(self._layout.cells(row.cells, unit_field)))
