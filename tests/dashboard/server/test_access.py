@@ -178,10 +178,15 @@ def test_downloads_and_uploads_need_their_roles(server):
     def refused(path, headers, method):
         return "Sign in with an account" in server.ask(path, headers, method).text
 
-    visitors = [{}, *(server.cookie_of(role) for role in Role)]
-    for path in ("/media/a.csv", "/download/jobs.csv", "/download/dispatch-list.xlsx?machine=M1"):
-        assert [refused(path, headers, "GET") for headers in visitors] == [True, False, False, False]
-    assert [refused("/_stcore/upload_file/a/b", headers, "PUT") for headers in visitors] == [True, True, True, False]
+    users = [{}, *(server.cookie_of(role) for role in Role)]
+    for path in (
+        "/media/a.csv",
+        "/download/jobs.csv",
+        "/download/dispatch-list.xlsx?machine=M1",
+        "/download/plant.toml",
+    ):
+        assert [refused(path, headers, "GET") for headers in users] == [True, False, False, False]
+    assert [refused("/_stcore/upload_file/a/b", headers, "PUT") for headers in users] == [True, True, True, False]
 
 
 def test_a_download_bears_its_machines_name(server):
