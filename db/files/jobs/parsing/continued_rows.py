@@ -55,7 +55,8 @@ def _continues(layout: Layout, key: Column, number: int, above: list[str]) -> bo
         step = layout.cells(row, "step")[0]
         earlier = layout.cells(above, "step")[0] or "0"
         return step.isdecimal() and earlier.isdecimal() and float(step) > float(earlier)
-    has_own_id = layout.has("id") and key not in layout.columns["id"]
+    # An id without a digit, such as "Cut", is the operation's name.
+    has_own_id = key not in layout.columns_of("id") and any(map(str.isdigit, "".join(layout.cells(row, "id"))))
     if has_own_id or number - 1 not in layout.body or any(layout.cells(row, *_ORDER_FIELDS)):
         return False
     # A subtotal also lacks the order, but it repeats the machine above it and names no operation.

@@ -20,6 +20,8 @@ def choose_id_columns(layout: Layout, named: Collection[str], stored_ids: Collec
                 columns.setdefault("description", name)
     elif "id" in columns and "order" not in named and _is_order(layout, "id" in named, stored_ids):
         columns["order"] = columns.pop("id")
+    if layout.has("step") and not layout.has("order") and "step" not in named and _may_be_position(layout):
+        del columns["step"]
     if "id" not in columns and "order" in columns:
         _make_id_from_order(layout, stored_ids)
 
@@ -51,6 +53,11 @@ def _is_no_id(layout: Layout, stored_ids: Collection[str]) -> bool:
         return False
     parts = [*layout.columns["order"], *(layout.columns_of("step") or own)]
     looks_like_one = len(ids) > len(orders) and any(re.search("[0-9]", name) for name in ids)
+    is_operation = any(re.search("[0-9]", name) for name in orders) and not any(
+        re.search("[0-9]", name) for name in ids
+    )
+    if is_operation and "order" in own[0].header.also and len(orders) < len(ids):
+        return True
     return not looks_like_one and _tells_more(layout, own, parts, stored_ids)
 
 

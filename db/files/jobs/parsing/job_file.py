@@ -18,6 +18,7 @@ from dueline.db.files.jobs.parsing.rows import RowReader
 from dueline.db.files.jobs.parsing.steps import (
     link_by_position,
     open_steps_of_running_orders,
+    warn_of_setups_alone,
     warn_of_unlinked_steps,
     without_repeats,
 )
@@ -118,12 +119,13 @@ def read_job_rows(
             if len(rows) % PROGRESS_ROWS == 0:
                 on_progress("Checking", len(rows) / sum(map(len, numbers)))
     report.notes += cells.notes
-    report.warnings += (f"Not read, and left as it is: {line}" for line in group_faults(doubts))
+    report.warnings += (f"Not used: {line}" for line in group_faults(doubts))
     _settle_midnights(rows, cells.known.zone, report)
     rows = without_repeats(_without_sums(rows, report), report)
     link_by_position(rows, report)
     open_steps_of_running_orders(rows, report)
     warn_of_unlinked_steps(rows, report)
+    warn_of_setups_alone(rows, report)
     return rows
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from dueline.db.files.jobs.parsing.id_columns import operation_column
 from dueline.db.files.jobs.parsing.job_row import JobRow
+from dueline.db.files.jobs.parsing.layout import NO_VALUE, RUN_FIELDS
 from dueline.db.files.report import JobReport, listed
 
 STEP_SPACING = 10
@@ -103,6 +104,20 @@ def warn_of_unlinked_steps(rows: list[JobRow], report: JobReport) -> None:
             f"{listed(alike)} look like steps of orders, but are not linked and may run at once. "
             "If they must follow each other, give the columns 'order' and 'step', or 'predecessors'."
         )
+
+
+def warn_of_setups_alone(rows: list[JobRow], report: JobReport) -> None:
+    """Warns of steps that have a setup time and an empty run time, which is more often a gap than a fact."""
+    names = [
+        row.id
+        for row in rows
+        if "setup" in row.layout.columns
+        and row.content != "orders"
+        and not (row.faults or row.values.get("outside") or row.values.get("status") in ("done", "cancelled"))
+        and NO_VALUE.issuperset(row.layout.cells(row.cells, *RUN_FIELDS))
+    ]
+    if names:
+        report.warnings.append(f"The run time is empty, so only the setup time is planned, for {listed(names)}.")
 
 
 def _agree(first: JobRow, second: JobRow) -> bool:

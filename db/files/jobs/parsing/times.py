@@ -82,7 +82,10 @@ class TimeReader:
         if "remaining_time" in columns:
             left = row.read("remaining_time", self._span_reader("remaining_time"), None, self._doubts)
             if left is not None and (left := round_up(min(left, MAX_MINUTES))) > duration:
-                row.set_duration(left)
+                if values.get("status") == "running":
+                    row.set_duration(left)
+                else:
+                    self._doubts.append(row.fault("remaining_time", "is more than the job's whole time"))
             done = 0 if left is None else max(duration - left, 0)
         elif "percent_done" in columns:
             done = duration * row.read("percent_done", self._cells.percent, 0, self._doubts) / self._percent_scale

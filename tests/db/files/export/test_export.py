@@ -10,6 +10,7 @@ from dueline.db.errors import EditError
 from dueline.db.files.export.dispatch_text import dispatch_table
 from dueline.db.files.export.tables import export_dispatch, export_jobs
 from dueline.db.tables.plans import DISPATCH_LIST_COLUMNS, DispatchEntry
+from support.cycles import Shop
 from support.job_files import PLAIN, berlin, load, load_plant, stored
 from support.plants import add_job, add_machine, add_rows, sql
 
@@ -34,6 +35,8 @@ def add_awkward_jobs(database):
     add_job(
         database, "free", durations={"SAW": 7, "=a/b": 9}, after=("0010", 'a;"b", c'), pinned_at=berlin("2027-01-05")
     )
+    details = {"part": "=P", "description": "Träger\n40 mm", "customer": "+Co", "quantity": 1.125, "priority": "2"}
+    add_job(database, "away", 2880, machine_id=None, outside=True, **details)
     times = {"started_at": berlin("2027-01-05 08:00:07"), "finished_at": berlin("2027-01-05 09:00")}
     add_job(database, "over", machine_id="SAW", status="done", done_minutes=60, tardy_cost=1000, **times)
 
@@ -77,6 +80,28 @@ def test_json_is_sorted_by_id_with_offsets_and_a_spoilt_value_is_empty(shop):
         ("B-3", None, "2027-04-06T07:00:00+02:00"),
     ]
     assert spoilt == [stored(shop)["B-3"]]
+
+
+def test_the_first_columns_keep_their_places(shop):
+    header = exported(shop, export_jobs, "csv").decode().strip()
+    assert header.endswith(
+        "pinned_at,predecessors,machine_durations,part,description,customer,quantity,priority,outside"
+    )
+
+
+def test_every_step_shows_its_order(sqlite_database):
+    plant = Shop(sqlite_database)
+    plant.machine("SAW")
+    text = (
+        "order,step,machine,duration,part,description,qty,due\nW,1,SAW,2h,P7,Pin,40,2026-03-02 12:00\n,2,Outside,3h\n"
+    )
+    load(sqlite_database, text)
+    plant.plan(machine="SAW")
+    table = " ".join(exported(sqlite_database, dispatch_table, None).split())
+    assert "W-1 W P7 Pin 40 Mon 2026-03-02 08:00 Mon 2026-03-02 10:00 Mon 2026-03-02 12:00 order 1h late" in table
+    assert "(outside)" in table
+    [line] = json.loads(exported(sqlite_database, export_dispatch, "json", "(outside)"))
+    assert (line["job_id"], line["order_late"]) == ("W-2", True)
 
 
 def test_the_dispatch_list_in_each_format(shop):

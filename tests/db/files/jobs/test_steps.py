@@ -37,6 +37,11 @@ FORMS = {
         "Work Order,Manufacturing Order,machine,duration\nCut,W3,SAW,30\nBend,W3,PRESS-1,40\nCut,W4,SAW,50\n",
         {"W3-Cut": ("W3", 10), "W3-Bend": ("W3", 20), "W4-Cut": ("W4", None)},
     ),
+    "row order, with the order on its first row": (
+        "Manufacturing Order,Product,Work Orders/Work Order,Work Orders/Work Center,Work Orders/Expected Duration\n"
+        "W3,Lid,Cut,SAW,30\n,,Bend,PRESS-1,40\n",
+        {"W3-Cut": ("W3", 10), "W3-Bend": ("W3", 20)},
+    ),
     "row order, coming back to a machine": (
         "Job,machine,duration\n77,SAW,30\n,PRESS-1,40\n,SAW,30\n",
         {"77-SAW": ("77", 10), "77-PRESS-1": ("77", 20), "77-SAW-2": ("77", 30)},
@@ -73,7 +78,7 @@ def test_a_later_export_without_the_finished_steps_means_the_same_jobs(shop, for
         ("id,order,part,machine,duration\nA,7,lid,SAW,30\nB,7,box,PRESS-1,40\n", True),
         ("id,machine,duration\nWO-2027-001,SAW,30\nWO-2027-002,PRESS-1,40\n", False),
         ("id,machine,duration,after\n4711-10,SAW,30,\n4711-20,PRESS-1,40,4711-10\n", False),
-        ("Job,Sequence,machine,duration\n11,1,SAW,30\n12,2,SAW,40\n", False),
+        ("Job,Sequence,machine,duration\n11,1,SAW,30\n12,2,PRESS-1,40\n", False),
     ],
 )
 def test_rows_that_only_look_like_steps_get_a_warning(empty_shop, text, warns):

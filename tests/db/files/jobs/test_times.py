@@ -52,6 +52,16 @@ def test_rows_may_give_their_time_in_different_ways(empty_shop):
     assert minutes(preview(empty_shop, text)) == [120, 300]
 
 
+def test_an_empty_time_a_piece_is_not_a_silent_zero(empty_shop):
+    report = preview(empty_shop, "id,machine,Qty,Setup (min),Minutes a piece\nA,SAW,50,15,\nB,SAW,50,15,0\n")
+    assert report.warnings == ["The run time is empty, so only the setup time is planned, for 'A'."]
+
+
+def test_more_time_remaining_than_planned_counts_only_for_a_running_job(empty_shop):
+    text = "id,machine,Duration (h),Time remaining (h),status\nA,SAW,1,3,running\nB,SAW,1,3,open\n"
+    assert minutes(preview(empty_shop, text)) == [180, 60]
+
+
 def test_logged_time_alone_is_no_duration(empty_shop):
     assert "job's duration" in str(preview(empty_shop, one_job("Actual time (min)", "35")).faults[0])
 
