@@ -34,12 +34,14 @@ JOB = _record(
 )
 
 # A job on one machine. A duration of 0 means that it cannot run there. Ending from `window_start` to `window_end` is
-# free.
-ASSIGNMENT = _record("duration release window_start window_end")
+# free. `cost` is the job's machine cost there.
+ASSIGNMENT = _record("duration release window_start window_end", "cost")
 
 # A machine. run, count, family and prep_from are its initial `MachineState`. The calendar is not known past `horizon`.
+# `setup_cost` is for each tick of a setup.
 MACHINE = _record(
-    "first_mode mode_count max_run max_jobs tool_change fixed_count horizon segment run count family prep_from"
+    "first_mode mode_count max_run max_jobs tool_change fixed_count horizon segment run count family prep_from",
+    "setup_cost",
 )
 
 # A maintenance mode. `cost` includes `tie_break`, a tiny amount that makes fewer and shorter stops win at equal cost.
@@ -74,7 +76,7 @@ SCANNED = _record("setups right_shift", nodes="job family")
 MARK = _record("touched dirty")  # see incremental_eval.py
 
 # One job's part of a solution, apart from any search state. `begin` and `finish` are real, and `cost` includes the
-# job's stop.
+# job's stop, setup and machine cost.
 GENE = _record("machine maintenance_before target_end mode begin finish", "cost")
 
 # A search state's counters. `touched` and `pending` are the lengths of those lists, `stale` counts the moves since the

@@ -173,10 +173,13 @@ class SearchContext:
 
 
 def _cost_unit(data: ProblemData) -> float:
-    """Returns what it typically costs to be out by the length of one job. Temperatures are multiples of this."""
+    """Returns what it typically costs to be out by one job's length and one setup. Temperatures are its multiples."""
     durations = data.assignments["duration"]
     jobs = data.jobs
     per_tick = np.maximum(jobs["early"], jobs["late"])
     weight = per_tick.sum() / max(1, np.count_nonzero(per_tick)) + data.makespan_weight / len(data.machines)
     unit = weight * durations[durations > 0].mean() + jobs["tardy"].mean()
-    return float(unit or data.modes["cost"].max(initial=data.tolerance))
+    if data.has_setups:
+        unit += (data.machines["setup_cost"] * (data.mean_setup + data.machines["tool_change"])).mean()
+    machine_cost = data.assignments["cost"].mean(where=durations > 0)
+    return float(unit or max(data.modes["cost"].max(initial=data.tolerance), machine_cost))

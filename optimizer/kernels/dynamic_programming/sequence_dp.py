@@ -230,8 +230,9 @@ def _transition(
         release = max(release, working_tick(data.segments, limits.segment, predecessors_end(data, state.entries, job)))
         for link in range(job.first_after, job.first_option if is_conservative else 0):
             deadline = min(deadline, state.entries[data.links[link]].begin - data.jobs[data.links[link]].lag)
+    cost = assignment.cost
     return Transition(
-        assignment.duration, 0, release, job.may_pause, number, 0.0, deadline, makespan_from, data.makespan_weight
+        assignment.duration, 0, release, job.may_pause, number, cost, deadline, makespan_from, data.makespan_weight
     )
 
 
@@ -265,6 +266,7 @@ def _append(
     if run > limits.max_run or count > limits.max_jobs:
         return key, 0
     work, _, release, may_pause, label, cost, deadline, makespan_from, makespan_weight = transition
+    cost += setup * limits.setup_cost
     with_setup = Transition(
         setup + work, gap, release, may_pause, label, cost, deadline, makespan_from, makespan_weight
     )

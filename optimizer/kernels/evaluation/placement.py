@@ -87,7 +87,7 @@ def place_job(
     free, run, count, family, prep_from, segment = machine_state
     mode = 0
     length = 0
-    cost = 0.0
+    cost = assignment.cost
 
     if limits.mode_count:
         if (
@@ -106,7 +106,7 @@ def place_job(
             run = 0
             count = 0
             length = stop.duration
-            cost = stop.cost
+            cost += stop.cost
         run += assignment.duration
 
     ready = assignment.release
@@ -118,6 +118,7 @@ def place_job(
     if changes_over:
         setup = setup_time(data, machine, family, job.family, mounted, previous)
         family = job.family
+        cost += setup * limits.setup_cost
         if data.has_prep:
             earliest = max(earliest, prep_from + data.preps[family])
 

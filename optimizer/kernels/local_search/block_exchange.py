@@ -45,6 +45,7 @@ def best_exchange(
     unnamed = data.setup_times.shape[1] - 1
     own_family = min(middle.family, unnamed)
     right_family = min(entries[middle.next].family, unnamed)
+    setup_cost = data.machines[middle.machine].setup_cost
     count = 0
     left = job
     while count < min(lefts, len(rows)) and left < data.job_count and not data.jobs[left].fixed:
@@ -77,6 +78,7 @@ def best_exchange(
             added = row.setups + closing + following[row.family]
             if added <= most_added:
                 cost = added * (state.sensitivities[right].delay_cost + data.makespan_weight + data.surrogate_weight)
+                cost += added * setup_cost
                 cost += _shift_cost(data, entries, row.job, job, entry.end - middle.end - closing + added)
                 cost += _shift_cost(data, entries, middle.next, right, row.right_shift)
                 cost -= temperature * random_exponential(state.rng)

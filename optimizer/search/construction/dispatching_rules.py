@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dueline.optimizer.control import Control
-from dueline.optimizer.kernels.records import INFINITY, ProblemData
+from dueline.optimizer.kernels.records import INFINITY, NONE, ProblemData
 from dueline.optimizer.methods import METHODS
 from dueline.optimizer.primitives.arrays import Array
 from dueline.optimizer.problem import Problem
@@ -63,9 +63,24 @@ def other_dispatching_rules(data: ProblemData, dues: Array) -> list[StartingPoin
         permutations.append(_moore_hodgson(data, dues, durations))
     if jobs["late"].any() and not data.is_routed:
         permutations.append(_wspt_among_due_jobs(data, dues, durations))
-    if data.makespan_weight and not data.is_routed:
+    if (data.makespan_weight or data.machines["setup_cost"].any()) and not data.is_routed:
         permutations.append(np.lexsort((-durations, jobs["family"], data.assignments["release"].min(axis=1))))
-    return [StartingPoint(permutation, blank_genes(len(permutation))) for permutation in permutations]
+    starts = [StartingPoint(permutation, blank_genes(len(permutation))) for permutation in permutations]
+    if data.assignments["cost"].any():
+        starts.append(StartingPoint(earliest_due_date(dues).permutation, _on_cheapest_machines(data)))
+    return starts
+
+
+def _on_cheapest_machines(data: ProblemData) -> Array:
+    """Returns genes that put each job on its cheapest machine. Among equals, the jobs take turns."""
+    costs = np.where(data.assignments["duration"] > 0, data.assignments["cost"], np.inf)
+    is_cheapest = costs == costs.min(axis=1, keepdims=True)
+    counts = is_cheapest.sum(axis=1)
+    turns = np.arange(data.job_count) % counts
+    genes = blank_genes(data.job_count)
+    choices = (is_cheapest.cumsum(axis=1) > turns[:, None]).argmax(axis=1)
+    genes["machine"] = np.where(counts < np.isfinite(costs).sum(axis=1), choices, NONE)
+    return genes
 
 
 def h2_sequences(problem: Problem, control: Control) -> Order | None:

@@ -36,8 +36,12 @@ def encode(problem: Problem) -> ProblemData:
     makespan = problem.objective.makespan
     mean_duration = float(durations[durations > 0].mean())
     stop_costs = [mode.cost for machine in problem.machines for mode in _modes(machine)]
-    weights = np.concatenate([jobs["early"], jobs["late"], jobs["tardy"], [makespan], stop_costs])
-    least_weight = float(weights[weights > 0].min()) if weights.any() else 1.0
+    setup_costs = [machine.setups.cost for machine in problem.machines if machine.setups.cost]
+    machine_costs = [cost for job in problem.jobs for cost in job.machine_costs.values() if cost]
+    weights = np.concatenate([jobs["early"], jobs["late"], jobs["tardy"], [makespan], stop_costs, setup_costs])
+    prices = np.concatenate([weights[weights > 0], machine_costs])
+    least_weight = float(prices.min()) if len(prices) else 1.0
+    most_per_job = max(stop_costs, default=0) + max(machine_costs, default=0)
     lateness = jobs["late"] + jobs["tardy"] / mean_duration
     is_routed = any(job.after for job in problem.jobs)
     has_calendar = any(len(segments) > 1 for segments in calendars)
@@ -46,6 +50,7 @@ def encode(problem: Problem) -> ProblemData:
     assignments = np.zeros(durations.shape, ASSIGNMENT)
     releases = np.array([job.release for job in problem.jobs])
     assignments["duration"] = durations
+    _set_machine_costs(problem, assignments)
     for number, segments in enumerate(calendars):
         assignments["release"][:, number] = np.maximum(working_ticks(segments, releases), 0)
     data = ProblemData(
@@ -62,7 +67,7 @@ def encode(problem: Problem) -> ProblemData:
         job_count=len(jobs),
         longest_prep=int(setup_tables.preps.max(initial=0)),
         makespan_weight=float(makespan),
-        overrun_cost=float(weights.sum() * horizon + len(jobs) * (max(stop_costs, default=0) + 1)),
+        overrun_cost=float(weights.sum() * horizon + len(jobs) * (most_per_job + 1)),
         mean_setup=float(setup_tables.times.mean()),
         tolerance=_TOLERANCE * least_weight,
         delay_weight=float(makespan + lateness.sum() / max(1, np.count_nonzero(lateness))),
@@ -93,6 +98,15 @@ def _set_windows(data: ProblemData) -> None:
         window_start = working_ticks(segments, data.jobs["due_from"] - 1) + 1
         data.assignments["window_start"][:, number] = np.where(data.jobs["early"] > 0, window_start, -INFINITY)
         data.assignments["window_end"][:, number] = working_ticks(segments, data.jobs["due"])
+
+
+def _set_machine_costs(problem: Problem, assignments: Array) -> None:
+    numbers = {machine.id: number for number, machine in enumerate(problem.machines)}
+    costs = assignments["cost"]
+    for row, job in enumerate(problem.jobs):
+        for name, cost in job.machine_costs.items():
+            if name in numbers:  # a cell keeps its jobs' costs for the machines of other cells
+                costs[row, numbers[name]] = cost
 
 
 def _durations(problem: Problem) -> Array:
@@ -202,6 +216,7 @@ def _machines(problem: Problem, calendars: list[Array], horizon: int, setup_tabl
             row["horizon"] = horizon
             row["count"] *= segments[0]["offset"] < policy.first_stop
         row["tool_change"] = machine.setups.tool_change
+        row["setup_cost"] = machine.setups.cost
         row["fixed_count"] = len(machine.fixed)
         row["family"] = setup_tables.number(machine.setups.family)
         row["prep_from"] = -machine.setups.prep_so_far

@@ -2,10 +2,10 @@
 
 import pytest
 
-from dueline.optimizer import Block, InvalidScheduleError, Stop, solve, time_order, validate
+from dueline.optimizer import Block, InvalidScheduleError, Objective, Stop, solve, time_order, validate
 from support.brute_force import best_quote, optimum
 from support.proofs import with_fixed_sequences
-from support.random_problems import BASIC_RULES, random_problem
+from support.random_problems import BASIC_RULES, COST_RULES, random_problem
 
 ONE_MACHINE = BASIC_RULES - {"quote_due", "routings"}
 
@@ -27,6 +27,18 @@ def test_one_machine_under_any_mix_of_rules(first_seed):
 def test_alternative_machines():
     for seed in range(30):
         assert_optimal(random_problem(seed, jobs=4, machines=2, rules=ONE_MACHINE), seed)
+
+
+@pytest.mark.parametrize("machines", [1, 2, 3])
+def test_setup_costs_and_machine_costs(machines):
+    for seed in range(20):
+        assert_optimal(random_problem(seed, 5, machines, ONE_MACHINE, always=COST_RULES | {"setups"}), seed)
+
+
+def test_setup_costs_and_machine_costs_alone():
+    for seed in range(10):
+        problem = random_problem(seed, 5, 2, {"tools", "fractions"}, always=COST_RULES | {"setups"})
+        assert_optimal(problem.model_copy(update={"objective": Objective()}), seed)
 
 
 @pytest.mark.parametrize("machines", [1, 2, 3])
