@@ -1,6 +1,10 @@
 """What follows from a problem's fields, for the search, the bounds and the methods. The validator works out its own."""
 
-from dueline.optimizer.problem import Job, Machine, PeriodicMaintenance, Problem, Setups
+import math
+from fractions import Fraction
+from functools import lru_cache
+
+from dueline.optimizer.problem import Job, Machine, PeriodicMaintenance, Problem, Resource, Setups
 
 
 def free_from(job: Job) -> int | None:
@@ -11,6 +15,18 @@ def free_from(job: Job) -> int | None:
 def fixed_machines(problem: Problem) -> dict[str, str]:
     """The machine of each fixed job."""
     return {name: machine.id for machine in problem.machines for name in machine.fixed}
+
+
+@lru_cache(maxsize=4096)
+def transfer_ticks(transfer: float | None, duration: int) -> int:
+    """A transfer share of some processing, rounded up to whole ticks. Without a share, it is all of it."""
+    return duration if transfer is None else math.ceil(Fraction(str(transfer)) * duration)
+
+
+def capacity_steps(resource: Resource) -> list[tuple[int, float, int]]:
+    """Each span in which a resource's capacity is constant, as its start, end and capacity. The last has no end."""
+    starts = {0: resource.capacity, **dict(resource.changes)}
+    return list(zip(starts, [*list(starts)[1:], math.inf], starts.values(), strict=True))
 
 
 def matrix_time(setups: Setups, old: str | None, new: str) -> int:

@@ -34,7 +34,8 @@ def quick_bound(problem: Problem) -> float:
     if not problem.jobs or _size(problem) > _MAX_FOR_QUICK:
         return 0.0
     instance = Instance.of(problem)
-    return CostGranularity.of(instance).round_up(quick.sum_of_terms(instance, compute_heads(instance)))
+    granularity = CostGranularity.of(instance)
+    return granularity.below_any_sum(granularity.round_up(quick.sum_of_terms(instance, compute_heads(instance))))
 
 
 def prove(problem: Problem, best_cost: Callable[[], float]) -> Iterator[BoundUpdate]:
@@ -43,8 +44,9 @@ def prove(problem: Problem, best_cost: Callable[[], float]) -> Iterator[BoundUpd
         return
     instance = Instance.of(problem)
     bound = 0.0
-    for update in _bound_updates(instance, Incumbent(CostGranularity.of(instance), best_cost)):
-        bound = max(bound, float(update.bound))
+    granularity = CostGranularity.of(instance)
+    for update in _bound_updates(instance, Incumbent(granularity, best_cost)):
+        bound = max(bound, granularity.below_any_sum(float(update.bound)))
         yield BoundUpdate(bound, update.sequences)
         if meets_bound(best_cost(), bound):
             return

@@ -7,13 +7,14 @@ import numpy as np
 
 from dueline.optimizer.bounds.data.heads_and_tails import Heads, tails
 from dueline.optimizer.bounds.data.instance import Instance, MachineData
+from dueline.optimizer.bounds.energy import energy_bound
 from dueline.optimizer.primitives.arrays import Flags, Ints
 
 
 def sum_of_terms(instance: Instance, heads: Heads) -> float:
-    """Returns the sum of the bounds on lateness, makespan and maintenance costs."""
+    """Returns the sum of the bounds on lateness, makespan, maintenance and machine costs."""
     lateness = 0 if instance.problem.quote_due else _lateness_cost(instance, heads)
-    return lateness + makespan_cost(instance, heads) + stop_cost(instance)
+    return lateness + makespan_cost(instance, heads) + stop_cost(instance) + instance.least_machine_cost
 
 
 def stop_cost(instance: Instance) -> float:
@@ -26,11 +27,11 @@ def stop_cost(instance: Instance) -> float:
 
 
 def makespan_cost(instance: Instance, heads: Heads) -> float:
-    """Bounds the makespan's cost by the critical path, each machine's own load, and the load of all together."""
+    """Bounds the makespan's cost by the critical path, and by the load of each machine, all, and each resource."""
     if not instance.makespan:
         return 0
     tail = tails(instance)
-    least = int((heads.end + tail).max())
+    least = max(int((heads.end + tail).max()), energy_bound(instance, heads, tail))
     for (machine_data, own), start in zip(_own_jobs(instance), heads.start, strict=True):
         if own.any():
             least = max(least, _own_load(machine_data, machine_data.length[own], start[own], tail[own]))

@@ -9,9 +9,11 @@ from typing import Self
 import numpy as np
 
 from dueline.optimizer.bounds.data.instance import Instance
+from dueline.optimizer.schedule import TOLERANCE
 
 _MAX_DISTINCT_COSTS = 300  # with more different ones, only whole numbers are looked for
 _FINEST = 10**6  # the largest denominator of a granularity
+_SUM_ERROR = 1e-13  # as a share of the sum; less than `meets_bound` forgives
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,10 @@ class CostGranularity:
     def of(cls, instance: Instance) -> Self:
         """Finds the greatest common divisor of a problem's cost rates."""
         stops = [machine_data.usage.cost for machine_data in instance.machines if machine_data.usage]
-        costs = np.unique(np.concatenate([instance.early, instance.late, instance.tardy, [instance.makespan], *stops]))
+        setups = [machine.setups.cost * instance.unit for machine in instance.problem.machines]
+        machines = [cost for job in instance.problem.jobs for cost in job.machine_costs.values()]
+        timing = [instance.early, instance.late, instance.tardy, np.array([instance.makespan])]
+        costs = np.unique(np.concatenate([*timing, *stops, setups, machines]))
         if len(costs) > _MAX_DISTINCT_COSTS:
             return cls(float((costs % 1 == 0).all()))
         numerator = 0
@@ -41,6 +46,11 @@ class CostGranularity:
         """Rounds a bound up, allowing that floating point may have made it too high by `error` and a few digits."""
         value = max(0.0, value * (1 - 1e-14) - error)
         return math.ceil(value / self.size) * self.size if self.size else value
+
+    def below_any_sum(self, bound: float) -> float:
+        """Lowers a large bound by more than floating point can lose in summing a cost, unless such sums are exact."""
+        is_exact = self.size > 0 and self.size % 1 == 0 and bound < 2**53
+        return bound if is_exact or bound * _SUM_ERROR < TOLERANCE else bound * (1 - _SUM_ERROR)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dueline.optimizer.bounds.data.instance import Instance, MachineData
+from dueline.optimizer.derived import transfer_ticks
 from dueline.optimizer.primitives.arrays import Ints
 from dueline.optimizer.primitives.working_time import UNLIMITED
 
@@ -25,9 +26,16 @@ def compute_heads(instance: Instance) -> Heads:
     end = alone.end.tolist()
     shortest = instance.shortest.tolist()
     for job, earlier in instance.after.items():
-        ready[job] = max(ready[job], max(end[other] for other in earlier) + instance.lag(job))
-        end[job] = max(end[job], ready[job] + shortest[job])
-    return _from_ready(instance, np.array(ready))
+        transfer = instance.problem.jobs[job].transfer
+        last_end = max(end[other] for other in earlier)
+        first_parts = (
+            max(ready[other] + transfer_ticks(transfer, shortest[other]) for other in earlier) if transfer else last_end
+        )
+        ready[job] = max(ready[job], first_parts + instance.lag(job))
+        after_last = last_end + instance.lag(job) + transfer_ticks(transfer, shortest[job])
+        end[job] = max(end[job], ready[job] + shortest[job], after_last)
+    heads = _from_ready(instance, np.array(ready))
+    return Heads(heads.start, np.maximum(heads.end, end))
 
 
 def tails(instance: Instance) -> Ints:
@@ -35,8 +43,9 @@ def tails(instance: Instance) -> Ints:
     tail = [0] * instance.size
     shortest = instance.shortest.tolist()
     for job, earlier in reversed(instance.after.items()):
+        last_part = transfer_ticks(instance.problem.jobs[job].transfer, shortest[job])
         for other in earlier:
-            tail[other] = max(tail[other], instance.lag(job) + shortest[job] + tail[job])
+            tail[other] = max(tail[other], instance.lag(job) + last_part + tail[job])
     return np.array(tail)
 
 

@@ -59,7 +59,8 @@ class Instance:
         due_from = np.array([free_from(job) or 0 for job in jobs])
         lengths = np.array([[job.duration_on(machine.id) or 0 for job in jobs] for machine in problem.machines])
         common = np.gcd.reduce(np.concatenate([release, due, due_from, lengths.ravel()]))
-        unit = 1 if common == 1 else math.gcd(int(common), *_other_times(problem))
+        # Transfer shares round to the problem's own ticks.
+        unit = 1 if common == 1 or any(job.transfer for job in jobs) else math.gcd(int(common), *_other_times(problem))
         priced = np.array([problem.quote_due or job.due is not None for job in jobs], np.float64)
         index = {job.id: number for number, job in enumerate(jobs)}
         latest = int(max(release.max(), due.max()))
@@ -97,6 +98,16 @@ class Instance:
     def has_one_machine(self) -> Flags:
         """For each job, whether only one machine can run it."""
         return np.asarray(np.count_nonzero(self.lengths, axis=0) == 1)
+
+    @cached_property
+    def least_machine_cost(self) -> float:
+        """The sum of each job's machine cost on its cheapest machine."""
+        names = [machine.id for machine in self.problem.machines]
+        return math.fsum(
+            min(job.machine_costs.get(names[index], 0) for index in np.flatnonzero(lengths).tolist())
+            for job, lengths in zip(self.problem.jobs, self.lengths.T, strict=True)
+            if job.machine_costs
+        )
 
     def lag(self, job: int) -> int:
         """Returns the time that a job must wait after its predecessors."""
@@ -143,6 +154,7 @@ def _machine_data(problem: Problem, lengths: Ints, index: dict[str, int], unit: 
 
 def _other_times(problem: Problem) -> Iterator[int]:
     yield from (job.lag for job in problem.jobs)
+    yield from (tick for resource in problem.resources for tick, _ in resource.changes)
     yield from (family.prep for family in problem.families.values())
     for machine in problem.machines:
         setups = machine.setups

@@ -212,6 +212,7 @@ def _expand(
             ready = min(constraints.most_prep, length + (prepared if prep < 0 else 0))
             state = _pack(end, new_run, ready, counted, constraints.changeovers.following[tooling, job])
             paid = cost + end_cost(terms_of(costs, job), grid.soonest[0, end], grid.latest[0, end])
+            paid += constraints.setup_cost * constraints.changeovers.setup[tooling, job]
             child = _ChildNode(node, job, done | 1 << job, state, paid, multipliers - heuristic.multipliers[job])
             _add_node(grid, costs, constraints, heuristic, tree, child)
 

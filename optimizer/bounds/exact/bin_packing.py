@@ -58,9 +58,10 @@ def pack(instance: Instance, incumbent: Incumbent) -> Iterator[BoundUpdate]:
     lengths = instance.shortest[by_length]
     granularity = incumbent.granularity
     rate = instance.makespan
+    machine_cost = instance.least_machine_cost
 
     def update(deadline: int, starts: Floats | None = None) -> BoundUpdate:
-        bound = granularity.round_up(rate * int(time.end_of(np.array([deadline]))[0]))
+        bound = granularity.round_up(rate * int(time.end_of(np.array([deadline]))[0]) + machine_cost)
         return BoundUpdate(bound, None if starts is None else instance.sequences(starts))
 
     # Every deadline below `proven` is refuted; those below `low` are refuted or given up; `high` is met.
@@ -74,7 +75,7 @@ def pack(instance: Instance, incumbent: Incumbent) -> Iterator[BoundUpdate]:
     stride = 0
     steps = 0
     while steps < _MAX_STEPS:
-        best = min(incumbent.cost_and_cutoff()[0] / rate, UNLIMITED)
+        best = min((incumbent.cost_and_cutoff()[0] - machine_cost) / rate, UNLIMITED)
         high = min(high, int(time.work_by(np.array([round(best)]))[0]))
         if low >= high:
             return

@@ -1,6 +1,6 @@
 """The constraints that A* keeps beyond those of the time grid, as tables. A set of jobs is a bit mask.
 
-Of all the rules of a single machine, only `lag` is missing: the grid knows it merely as a job's earliest start.
+Of all the rules of a single machine, only resources and `lag` are missing. The grid knows a lag as an earliest start.
 """
 
 from typing import NamedTuple
@@ -29,6 +29,7 @@ class SideConstraints(NamedTuple):
     changeovers: SetupStateTable  # in cells
     prepared: int  # so far
     most_prep: int
+    setup_cost: float  # for each cell of a setup
 
 
 def build_constraints(instance: Instance, grid: TimeGrid, resolution: GridResolution) -> SideConstraints:
@@ -58,6 +59,7 @@ def build_constraints(instance: Instance, grid: TimeGrid, resolution: GridResolu
         SetupStateTable(setup, prep, following),
         min(most_prep, machine_data.machine.setups.prep_so_far // instance.unit),
         most_prep,
+        float(machine_data.machine.setups.cost * instance.unit * resolution.width),
     )
 
 

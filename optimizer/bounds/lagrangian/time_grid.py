@@ -41,7 +41,7 @@ class TimeGrid(NamedTuple):
 
     soonest: Floats  # [cell] the range of clock times that an end in this cell stands for
     latest: Floats
-    finish: Floats  # [cell] what the makespan and untracked stops cost, if the last job ends here
+    finish: Floats  # [cell] what the makespan, untracked stops and machines cost, if the last job ends here
     room: Ints  # [may not pause, cell] the longest block that can end here
     length: Ints  # [job] in cells; 0 if the job is not placed on this machine
     first: Ints  # [job] the first cell at which it may start
@@ -70,6 +70,7 @@ def build_grid(
     grid = TimeGrid(*(_stack(parts) for parts in zip(*machine_grids, strict=True)))
     grid.finish[0, 1:] = instance.makespan * grid.soonest[0, 1:]
     grid.finish[0] = grid.finish[0].clip(makespan_cost) + (0 if resolution.tracks_runs else stop_cost(instance))
+    grid.finish[0] += instance.least_machine_cost
 
     beyond = np.where(instance.lengths > 0, grid.soonest[:, -1:], np.inf).min(axis=0)
     too_short = ((instance.lengths > 0) & (grid.length == 0)).any(axis=0)

@@ -44,7 +44,9 @@ def proof_with_its_own_orders(problem):
 
 @pytest.mark.parametrize("seed", range(80))
 def test_small_single_machines_are_solved_exactly(seed):
-    problem = random_problem(seed, jobs=4, rules=BASIC_RULES - {"quote_due", "routings", "stop_costs"})
+    problem = random_problem(
+        seed, jobs=4, rules={"machine_costs"} | BASIC_RULES - {"quote_due", "routings", "stop_costs"}
+    )
     bound, sequences = run_proof(problem)
     assert bound == pytest.approx(optimum(problem))
     assert optimum(with_fixed_sequences(problem, sequences)) == pytest.approx(bound)
@@ -156,3 +158,35 @@ def test_warming_up_loads_every_kernel_once():
     warm_up()
     assert is_compiled()
     assert [len(kernel.signatures) for kernel in (volume.run_ascent, a_star.explore, bin_packing.fill)] == [1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("resource", "makespan"),
+    [({}, 24), ({"capacity": 2}, 12), ({"capacity": 2, "changes": [[3, 0], [10, 3]]}, 16)],
+)
+def test_the_makespan_waits_until_a_resource_has_supplied_all_work(resource, makespan):
+    problem = Problem.from_dict(
+        {
+            "objective": {"makespan": 1},
+            "resources": [{"id": "R", **resource}],
+            "machines": [{"id": name, "needs": {"R": 1}} for name in "MNO"],
+            "jobs": [{"id": name, "duration": 3} for name in "ABCDEFGH"],
+        }
+    )
+    assert quick_bound(problem) == makespan
+
+
+def test_each_job_pays_for_the_cheapest_machine_that_can_run_it():
+    jobs = [
+        {"id": "A", "duration": 1, "machine_costs": {"M": 2.5, "N": 4}},
+        {"id": "B", "duration": {"N": 1}, "machine_costs": {"N": 7}},
+        {"id": "C", "duration": 1, "machine_costs": {"M": 9}},
+    ]
+    assert quick_bound(Problem.from_dict({"machines": [{"id": "M"}, {"id": "N"}], "jobs": jobs})) == 9.5
+
+
+def test_the_exact_search_prices_setups():
+    machine = {"id": "M", "setups": {"family": "x", "default": 2, "cost": 1.5}}
+    jobs = [{"id": str(due), "duration": 2, "due": due, "family": family} for due, family in enumerate("yxy")]
+    problem = Problem.from_dict({"machines": [machine], "jobs": jobs})
+    assert run_proof(problem)[0] == optimum(problem) == 16
