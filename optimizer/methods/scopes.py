@@ -39,6 +39,10 @@ class ModelRule(Enum):
     WINDOWS = "due windows"
     PREDECESSORS = "predecessors"
     LAGS = "lags"
+    TRANSFER = "overlapping jobs (transfer)"
+    RESOURCES = "shared resources"
+    SETUP_COSTS = "setup costs"
+    MACHINE_COSTS = "machine_costs"
 
 
 def everything(problem: Problem) -> str | None:
@@ -124,7 +128,8 @@ def cp_sat(problem: Problem) -> str | None:
             ModelRule.SETUPS,
             ModelRule.FIXED,
         ),
-        *(ModelRule.RELEASES, ModelRule.PREDECESSORS, ModelRule.LAGS),
+        *(ModelRule.RELEASES, ModelRule.PREDECESSORS, ModelRule.LAGS, ModelRule.TRANSFER),
+        *(ModelRule.RESOURCES, ModelRule.SETUP_COSTS, ModelRule.MACHINE_COSTS),
         most_jobs=MAX_CP_SAT_JOBS,
     )
 
@@ -149,6 +154,9 @@ def rules_of(problem: Problem) -> set[ModelRule]:
         ModelRule.WINDOWS: weights.earliness and any(job.due_from not in (None, job.due) for job in jobs),
         ModelRule.PREDECESSORS: any(job.after for job in jobs),
         ModelRule.LAGS: any(job.after and job.lag for job in jobs),
+        ModelRule.TRANSFER: any(job.after and job.transfer for job in jobs),
+        ModelRule.RESOURCES: any(job.needs for job in jobs),
+        ModelRule.MACHINE_COSTS: any(any(job.machine_costs.values()) for job in jobs),
     }
     return {rule for rule, value in used.items() if value}.union(*map(_machine_rules, problem.machines))
 
@@ -159,6 +167,8 @@ def _machine_rules(machine: Machine) -> Iterator[ModelRule]:
         ModelRule.BREAKS: machine.breaks,
         ModelRule.DOWNTIME: machine.downtime,
         ModelRule.FIXED: machine.fixed,
+        ModelRule.RESOURCES: machine.needs or machine.setups.needs,
+        ModelRule.SETUP_COSTS: machine.setups.cost,
     }
     match policy := machine.maintenance:
         case UsageMaintenance():
@@ -166,6 +176,7 @@ def _machine_rules(machine: Machine) -> Iterator[ModelRule]:
             used[ModelRule.TOOL_LIFE] = policy.max_jobs
             used[ModelRule.STOP_COSTS] = any(mode.cost for mode in policy.modes)
             used[ModelRule.MID_CYCLE] = policy.run_so_far
+            used[ModelRule.RESOURCES] = used[ModelRule.RESOURCES] or any(mode.needs for mode in policy.modes)
         case PeriodicMaintenance():
             used[ModelRule.PERIODIC] = True
             used[ModelRule.MID_CYCLE] = policy.first_stop != policy.every or (policy.max_jobs and policy.jobs_so_far)

@@ -13,7 +13,7 @@ FIELDS = {f"{record.__name__}.{name}" for record in RECORDS for name in record.m
 
 # Every method handles these, or they mean nothing without a field that has a rule.
 WITHOUT_A_RULE = {
-    "Problem": "jobs objective families",
+    "Problem": "jobs objective families resources",
     "Job": "id duration due early_cost late_cost tardy_cost family may_pause",
     "Machine": "id maintenance setups",
     "Mode": "max_run duration",
@@ -21,6 +21,7 @@ WITHOUT_A_RULE = {
     "PeriodicMaintenance": "every duration max_jobs",
     "Setups": "family tools prep_so_far",
     "Family": "tools",
+    "Resource": "id capacity changes kept_over_breaks",
 }
 
 
@@ -33,7 +34,12 @@ def maintained(policy, **more):
     return problem({"maintenance": policy | more})
 
 
+def staffed(machine=(), job=()):
+    return problem(machine, job, resources=[{"id": "R"}])
+
+
 PLAIN = problem()
+NEEDS = {"needs": {"R": 1}}
 USAGE = usage((5, 1))
 PERIODIC = periodic(5, 1, max_jobs=2)
 WITH_AND_WITHOUT = {
@@ -58,6 +64,13 @@ WITH_AND_WITHOUT = {
     "Setups.default": (problem({"setups": {"default": 1}}), PLAIN),
     "Setups.times": (problem({"setups": {"times": {"y": {"x": 1}}}}), PLAIN),
     "Setups.tool_change": (problem({"setups": {"tool_change": 1}}), PLAIN),
+    "Job.transfer": (problem(job={"after": ["A"], "transfer": 0.5}), problem(job={"after": ["A"]})),
+    "Job.machine_costs": (problem(job={"machine_costs": {"M": 1}}), PLAIN),
+    "Setups.cost": (problem({"setups": {"cost": 1}}), PLAIN),
+    "Job.needs": (staffed(job=NEEDS), staffed()),
+    "Machine.needs": (staffed(NEEDS), staffed()),
+    "Setups.needs": (staffed({"setups": NEEDS}), staffed()),
+    "Mode.needs": (staffed({"maintenance": USAGE | {"modes": [USAGE["modes"][0] | NEEDS]}}), maintained(USAGE)),
     "Family.prep": (problem(families={"x": {"prep": 1}}), PLAIN),
 }
 

@@ -1,4 +1,4 @@
-"""One machine's rules in the constraint program: its calendar, its maintenance and its fixed jobs."""
+"""One machine's rules in the constraint program: its calendar, maintenance, fixed jobs and needs."""
 
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ortools.sat.python.cp_model import CpSolver, Domain, IntervalVar, IntVar, LinearExpr
 
 from dueline.optimizer.derived import period_length
+from dueline.optimizer.methods.or_tools.cp_resources import ResourceModel, ShiftClock
 from dueline.optimizer.methods.or_tools.cp_setups import OptionalTask, work_with_setups
 from dueline.optimizer.methods.or_tools.solver import SolverModel, chosen, total
 from dueline.optimizer.problem import Machine, PeriodicMaintenance, Problem, Span, UsageMaintenance
@@ -26,13 +27,21 @@ class MachineModel:
     """Adds one machine's variables and constraints to a model."""
 
     def __init__(
-        self, model: SolverModel, problem: Problem, machine: Machine, tasks: list[OptionalTask], horizon: int
+        self,
+        model: SolverModel,
+        problem: Problem,
+        machine: Machine,
+        tasks: list[OptionalTask],
+        resources: ResourceModel,
+        horizon: int,
     ) -> None:
         self._model = model
         self._machine = machine
         self._tasks = tasks
         self._horizon = horizon
         self._shifts = _spans(_ticks(machine.breaks).complement().intersection_with(Domain(0, horizon)))
+        self._resources = resources
+        self.clock = ShiftClock(model, self._shifts, horizon)
         closed = _spans(_ticks([(0, machine.available_from), *machine.downtime]))
         self._intervals: list[IntervalVar] = [
             model.new_fixed_size_interval_var(start, end - start, "") for start, end in closed
@@ -41,6 +50,12 @@ class MachineModel:
         self._work = work_with_setups(model, problem, machine.setups, tasks)
         for task, work in zip(tasks, self._work, strict=True):
             self._occupy(task.start, task.end, work, task.is_present, task.job.may_pause)
+            for needs in (task.job.needs, machine.needs):
+                resources.hold(needs, self.clock, task.start, task.end, task.is_present)
+            if cost := task.job.machine_costs.get(machine.id):
+                model.add_cost(cost, task.is_present)
+            if not isinstance(work, int) and (machine.setups.cost or machine.setups.needs):
+                self._add_setup(task, work)
         if isinstance(machine.maintenance, UsageMaintenance):
             self._add_batches(machine.maintenance)
         elif machine.maintenance:
@@ -79,6 +94,21 @@ class MachineModel:
             paused = total(rested[: len(ends_in)], ends_in) - total(rested[: len(starts_in)], starts_in)
             model.add(length == work + paused).only_enforce_if(is_present)
         self._intervals.append(model.new_optional_interval_var(start, length, end, is_present, ""))
+
+    def _add_setup(self, task: OptionalTask, work: IntVar) -> None:
+        """Adds the cost and the needs of a task's setup."""
+        model = self._model
+        setups = self._machine.setups
+        setup = model.integer(0, work.domain.max() - task.duration)
+        model.add(setup == work - task.duration).only_enforce_if(task.is_present)
+        model.add(setup == 0).only_enforce_if(~task.is_present)
+        model.add_cost(setups.cost, setup)
+        if setups.needs:
+            # Where a setup ends at a break, any tick of the break would do, and the first holds the least.
+            end = model.integer(0, self._horizon)
+            model.add(self.clock.work_between(task.start, end) == setup)
+            model.add(end >= task.start)
+            self._resources.hold(setups.needs, self.clock, task.start, end, task.is_present)
 
     def _one_of(self, count: int, is_needed: IntVar) -> list[IntVar]:
         flags = self._model.flags(count)
@@ -146,6 +176,7 @@ class MachineModel:
         self._occupy(start, end, work, is_made, may_pause=True)
         for mode, flag in zip(policy.modes, is_mode, strict=True):
             model.add_cost(mode.cost, flag)
+            self._resources.hold(mode.needs, self.clock, start, end, flag)
         self._stops.append(OptionalStop(start, end, is_made, is_mode))
         return self._stops[-1]
 

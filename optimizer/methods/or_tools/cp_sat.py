@@ -1,13 +1,15 @@
 """The scheduling model as a constraint program, started from due-date order. It has every rule but `prep`.
 
-Jobs and stops are optional intervals that do not overlap on a machine. cp_machine.py adds each machine's own rules.
+Jobs and stops are optional intervals that do not overlap on a machine. cp_machine.py adds each machine's own rules,
+and cp_resources.py the capacities that machines share.
 """
 
 from ortools.sat.python.cp_model import CpSolver, IntVar, LinearExprT
 
 from dueline.optimizer.control import Control, MethodResult
-from dueline.optimizer.derived import longest_setup, period_length
+from dueline.optimizer.derived import longest_setup, period_length, transfer_ticks
 from dueline.optimizer.methods.or_tools.cp_machine import MachineModel
+from dueline.optimizer.methods.or_tools.cp_resources import ResourceModel
 from dueline.optimizer.methods.or_tools.cp_setups import OptionalTask
 from dueline.optimizer.methods.or_tools.solver import Reader, SolverModel, minimize
 from dueline.optimizer.problem import Job, Machine, PeriodicMaintenance, Problem, UsageMaintenance
@@ -24,10 +26,11 @@ def _formulate(problem: Problem, model: SolverModel) -> Reader:
     starts = {job.id: model.integer(max(0, job.release), deadlines[job.id]) for job in problem.jobs}
     ends = {name: model.integer(0, deadline) for name, deadline in deadlines.items()}
     tasks: dict[str, list[OptionalTask]] = {machine.id: [] for machine in problem.machines}
+    options_of: dict[str, dict[str, OptionalTask]] = {}
     for job in problem.jobs:
         start = starts[job.id]
         end = ends[job.id]
-        options = {
+        options = options_of[job.id] = {
             name: OptionalTask(job, ticks, start, end, model.integer(0, 1))
             for name in tasks
             if (ticks := job.duration_on(name))
@@ -37,10 +40,17 @@ def _formulate(problem: Problem, model: SolverModel) -> Reader:
         model.add_exactly_one(task.is_present for task in options.values())
         model.add(end >= start + sum(task.duration * task.is_present for task in options.values()))
         for name in job.after:
-            model.add(start >= ends[name] + job.lag)
+            model.add(start >= (starts if job.transfer else ends)[name] + job.lag)
     last = max(deadlines.values())
     used = [machine for machine in problem.machines if tasks[machine.id]]
-    machines = {machine.id: MachineModel(model, problem, machine, tasks[machine.id], last) for machine in used}
+    resources = ResourceModel(model, problem, last)
+    machines = {
+        machine.id: MachineModel(model, problem, machine, tasks[machine.id], resources, last) for machine in used
+    }
+    resources.limit()
+    for job in problem.jobs:
+        for name in job.after if job.transfer else ():
+            _add_transfer(model, machines, job, options_of[name], options_of[job.id])
     due = _quote(problem, model, last) if problem.quote_due else None
     for job in problem.jobs:
         _add_job_cost(problem, model, job, ends[job.id], due)
@@ -54,6 +64,24 @@ def _formulate(problem: Problem, model: SolverModel) -> Reader:
         return MethodResult(rows, due=None if due is None else solver.value(due))
 
     return read
+
+
+def _add_transfer(
+    model: SolverModel,
+    machines: dict[str, MachineModel],
+    job: Job,
+    earlier: dict[str, OptionalTask],
+    later: dict[str, OptionalTask],
+) -> None:
+    """Lets a job overlap one predecessor as far as its share allows. Both are given as their tasks by machine."""
+    start = next(iter(later.values())).start
+    for name, task in earlier.items():
+        left = machines[name].clock.work_between(start, task.end, -job.lag)
+        model.add(left <= task.duration - transfer_ticks(job.transfer, task.duration)).only_enforce_if(task.is_present)
+    end = next(iter(earlier.values())).end
+    for name, task in later.items():
+        left = machines[name].clock.work_between(end, task.end, job.lag)
+        model.add(left >= transfer_ticks(job.transfer, task.duration)).only_enforce_if(task.is_present)
 
 
 def _quote(problem: Problem, model: SolverModel, last: int) -> IntVar:
@@ -93,6 +121,7 @@ def _horizon(problem: Problem) -> int:
     dates = [0, *(job.release for job in problem.jobs)]
     if problem.objective.earliness:
         dates += [job.due for job in problem.jobs if job.due is not None]
+    dates += [tick for resource in problem.resources for tick, _ in resource.changes]
     for machine in problem.machines:
         dates += [machine.available_from, *(end for _, end in machine.breaks + machine.downtime)]
         if isinstance(machine.maintenance, PeriodicMaintenance):
