@@ -14,6 +14,7 @@ from dueline.optimizer.errors import ProblemError
 
 MAX_FILE_BYTES = 100 * 2**20
 _MAX_FAULTS_SHOWN = 10
+_PAIRS = {"breaks": "[start, end]", "downtime": "[start, end]", "changes": "[tick, capacity]"}
 _UNIONS = {"duration": ("<map>", "<ticks>"), "maintenance": ("usage", "periodic")}
 
 
@@ -43,7 +44,7 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 
 def describe_faults(error: ValidationError, data: object, known_keys: Collection[str]) -> str:
-    """Words a validation error as one line for each fault, naming its job or machine."""
+    """Words a validation error as one line for each fault, naming its job, machine or resource."""
     faults = error.errors()
     # A list whose only item is faulty is also reported as too short, which would mislead.
     faults = [fault for fault in faults if fault["type"] != "too_short"] or faults
@@ -64,9 +65,9 @@ def _describe(fault: ErrorDetails, data: Any, known_keys: Collection[str]) -> st
             message = f"unknown key {key!r}" + (f"; did you mean {close[0]!r}?" if close else "")
         case "missing" if isinstance(path[-1], str):
             message = f"the key {path.pop()!r} is missing"
-        case "missing" | "too_long" if len(path) > 3 and path[2] in ("breaks", "downtime"):
+        case "missing" | "too_long" if len(path) > 3 and path[2] in _PAIRS:
             path = path[:4]
-            message = "should be a pair, [start, end]"
+            message = f"should be a pair, {_PAIRS[str(path[2])]}"
         case "too_long":
             message = f"should have at most {fault['ctx']['max_length']:,} items"
         case "too_short":
@@ -80,7 +81,7 @@ def _describe(fault: ErrorDetails, data: Any, known_keys: Collection[str]) -> st
         case _ if isinstance(fault["input"], str | int | float | None):
             message += f", not {fault['input']!r:.40}"
     place = ".".join(map(str, path))
-    if len(path) > 1 and path[0] in ("jobs", "machines"):
+    if len(path) > 1 and path[0] in ("jobs", "machines", "resources"):
         record = data[path[0]][path[1]]
         name = repr(record["id"]) if isinstance(record, dict) and "id" in record else f"number {int(path[1]) + 1}"
         place = ", ".join(filter(None, [f"{str(path[0])[:-1]} {name}", ".".join(map(str, path[2:]))]))

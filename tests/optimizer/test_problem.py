@@ -35,6 +35,22 @@ def test_a_given_objective_weighs_what_it_leaves_out_as_zero():
         ({}, {"due": 10**30}, "job 'A', due: should be less than or equal to 100000000000"),
         ({}, {"late_cost": float("nan")}, "job 'A', late_cost"),
         ({}, {"after": ["Z"]}, "unknown job 'Z'"),
+        ({}, {"transfer": 0}, "job 'A', transfer: should be greater than 0, not 0"),
+        ({}, {"transfer": 1.5}, "job 'A', transfer: should be less than or equal to 1, not 1.5"),
+        ({}, {"transfer": float("nan")}, "job 'A', transfer"),
+        ({}, {"machine_costs": {"N": 1}}, "job 'A' has a cost for the unknown machine 'N'"),
+        ({}, {"machine_costs": {"M": -1}}, "job 'A', machine_costs.M: should be greater than or equal to 0"),
+        ({"setups": {"cost": -1}}, {}, "machine 'M', setups.cost: should be greater than or equal to 0"),
+        ({}, {"needs": {"R": 0}}, "job 'A', needs.R: should be greater than or equal to 1"),
+        ({}, {"needs": {"R": 0.5}}, "job 'A', needs.R: should be a valid integer"),
+        ({}, {"needs": {"R": 1}}, "job 'A' needs the unknown resource 'R'"),
+        ({"needs": {"R": 1}}, {}, "machine 'M' needs the unknown resource 'R'"),
+        ({"setups": {"needs": {"R": 1}}}, {}, "a setup of machine 'M' needs the unknown resource 'R'"),
+        (
+            {"maintenance": {"kind": "usage", "modes": [{"max_run": 9, "duration": 1, "needs": {"R": 1}}]}},
+            {},
+            "a stop of machine 'M' needs the unknown resource 'R'",
+        ),
         ({"fixed": ["A", "A"]}, {}, "the fixed job 'A' is listed twice"),
         ({"breaks": [[5, 2]]}, {}, "machine 'M': [5, 2] in breaks ends before it starts"),
         ({"breaks": [[5]]}, {}, "machine 'M', breaks.0: should be a pair, [start, end]"),
@@ -52,6 +68,23 @@ def test_a_given_objective_weighs_what_it_leaves_out_as_zero():
 def test_a_fault_is_named(machine, job, message):
     with pytest.raises(ProblemError) as refusal:
         Problem.from_dict({"machines": [MACHINE | machine], "jobs": [JOB | job]})
+    assert message in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("resource", "message"),
+    [
+        ({"id": "Q"}, "the resource 'Q' is listed twice"),
+        ({"capacity": -1}, "resource 'R', capacity: should be greater than or equal to 0"),
+        ({"capcity": 1}, "resource 'R': unknown key 'capcity'; did you mean 'capacity'?"),
+        ({"changes": [[5, 1], [5, 2]]}, "resource 'R': the ticks of changes must rise, but 5 follows 5"),
+        ({"changes": [[5]]}, "resource 'R', changes.0: should be a pair, [tick, capacity]"),
+        ({"kept_over_breaks": "yes"}, "resource 'R', kept_over_breaks: should be a valid boolean"),
+    ],
+)
+def test_a_fault_in_a_resource_is_named(resource, message):
+    with pytest.raises(ProblemError) as refusal:
+        Problem.from_dict({"machines": [MACHINE], "resources": [{"id": "Q"}, {"id": "R"} | resource]})
     assert message in str(refusal.value)
 
 
