@@ -87,7 +87,7 @@ def _plan_warning(session: Session) -> Markup:
 def _show_outside(words: Words) -> None:
     with site().database.reading() as session:
         steps = read_outside_steps(session)
-        latest = last_report(session, machine_id=OUTSIDE)
+        latest = board.last_outside_report(session)
         warning = _plan_warning(session)
     if warning:
         st.html(warning)

@@ -14,7 +14,7 @@ from dueline.db.queries.jobs import read_jobs, read_jobs_named
 from dueline.db.queries.plans import IS_LATE, find_entries
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import ActivityRecord, Entry
-from dueline.db.tables.floor import Activity
+from dueline.db.tables.floor import Activity, Change
 from dueline.db.tables.jobs import ACTIVE_STATUSES, Job
 from dueline.db.tables.plans import DispatchEntry, MachinePlan, PlanningRun, SetAside
 from dueline.db.tables.plant import Machine
@@ -65,6 +65,12 @@ def has_jobs(session: Session) -> bool:
 def has_outside_steps(session: Session) -> bool:
     """Tells whether any job is an outside step, finished or not."""
     return session.exec(select(Job.id).where(col(Job.outside) == sa.true()).limit(1)).first() is not None
+
+
+def last_outside_report(session: Session) -> Change | None:
+    """Finds the latest report on an outside step that has not been undone. The log names no machine for those."""
+    reports = select(Change).join(Job, col(Job.id) == Change.job_id).where(col(Change.undo).is_not(None))
+    return session.exec(reports.where(col(Job.outside) == sa.true()).order_by(col(Change.id).desc()).limit(1)).first()
 
 
 def count_unplanned_jobs(session: Session) -> int:

@@ -1,5 +1,6 @@
 """What the cards, tables and the chart say about products, orders and outside steps."""
 
+from dueline.config.roles import Role
 from dueline.dashboard import labels
 from dueline.dashboard.components.attention import attention
 from dueline.dashboard.components.job_card import PlannedJobs, job_card
@@ -8,6 +9,8 @@ from dueline.dashboard.components.machine_view import read_machine_view
 from dueline.dashboard.components.outside_steps import read_outside_steps
 from dueline.dashboard.figures.gantt import gantt_figure
 from dueline.dashboard.figures.timeline import Timeline
+from dueline.db.commands import reports
+from dueline.db.commands.permissions import Author
 from dueline.db.queries import board
 from dueline.db.queries.jobs import read_jobs
 from dueline.db.queries.plant import read_machine, read_machines, read_plant
@@ -77,6 +80,15 @@ def test_an_outside_step_has_a_row_on_the_chart_and_follows_reports(sqlite_datab
     for status, running in [("open", [False]), ("running", [True]), ("done", [])]:
         sql(sqlite_database, "UPDATE job SET status = :status WHERE id = 'WO-20'", status=status)
         assert [step.running for step in read(sqlite_database, read_outside_steps)] == running
+
+
+def test_the_last_report_on_an_outside_step_is_found_for_undo(database):
+    plan_a_late_order(database)
+    by = Author("tablet", NOW, role=Role.OPERATOR)
+    with database.writing() as session:
+        started = reports.start_job(session, "WO-20", by=by)
+        reports.start_job(session, "WO-10", by=by)
+        assert board.last_outside_report(session).id == started.id
 
 
 def test_a_plan_made_before_the_jobs_came_is_no_first_plan(database):
