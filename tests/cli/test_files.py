@@ -75,7 +75,7 @@ def test_dispatch_says_when_the_plan_lacks_newer_data():
 @pytest.mark.parametrize(
     ("command", "message"),
     [
-        ("import plant jobs.csv", "use `dueline import jobs`"),
+        ("import plant jobs.csv", "Use `dueline import jobs`"),
         ("import jobs plant.toml", "use `dueline import plant`"),
         ("dispatch --output list.pdf", r"No \.pdf file can be written"),
         ("export jobs --output jobs.xls", r"No \.xls file can be written"),

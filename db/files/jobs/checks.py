@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 
 from dueline.db.files.jobs.order_steps import jobs_after_import
-from dueline.db.files.jobs.parsing.job_row import JobRow
+from dueline.db.files.jobs.parsing.parsed_row import ParsedRow
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.precedence import JobLinks, find_cycles
 
@@ -13,7 +13,7 @@ _MOST_CYCLES = 20
 _MOST_NAMED = 5
 
 
-def check_repeats(rows: list[JobRow]) -> None:
+def check_repeats(rows: list[ParsedRow]) -> None:
     """Adds a fault to each row whose id another row of its kind has too."""
     by_id = defaultdict(list)
     for row in rows:
@@ -26,7 +26,7 @@ def check_repeats(rows: list[JobRow]) -> None:
             row.add_fault("id", f"is repeated: {_where(other, row)} has the same id; {remedy}")
 
 
-def check_links(rows: list[JobRow], existing: Mapping[str, JobRecord]) -> None:
+def check_links(rows: list[ParsedRow], existing: Mapping[str, JobRecord]) -> None:
     """Adds a fault to each row that waits for an unknown job, or in the end for itself."""
     by_id = {row.id: row for row in rows}
     for row in rows:
@@ -41,7 +41,7 @@ def check_links(rows: list[JobRow], existing: Mapping[str, JobRecord]) -> None:
                 row.add_fault("id", f"would wait for itself: {chain}; remove one of these links")
 
 
-def spread_over_orders(rows: list[JobRow]) -> None:
+def spread_over_orders(rows: list[ParsedRow]) -> None:
     """Adds a fault to all steps of an order with a faulty one, since the later ones would be planned too early."""
     faulty = {row.values.get("order_id"): row for row in reversed(rows) if row.faults}
     for row in rows:
@@ -50,7 +50,7 @@ def spread_over_orders(rows: list[JobRow]) -> None:
             row.add_fault("order", f"has a faulty step in {_where(faulty[order], row)}")
 
 
-def near_misses(rows: list[JobRow], existing: Mapping[str, JobRecord], families: set[str]) -> Iterator[str]:
+def near_misses(rows: list[ParsedRow], existing: Mapping[str, JobRecord], families: set[str]) -> Iterator[str]:
     """Yields notes on new names that differ from known ones only as a spreadsheet or a typist would change them."""
     for kind, names, known in (
         ("job", {row.id for row in rows}, existing.keys()),
@@ -67,11 +67,11 @@ def near_misses(rows: list[JobRow], existing: Mapping[str, JobRecord], families:
             yield f"Letter case and leading zeros count in a {kind}'s name. The file and the database differ: {listed}."
 
 
-def _where(row: JobRow, seen_from: JobRow) -> str:
+def _where(row: ParsedRow, seen_from: ParsedRow) -> str:
     return f"row {row.number}" + (f" of sheet {row.layout.sheet.name!r}" if row.layout is not seen_from.layout else "")
 
 
-def _cycles(rows: list[JobRow], existing: Mapping[str, JobRecord]) -> Iterator[list[str]]:
+def _cycles(rows: list[ParsedRow], existing: Mapping[str, JobRecord]) -> Iterator[list[str]]:
     """Yields the first cycles, each from its first job round to that job again."""
     links = (
         JobLinks(name, job.get("after", ()), job.get("order_id"), job.get("step"))

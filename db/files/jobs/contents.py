@@ -3,14 +3,16 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 
-from dueline.db.files.jobs.parsing.job_row import JobRow
+from dueline.db.files.jobs.parsing.parsed_row import ParsedRow
 from dueline.db.files.jobs.store import Writes
 from dueline.db.files.report import JobReport, WorkCentreLoad, listed
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plant import PlantRecord
 
 
-def describe_work(rows: list[JobRow], unknown_places: Collection[str], plant: PlantRecord, report: JobReport) -> None:
+def describe_work(
+    rows: list[ParsedRow], unknown_places: Collection[str], plant: PlantRecord, report: JobReport
+) -> None:
     """Adds up the rows' work, in all and for each work centre that the plant lacks, and explains their priorities."""
     operations: defaultdict[str, Counter[str]] = defaultdict(Counter)
     minutes: Counter[str] = Counter()
@@ -38,7 +40,7 @@ def describe_work(rows: list[JobRow], unknown_places: Collection[str], plant: Pl
     report.notes += plant.priority_notes(row.values.get("priority") for row in rows)
 
 
-def describe_holds(rows: list[JobRow], existing: Mapping[str, JobRecord], writes: Writes, report: JobReport) -> None:
+def describe_holds(rows: list[ParsedRow], existing: Mapping[str, JobRecord], writes: Writes, report: JobReport) -> None:
     """Warns of the file's jobs that are on hold after the import, since the plan will lack them."""
 
     def status(name: str) -> str | None:

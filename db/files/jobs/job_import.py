@@ -14,7 +14,7 @@ from dueline.db.files.jobs.mappings import read_mappings
 from dueline.db.files.jobs.merge import Merge, comparable, merge_job, merge_missing, stated_status
 from dueline.db.files.jobs.order_steps import keep_step_numbers, release_blocked_steps
 from dueline.db.files.jobs.parsing.job_file import describe_layouts, open_job_file, read_job_rows
-from dueline.db.files.jobs.parsing.job_row import JobRow
+from dueline.db.files.jobs.parsing.parsed_row import ParsedRow
 from dueline.db.files.jobs.parsing.places import PlaceReader
 from dueline.db.files.jobs.parsing.sheet_choice import choose_sheets
 from dueline.db.files.jobs.routing_store import read_order_ids
@@ -60,7 +60,7 @@ class ParsedFile:
     """A job file as it was read, before it is compared with the stored jobs."""
 
     report: JobReport
-    rows: list[JobRow] = field(default_factory=list)
+    rows: list[ParsedRow] = field(default_factory=list)
     families: set[str] = field(default_factory=set)
     unknown_places: Collection[str] = ()
     is_survey: bool = False

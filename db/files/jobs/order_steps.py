@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from dueline.db.files.jobs.parsing.job_row import JobRow
+from dueline.db.files.jobs.parsing.parsed_row import ParsedRow
 from dueline.db.files.report import JobReport, listed
 from dueline.db.records.jobs import JobRecord
 from dueline.db.tables.jobs import ACTIVE_STATUSES
 
 
-def keep_step_numbers(rows: list[JobRow], existing: Mapping[str, JobRecord]) -> None:
+def keep_step_numbers(rows: list[ParsedRow], existing: Mapping[str, JobRecord]) -> None:
     """Leaves steps that are numbered by position their stored numbers, when an export drops the finished ones."""
     rows_of = defaultdict(list)
     for row in rows:
@@ -23,7 +23,7 @@ def keep_step_numbers(rows: list[JobRow], existing: Mapping[str, JobRecord]) -> 
                 row.values["step"] = step
 
 
-def release_blocked_steps(rows: list[JobRow], existing: Mapping[str, JobRecord], report: JobReport) -> None:
+def release_blocked_steps(rows: list[ParsedRow], existing: Mapping[str, JobRecord], report: JobReport) -> None:
     """Opens each "blocked" step that has an unfinished predecessor. Any other is on hold."""
     blocked = [row for row in rows if row.is_blocked]
     if not blocked:
@@ -44,7 +44,7 @@ def release_blocked_steps(rows: list[JobRow], existing: Mapping[str, JobRecord],
         report.notes.append(f"Blocked only by an earlier step, and so planned after it: {listed(waiting)}.")
 
 
-def jobs_after_import(rows: list[JobRow], existing: Mapping[str, JobRecord]) -> dict[str, Mapping[str, Any]]:
+def jobs_after_import(rows: list[ParsedRow], existing: Mapping[str, JobRecord]) -> dict[str, Mapping[str, Any]]:
     """Returns the values of all unfinished jobs, as they would be if the file won everywhere."""
     jobs: dict[str, Mapping[str, Any]] = {name: vars(job) for name, job in existing.items()}
     jobs |= {row.id: {**jobs.get(row.id, {}), **row.values} for row in rows if row.id}

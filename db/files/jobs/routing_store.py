@@ -11,7 +11,7 @@ from sqlmodel import Session, col
 
 from dueline.config.job_fields import JOB_FIELDS
 from dueline.db.bulk import delete_rows, insert_rows
-from dueline.db.files.jobs.parsing.job_row import JobRow, WorkTime
+from dueline.db.files.jobs.parsing.parsed_row import ParsedRow, WorkTime
 from dueline.db.row_checks import read_rows
 from dueline.db.tables.files import RoutedOrder, RoutingStep
 from dueline.db.tables.jobs import ACTIVE_STATUSES, Job
@@ -36,7 +36,7 @@ class Step(NamedTuple):
     is_blocked: bool = False
 
     @classmethod
-    def of(cls, row: JobRow) -> "Step":
+    def of(cls, row: ParsedRow) -> "Step":
         """Makes the step that a routing's row gives."""
         own_id = row.id if row.values.get("order_id") else ""
         return cls(row.values, row.time or WorkTime(), row.machines, own_id, row.is_blocked)

@@ -11,7 +11,7 @@ from typing import Any
 from sqlmodel import Session
 
 from dueline.config.job_fields import JOB_FIELDS
-from dueline.db.files.jobs.parsing.job_row import JobRow
+from dueline.db.files.jobs.parsing.parsed_row import ParsedRow
 from dueline.db.files.jobs.parsing.steps import running_orders_warning
 from dueline.db.files.jobs.routing_store import Order, Routing, RoutingKey, Step, read_orders, read_routings
 from dueline.db.files.report import JobReport, listed
@@ -34,13 +34,13 @@ class Join:
     `orders` what is to be stored. An order that is None is to be forgotten.
     """
 
-    jobs: list[JobRow] = field(default_factory=list)
+    jobs: list[ParsedRow] = field(default_factory=list)
     obsolete: list[str] = field(default_factory=list)
     routings: dict[RoutingKey, Routing] = field(default_factory=dict)
     orders: dict[str, Order | None] = field(default_factory=dict)
 
 
-def join_orders_and_routings(session: Session, rows: list[JobRow], cancel_missing: bool, report: JobReport) -> Join:
+def join_orders_and_routings(session: Session, rows: list[ParsedRow], cancel_missing: bool, report: JobReport) -> Join:
     """Makes the jobs of each order that the file names, and of each stored order whose routing it gives."""
     join = Join([row for row in rows if row.content == "jobs"])
     orders = read_orders(session)
@@ -99,8 +99,8 @@ def _complete_jobs(join: Join, orders: dict[str, Order]) -> set[str]:
 
 
 def _take_routings(
-    rows: list[JobRow], routings: dict[RoutingKey, Routing], join: Join, report: JobReport
-) -> dict[RoutingKey, JobRow]:
+    rows: list[ParsedRow], routings: dict[RoutingKey, Routing], join: Join, report: JobReport
+) -> dict[RoutingKey, ParsedRow]:
     """Replaces the stored routings by the file's, but for those with a faulty step. Returns each one's first row."""
     rows_of = defaultdict(list)
     for row in (row for row in rows if row.content == "routings"):
@@ -123,7 +123,7 @@ def _take_routings(
 
 
 def _join_order(
-    name: str, order: Order, routing: Routing | None, jobs: list[JobRecord], source: JobRow, join: Join
+    name: str, order: Order, routing: Routing | None, jobs: list[JobRecord], source: ParsedRow, join: Join
 ) -> None:
     is_in_file = source.content == "orders"
     ids = {step.job_id(name, number) for number, step in (routing or {}).items()}
@@ -149,12 +149,12 @@ def _join_order(
         join.orders[name] = Order(order.values, tuple(sorted(ids)), is_waiting=False)
 
 
-def _order_updates(order: Order, jobs: Iterable[JobRecord], source: JobRow) -> Iterator[JobRow]:
+def _order_updates(order: Order, jobs: Iterable[JobRecord], source: ParsedRow) -> Iterator[ParsedRow]:
     values = {column: value for column, value in _order_values(order).items() if column in _ORDER_COLUMNS}
     if order.values.get("status") in ("held", "done", "cancelled"):
         values["status"] = order.values["status"]
     for job in jobs:
-        yield JobRow(source.layout, source.number, "jobs", job.id, {} if job.status == "done" else dict(values))
+        yield ParsedRow(source.layout, source.number, "jobs", job.id, {} if job.status == "done" else dict(values))
 
 
 def _order_values(order: Order) -> dict[str, Any]:
@@ -162,11 +162,11 @@ def _order_values(order: Order) -> dict[str, Any]:
     return order.values | ({"status": "open"} if order.values.get("status") == "running" else {})
 
 
-def _steps(name: str, order: Order, routing: Routing, jobs: list[JobRecord], source: JobRow) -> Iterator[JobRow]:
+def _steps(name: str, order: Order, routing: Routing, jobs: list[JobRecord], source: ParsedRow) -> Iterator[ParsedRow]:
     stored = {job.id: job for job in jobs}
     furthest = max((job.step or 0 for job in jobs if _has_begun(job)), default=-1)
     for number, step in sorted(routing.items()):
-        row = JobRow(source.layout, source.number, "jobs", step.job_id(name, number), machines=step.machines)
+        row = ParsedRow(source.layout, source.number, "jobs", step.job_id(name, number), machines=step.machines)
         job = stored.get(row.id)
         if not job and (number < furthest or (row.id in order.steps and source.content != "orders")):
             continue
@@ -202,7 +202,7 @@ def _has_begun(job: JobRecord) -> bool:
 def _report(
     join: Join,
     orders: dict[str, Order],
-    order_rows: dict[str, JobRow],
+    order_rows: dict[str, ParsedRow],
     steps_of: dict[str | None, list[JobRecord]],
     report: JobReport,
 ) -> None:

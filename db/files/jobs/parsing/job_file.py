@@ -10,9 +10,9 @@ from dueline.config.errors import FileError
 from dueline.config.job_fields import JOB_FIELDS
 from dueline.config.mapping import ColumnMapping
 from dueline.config.times import last_minute
-from dueline.db.files.jobs.parsing.job_row import JobRow
 from dueline.db.files.jobs.parsing.layout import Layout, find_header, header_score, mapped_titles, title_key
 from dueline.db.files.jobs.parsing.other_rows import why_no_job
+from dueline.db.files.jobs.parsing.parsed_row import ParsedRow
 from dueline.db.files.jobs.parsing.places import PlaceReader
 from dueline.db.files.jobs.parsing.rows import RowReader
 from dueline.db.files.jobs.parsing.steps import (
@@ -99,7 +99,7 @@ def describe_layouts(layouts: list[Layout], mapping: ColumnMapping, report: JobR
 
 def read_job_rows(
     layouts: list[Layout], cells: CellReader, places: PlaceReader, report: JobReport, on_progress: OnProgress
-) -> list[JobRow]:
+) -> list[ParsedRow]:
     """Reads every row that is meant as a job, an order or a routing's step, the faulty ones too."""
     numbers = [_job_row_numbers(layout, cells, report) for layout in layouts]
 
@@ -110,7 +110,7 @@ def read_job_rows(
 
     cells.learn(values_of(*_NUMBER_FIELDS), values_of(*_TIME_FIELDS))
     places.learn(values_of("machine", "group"))
-    rows: list[JobRow] = []
+    rows: list[ParsedRow] = []
     doubts: list[Fault] = []
     for layout, row_numbers in zip(layouts, numbers, strict=True):
         reader = RowReader(layout, cells, places, doubts)
@@ -141,7 +141,7 @@ def _job_row_numbers(layout: Layout, cells: CellReader, report: JobReport) -> li
     return numbers
 
 
-def _settle_midnights(rows: list[JobRow], zone: tzinfo, report: JobReport) -> None:
+def _settle_midnights(rows: list[ParsedRow], zone: tzinfo, report: JobReport) -> None:
     """Many ERPs write a date as its midnight, which would make every job late on the day that it is due."""
     timed = [row for row in rows if row.values.get("due_at") and not row.values.get("due_from_at")]
     dues = {row.values["due_at"] for row in timed}
@@ -160,10 +160,10 @@ def _settle_midnights(rows: list[JobRow], zone: tzinfo, report: JobReport) -> No
         )
 
 
-def _without_sums(rows: list[JobRow], report: JobReport) -> list[JobRow]:
+def _without_sums(rows: list[ParsedRow], report: JobReport) -> list[ParsedRow]:
     """A row without an id or a label is a total if its duration is the sum of its machine's jobs, or of all."""
 
-    def place(row: JobRow) -> str | None:
+    def place(row: ParsedRow) -> str | None:
         return row.values.get("machine_id") or row.values.get("machine_group")
 
     minutes: defaultdict[str | None, int] = defaultdict(int)

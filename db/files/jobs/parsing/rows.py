@@ -8,8 +8,8 @@ from typing import Any
 
 from dueline.config.job_fields import JOB_FIELDS, JobField
 from dueline.db.files.jobs.parsing.id_columns import operation_column
-from dueline.db.files.jobs.parsing.job_row import JobRow, WorkTime, cached
 from dueline.db.files.jobs.parsing.layout import PLACE_FIELDS, RUN_FIELDS, Layout
+from dueline.db.files.jobs.parsing.parsed_row import ParsedRow, WorkTime, cached
 from dueline.db.files.jobs.parsing.places import Place, PlaceReader
 from dueline.db.files.jobs.parsing.times import TimeReader, read_quantity
 from dueline.db.files.reading.cells import MAX_NAME_LENGTH, CellReader
@@ -45,9 +45,9 @@ class RowReader:
             if field.column and name in layout.columns and name not in _READ_TOGETHER
         ]
 
-    def read(self, number: int) -> JobRow:
+    def read(self, number: int) -> ParsedRow:
         """Reads a row. What is wrong with it is in its `faults`."""
-        row = JobRow(self._layout, number, self._layout.content)
+        row = ParsedRow(self._layout, number, self._layout.content)
         self._check_width(row)
         time = self._times.work_time(row)
         has_time = any(time) or bool(row.faults)
@@ -91,15 +91,15 @@ class RowReader:
     def _start(self, cell: str, header: Header) -> datetime:
         return self._cells.span(cell, header)[0]
 
-    def _filled(self, row: JobRow, *names: str) -> bool:
+    def _filled(self, row: ParsedRow, *names: str) -> bool:
         return any(self._layout.cells(row.cells, *names))
 
-    def _is_order(self, row: JobRow) -> bool:
+    def _is_order(self, row: ParsedRow) -> bool:
         """Among jobs, a row with a part and a quantity and nothing of a step is an order to be made by routing."""
         is_step = self._filled(row, "step", "supplier", "lead_time", *PLACE_FIELDS)
         return row.content == "jobs" and not is_step and self._filled(row, "part") and self._filled(row, "quantity")
 
-    def _read_id(self, row: JobRow) -> None:
+    def _read_id(self, row: ParsedRow) -> None:
         name = "order" if row.content == "orders" and self._filled(row, "order") else "id"
         parts = self._layout.cells(row.cells, name)
         faults: list[Fault] = []
@@ -114,7 +114,7 @@ class RowReader:
             )
         row.faults[:0] = faults
 
-    def _read_plain_fields(self, row: JobRow, needs_quantity: bool) -> None:
+    def _read_plain_fields(self, row: ParsedRow, needs_quantity: bool) -> None:
         for field, column, read, empty in self._plain:
             if field.kind not in _OPTIONAL_KINDS or (needs_quantity and column == "quantity"):
                 row.values[column] = row.read(field.name, read, empty)
@@ -125,7 +125,7 @@ class RowReader:
                     row.values[column] = value
         self._complete_status(row)
 
-    def _complete_status(self, row: JobRow) -> None:
+    def _complete_status(self, row: ParsedRow) -> None:
         """A further column, such as the order's status, can only end a step or put it on hold."""
         values = row.values
         if values.get("status") == "held":
@@ -139,7 +139,7 @@ class RowReader:
         if row.read("complete", self._truth, False, self._doubts):
             values["status"] = "done"
 
-    def _read_place(self, row: JobRow, time: WorkTime) -> WorkTime:
+    def _read_place(self, row: ParsedRow, time: WorkTime) -> WorkTime:
         """Reads where the step runs, and returns its time, which for an outside step is the lead time."""
         values = row.values
         cell = next(filter(None, self._layout.cells(row.cells, *PLACE_FIELDS)), "")
@@ -165,13 +165,13 @@ class RowReader:
             values["machine_group"] = self._place(row, "group", self._group).group if is_known else None
         return time
 
-    def _place(self, row: JobRow, name: str, read: Callable[[str], Place]) -> Place:
+    def _place(self, row: ParsedRow, name: str, read: Callable[[str], Place]) -> Place:
         place: Place = row.read(name, read, Place())
         if place.fault:
             row.add_fault(name, place.fault)
         return place
 
-    def _outside_time(self, row: JobRow, place: str, time: WorkTime) -> WorkTime | None:
+    def _outside_time(self, row: ParsedRow, place: str, time: WorkTime) -> WorkTime | None:
         """Returns the lead time of a step at a supplier or one that only waits, and None for any other."""
         values = row.values
         has_time = any(time) or bool(values.get("durations"))
@@ -186,7 +186,7 @@ class RowReader:
             return WorkTime(fixed=lead_time)
         return time if is_stated or (not place and row.read("supplier", str)) else None
 
-    def _set_time(self, row: JobRow, time: WorkTime, is_faulty: bool) -> None:
+    def _set_time(self, row: ParsedRow, time: WorkTime, is_faulty: bool) -> None:
         values = row.values
         if row.content == "routings":
             row.time = time
@@ -207,7 +207,7 @@ class RowReader:
         elif not is_faulty and (row.content == "jobs" or not (any(time) or values.get("durations"))):
             self._add_missing_time(row)
 
-    def _add_missing_time(self, row: JobRow) -> None:
+    def _add_missing_time(self, row: ParsedRow) -> None:
         if row.values.get("outside"):
             row.add_fault("lead_time", "the lead time of this outside step is missing; fill it in")
             return
@@ -218,7 +218,7 @@ class RowReader:
         else:
             row.add_fault(name, f"{state}; a job takes at least a minute")
 
-    def _read_due(self, row: JobRow) -> None:
+    def _read_due(self, row: ParsedRow) -> None:
         values = row.values
         faults_before = len(row.faults)
         if "due" in self._layout.columns:
@@ -231,7 +231,7 @@ class RowReader:
         if start and len(row.faults) == faults_before and not (end and start <= end):
             row.add_fault("due_from", "needs a due time that is no earlier; correct one of them")
 
-    def _check_width(self, row: JobRow) -> None:
+    def _check_width(self, row: ParsedRow) -> None:
         sheet = self._layout.sheet
         if sheet.name:
             return

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from dueline.db.files.jobs.parsing.id_columns import operation_column
-from dueline.db.files.jobs.parsing.job_row import JobRow
 from dueline.db.files.jobs.parsing.layout import NO_VALUE, RUN_FIELDS
+from dueline.db.files.jobs.parsing.parsed_row import ParsedRow
 from dueline.db.files.report import JobReport, listed
 
 STEP_SPACING = 10
@@ -17,11 +17,11 @@ _ENDS_IN_STEP = re.compile(r"(.*[0-9].*?)[-/._ ]+(?:op ?)?([0-9]{1,4})", re.IGNO
 _MOST_STEPS = 30
 
 
-def without_repeats(rows: list[JobRow], report: JobReport) -> list[JobRow]:
+def without_repeats(rows: list[ParsedRow], report: JobReport) -> list[ParsedRow]:
     """Keeps one of the rows that have one id and agree in all that is read, such as a row for each component."""
-    first: dict[tuple[str, str], JobRow] = {}
+    first: dict[tuple[str, str], ParsedRow] = {}
     visits: Counter[str] = Counter()
-    kept: list[JobRow] = []
+    kept: list[ParsedRow] = []
     for row in rows:
         earlier = first.setdefault((row.content, row.id), row) if row.id else row
         if earlier is not row and earlier.layout is row.layout:
@@ -39,7 +39,7 @@ def without_repeats(rows: list[JobRow], report: JobReport) -> list[JobRow]:
     return kept
 
 
-def link_by_position(rows: list[JobRow], report: JobReport) -> None:
+def link_by_position(rows: list[ParsedRow], report: JobReport) -> None:
     """Numbers the steps of each order or routing whose sheet has no step numbers, in the sequence of their rows."""
     groups = defaultdict(list)
     for row in rows:
@@ -61,7 +61,7 @@ def link_by_position(rows: list[JobRow], report: JobReport) -> None:
         )
 
 
-def open_steps_of_running_orders(rows: list[JobRow], report: JobReport) -> None:
+def open_steps_of_running_orders(rows: list[ParsedRow], report: JobReport) -> None:
     """Where all steps of an order are "in progress" at once, that is the order's status and says nothing of a step."""
     steps_of = defaultdict(list)
     for row in rows:
@@ -89,7 +89,7 @@ def running_orders_warning(orders: list[str]) -> str:
     )
 
 
-def warn_of_unlinked_steps(rows: list[JobRow], report: JobReport) -> None:
+def warn_of_unlinked_steps(rows: list[ParsedRow], report: JobReport) -> None:
     """Warns of rows that look like the steps of one order, and would be planned to run at once."""
     loose = [
         row
@@ -106,7 +106,7 @@ def warn_of_unlinked_steps(rows: list[JobRow], report: JobReport) -> None:
         )
 
 
-def warn_of_setups_alone(rows: list[JobRow], report: JobReport) -> None:
+def warn_of_setups_alone(rows: list[ParsedRow], report: JobReport) -> None:
     """Warns of steps that have a setup time and an empty run time, which is more often a gap than a fact."""
     names = [
         row.id
@@ -120,8 +120,8 @@ def warn_of_setups_alone(rows: list[JobRow], report: JobReport) -> None:
         report.warnings.append(f"The run time is empty, so only the setup time is planned, for {listed(names)}.")
 
 
-def _agree(first: JobRow, second: JobRow) -> bool:
-    def compared(row: JobRow) -> tuple[Any, ...]:
+def _agree(first: ParsedRow, second: ParsedRow) -> bool:
+    def compared(row: ParsedRow) -> tuple[Any, ...]:
         has_components = row.layout.has("component") and row.content != "orders"
         values = {
             name: value for name, value in row.values.items() if not (has_components and name in _COMPONENT_VALUES)
@@ -131,17 +131,17 @@ def _agree(first: JobRow, second: JobRow) -> bool:
     return compared(first) == compared(second)
 
 
-def _look_like_steps(rows: list[JobRow]) -> bool:
+def _look_like_steps(rows: list[ParsedRow]) -> bool:
     """Rows for different parts are an order's lines, and like rows for one machine are its lots."""
     operations = {(*_place(row), row.values.get("description")) for row in rows}
     return len({row.values.get("part") for row in rows} - {None}) < 2 and len(operations) > 1
 
 
-def _place(row: JobRow) -> tuple[Any, ...]:
+def _place(row: ParsedRow) -> tuple[Any, ...]:
     return row.values.get("machine_id"), row.values.get("machine_group"), row.machines
 
 
-def _groups_like_orders(rows: list[JobRow]) -> Iterator[list[JobRow]]:
+def _groups_like_orders(rows: list[ParsedRow]) -> Iterator[list[ParsedRow]]:
     """Yields rows on several machines that share an order, have step numbers, or have ids such as 4711-10."""
     groups = defaultdict(list)
     numbers = defaultdict(list)

@@ -6,8 +6,8 @@ from functools import partial
 
 from dueline.config.durations import MAX_MINUTES, round_up
 from dueline.config.value_types import MAX_QUANTITY
-from dueline.db.files.jobs.parsing.job_row import JobRow, WorkTime, cached, computed, with_remedy
 from dueline.db.files.jobs.parsing.layout import NO_VALUE, PER_PIECE_FIELDS, Column, Layout
+from dueline.db.files.jobs.parsing.parsed_row import ParsedRow, WorkTime, cached, computed, with_remedy
 from dueline.db.files.jobs.parsing.units import UNIT_FIELDS
 from dueline.db.files.reading.cells import CellReader
 from dueline.db.files.reading.sheets import Number
@@ -49,7 +49,7 @@ class TimeReader:
         if self._percent_scale == 1:
             layout.units[layout.columns["percent_done"][0].title] = "parts of 1"
 
-    def work_time(self, row: JobRow) -> WorkTime:
+    def work_time(self, row: ParsedRow) -> WorkTime:
         """Reads the parts of the processing time. Of several ways to give the time a piece, the first counts."""
         units = {name: row.read(name, self._unit) for name in self._unit_fields} if self._unit_fields else {}
         setup = self._sum(row, "setup", units)
@@ -69,12 +69,12 @@ class TimeReader:
             return WorkTime(setup, fixed + per_job, per_piece)
         return WorkTime(setup, fixed)
 
-    def lead_time(self, row: JobRow) -> float:
+    def lead_time(self, row: ParsedRow) -> float:
         """Reads the minutes that a step is away, or 0."""
         minutes: float = row.read("lead_time", self._span_reader("lead_time"), 0)
         return minutes
 
-    def read_progress(self, row: JobRow, time: WorkTime) -> None:
+    def read_progress(self, row: ParsedRow, time: WorkTime) -> None:
         """Works out `done_minutes` from the time remaining, a percentage or the pieces made."""
         values = row.values
         duration = values["duration_minutes"]
@@ -105,14 +105,14 @@ class TimeReader:
             return 0, 0
         return self._cells.minutes_per_piece(cell, format, basis), self._cells.fixed_minutes(cell, format)
 
-    def _sum(self, row: JobRow, name: str, units: dict[str, float | None]) -> float:
+    def _sum(self, row: ParsedRow, name: str, units: dict[str, float | None]) -> float:
         columns = self._layout.columns.get(name)
         if not columns:
             return 0
         unit_field = self._unit_field_of[name]
         return sum(self._part(row, column, unit_field, units.get(unit_field)) for column in columns)
 
-    def _part(self, row: JobRow, column: Column, unit_field: str, unit: float | None) -> float:
+    def _part(self, row: ParsedRow, column: Column, unit_field: str, unit: float | None) -> float:
         cell = column.cell(row.cells)
         if cell in NO_VALUE:
             return 0
@@ -126,6 +126,6 @@ class TimeReader:
             return 0
         return minutes / header.pieces
 
-    def _lacks_unit(self, row: JobRow, cell: str, unit_field: str) -> bool:
+    def _lacks_unit(self, row: ParsedRow, cell: str, unit_field: str) -> bool:
         is_stated = self._cells.mapping.duration_unit or any(map(str.isalpha, cell))
         return not (is_stated or any(self._layout.cells(row.cells, unit_field)))

@@ -33,7 +33,7 @@ class WorkTime(NamedTuple):
 
 
 @dataclass(slots=True)
-class JobRow:
+class ParsedRow:
     """A job, an order or a routing's step, as one row gives it.
 
     `values` has the fields of `JobRecord` that the file has a column for. `id` is empty if it cannot be read.
