@@ -16,7 +16,7 @@ from dueline.optimizer.search.context import SearchContext
 from dueline.optimizer.search.encoding.decoder import decode
 from dueline.optimizer.search.encoding.encoder import encode
 from dueline.optimizer.search.solution import blank_genes
-from support.random_problems import random_problem
+from support.random_problems import COST_RULES, random_problem
 
 
 def loaded(problem, seed):
@@ -29,7 +29,7 @@ def loaded(problem, seed):
 def test_the_running_cost_equals_a_recount_after_every_move(kind):
     kept = 0
     for seed in range(36):
-        problem = random_problem(seed, jobs=9, machines=1 + seed % 3)
+        problem = random_problem(seed, jobs=9, machines=1 + seed % 3, always=COST_RULES)
         context, solution = loaded(problem, seed)
         recounter = SearchContext(context.data, 0)
         genes = solution.genes.copy()
@@ -87,7 +87,9 @@ def test_an_estimate_never_overstates_a_convex_cost():
     exact = 0
     tried = 0
     for seed in range(40):
-        problem = random_problem(seed, jobs=10, machines=1 + seed % 2, rules={"usage", "setups", "fractions"})
+        problem = random_problem(
+            seed, jobs=10, machines=1 + seed % 2, rules={"usage", "setups", "fractions"} | COST_RULES
+        )
         problem = problem.model_copy(update={"objective": problem.objective.model_copy(update={"earliness": 0})})
         context, _ = loaded(problem, seed)
         for kind, job, distance in random.integers((0, 0, 1), (moves.SHIFT_TARGET_ENDS, 10, 9), (100, 3)).tolist():

@@ -46,7 +46,7 @@ def test_each_papers_problem_finds_its_methods(problem, names):
         ("ga-stages", one_machine([1, 2, 3], objective={"makespan": 1}, after=[[], ["A"], ["A"]]), "plain routings"),
         ("ga-bimodal", random_problem(1, rules=(), always=["resources"]), "shared resources"),
         ("ga-bimodal", random_problem(1, rules=(), always=["machine_costs"]), "machine_costs"),
-        ("dbf", random_problem(1, rules=(), always=["setup_costs"]), "setup costs"),
+        ("dbf", random_problem(1, machines=3, rules=(), always=["setup_costs"]), "setup costs"),
         ("ga-stages", one_machine([1, 2], objective={"makespan": 1}, after=[[], ["A"]], transfer=0.5), "transfer"),
         ("mip", QUOTED, "has models only for"),
         ("mip", recipes.ebrahimi_zade(scopes.MAX_MIP_JOBS + 1, seed=1), "at most 500 jobs"),

@@ -5,9 +5,9 @@ from dueline.optimizer.errors import ProblemError
 from dueline.optimizer.methods.or_tools import solver
 from support.brute_force import optimum
 from support.methods import one_machine, periodic, run, usage
-from support.random_problems import BASIC_RULES, random_problem
+from support.random_problems import BASIC_RULES, COST_RULES, random_problem
 
-HANDLED = BASIC_RULES - {"prep", "quote_due"}
+HANDLED = COST_RULES | BASIC_RULES - {"prep", "quote_due"}
 
 
 def assert_proves_the_optimum(name, problem):

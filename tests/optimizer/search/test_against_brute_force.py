@@ -7,7 +7,7 @@ from support.brute_force import best_quote, optimum
 from support.proofs import with_fixed_sequences
 from support.random_problems import BASIC_RULES, COST_RULES, random_problem
 
-ONE_MACHINE = BASIC_RULES - {"quote_due", "routings"}
+ONE_MACHINE = COST_RULES | BASIC_RULES - {"quote_due", "routings"}
 
 
 def assert_optimal(problem, seed, iterations=60):
