@@ -11,11 +11,11 @@ from rich.text import Text
 from dueline.daemon.service.logs import printable
 from dueline.db.records.plans import Snapshot
 from dueline.db.tables.plans import Figures
-from dueline.planning.formatting import Words
+from dueline.planning.formatting import Formatter
 from dueline.planning.whatif import wording
 from dueline.planning.whatif.comparison import Comparison
 from dueline.planning.whatif.quote import CommonDue, Offer
-from dueline.planning.whatif.sweep import Point, SweepResult
+from dueline.planning.whatif.sweep import SweepPoint, SweepResult
 
 _FIGURES = {"jobs", "tardy_jobs", "earliness_cost", "tardiness_cost", "cost"}
 _WIDTH_OF_A_PIPE = 1000
@@ -23,7 +23,7 @@ _WIDTH_OF_A_PIPE = 1000
 
 def print_comparison(comparison: Comparison, format: str) -> None:
     """Prints a what-if beside its baseline."""
-    words = _words(comparison.before.snapshot)
+    formatter = _formatter(comparison.before.snapshot)
     if format == "json":
         _print_json(
             baseline=_figures(comparison.before.plan.totals),
@@ -34,42 +34,42 @@ def print_comparison(comparison: Comparison, format: str) -> None:
         )
         return
     changes = wording.TextTable(
-        ["What if"], [[wording.describe(change, words)] for change in comparison.scenario.parts]
+        ["What if"], [[wording.describe(change, formatter)] for change in comparison.scenario.parts]
     )
-    tables = [changes, wording.figures_table(comparison, words), wording.jobs_table(comparison, words)]
-    _print(wording.verdict(comparison, words), tables)
+    tables = [changes, wording.figures_table(comparison, formatter), wording.jobs_table(comparison, formatter)]
+    _print(wording.verdict(comparison, formatter), tables)
 
 
 def print_sweep(result: SweepResult, snapshot: Snapshot, format: str) -> None:
     """Prints the cost of each maintenance policy of a sweep."""
 
-    def policy(point: Point) -> dict[str, Any]:
+    def policy(point: SweepPoint) -> dict[str, Any]:
         figures = _figures(point.figures) if point.figures else {"obstacle": point.obstacle}
         return {"max_run_minutes": point.max_run, "duration_minutes": point.duration} | figures
 
     if format == "json":
         _print_json(current=policy(result.current), best=policy(result.best), policies=list(map(policy, result.points)))
     else:
-        _print(wording.sweep_verdict(result, _words(snapshot)), [wording.sweep_table(result, _words(snapshot))])
+        _print(wording.sweep_verdict(result, _formatter(snapshot)), [wording.sweep_table(result, _formatter(snapshot))])
 
 
 def print_promise(offer: Offer, format: str) -> None:
     """Prints the earliest date that can be promised for a new job."""
-    words = _words(offer.comparison.before.snapshot)
+    formatter = _formatter(offer.comparison.before.snapshot)
     if format == "json":
         _print_offer(offer)
     else:
-        _print(wording.promise_verdict(offer, words), [wording.steps_table(offer, words)])
+        _print(wording.promise_verdict(offer, formatter), [wording.steps_table(offer, formatter)])
 
 
 def print_common_due(quote: CommonDue, format: str) -> None:
     """Prints the best common due date, and the others that were tried."""
-    words = _words(quote.best.comparison.before.snapshot)
+    formatter = _formatter(quote.best.comparison.before.snapshot)
     if format == "json":
         _print_offer(quote.best)
     else:
-        tables = [wording.steps_table(quote.best, words), wording.offers_table(quote, words)]
-        _print(wording.common_verdict(quote, words), tables)
+        tables = [wording.steps_table(quote.best, formatter), wording.offers_table(quote, formatter)]
+        _print(wording.common_verdict(quote, formatter), tables)
 
 
 def _print_offer(offer: Offer) -> None:
@@ -83,8 +83,8 @@ def _print_offer(offer: Offer) -> None:
     _print_json(due_at=offer.due_at.astimezone(zone).isoformat(), jobs=jobs, turn_late=late)
 
 
-def _words(snapshot: Snapshot) -> Words:
-    return Words(snapshot.plant, snapshot.now)
+def _formatter(snapshot: Snapshot) -> Formatter:
+    return Formatter(snapshot.plant, snapshot.now)
 
 
 def _figures(figures: Figures) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from dueline.config.errors import DuelineError
 
 if TYPE_CHECKING:
     from dueline.config.plant.file import PlanningSection
-    from dueline.planning.simulation.comparison import Comparison
+    from dueline.planning.simulation.comparison import RuleComparison
 
 commands = typer.Typer()
 
@@ -48,7 +48,7 @@ def simulate(
 
     from dueline.optimizer import warm_up
     from dueline.planning.simulation import scenarios
-    from dueline.planning.simulation.comparison import Trial, compare
+    from dueline.planning.simulation.comparison import Replication, compare
 
     rules = _planning(planning or [])
     make = scenarios.reference if scenario == "reference" else scenarios.sample
@@ -60,7 +60,7 @@ def simulate(
         for number in range(seed, seed + seeds):
             given = make(number)
             plant = given.plant.model_copy(update={"planning": rules})
-            trials.append(Trial(replace(given, plant=plant, load=percent / 100), number, weeks))
+            trials.append(Replication(replace(given, plant=plant, load=percent / 100), number, weeks))
         which = f"seed {seed}" if seeds == 1 else f"seeds {seed} to {seed + seeds - 1}"
         title = f"the {scenario} plant at {percent}% load, {weeks} week{'s' * (weeks > 1)}, {which}"
         console.print(f"Simulating {title}…", highlight=False)
@@ -92,7 +92,7 @@ def _planning(settings: list[str]) -> "PlanningSection":
         raise DuelineError(f"--planning: {'; '.join(faults)}") from None
 
 
-def _table(comparison: "Comparison") -> Iterator[str]:
+def _table(comparison: "RuleComparison") -> Iterator[str]:
     names = {
         "dueline": "Dueline",
         "due-date": "Due-date order",
@@ -113,7 +113,7 @@ def _table(comparison: "Comparison") -> Iterator[str]:
         yield f"Over {ours.orders:,} orders, Dueline costs {abs(saving):.1%} {side} than the cheapest other rule."
 
 
-def _rows(comparison: "Comparison", first_seed: int) -> Iterator[dict[str, object]]:
+def _rows(comparison: "RuleComparison", first_seed: int) -> Iterator[dict[str, object]]:
     for rule, outcomes in comparison.outcomes.items():
         lead = comparison.lead if rule == "due-date-held" else None
         for seed, outcome in enumerate(outcomes, first_seed):

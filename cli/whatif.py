@@ -14,7 +14,7 @@ from dueline.config.errors import DuelineError
 if TYPE_CHECKING:
     from dueline.db.database import Database
     from dueline.planning.whatif.changes import NewJob
-    from dueline.planning.whatif.progress import Watch
+    from dueline.planning.whatif.progress import ProgressReporter
     from dueline.planning.whatif.sweep import ScenarioFile
 
 commands = typer.Typer()
@@ -40,24 +40,24 @@ def whatif(
     from dueline.cli import answers
     from dueline.db.clock import utc_now
     from dueline.db.commands.scenarios import save_scenario
-    from dueline.planning.policy.search import Effort
+    from dueline.planning.policy.search import SearchLimits
     from dueline.planning.whatif import applying
-    from dueline.planning.whatif.study import Study
+    from dueline.planning.whatif.evaluator import ScenarioEvaluator
     from dueline.planning.whatif.sweep import run_sweep
 
-    with _plant(now) as (database, start), _progress_bar() as watch:
+    with _plant(now) as (database, start), _progress_bar() as reporter:
         changes = _find_scenario(database, scenario)
         if changes.sweep and (apply or save is not None):
             raise DuelineError("A sweep cannot be saved or applied. Put the policy that you choose in [[maintenance]].")
-        effort = Effort(iterations=iterations) if iterations else None
-        study = Study.of_floor(database, start or utc_now(), changes, effort)
+        effort = SearchLimits(iterations=iterations) if iterations else None
+        evaluator = ScenarioEvaluator.from_database(database, start or utc_now(), changes, effort)
         if changes.sweep:
-            answers.print_sweep(run_sweep(study, changes, changes.sweep, watch), study.snapshot, format)
+            answers.print_sweep(run_sweep(evaluator, changes, changes.sweep, reporter), evaluator.snapshot, format)
             return
-        comparison = study.compare(changes, watch)
+        comparison = evaluator.compare(changes, reporter)
         answers.print_comparison(comparison, format)
         if apply:
-            applying.recheck(database, comparison, start or utc_now(), watch)
+            applying.recheck(database, comparison, start or utc_now(), reporter)
         if apply or save is not None:
             with database.writing() as session:
                 by = command_line_author(start)
@@ -90,28 +90,28 @@ def quote(
     from dueline.cli import answers
     from dueline.db.clock import utc_now
     from dueline.db.queries.snapshot import take_snapshot
-    from dueline.planning.policy.search import Effort
+    from dueline.planning.policy.search import SearchLimits
+    from dueline.planning.whatif.evaluator import ScenarioEvaluator
     from dueline.planning.whatif.quote import best_common_due, earliest_promise, unused_name
-    from dueline.planning.whatif.study import Study
 
     if bool(jobs) == bool(machine or duration or family or release):
         raise DuelineError("Give either --machine and --duration for a new job, or the jobs that are to share a date.")
-    with _plant(now) as (database, start), _progress_bar() as watch:
-        study = Study(
-            take_snapshot(database, start or utc_now()), Effort(iterations=iterations) if iterations else None
+    with _plant(now) as (database, start), _progress_bar() as reporter:
+        evaluator = ScenarioEvaluator(
+            take_snapshot(database, start or utc_now()), SearchLimits(iterations=iterations) if iterations else None
         )
         if jobs:
-            answers.print_common_due(best_common_due(study, jobs, watch), format)
+            answers.print_common_due(best_common_due(evaluator, jobs, reporter), format)
         else:
-            job = _new_job(unused_name(study.snapshot), machine or [], duration or [], family or [], release)
-            answers.print_promise(earliest_promise(study, job, watch), format)
+            job = _new_job(unused_name(evaluator.snapshot), machine or [], duration or [], family or [], release)
+            answers.print_promise(earliest_promise(evaluator, job, reporter), format)
 
 
 def _new_job(
     name: str, machines: list[str], durations: list[str], families: list[str], release: str | None
 ) -> "NewJob":
     from dueline.planning.whatif.changes import NewJob
-    from dueline.planning.whatif.scenario import section
+    from dueline.planning.whatif.scenario import parse_section
 
     if not machines or len(durations) != len(machines) or len(families) not in (0, 1, len(machines)):
         raise DuelineError("Give one --machine and one --duration for each step, and --family once or for each step.")
@@ -119,19 +119,19 @@ def _new_job(
         {"machine": machine, "duration": duration, "family": families[step % len(families)] if families else None}
         for step, (machine, duration) in enumerate(zip(machines, durations, strict=True))
     ]
-    return section(NewJob, {"id": name, "release": release} | (steps[0] if len(steps) == 1 else {"steps": steps}))
+    return parse_section(NewJob, {"id": name, "release": release} | (steps[0] if len(steps) == 1 else {"steps": steps}))
 
 
 def _find_scenario(database: "Database", name: str) -> "ScenarioFile":
     from dueline.config.toml_file import read_model
     from dueline.db.queries.scenarios import read_scenario
-    from dueline.planning.whatif.scenario import section
+    from dueline.planning.whatif.scenario import parse_section
     from dueline.planning.whatif.sweep import ScenarioFile
 
     if name.lower().endswith(".toml") or Path(name).exists():
         return read_model(Path(name), ScenarioFile)
     with database.reading() as session:
-        return section(ScenarioFile, read_scenario(session, name).content)
+        return parse_section(ScenarioFile, read_scenario(session, name).content)
 
 
 @contextmanager
@@ -145,16 +145,16 @@ def _plant(now: str | None) -> Iterator[tuple["Database", datetime | None]]:
 
 
 @contextmanager
-def _progress_bar() -> Iterator["Watch"]:
+def _progress_bar() -> Iterator["ProgressReporter"]:
     """Shows a progress bar on a terminal, which goes away whenever a piece of work is complete."""
     from rich.console import Console
     from rich.progress import Progress
 
     from dueline.optimizer import warm_up
-    from dueline.planning.whatif.progress import Watch
+    from dueline.planning.whatif.progress import ProgressReporter
 
     console = Console(stderr=True)
     warm_up(announce_compiling)
     with Progress(console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False) as bar:
         task = bar.add_task("Planning", total=1)
-        yield Watch(lambda share: bar.update(task, completed=share, visible=share < 1, refresh=share == 1))
+        yield ProgressReporter(lambda share: bar.update(task, completed=share, visible=share < 1, refresh=share == 1))

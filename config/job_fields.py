@@ -1,6 +1,6 @@
 """The one declaration of a job's fields, which records, job files, mappings, exports and forms all read.
 
-A new column takes a line in `JobValues`, a line in the table `Job`, and a migration.
+A new column takes a line in `JobValues`, a line in the table `JobRow`, and a migration.
 """
 
 from dataclasses import dataclass, replace

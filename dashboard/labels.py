@@ -7,7 +7,7 @@ from dueline.config.times import last_minute
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import OUTSIDE, Entry
 from dueline.db.records.plant import PlantRecord
-from dueline.planning.formatting import Words
+from dueline.planning.formatting import Formatter
 
 OUTSIDE_NAME = "Outside"
 OUTSIDE_OPTION = "Outside: at a supplier, or waiting"
@@ -36,21 +36,21 @@ def description_text(job: JobRecord | Entry) -> str:
     return (job.part and job.description) or ""
 
 
-def due_date(due: datetime | None, words: Words) -> str:
+def due_date(due: datetime | None, formatter: Formatter) -> str:
     """Writes a due time with its date, since a printed list outlives the day. The end of a day needs no time."""
     if due is None:
         return "–"
-    wall = words.wall(due)
-    year = "" if wall.year == words.today.year else f" {wall.year}"
-    clock = "" if due == last_minute(wall.date(), words.plant.zone) else f" {wall:%H:%M}"
+    wall = formatter.wall(due)
+    year = "" if wall.year == formatter.today.year else f" {wall.year}"
+    clock = "" if due == last_minute(wall.date(), formatter.plant.zone) else f" {wall:%H:%M}"
     return f"{wall:%a} {wall.day} {wall:%b}{year}{clock}"
 
 
-def due_text(entry: Entry, words: Words) -> str:
+def due_text(entry: Entry, formatter: Formatter) -> str:
     """Says when an entry's order is due, or the job itself if it belongs to none."""
     if entry.order_id and entry.order_due_at:
-        return f"Order {entry.order_id} due {due_date(entry.order_due_at, words)}"
-    return f"Due {due_date(entry.due_at, words)}" if entry.due_at else ""
+        return f"Order {entry.order_id} due {due_date(entry.order_due_at, formatter)}"
+    return f"Due {due_date(entry.due_at, formatter)}" if entry.due_at else ""
 
 
 def priority_table(plant: PlantRecord) -> dict[str, float]:
@@ -60,14 +60,14 @@ def priority_table(plant: PlantRecord) -> dict[str, float]:
     return dict(sorted(factors.items(), key=lambda pair: -pair[1]))
 
 
-def timing(entry: Entry, words: Words) -> tuple[str | None, str]:
+def timing(entry: Entry, formatter: Formatter) -> tuple[str | None, str]:
     """Returns `late`, `early`, `on time` or None, and the same in full, such as `order 2h 10m late`.
 
     A step without a due time of its own, or in a late order, takes the timing of its order.
     """
-    own = words.timing(entry)
+    own = formatter.timing(entry)
     if entry.order_late and own != "late":
-        return "late", words.order_verdict(entry)
+        return "late", formatter.order_verdict(entry)
     if own is None and entry.order_late is not None:
-        return "on time", words.order_verdict(entry)
-    return own, words.verdict(entry)
+        return "on time", formatter.order_verdict(entry)
+    return own, formatter.verdict(entry)

@@ -135,7 +135,7 @@ def lock_floor(session: Session) -> None:
 def lock_jobs(session: Session) -> None:
     """Locks the floor and all jobs. Call it first, in a transaction that changes several jobs."""
     if session.get_bind().dialect.name == "postgresql":
-        # A report locks its job's row and then the floor. Only this order and this mode cannot deadlock with that.
+        # A report locks its job's row and then the floor. Only this lock order and mode cannot deadlock with that.
         session.connection().exec_driver_sql("LOCK TABLE job IN EXCLUSIVE MODE")
     lock_floor(session)
 

@@ -25,7 +25,7 @@ from dueline.planning.inputs.calendar import to_next_minute, to_time
 from dueline.planning.inputs.cells import Cell, prepare
 from dueline.planning.model.translation import Translation, translate
 from dueline.planning.plan import cell_plan, failed_plan, log_failure, task_for
-from dueline.planning.policy.search import Effort, SearchResult, SearchTask, retime
+from dueline.planning.policy.search import SearchLimits, SearchResult, SearchTask, retime
 from dueline.planning.publishing.publisher import Publication, Publisher
 
 # Neither the brief search nor this much of the long one is cut short by a change, so both get on in a busy plant.
@@ -48,7 +48,7 @@ class CycleResult:
 
 def run_cycle(
     database: Database,
-    effort: Effort,
+    effort: SearchLimits,
     *,
     clock: Callable[[], datetime] = utc_now,
     executor: Executor | None = None,
@@ -83,7 +83,7 @@ def run_cycle(
 @dataclass
 class _Cycle:
     database: Database
-    effort: Effort
+    effort: SearchLimits
     clock: Callable[[], datetime]
     executor: Executor
     guard: Guard | None

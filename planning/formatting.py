@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 from dueline.config.durations import format_minutes
-from dueline.db.records.base import DAY_MINUTES
+from dueline.config.plant.shifts import DAY_MINUTES
 from dueline.db.records.plans import ActivityRecord, Entry
 from dueline.db.records.plant import MachineRecord, PlantRecord
 
@@ -22,7 +22,7 @@ _EARLY_AFTER = timedelta(hours=1)
 
 
 @dataclass(frozen=True)
-class Words:
+class Formatter:
     """Formats values in the plant's time zone and currency, relative to `now`."""
 
     plant: PlantRecord
@@ -76,12 +76,12 @@ class Words:
         if entry.due_at is None or timing == "on time":
             return timing or ""
         mark = entry.due_at if timing == "late" else entry.due_from_at or entry.due_at
-        return f"{span(abs(entry.end_at - mark))} {timing}"
+        return f"{format_duration(abs(entry.end_at - mark))} {timing}"
 
     def order_verdict(self, entry: Entry) -> str:
         """Says how the line's order will end, such as `order 2h 10m late`. It is empty where that is not known."""
         if entry.order_late and entry.order_due_at and entry.order_end_at:
-            return f"order {span(entry.order_end_at - entry.order_due_at)} late"
+            return f"order {format_duration(entry.order_end_at - entry.order_due_at)} late"
         return {True: "order late", False: "order on time", None: ""}[entry.order_late]
 
     def breakdown(self, down: ActivityRecord) -> str:
@@ -90,7 +90,7 @@ class Words:
         return " · ".join(filter(None, [f"since {self.time(down.start_at)}", outlook, down.note]))
 
 
-def span(length: timedelta) -> str:
+def format_duration(length: timedelta) -> str:
     """Formats elapsed time, in days from 48 hours on. It rounds up, so that nothing is `0m late`."""
     minutes = max(0, -(-length // timedelta(minutes=1)))
     days, hours = divmod(round(minutes / 60), 24)
@@ -121,7 +121,7 @@ def stop_minutes(stop: Entry, machine: MachineRecord) -> int:
     return (stop.end_at - stop.start_at) // timedelta(minutes=1)
 
 
-def aim(weights: Mapping[str, float]) -> str:
+def describe_objective(weights: Mapping[str, float]) -> str:
     """Names the terms of an objective that have a weight."""
     return ", ".join(_AIMS[term] + f" ×{weight:g}" * (weight != 1) for term, weight in weights.items() if weight)
 

@@ -13,7 +13,7 @@ from sqlmodel import Session
 
 from dueline.db.database import Database
 from dueline.db.queries.history import finishes_between
-from dueline.db.queries.outcomes import Outcome, Totals, day_bounds, read_outcomes, store_outcomes, unclosed_days
+from dueline.db.queries.outcomes import DayTotals, Totals, day_bounds, read_outcomes, store_outcomes, unclosed_days
 from dueline.db.queries.plant import read_plant
 from dueline.db.records.plant import PlantRecord
 from dueline.db.tables.jobs import ACTIVE_STATUSES
@@ -27,7 +27,7 @@ _CLOSED_DAYS = 366
 Key = TypeVar("Key", bound=Hashable)
 
 
-def realised(session: Session, plant: PlantRecord, days: Sequence[date]) -> list[Outcome]:
+def realised(session: Session, plant: PlantRecord, days: Sequence[date]) -> list[DayTotals]:
     """Returns the totals of the finished jobs with a due time. An order counts once, where its last step ended."""
     unclosed = unclosed_days(session, plant.zone, days)
     stored = read_outcomes(session, [day for day in days if day not in unclosed])
@@ -49,12 +49,12 @@ def close_days(database: Database, now: datetime) -> None:
             store_outcomes(session, day, activities, outcomes)
 
 
-def total(outcomes: Iterable[Outcome]) -> Totals:
+def total(outcomes: Iterable[DayTotals]) -> Totals:
     """Adds up these outcomes."""
     return Totals(*map(sum, zip(*(outcome.totals for outcome in outcomes), strict=True)))
 
 
-def totals_by(outcomes: Iterable[Outcome], key: Callable[[Outcome], Key]) -> dict[Key, Totals]:
+def totals_by(outcomes: Iterable[DayTotals], key: Callable[[DayTotals], Key]) -> dict[Key, Totals]:
     """Adds up the outcomes that have the same key."""
     groups = defaultdict(list)
     for outcome in outcomes:
@@ -62,7 +62,7 @@ def totals_by(outcomes: Iterable[Outcome], key: Callable[[Outcome], Key]) -> dic
     return {name: total(group) for name, group in groups.items()}
 
 
-def _add_up(session: Session, plant: PlantRecord, day: date) -> list[Outcome]:
+def _add_up(session: Session, plant: PlantRecord, day: date) -> list[DayTotals]:
     start, end = day_bounds(day, plant.zone)
     finishes, jobs = finishes_between(session, start, end)
     jobs = with_order_terms(jobs, plant)
@@ -78,5 +78,5 @@ def _add_up(session: Session, plant: PlantRecord, day: date) -> list[Outcome]:
             counts = last_step_key(job) not in counted
             counted.add(last_step_key(job))
             totals = Totals(int(counts), int(counts and at > job.due_at), *job_costs(job, plant, at))
-            outcomes.append(Outcome(day, machine_id, totals))
-    return [Outcome(day, *each) for each in totals_by(outcomes, lambda outcome: outcome.machine_id).items()]
+            outcomes.append(DayTotals(day, machine_id, totals))
+    return [DayTotals(day, *each) for each in totals_by(outcomes, lambda outcome: outcome.machine_id).items()]

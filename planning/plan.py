@@ -16,7 +16,7 @@ from dueline.planning.model.frozen_prefix import listed_jobs
 from dueline.planning.model.time_lags import Rows, time_immediate_steps
 from dueline.planning.model.translation import Translation, translate
 from dueline.planning.policy.just_in_time import time_steps_late
-from dueline.planning.policy.search import Effort, SearchResult, SearchTask
+from dueline.planning.policy.search import SearchLimits, SearchResult, SearchTask
 from dueline.planning.policy.stability import StabilityPolicy
 from dueline.planning.policy.work_ahead import ends_ahead, not_early_from
 from dueline.planning.publishing.dispatch_lists import figures_of, gather_outside_steps, list_entries
@@ -50,7 +50,7 @@ class Plan:
 
 def plan_cells(
     cells: Sequence[Cell],
-    effort: Effort,
+    effort: SearchLimits,
     *,
     lists: Mapping[str, tuple[Entry, ...]] | None = None,
     on_progress: Callable[[float], None] | None = None,
@@ -88,7 +88,7 @@ def plan_cells(
 
 def task_for(
     translation: Translation,
-    effort: Effort,
+    effort: SearchLimits,
     *,
     stable: bool = True,
     lists: Mapping[str, tuple[Entry, ...]] | None = None,
@@ -152,7 +152,7 @@ def _cell_plan(translation: Translation, result: SearchResult) -> Plan:
         if (
             row
             and list_id(machine) != OUTSIDE
-            and translation.origin + row[-1].end > translation.floors[machine].horizon
+            and translation.origin + row[-1].end > translation.statuses[machine].horizon
         ):
             raise DuelineError(f"The list of {machine} would end beyond all working time that was looked at.")
     lists = with_order_status(snapshot, gather_outside_steps(explain(translation, list_entries(translation, rows))))
@@ -172,4 +172,4 @@ def _final_times(translation: Translation, schedule: Schedule) -> tuple[Translat
         translation = replace(translation, problem=not_early_from(translation.problem, ends))
         schedule = time_order(translation.problem, schedule.order)
     rows = time_steps_late(translation, schedule, ends)
-    return translation, time_immediate_steps(rows, translation.jobs, translation.floors, translation.origin)
+    return translation, time_immediate_steps(rows, translation.jobs, translation.statuses, translation.origin)

@@ -4,9 +4,9 @@ from datetime import datetime
 from pathlib import Path
 from random import Random
 
+from dueline.config.plant.shifts import DAY_MINUTES
 from dueline.db.clock import utc_now
 from dueline.db.queries.snapshot import take_snapshot
-from dueline.db.records.base import DAY_MINUTES
 from dueline.db.records.plans import Snapshot
 from dueline.planning.inputs.calendar import WEEK_MINUTES, to_minute, to_time
 from dueline.planning.simulation.events import Event, draw_events, draw_order

@@ -22,7 +22,7 @@ from dueline.daemon.service.planner import Planner
 from dueline.daemon.service.systemd import notify_systemd
 from dueline.daemon.service.task_scheduler import TaskScheduler
 from dueline.db.admin.lease import Lease, LeaseLostError
-from dueline.db.admin.retention import thin_runs
+from dueline.db.admin.retention import prune_runs
 from dueline.db.admin.schema import check_schema
 from dueline.db.clock import utc_now
 from dueline.db.database import Database
@@ -169,7 +169,7 @@ class Daemon:
         """Deletes old runs, and stores the totals of past days for the trends."""
         if not self._lease.is_held:
             return
-        if removed := thin_runs(self._database, utc_now()):
+        if removed := prune_runs(self._database, utc_now()):
             log.info("Thinned old runs", extra={"removed": removed})
         close_days(self._database, utc_now())
 

@@ -15,7 +15,7 @@ from dueline.db.writers.plan_requests import answer_requests
 from dueline.db.writers.publishing import record_failure
 from dueline.planning.cycle import CycleResult, run_cycle
 from dueline.planning.executor import Executor
-from dueline.planning.policy.search import Effort
+from dueline.planning.policy.search import SearchLimits
 
 
 class Planner:
@@ -24,7 +24,7 @@ class Planner:
     def __init__(self, lease: Lease, settings: Settings, executor: Executor | None) -> None:
         self._lease = lease
         self._executor = executor
-        self._effort = Effort(seconds=settings.time_limit_seconds, threads=settings.threads)
+        self._effort = SearchLimits(seconds=settings.time_limit_seconds, threads=settings.threads)
         self._version: int | None = None
         self._answering: Set[int] = set()
         self.interrupted = threading.Event()

@@ -15,7 +15,7 @@ from dueline.db.queries import board
 from dueline.db.queries.plans import read_set_aside
 from dueline.db.queries.status import read_status
 from dueline.db.records.plans import Entry
-from dueline.planning.formatting import Words, count
+from dueline.planning.formatting import Formatter, count
 
 _FIRST_LINES = 3
 _MOST_LINES = 50
@@ -23,10 +23,10 @@ _MOST_LINES = 50
 Item = TypeVar("Item")
 
 
-def attention(session: Session, words: Words) -> Markup:
+def attention(session: Session, formatter: Formatter) -> Markup:
     """Returns the notices, the most serious first, or one that says that all is well."""
     entries = board.late_or_overrunning_entries(session)
-    late = [entry for entry in entries if words.timing(entry) == "late"]
+    late = [entry for entry in entries if formatter.timing(entry) == "late"]
     overrunning = [entry for entry in entries if entry.overrunning]
     down = [activity for activity in board.activities_under_way(session) if activity.kind == "down"]
     failed = board.failed_machines(session)
@@ -34,12 +34,12 @@ def attention(session: Session, words: Words) -> Markup:
     notices = [
         status_notice(read_status(session)),
         unplanned_notice(session),
-        _list(late, "job", "will be late", "bad wide", lambda entry: _late(entry, words)),
-        _list(down, "machine", "down", "bad", lambda each: _line(each.machine_id, words.breakdown(each))),
+        _list(late, "job", "will be late", "bad wide", lambda entry: _late(entry, formatter)),
+        _list(down, "machine", "down", "bad", lambda each: _line(each.machine_id, formatter.breakdown(each))),
         _list(failed, "machine", "not replanned", "bad", lambda plan: _line(plan.machine_id, plan.error or "")),
         missing_routings_notice(session),
         _list(set_aside, "job", "set aside", "warning", lambda pair: _line(link(pair[0]), pair[1])),
-        _list(overrunning, "job", "overrunning", "warning", lambda e: _job(e, f"started {words.time(e.start_at)}")),
+        _list(overrunning, "job", "overrunning", "warning", lambda e: _job(e, f"started {formatter.time(e.start_at)}")),
     ]
     all_clear = notice("Nothing needs your attention. No job will be late.", "good")
     return html('<div class="notices">{}</div>', html_join(notices) or all_clear)
@@ -74,9 +74,9 @@ def _list(items: Sequence[Item], noun: str, state: str, tone: str, line: Callabl
     return notice(f"{count(len(items), noun)} {state}", tone, body)
 
 
-def _late(entry: Entry, words: Words) -> Markup:
+def _late(entry: Entry, formatter: Formatter) -> Markup:
     if not entry.why_late:
-        return _job(entry, words.verdict(entry))
+        return _job(entry, formatter.verdict(entry))
     lateness, stop, reasons = entry.why_late.partition(". ")
     product = f"{text} · " if (text := labels.product_text(entry)) else ""
     return _line(link(entry.job_id), html('{}{}{}<span class="muted">{}</span>', product, lateness, stop, reasons))

@@ -13,7 +13,7 @@ from dueline.dashboard.components.escape import html, html_join
 from dueline.db.queries.status import Status
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import Entry
-from dueline.planning.formatting import Words
+from dueline.planning.formatting import Formatter
 
 _TONE_OF_TIMING = {"late": "bad", "early": "info", "on time": "good"}
 
@@ -23,9 +23,9 @@ def tag(text: str, tone: str = "") -> Markup:
     return html('<span class="tag {}">{}</span>', tone, text)
 
 
-def timing_tag(entry: Entry, words: Words) -> Markup:
+def timing_tag(entry: Entry, formatter: Formatter) -> Markup:
     """Returns a tag that says whether an entry, or else its order, is early, on time or late."""
-    timing, text = labels.timing(entry, words)
+    timing, text = labels.timing(entry, formatter)
     return tag(text, _TONE_OF_TIMING[timing]) if timing else html("")
 
 

@@ -23,7 +23,7 @@ from dueline.db.errors import DatabaseError
 from dueline.db.queries.plant import read_machines, read_plant
 from dueline.db.queries.status import Status, read_status
 from dueline.db.records.plant import MachineRecord
-from dueline.planning.formatting import Words, span
+from dueline.planning.formatting import Formatter, format_duration
 
 REFRESH_SECONDS = 5
 
@@ -123,10 +123,10 @@ def show_page_error(error: DuelineError) -> None:
         _show_error(error)
 
 
-def current_words() -> Words:
+def current_words() -> Formatter:
     """Returns the formatter for the plant's time zone and currency, as of now."""
     with site().database.reading() as session:
-        return Words(read_plant(session), datetime.now(UTC))
+        return Formatter(read_plant(session), datetime.now(UTC))
 
 
 def current_machines() -> dict[str, MachineRecord]:
@@ -171,5 +171,5 @@ def _plan_age(status: Status) -> str:
         return "No plan yet"
     trouble = " · planner not running" if not status.daemon_alive else " · planning fails" if status.failed else ""
     minutes = status.plan_age // timedelta(minutes=1)
-    age = f"{span(timedelta(minutes=minutes))} ago" if minutes > 0 else "just now"
+    age = f"{format_duration(timedelta(minutes=minutes))} ago" if minutes > 0 else "just now"
     return f"Plan updated {age}{trouble}"

@@ -16,7 +16,7 @@ from dueline.db.queries import board
 from dueline.db.queries.plans import read_set_aside
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import Entry
-from dueline.planning.formatting import Words
+from dueline.planning.formatting import Formatter
 from dueline.planning.inputs.routing import with_order_terms
 
 _WORKS_AHEAD = "The plan works ahead where later work needs the time, and to keep a busy machine free for new orders."
@@ -29,17 +29,17 @@ class PlannedJobs:
     entries: Mapping[str, Entry]
     set_aside: Mapping[str, str]
     order_due_times: Mapping[str, datetime]
-    words: Words
+    formatter: Formatter
 
     @classmethod
-    def read(cls, session: Session, jobs: Sequence[JobRecord], words: Words) -> Self:
+    def read(cls, session: Session, jobs: Sequence[JobRecord], formatter: Formatter) -> Self:
         """Reads what the current plan says about these jobs."""
         # A job that has just been held or finished is still on the list until the next plan.
         listed = [job.id for job in jobs if job.status in ("open", "running")]
         steps = board.steps_of_orders(session, {job.order_id for job in jobs if job.order_id})
-        last_steps = with_order_terms(steps, words.plant).values()
+        last_steps = with_order_terms(steps, formatter.plant).values()
         due_times = {step.order_id: step.due_at for step in last_steps if step.order_id and step.due_at}
-        return cls(board.entries_of(session, listed), read_set_aside(session), due_times, words)
+        return cls(board.entries_of(session, listed), read_set_aside(session), due_times, formatter)
 
     def fault(self, job: JobRecord) -> str | None:
         """Returns why the job is set aside, if it is."""
@@ -80,7 +80,7 @@ class PlannedJobs:
         if job.pinned_at and job.status == "open":
             yield tag("pinned")
         if entry:
-            yield timing_tag(entry, self.words)
+            yield timing_tag(entry, self.formatter)
 
 
 def job_card(job: JobRecord, routing: Sequence[JobRecord], planned: PlannedJobs) -> Markup:
@@ -93,7 +93,7 @@ def job_card(job: JobRecord, routing: Sequence[JobRecord], planned: PlannedJobs)
 
 def _reasons(job: JobRecord, planned: PlannedJobs) -> Iterator[Markup]:
     entry = planned.entries.get(job.id)
-    is_early = entry and not entry.running and planned.words.timing(entry) == "early"
+    is_early = entry and not entry.running and planned.formatter.timing(entry) == "early"
     for headline, tone, text in (
         ("Why it is set aside", "warning", planned.fault(job)),
         ("Why it is late", "bad", entry and entry.why_late),
@@ -113,7 +113,7 @@ def _wait(entry: Entry) -> str | None:
 
 
 def _facts(job: JobRecord, planned: PlannedJobs) -> list[tuple[str, object]]:
-    words = planned.words
+    formatter = planned.formatter
     entry = planned.entries.get(job.id)
     order_due = planned.order_due(job) if job.order_id else None
     due = (entry and entry.due_at) or job.due_at
@@ -125,28 +125,28 @@ def _facts(job: JobRecord, planned: PlannedJobs) -> list[tuple[str, object]]:
         ("Customer", job.customer),
         ("Priority", job.priority),
         ("Machine", planned.machine(job)),
-        ("Planned", entry and words.period(entry.start_at, entry.end_at)),
-        ("Changeover until", entry and entry.setup_end_at and words.time(entry.setup_end_at)),
-        ("Started", job.started_at and words.time(job.started_at)),
-        ("Finished", job.finished_at and words.time(job.finished_at)),
-        ("Due", due and due != order_due and labels.due_date(due, words)),
-        ("Not before", job.release_at and words.time(job.release_at)),
+        ("Planned", entry and formatter.period(entry.start_at, entry.end_at)),
+        ("Changeover until", entry and entry.setup_end_at and formatter.time(entry.setup_end_at)),
+        ("Started", job.started_at and formatter.time(job.started_at)),
+        ("Finished", job.finished_at and formatter.time(job.finished_at)),
+        ("Due", due and due != order_due and labels.due_date(due, formatter)),
+        ("Not before", job.release_at and formatter.time(job.release_at)),
         ("Takes", planned.length(job) + (f", {format_minutes(job.done_minutes)} done" if job.done_minutes else "")),
         (
             "Costs",
-            cost and f"{words.money(cost)} for finishing {'late' if entry and entry.tardiness_cost else 'early'}",
+            cost and f"{formatter.money(cost)} for finishing {'late' if entry and entry.tardiness_cost else 'early'}",
         ),
         ("Family", job.family),
         ("Order", job.order_id and job.order_id + ("" if job.step is None else f", step {job.step}")),
-        ("Order due", order_due and labels.due_date(order_due, words)),
-        ("Order ends", job.order_id and entry and entry.order_end_at and words.time(entry.order_end_at)),
+        ("Order due", order_due and labels.due_date(order_due, formatter)),
+        ("Order ends", job.order_id and entry and entry.order_end_at and formatter.time(entry.order_end_at)),
     ]
 
 
 def _steps(job: JobRecord, routing: Sequence[JobRecord], planned: PlannedJobs) -> Markup:
     def when(step: JobRecord) -> str:
         entry = planned.entries.get(step.id)
-        return f"ends {planned.words.time(entry.end_at)}" if entry else planned.tags(step)
+        return f"ends {planned.formatter.time(entry.end_at)}" if entry else planned.tags(step)
 
     rows = [(step.id if step is job else link(step.id), planned.machine(step), when(step)) for step in routing]
     return table(["Step", "Machine", ""], rows)

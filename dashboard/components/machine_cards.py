@@ -63,54 +63,56 @@ def floor_cards(views: Iterable[MachineView], more: Markup | str = "") -> Markup
 
 
 def _now(view: MachineView) -> _Card:
-    words = view.words
+    formatter = view.formatter
     job = view.running
     if down := view.under_way.get("down"):
-        return _Card("Now", "Down", [words.breakdown(down), f"{job.id} is on the machine" if job else None], "bad")
+        return _Card("Now", "Down", [formatter.breakdown(down), f"{job.id} is on the machine" if job else None], "bad")
     if stop := view.under_way.get("stop"):
-        return _Card("Now", stop_name(stop.mode), [f"Since {words.time(stop.start_at)}"], "info")
+        return _Card("Now", stop_name(stop.mode), [f"Since {formatter.time(stop.start_at)}"], "info")
     if job is None:
         reasons = [f"{e.job_id or 'The stop'} waits for {e.waits_for}" for e in view.waiting[:1] if e.waits_for]
         return _Card("Now", "Idle", reasons)
-    since = f"Running since {words.time(job.started_at)}" if job.started_at else "Running"
+    since = f"Running since {formatter.time(job.started_at)}" if job.started_at else "Running"
     entry = next((entry for entry in view.entries if entry.job_id == job.id), None)
-    card = _Card("Now", job.id, [since], "good", job=job, due=labels.due_text(entry, words) if entry else "")
+    card = _Card("Now", job.id, [since], "good", job=job, due=labels.due_text(entry, formatter) if entry else "")
     if entry is None or not entry.running:
         return card
     if entry.overrunning:
         card = card._replace(lines=["Overrunning: it should have ended", since], tone="warning")
     else:
-        card = card._replace(lines=[f"Ends {words.time(entry.end_at)}", since])
-    return card._replace(verdict=timing_tag(entry, words))
+        card = card._replace(lines=[f"Ends {formatter.time(entry.end_at)}", since])
+    return card._replace(verdict=timing_tag(entry, formatter))
 
 
 def _next(view: MachineView) -> _Card:
     if not view.waiting:
         return _Card("Next", "Nothing planned")
-    words = view.words
+    formatter = view.formatter
     entry = view.waiting[0]
     soonest = "when the machine is free" if view.running or view.under_way else "now"
-    start = f"Start {words.time(entry.start_at) if entry.start_at > words.now else soonest}"
+    start = f"Start {formatter.time(entry.start_at) if entry.start_at > formatter.now else soonest}"
     takes = f"Takes {_length(view, entry)}"
     if entry.job_id is None:
         return _Card("Next", stop_name(entry.mode), [start, takes], "info")
     job = view.snapshot.jobs[entry.job_id]
     lines = [start, takes, f"Change over to {job.family} first" if entry.setup_end_at else None]
-    return _Card("Next", job.id, lines, verdict=timing_tag(entry, words), job=job, due=labels.due_text(entry, words))
+    return _Card(
+        "Next", job.id, lines, verdict=timing_tag(entry, formatter), job=job, due=labels.due_text(entry, formatter)
+    )
 
 
 def _run_left(view: MachineView) -> _Card | None:
-    words = view.words
+    formatter = view.formatter
     modes = view.machine.modes
     stop = next((entry for entry in view.waiting if entry.job_id is None), None)
     if not modes:
-        return stop and _Card("Next stop", words.time(stop.start_at))
+        return stop and _Card("Next stop", formatter.time(stop.start_at))
     limit = modes[min(stop.mode or len(modes), len(modes)) - 1 if stop else -1].max_run_minutes
     run = view.run_minutes
     lines = [
         html('<progress value="{}" max="{}"></progress>', run, limit),
         f"{format_minutes(run)} of {format_minutes(limit)} used",
-        f"Next stop {words.time(stop.start_at)}" if stop else "No stop planned",
+        f"Next stop {formatter.time(stop.start_at)}" if stop else "No stop planned",
     ]
     if run < limit:
         return _Card("Run time left", format_minutes(limit - run), lines)
@@ -119,11 +121,11 @@ def _run_left(view: MachineView) -> _Card | None:
 
 def dispatch_table(view: MachineView, entries: Sequence[Entry]) -> Markup:
     """Returns a machine's dispatch list as a table."""
-    words = view.words
+    formatter = view.formatter
 
     def tags(entry: Entry) -> Markup:
-        changes_over = entry.setup_end_at is not None and not (entry.running and entry.setup_end_at <= words.now)
-        return timing_tag(entry, words) + tag("running") * entry.running + tag("changeover") * changes_over
+        changes_over = entry.setup_end_at is not None and not (entry.running and entry.setup_end_at <= formatter.now)
+        return timing_tag(entry, formatter) + tag("running") * entry.running + tag("changeover") * changes_over
 
     def row(entry: Entry) -> list[object]:
         job = view.snapshot.jobs[entry.job_id] if entry.job_id else None
@@ -134,10 +136,10 @@ def dispatch_table(view: MachineView, entries: Sequence[Entry]) -> Markup:
             (job and job.customer) or "",
             (job and job.priority) or "",
             (job and job.family) or "",
-            words.time(entry.start_at),
-            words.time(entry.end_at),
+            formatter.time(entry.start_at),
+            formatter.time(entry.end_at),
             _length(view, entry),
-            labels.due_date(entry.order_due_at or entry.due_at, words) if job else "",
+            labels.due_date(entry.order_due_at or entry.due_at, formatter) if job else "",
             tags(entry),
         ]
 

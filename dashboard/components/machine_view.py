@@ -13,7 +13,7 @@ from dueline.db.queries.plant import read_families
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import ActivityRecord, Entry, Snapshot
 from dueline.db.records.plant import MachineRecord
-from dueline.planning.formatting import Words
+from dueline.planning.formatting import Formatter
 from dueline.planning.inputs.machine_status import run_so_far
 
 # Enough to find what is next after a shift of reports without a new plan.
@@ -25,7 +25,7 @@ class MachineView:
     """One machine's published list, with the reports made since it was published."""
 
     machine: MachineRecord
-    words: Words
+    formatter: Formatter
     snapshot: Snapshot
     running_on: Mapping[str, str]  # the machine of each job that runs anywhere in the plant
 
@@ -80,25 +80,30 @@ class MachineView:
         return next((entry.job_id for entry in self.waiting if entry.job_id), None)
 
 
-def read_machine_view(session: Session, machine: MachineRecord, words: Words) -> MachineView:
+def read_machine_view(session: Session, machine: MachineRecord, formatter: Formatter) -> MachineView:
     """Reads one machine with its whole list."""
-    [view] = _machine_views(session, {machine.id: machine}, read_lists(session, machine.id), words)
+    [view] = _machine_views(session, {machine.id: machine}, read_lists(session, machine.id), formatter)
     return view
 
 
-def read_machine_views(session: Session, machines: Mapping[str, MachineRecord], words: Words) -> list[MachineView]:
+def read_machine_views(
+    session: Session, machines: Mapping[str, MachineRecord], formatter: Formatter
+) -> list[MachineView]:
     """Reads several machines, with only the first lines of each list."""
-    return _machine_views(session, machines, read_lists(session, lines=_FIRST_LINES), words)
+    return _machine_views(session, machines, read_lists(session, lines=_FIRST_LINES), formatter)
 
 
 def _machine_views(
-    session: Session, machines: Mapping[str, MachineRecord], lists: Mapping[str, tuple[Entry, ...]], words: Words
+    session: Session,
+    machines: Mapping[str, MachineRecord],
+    lists: Mapping[str, tuple[Entry, ...]],
+    formatter: Formatter,
 ) -> list[MachineView]:
     running_on = {each.job_id: each.machine_id for each in board.activities_under_way(session) if each.job_id}
     listed = {entry.job_id for entries in lists.values() for entry in entries if entry.job_id}
     snapshot = Snapshot(
-        now=words.now,
-        plant=words.plant,
+        now=formatter.now,
+        plant=formatter.plant,
         machines=machines,
         families=read_families(session),
         jobs=read_jobs_named(session, {*listed, *running_on}),
@@ -106,4 +111,4 @@ def _machine_views(
         lists=lists,
         list_states=read_list_states(session),
     )
-    return [MachineView(machine, words, snapshot, running_on) for machine in machines.values()]
+    return [MachineView(machine, formatter, snapshot, running_on) for machine in machines.values()]

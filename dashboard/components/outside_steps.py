@@ -13,7 +13,7 @@ from dueline.db.commands import reports
 from dueline.db.queries.jobs import read_jobs_named
 from dueline.db.queries.plans import read_lists
 from dueline.db.records.plans import OUTSIDE, Entry
-from dueline.planning.formatting import Words, count
+from dueline.planning.formatting import Formatter, count
 
 _COMMANDS = {"Start": reports.start_job, "Done": reports.finish_job}
 
@@ -40,10 +40,10 @@ def outside_card(steps: Sequence[Entry]) -> Markup:
     )
 
 
-def show_outside_steps(steps: Sequence[Entry], words: Words) -> None:
+def show_outside_steps(steps: Sequence[Entry], formatter: Formatter) -> None:
     """Shows the steps as a table, in which an operator reports each one's start and end."""
     may_report = frame.may_run(reports.start_job)
-    rows = [_row(step, words, may_report=may_report) for step in steps]
+    rows = [_row(step, formatter, may_report=may_report) for step in steps]
     headers = ["Job", "Part", "Quantity", "Start", "End", "Order due", "", "Report"]
     content = table(headers, rows, optional=headers) if rows else empty("No outside step is planned")
     if clicked := show_html(html('<div class="outside">{}</div>', content), "outside-steps"):
@@ -51,16 +51,16 @@ def show_outside_steps(steps: Sequence[Entry], words: Words) -> None:
         frame.change(lambda session, by: _COMMANDS[label](session, job_id, by=by), f"{label}: {job_id}")
 
 
-def _row(step: Entry, words: Words, *, may_report: bool) -> list[object]:
+def _row(step: Entry, formatter: Formatter, *, may_report: bool) -> list[object]:
     label = "Done" if step.running else "Start"
     state = tag("overdue", "warning") if step.overrunning else tag("under way")
     return [
         html("<strong>{}</strong>", step.job_id),
         product_cell(step),
         labels.quantity_text(step.quantity),
-        words.time(step.start_at),
-        words.time(step.end_at),
-        labels.due_date(step.order_due_at, words),
-        timing_tag(step, words) + state * step.running,
+        formatter.time(step.start_at),
+        formatter.time(step.end_at),
+        labels.due_date(step.order_due_at, formatter),
+        timing_tag(step, formatter) + state * step.running,
         link(f"{label} {step.job_id}", label) if may_report else "",
     ]

@@ -19,13 +19,13 @@ from dueline.db.records.plant import (
     ShiftRecord,
     weekly_shifts,
 )
-from dueline.planning.formatting import COST_LABELS, Words, aim
+from dueline.planning.formatting import COST_LABELS, Formatter, describe_objective
 
 # Beyond this, a matrix of changeovers is neither legible nor quick to draw.
 _MOST_FAMILIES = 40
 
 
-def machine_table(machines: Mapping[str, MachineRecord], words: Words) -> Markup:
+def machine_table(machines: Mapping[str, MachineRecord], formatter: Formatter) -> Markup:
     """Returns the table of machines, each a `link`."""
     rows = [
         (
@@ -35,7 +35,9 @@ def machine_table(machines: Mapping[str, MachineRecord], words: Words) -> Markup
             machine.calendar.id if machine.calendar else ALWAYS,
             efficiency_text(machine.efficiency),
             machine.fault or _policy(machine),
-            "\n".join([words.period(p.start_at, p.end_at) for p in machine.downtime if p.end_at > words.now][:2]),
+            "\n".join(
+                [formatter.period(p.start_at, p.end_at) for p in machine.downtime if p.end_at > formatter.now][:2]
+            ),
         )
         for machine in machines.values()
     ]
@@ -53,14 +55,14 @@ def _policy(machine: MachineRecord) -> str:
     return ",\nor ".join(lines) or "none"
 
 
-def calendar_table(calendars: Mapping[str, CalendarRecord], words: Words, name: Callable[[str], str]) -> Markup:
+def calendar_table(calendars: Mapping[str, CalendarRecord], formatter: Formatter, name: Callable[[str], str]) -> Markup:
     """Returns the table of calendars. `name` renders each one's id."""
     rows = [
         (
             name(id_),
             _week(calendar.shifts),
-            _periods(calendar, words),
-            ", ".join([_day(day) for day in calendar.holidays if day >= words.today][:4]),
+            _periods(calendar, formatter),
+            ", ".join([_day(day) for day in calendar.holidays if day >= formatter.today][:4]),
         )
         for id_, calendar in calendars.items()
     ]
@@ -77,11 +79,11 @@ def _week(shifts: Sequence[ShiftRecord], separator: str = "\n") -> str:
     )
 
 
-def _periods(calendar: CalendarRecord, words: Words) -> str:
+def _periods(calendar: CalendarRecord, formatter: Formatter) -> str:
     """Lists the periods that are not over yet."""
     lines = []
     for period in calendar.periods:
-        if period.last_day is None or period.last_day >= words.today:
+        if period.last_day is None or period.last_day >= formatter.today:
             until = f" to {_day(period.last_day)}" if period.last_day else ""
             lines.append(f"From {_day(period.first_day)}{until}: {_week(period.shifts, '; ')}")
     return "\n".join(lines)
@@ -91,15 +93,17 @@ def _day(day: date) -> str:
     return f"{day.day} {day:%b %Y}"
 
 
-def machine_facts(machine: MachineRecord, words: Words) -> Markup:
+def machine_facts(machine: MachineRecord, formatter: Formatter) -> Markup:
     """Returns a read-only view of the machine's forms."""
-    coming = [words.period(each.start_at, each.end_at) for each in machine.downtime if each.end_at > words.now]
-    extra = [words.period(each.start_at, each.end_at) for each in machine.extra_shifts if each.end_at > words.now]
+    coming = [formatter.period(each.start_at, each.end_at) for each in machine.downtime if each.end_at > formatter.now]
+    extra = [
+        formatter.period(each.start_at, each.end_at) for each in machine.extra_shifts if each.end_at > formatter.now
+    ]
     return facts(
         [
             ("Group", machine.machine_group),
             ("Shifts", _week(machine.calendar.shifts) if machine.calendar else ALWAYS),
-            ("Other periods", machine.calendar and _periods(machine.calendar, words)),
+            ("Other periods", machine.calendar and _periods(machine.calendar, formatter)),
             ("Efficiency", efficiency_text(machine.efficiency)),
             ("Extra shifts", "\n".join(extra)),
             ("Downtime", "\n".join(coming)),
@@ -109,12 +113,12 @@ def machine_facts(machine: MachineRecord, words: Words) -> Markup:
     )
 
 
-def machine_file_rules(machine: MachineRecord, words: Words) -> Markup:
+def machine_file_rules(machine: MachineRecord, formatter: Formatter) -> Markup:
     """Returns the machine's settings that no form edits, or nothing if it has none."""
-    costs = [f"W{number} {words.money(mode.cost)}" for number, mode in enumerate(machine.modes, 1) if mode.cost]
+    costs = [f"W{number} {formatter.money(mode.cost)}" for number, mode in enumerate(machine.modes, 1) if mode.cost]
     anchor = machine.periodic_anchor_at
     rules: list[tuple[str, object]] = [
-        ("Maintenance", anchor and f"{_policy(machine)}, counted from {words.time(anchor)}"),
+        ("Maintenance", anchor and f"{_policy(machine)}, counted from {formatter.time(anchor)}"),
         ("Cost of a stop", ", ".join(costs)),
         ("Jobs between two stops", machine.max_jobs and f"at most {machine.max_jobs:,}"),
         ("Changing one tool", _minutes(machine.tool_change_minutes)),
@@ -138,14 +142,14 @@ def _changeovers(machine: MachineRecord) -> Markup:
     return html('<div class="matrix">{}<span class="muted">{}</span></div>', matrix, rest)
 
 
-def rule_facts(words: Words) -> Markup:
+def rule_facts(formatter: Formatter) -> Markup:
     """Returns a read-only view of the form for the plant's rules."""
-    plant = words.plant
+    plant = formatter.plant
     return facts(
         [
             ("Time zone", plant.timezone),
             *(
-                (label, words.money(getattr(plant, name)))
+                (label, formatter.money(getattr(plant, name)))
                 for name, label in COST_LABELS.items()
                 if name != "tardy_cost" or plant.tardy_jobs_weight
             ),
@@ -155,12 +159,14 @@ def rule_facts(words: Words) -> Markup:
     )
 
 
-def plant_file_rules(families: Mapping[str, FamilyRecord], words: Words) -> Markup:
+def plant_file_rules(families: Mapping[str, FamilyRecord], formatter: Formatter) -> Markup:
     """Returns the plant's settings that no form edits."""
-    plant = words.plant
+    plant = formatter.plant
     weights = {name.removesuffix("_weight"): weight for name, weight in plant if name.endswith("_weight")}
-    least = f"{words.money(plant.min_saving)} and {plant.min_saving_percent:g}% of the cost"
-    rules = facts([("What counts", aim(weights)), ("A sequence changes", f"only to save at least {least}")])
+    least = f"{formatter.money(plant.min_saving)} and {plant.min_saving_percent:g}% of the cost"
+    rules = facts(
+        [("What counts", describe_objective(weights)), ("A sequence changes", f"only to save at least {least}")]
+    )
     rows = [
         (name, ", ".join(f"{slot}: {tool}" for slot, tool in family.tools.items()), _minutes(family.prep_minutes))
         for name, family in sorted(families.items())

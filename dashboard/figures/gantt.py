@@ -24,7 +24,7 @@ from dueline.dashboard.figures.style import (
     new_figure,
 )
 from dueline.dashboard.figures.timeline import Bar, BarKind, Timeline, bars_of
-from dueline.planning.formatting import Words
+from dueline.planning.formatting import Formatter
 
 _BAR = 0.62
 _LONGEST_NAME = 32
@@ -48,14 +48,18 @@ def gantt_figure(timeline: Timeline, routing: Sequence[str] = ()) -> go.Figure:
 
     The jobs in `routing` are highlighted, and joined by arrows from first to last.
     """
-    words = timeline.words
+    formatter = timeline.formatter
     bars = bars_of(timeline)
     groups: defaultdict[tuple[BarKind, int], list[Bar]] = defaultdict(list)
     for bar in bars:
         groups[bar.kind, bar.mode or 0].append(bar)
     keys = sorted(groups, key=lambda key: (list(BarKind).index(key[0]), key[1]))
-    traces = [_bar_trace(groups[key], words, routing) for key in keys]
-    traces += [_label_trace(bars, words, routing), _due_trace(timeline, routing), _routing_trace(bars, routing, words)]
+    traces = [_bar_trace(groups[key], formatter, routing) for key in keys]
+    traces += [
+        _label_trace(bars, formatter, routing),
+        _due_trace(timeline, routing),
+        _routing_trace(bars, routing, formatter),
+    ]
     names = [name for name, _ in timeline.rows]
     rows = len(names)
     name_length = min(max(map(len, names), default=0), _LONGEST_NAME)
@@ -83,14 +87,14 @@ def gantt_figure(timeline: Timeline, routing: Sequence[str] = ()) -> go.Figure:
             "automargin": False,
         },
     )
-    if timeline.start <= words.now <= timeline.end:
-        now = _timestamp(words, words.now)
+    if timeline.start <= formatter.now <= timeline.end:
+        now = _timestamp(formatter, formatter.now)
         figure.add_shape(x0=now, x1=now, y0=0, y1=1, yref="paper", type="line", line={"color": TEXT_COLOUR, "width": 2})
         figure.layout.shapes[0].update(name="Now", showlegend=True)
     return figure
 
 
-def _bar_trace(bars: list[Bar], words: Words, routing: Sequence[str]) -> dict[str, Any]:
+def _bar_trace(bars: list[Bar], formatter: Formatter, routing: Sequence[str]) -> dict[str, Any]:
     kind = bars[0].kind
     mode = bars[0].mode
     marker, width = _STYLES.get(kind) or (hatched(STOP, _STOP_PATTERNS[((mode or 1) - 1) % len(_STOP_PATTERNS)]), _BAR)
@@ -101,8 +105,8 @@ def _bar_trace(bars: list[Bar], words: Words, routing: Sequence[str]) -> dict[st
         "orientation": "h",
         "name": f"{kind} W{mode}" if mode else str(kind),
         "y": [bar.row for bar in bars],
-        "base": [_timestamp(words, bar.start) for bar in bars],
-        "x": [_milliseconds(bar, words) for bar in bars],
+        "base": [_timestamp(formatter, bar.start) for bar in bars],
+        "x": [_milliseconds(bar, formatter) for bar in bars],
         "width": width,
         "marker": marker,
         "customdata": [bar.job_id for bar in bars],
@@ -112,7 +116,7 @@ def _bar_trace(bars: list[Bar], words: Words, routing: Sequence[str]) -> dict[st
     }
 
 
-def _label_trace(bars: list[Bar], words: Words, routing: Sequence[str]) -> dict[str, Any]:
+def _label_trace(bars: list[Bar], formatter: Formatter, routing: Sequence[str]) -> dict[str, Any]:
     """Builds the bars' labels, of which the chart's script shows those that have `room` at the current zoom.
 
     Plotly would measure each bar's own text in the page, which takes longer than all the rest of the chart.
@@ -123,10 +127,10 @@ def _label_trace(bars: list[Bar], words: Words, routing: Sequence[str]) -> dict[
         "type": "scatter",
         "mode": "text",
         "name": "Labels",
-        "x": [_timestamp(words, bar.start + (bar.end - bar.start) / 2) for bar in named],
+        "x": [_timestamp(formatter, bar.start + (bar.end - bar.start) / 2) for bar in named],
         "y": [bar.row for bar in named],
         "text": [escape.plotly(bar.label) for bar in named],
-        "meta": {"room": [round(_milliseconds(bar, words) / (len(bar.label) + 0.5)) for bar in named]},
+        "meta": {"room": [round(_milliseconds(bar, formatter) / (len(bar.label) + 0.5)) for bar in named]},
         "textfont": {"color": colour, "size": 12, "weight": 600},
         "hoverinfo": "skip",
         "showlegend": False,
@@ -134,7 +138,7 @@ def _label_trace(bars: list[Bar], words: Words, routing: Sequence[str]) -> dict[
 
 
 def _due_trace(timeline: Timeline, routing: Sequence[str]) -> dict[str, Any]:
-    words = timeline.words
+    formatter = timeline.formatter
     due = [
         (row, entry.job_id, entry.due_at)
         for row, (_, entries) in enumerate(timeline.rows)
@@ -145,7 +149,7 @@ def _due_trace(timeline: Timeline, routing: Sequence[str]) -> dict[str, Any]:
         "type": "scatter",
         "mode": "markers",
         "name": "Due",
-        "x": [_timestamp(words, at) for _, _, at in due],
+        "x": [_timestamp(formatter, at) for _, _, at in due],
         "y": [row - 0.39 for row, _, _ in due],
         "marker": {
             "symbol": "triangle-down",
@@ -154,12 +158,12 @@ def _due_trace(timeline: Timeline, routing: Sequence[str]) -> dict[str, Any]:
             "opacity": 1 if routing else 0.6,
         },
         "customdata": [job_id for _, job_id, _ in due],
-        "hovertext": [_hover((str(job_id), f"Due {words.time(at)}")) for _, job_id, at in due],
+        "hovertext": [_hover((str(job_id), f"Due {formatter.time(at)}")) for _, job_id, at in due],
         "hoverinfo": "text",
     }
 
 
-def _routing_trace(bars: list[Bar], routing: Sequence[str], words: Words) -> dict[str, Any]:
+def _routing_trace(bars: list[Bar], routing: Sequence[str], formatter: Formatter) -> dict[str, Any]:
     """Builds an arrow from the end of each step to the start of the next."""
     steps = [found for job_id in routing if (found := [bar for bar in bars if bar.job_id == job_id])]
     x: list[str | None] = []
@@ -167,7 +171,7 @@ def _routing_trace(bars: list[Bar], routing: Sequence[str], words: Words) -> dic
     for before, after in pairwise(steps):
         last = max(before, key=lambda bar: bar.end)
         first = min(after, key=lambda bar: bar.start)
-        x += [_timestamp(words, last.end), _timestamp(words, first.start), None]
+        x += [_timestamp(formatter, last.end), _timestamp(formatter, first.start), None]
         y += [last.row, first.row, None]
     return {
         "type": "scatter",
@@ -186,7 +190,7 @@ def _time_axis(timeline: Timeline) -> dict[str, Any]:
     return {
         "type": "date",
         "side": "top",
-        "range": [_timestamp(timeline.words, timeline.start), _timestamp(timeline.words, timeline.end)],
+        "range": [_timestamp(timeline.formatter, timeline.start), _timestamp(timeline.formatter, timeline.end)],
         "tickangle": 0,
         "automargin": False,
         "tickformatstops": [
@@ -201,10 +205,10 @@ def _hover(facts: Sequence[str]) -> str:
     return "<br>".join([f"<b>{line}</b>" for line in lines[:1]] + lines[1:])
 
 
-def _milliseconds(bar: Bar, words: Words) -> float:
+def _milliseconds(bar: Bar, formatter: Formatter) -> float:
     """Returns a bar's length on the wall clock, since Plotly knows no zones. It can be 0 in a repeated hour."""
-    return max(0, (words.wall(bar.end) - words.wall(bar.start)).total_seconds() * 1000)
+    return max(0, (formatter.wall(bar.end) - formatter.wall(bar.start)).total_seconds() * 1000)
 
 
-def _timestamp(words: Words, moment: datetime) -> str:
-    return words.wall(moment).isoformat(" ", "minutes")
+def _timestamp(formatter: Formatter, moment: datetime) -> str:
+    return formatter.wall(moment).isoformat(" ", "minutes")

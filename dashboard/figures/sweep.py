@@ -8,26 +8,26 @@ import plotly.graph_objects as go
 from dueline.config.durations import format_minutes
 from dueline.dashboard.components import escape
 from dueline.dashboard.figures.style import EARLY, LATE, ON_TIME, SETUP, STOP, TEXT_COLOUR, new_figure
-from dueline.planning.formatting import Words, count
-from dueline.planning.whatif.sweep import Point, SweepResult
+from dueline.planning.formatting import Formatter, count
+from dueline.planning.whatif.sweep import SweepPoint, SweepResult
 
 _STYLES = ((ON_TIME, "circle"), (EARLY, "square"), (STOP, "diamond"), (SETUP, "triangle-up"), (LATE, "cross"))
 
 
-def sweep_figure(result: SweepResult, words: Words) -> go.Figure:
+def sweep_figure(result: SweepResult, formatter: Formatter) -> go.Figure:
     """Builds the chart of cost against run length, or against stop length if only that varies."""
     points = [point for point in result.points if point.figures]
     by_run = len({point.max_run for point in points}) > 1
 
-    def place(point: Point) -> int:
+    def place(point: SweepPoint) -> int:
         return point.max_run if by_run else point.duration
 
-    def line_of(point: Point) -> str:
+    def line_of(point: SweepPoint) -> str:
         return f"Stop for {format_minutes(point.duration)}" if by_run else f"Run up to {format_minutes(point.max_run)}"
 
-    def trace(name: str, members: list[Point], **look: Any) -> dict[str, Any]:
+    def trace(name: str, members: list[SweepPoint], **look: Any) -> dict[str, Any]:
         figures = [point.figures for point in members if point.figures]
-        facts = [f"{name}: {words.money(each.cost)}, {count(each.tardy_jobs, 'late job')}" for each in figures]
+        facts = [f"{name}: {formatter.money(each.cost)}, {count(each.tardy_jobs, 'late job')}" for each in figures]
         return look | {
             "type": "scatter",
             "name": name,
@@ -58,7 +58,7 @@ def sweep_figure(result: SweepResult, words: Words) -> go.Figure:
         uirevision=str(result.sweep),
         xaxis={"title": {"text": title}, "tickvals": ticks, "ticktext": list(map(format_minutes, ticks))},
         yaxis={
-            "title": {"text": f"Total cost ({escape.plotly(words.plant.currency)})"},
+            "title": {"text": f"Total cost ({escape.plotly(formatter.plant.currency)})"},
             "tickformat": ",~f",
             "rangemode": "tozero",
         },

@@ -14,7 +14,7 @@ from dueline.dashboard import labels
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import OUTSIDE, ActivityRecord, Entry
 from dueline.db.records.plant import MachineRecord
-from dueline.planning.formatting import Words, stop_name
+from dueline.planning.formatting import Formatter, stop_name
 from dueline.planning.inputs.calendar import closed_periods, merge
 
 Span = tuple[datetime, datetime]
@@ -43,7 +43,7 @@ _KIND_OF_TIMING = {"late": BarKind.LATE, "early": BarKind.EARLY, "on time": BarK
 class Timeline:
     """The data of a Gantt chart: rows for `machines` and for the outside steps in `lists`, from `start` to `end`."""
 
-    words: Words
+    formatter: Formatter
     start: datetime
     end: datetime
     machines: Mapping[str, MachineRecord]
@@ -106,15 +106,15 @@ def bars_of(timeline: Timeline) -> list[Bar]:
 
 
 def _row(timeline: Timeline, row: int, machine: MachineRecord, activities: list[ActivityRecord]) -> Iterator[Bar]:
-    words = timeline.words
+    formatter = timeline.formatter
     window = (timeline.start, timeline.end)
-    idle = [Bar(BarKind.OFF_SHIFT, row, *span) for span in closed_periods(machine, words.plant.zone, *window)]
+    idle = [Bar(BarKind.OFF_SHIFT, row, *span) for span in closed_periods(machine, formatter.plant.zone, *window)]
     idle += [
         Bar(BarKind.DOWNTIME, row, down.start_at, down.end_at, down.reason or "", facts)
         for down in machine.downtime
-        for facts in [("Planned downtime", down.reason or "", words.period(down.start_at, down.end_at))]
+        for facts in [("Planned downtime", down.reason or "", formatter.period(down.start_at, down.end_at))]
     ]
-    idle += [_breakdown(row, activity, words) for activity in activities if activity.kind == "down"]
+    idle += [_breakdown(row, activity, formatter) for activity in activities if activity.kind == "down"]
     for bar in idle:
         yield from _split_at_pauses(bar, window, [])
 
@@ -122,7 +122,7 @@ def _row(timeline: Timeline, row: int, machine: MachineRecord, activities: list[
     work = [bar for entry in entries for bar in _planned_bars(row, entry, timeline)]
     under_way = {entry.job_id for entry in entries if entry.running}
     work += [
-        _actual_bar(row, activity, words)
+        _actual_bar(row, activity, formatter)
         for activity in activities
         if activity.kind in ("job", "stop") and (activity.end_at or activity.job_id not in under_way)
     ]
@@ -134,16 +134,16 @@ def _row(timeline: Timeline, row: int, machine: MachineRecord, activities: list[
 
 
 def _planned_bars(row: int, entry: Entry, timeline: Timeline) -> Iterator[Bar]:
-    words = timeline.words
-    period = words.period(entry.start_at, entry.end_at)
+    formatter = timeline.formatter
+    period = formatter.period(entry.start_at, entry.end_at)
     if entry.job_id is None:
         yield _stop(row, entry.start_at, entry.end_at, entry.mode, period)
         return
     start = entry.setup_end_at or entry.start_at
     if start > entry.start_at:
-        setup = (f"Changeover for {entry.job_id}", words.period(entry.start_at, start))
+        setup = (f"Changeover for {entry.job_id}", formatter.period(entry.start_at, start))
         yield Bar(BarKind.SETUP, row, entry.start_at, start, "", setup, entry.job_id)
-    timing, verdict = labels.timing(entry, words)
+    timing, verdict = labels.timing(entry, formatter)
     facts = (
         entry.job_id,
         labels.product_text(entry),
@@ -151,7 +151,7 @@ def _planned_bars(row: int, entry: Entry, timeline: Timeline) -> Iterator[Bar]:
         *_order_facts(timeline.jobs.get(entry.job_id)),
         "Overrunning" if entry.overrunning else "Running" if entry.running else "",
         period,
-        labels.due_text(entry, words),
+        labels.due_text(entry, formatter),
         verdict.capitalize(),
     )
     label = f"▸ {entry.job_id}" if entry.running else entry.job_id
@@ -163,9 +163,9 @@ def _order_facts(job: JobRecord | None) -> list[str]:
     return [f"{label} {value}" for label, value in facts.items() if value]
 
 
-def _actual_bar(row: int, activity: ActivityRecord, words: Words) -> Bar:
-    end = activity.end_at or words.now
-    period = words.period(activity.start_at, end)
+def _actual_bar(row: int, activity: ActivityRecord, formatter: Formatter) -> Bar:
+    end = activity.end_at or formatter.now
+    period = formatter.period(activity.start_at, end)
     if activity.job_id is None:
         return _stop(row, activity.start_at, end, activity.mode, period)
     facts = (activity.job_id, f"Ran {period}", "Done" if activity.completed else "")
@@ -176,11 +176,11 @@ def _stop(row: int, start: datetime, end: datetime, mode: int | None, period: st
     return Bar(BarKind.STOP, row, start, end, f"W{mode}" if mode else "", (stop_name(mode), period), mode=mode)
 
 
-def _breakdown(row: int, down: ActivityRecord, words: Words) -> Bar:
+def _breakdown(row: int, down: ActivityRecord, formatter: Formatter) -> Bar:
     """Returns a breakdown's bar, as long as the plan assumes, so that the gap after it is explained."""
-    known = down.announced_end(words.now)
-    end = down.planned_end(words.now, words.plant)
-    period = words.period(down.start_at, end)
+    known = down.announced_end(formatter.now)
+    end = down.planned_end(formatter.now, formatter.plant)
+    period = formatter.period(down.start_at, end)
     facts = ("Breakdown", down.note or "", period if known else f"{period}, if the repair takes the usual time")
     return Bar(BarKind.DOWNTIME, row, down.start_at, end, "Down", facts)
 

@@ -10,7 +10,7 @@ from dueline.dashboard.components import escape
 from dueline.dashboard.figures.style import EARLY, LATE, ON_TIME, hatched, new_figure
 from dueline.db.queries.history import RunFigures
 from dueline.db.queries.outcomes import Totals
-from dueline.planning.formatting import Words
+from dueline.planning.formatting import Formatter
 
 _DAY_MS = 24 * 3600 * 1000
 _AMOUNTS = {"rangemode": "tozero", "tickformat": ",~f"}
@@ -34,11 +34,14 @@ def costs_figure(days: Sequence[date], totals: Mapping[date, Totals], currency: 
     return _by_day(days, traces, {"title": {"text": escape.plotly(currency)}})
 
 
-def plans_figures(runs: Sequence[RunFigures], words: Words) -> tuple[go.Figure, go.Figure]:
+def plans_figures(runs: Sequence[RunFigures], formatter: Formatter) -> tuple[go.Figure, go.Figure]:
     """Builds step charts of late jobs and of costs, in which each plan's figure holds until the next plan."""
-    times = [words.wall(at).isoformat(" ", "minutes") for at in [*(run.planned_at for run in runs), words.now]]
+    times = [formatter.wall(at).isoformat(" ", "minutes") for at in [*(run.planned_at for run in runs), formatter.now]]
     # Beyond now, or the latest plan's step would be lost in the chart's edge.
-    ends = [times[0], words.wall(words.now + (words.now - runs[0].planned_at) / 30).isoformat(" ", "minutes")]
+    ends = [
+        times[0],
+        formatter.wall(formatter.now + (formatter.now - runs[0].planned_at) / 30).isoformat(" ", "minutes"),
+    ]
 
     def steps(name: str, field: str, colour: str, dash: str = "solid") -> dict[str, Any]:
         values = [getattr(run, field) for run in [*runs, runs[-1]]]
@@ -52,7 +55,7 @@ def plans_figures(runs: Sequence[RunFigures], words: Words) -> tuple[go.Figure, 
     costs = [steps("Tardiness cost", "tardiness_cost", LATE), steps("Earliness cost", "earliness_cost", EARLY, "dot")]
     return (
         figure([steps("Late", "tardy_jobs", LATE)], _jobs_axis(max(run.tardy_jobs for run in runs))),
-        figure(costs, {"title": {"text": escape.plotly(words.plant.currency)}}),
+        figure(costs, {"title": {"text": escape.plotly(formatter.plant.currency)}}),
     )
 
 

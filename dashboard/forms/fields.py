@@ -15,7 +15,7 @@ from dueline.db.errors import EditError
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plant import MachineRecord, ModeRecord, machine_groups
 from dueline.db.row_checks import checked
-from dueline.planning.formatting import Words, machine_name
+from dueline.planning.formatting import Formatter, machine_name
 
 DATE_FORMAT = "YYYY-MM-DD"
 # Streamlit allows ten years either way, and ERP systems write 2099 for "no date".
@@ -92,10 +92,10 @@ def date_input(label: str, value: date | None, **options: Any) -> date | None:
 
 
 def datetime_field(
-    label: str, words: Words, value: datetime | None = None, **options: Any
+    label: str, formatter: Formatter, value: datetime | None = None, **options: Any
 ) -> Callable[[], datetime | None]:
     """Asks for a date and time on the plant's clock."""
-    shown = value and words.wall(value).replace(second=0, microsecond=0)
+    shown = value and formatter.wall(value).replace(second=0, microsecond=0)
     options.setdefault("key", clearable(label, shown))
     entered = st.datetime_input(label, None, **_DATES, **options)
 
@@ -103,15 +103,15 @@ def datetime_field(
         if entered == shown:
             return value
         with reading_field(f"{label} ({entered})"):
-            return entered and on_clock(entered, words.plant.zone)
+            return entered and on_clock(entered, formatter.plant.zone)
 
     return read
 
 
-def due_field(words: Words, job: JobRecord | None = None) -> Callable[[], dict[str, datetime | None]]:
+def due_field(formatter: Formatter, job: JobRecord | None = None) -> Callable[[], dict[str, datetime | None]]:
     """Asks for a due date and time, and reads `due_at` and `due_from_at`, or nothing if they are unchanged."""
-    zone = words.plant.zone
-    due = words.wall(job.due_at) if job and job.due_at else None
+    zone = formatter.plant.zone
+    due = formatter.wall(job.due_at) if job and job.due_at else None
     whole_day = job and due and job.due_from_at and job.due_at == last_minute(due.date(), zone)
     shown = (due.date(), None if whole_day else due.time().replace(second=0, microsecond=0)) if due else (None, None)
     left, right = st.columns(2)
@@ -162,11 +162,11 @@ def machine_field(machines: Mapping[str, MachineRecord], job: JobRecord | None =
     return lambda: {} if chosen in (current, None) else chosen._asdict()
 
 
-def priority_field(words: Words, priority: str | None = None) -> Callable[[], str | None]:
+def priority_field(formatter: Formatter, priority: str | None = None) -> Callable[[], str | None]:
     """Asks for one of the plant's priorities. Any other word or number may be typed."""
     chosen = st.selectbox(
         "Priority",
-        list(dict.fromkeys([*labels.priority_table(words.plant), *filter(None, [priority])])),
+        list(dict.fromkeys([*labels.priority_table(formatter.plant), *filter(None, [priority])])),
         None,
         key=clearable("Priority", priority),
         placeholder="none",

@@ -13,25 +13,25 @@ from dueline.db.commands.job_edits import add_job, edit_job
 from dueline.db.errors import EditError
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plant import MachineRecord
-from dueline.planning.formatting import COST_LABELS, Words
+from dueline.planning.formatting import COST_LABELS, Formatter
 
 Values = Callable[[], dict[str, Any]]
 
 
-def show_add_form(machines: Mapping[str, MachineRecord], words: Words) -> None:
+def show_add_form(machines: Mapping[str, MachineRecord], formatter: Formatter) -> None:
     """Shows the form for a new job."""
     with edit_form("new job", None) as form:
         job_id = fields.text_field("Job", placeholder="Its number or name", required=True)
-        values = _job_fields(None, machines, words)
+        values = _job_fields(None, machines, formatter)
         form.save_button(
             "Add job", lambda session, by: add_job(session, {"id": job_id(), **values()}, by=by), f"Added {job_id()}."
         )
 
 
-def show_edit_form(job: JobRecord, machines: Mapping[str, MachineRecord], words: Words) -> None:
+def show_edit_form(job: JobRecord, machines: Mapping[str, MachineRecord], formatter: Formatter) -> None:
     """Shows the form that edits a job."""
     with edit_form(f"job {job.id}", job) as form:
-        values = _job_fields(form.original, machines, words)
+        values = _job_fields(form.original, machines, formatter)
         form.save_button(
             "Save",
             lambda session, by: edit_job(session, job.id, values(), by=by, seen=form.original),
@@ -39,7 +39,7 @@ def show_edit_form(job: JobRecord, machines: Mapping[str, MachineRecord], words:
         )
 
 
-def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], words: Words) -> Values:
+def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], formatter: Formatter) -> Values:
     old = job or JobRecord(id="new", duration_minutes=1)
     readable = job and "duration_minutes" not in job.unreadable
     left, right = st.columns(2)
@@ -52,8 +52,8 @@ def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], wo
             required=True,
             help="For the whole quantity. Changing the quantity here does not change it.",
         )
-    due = fields.due_field(words, job)
-    described = descriptive_fields(job, words)
+    due = fields.due_field(formatter, job)
+    described = descriptive_fields(job, formatter)
     with st.grid(3, min_column_width=140):
         family = fields.text_field("Family", old.family, help="Jobs of one family need no changeover between them.")
         order = fields.text_field("Order", old.order_id, help="The order's due time belongs to its last step.")
@@ -67,7 +67,7 @@ def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], wo
             help="A step waits for its order's lower steps.",
         )
     with st.expander("Costs, earliest start and routing"):
-        rest = _further_fields(old, words)
+        rest = _further_fields(old, formatter)
         durations = _durations_field(old, machines)
 
     def read() -> dict[str, Any]:
@@ -80,14 +80,14 @@ def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], wo
     return read
 
 
-def descriptive_fields(job: JobRecord | None, words: Words) -> Values:
+def descriptive_fields(job: JobRecord | None, formatter: Formatter) -> Values:
     """Asks for every stored field that is declared as free text or a plain number, such as the part and quantity."""
     readers: dict[str, Callable[[], object]] = {}
     with st.grid(3, min_column_width=140):
         for field in JOB_FIELDS.values():
             value = getattr(job, field.column) if job and field.column else None
             if field.column == "priority":
-                readers[field.column] = fields.priority_field(words, value)
+                readers[field.column] = fields.priority_field(formatter, value)
             elif field.column and field.kind == "text":
                 readers[field.column] = fields.text_field(field.label, value)
             elif field.column and field.kind == "number":
@@ -95,14 +95,16 @@ def descriptive_fields(job: JobRecord | None, words: Words) -> Values:
     return lambda: {column: read() for column, read in readers.items()}
 
 
-def _further_fields(old: JobRecord, words: Words) -> Values:
+def _further_fields(old: JobRecord, formatter: Formatter) -> Values:
     with st.grid(3, min_column_width=140):
         costs = {
-            name: fields.number_field(label, getattr(old, name), placeholder=words.money(getattr(words.plant, name)))
+            name: fields.number_field(
+                label, getattr(old, name), placeholder=formatter.money(getattr(formatter.plant, name))
+            )
             for name, label in COST_LABELS.items()
         }
     with st.grid(2):
-        release = fields.datetime_field("Not before", words, old.release_at)
+        release = fields.datetime_field("Not before", formatter, old.release_at)
         lag = fields.duration_field("Wait after the step before", old.lag_minutes, placeholder="none")
     after = st.multiselect(
         "Also waits for these jobs", old.after, old.after, accept_new_options=True, placeholder="Type a job, then Enter"

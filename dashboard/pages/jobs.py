@@ -42,7 +42,7 @@ def show() -> None:
 def _show_list() -> None:
     if frame.opened_item():  # a click in here reruns this part alone
         st.rerun()
-    words = frame.current_words()
+    formatter = frame.current_words()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         view = st.segmented_control(
             "Show", board.JOB_VIEWS, default=board.JOB_VIEWS[0], required=True, key="show", bind="query-params"
@@ -53,7 +53,7 @@ def _show_list() -> None:
         st.html(html('<div class="buttons">{}</div>', download_links("jobs")), width="content")
 
     def show_rows(jobs: Sequence[JobRecord]) -> None:
-        planned = PlannedJobs.read(session, jobs, words)
+        planned = PlannedJobs.read(session, jobs, formatter)
         optional = ["Part", "Quantity", "Customer", "Priority", "Family"]
         due = "Order due" if any(job.order_id for job in jobs) else "Due"
         headers = ["Job", *optional, "Machine", "Takes", "Starts", "Ends", due, "State"]
@@ -77,8 +77,8 @@ def _row(job: JobRecord, planned: PlannedJobs) -> list[object]:
         job.family or "",
         planned.machine(job),
         planned.length(job),
-        *map(planned.words.time, times),
-        labels.due_date(planned.order_due(job), planned.words),
+        *map(planned.formatter.time, times),
+        labels.due_date(planned.order_due(job), planned.formatter),
         planned.tags(job),
     ]
 
@@ -100,10 +100,10 @@ def _show_job(job_id: str) -> None:
 
 @frame.auto_refresh
 def _show_card(job_id: str) -> None:
-    words = frame.current_words()
+    formatter = frame.current_words()
     with site().database.reading() as session:
         routing = board.routing_of(session, job_id)
-        planned = PlannedJobs.read(session, routing, words)
+        planned = PlannedJobs.read(session, routing, formatter)
     job = next((step for step in routing if step.id == job_id), None)
     if job is None or frame.opened_item() != job_id:
         st.rerun()

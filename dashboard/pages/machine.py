@@ -30,7 +30,7 @@ from dueline.db.queries.status import read_status
 from dueline.db.records.plans import OUTSIDE
 from dueline.db.records.plant import MachineRecord
 from dueline.db.tables.floor import Change
-from dueline.planning.formatting import Words, machine_name
+from dueline.planning.formatting import Formatter, machine_name
 
 _MOST_LINES = 300
 _UNDO_OFFERED_FOR = timedelta(hours=8)
@@ -39,7 +39,7 @@ _UNDO_OFFERED_FOR = timedelta(hours=8)
 @frame.auto_refresh
 def show() -> None:
     """Draws the Machine page, or a card for every machine until one is chosen."""
-    words = frame.current_words()
+    formatter = frame.current_words()
     machines = frame.current_machines()
     if not machines:
         st.html(empty("No machines yet", "The Overview shows how to add them."))
@@ -59,14 +59,14 @@ def show() -> None:
         width=260,
     )
     if chosen is None:
-        _show_floor(machines, words)
+        _show_floor(machines, formatter)
         return
     if chosen == OUTSIDE:
         bar.text("Steps at a supplier, and steps that only wait", width="stretch")
-        _show_outside(words)
+        _show_outside(formatter)
         return
     with site().database.reading() as session:
-        view = read_machine_view(session, machines[chosen], words)
+        view = read_machine_view(session, machines[chosen], formatter)
         latest = last_report(session, machine_id=chosen)
         warning = _plan_warning(session) or (notice(view.error, "bad") if view.error else html(""))
     bar.text(view.machine.name or "", width="stretch")
@@ -84,7 +84,7 @@ def _plan_warning(session: Session) -> Markup:
     return status_notice(read_status(session))
 
 
-def _show_outside(words: Words) -> None:
+def _show_outside(formatter: Formatter) -> None:
     with site().database.reading() as session:
         steps = read_outside_steps(session)
         latest = board.last_outside_report(session)
@@ -93,30 +93,30 @@ def _show_outside(words: Words) -> None:
         st.html(warning)
     if frame.may_run(undo_report):
         with st.container(key="screen-only-reports"):
-            _show_undo(latest, words)
-    _show_list_heading(OUTSIDE, labels.OUTSIDE_NAME, words, downloads=False)
-    show_outside_steps(steps[:_MOST_LINES], words)
+            _show_undo(latest, formatter)
+    _show_list_heading(OUTSIDE, labels.OUTSIDE_NAME, formatter, downloads=False)
+    show_outside_steps(steps[:_MOST_LINES], formatter)
     if len(steps) > _MOST_LINES:
         st.caption(f"These are the first {_MOST_LINES} of {len(steps):,} steps.")
 
 
-def _show_list_heading(machine_id: str, title: str, words: Words, *, downloads: bool = True) -> None:
+def _show_list_heading(machine_id: str, title: str, formatter: Formatter, *, downloads: bool = True) -> None:
     links = download_links("dispatch-list", machine=machine_id) if downloads and frame.may_view(Role.VIEWER) else ""
     buttons = '<div class="buttons"><h3>The whole list</h3><button class="print">Print</button>{}</div>'
-    heading = f"{title}, as of {words.wall(words.now):%a %Y-%m-%d %H:%M}"
+    heading = f"{title}, as of {formatter.wall(formatter.now):%a %Y-%m-%d %H:%M}"
     show_html(html(buttons + '<h2 class="print-only">{}</h2>', links, heading), "list-heading")
 
 
 def _show_list(view: MachineView) -> None:
-    _show_list_heading(view.machine.id, machine_name(view.machine), view.words)
+    _show_list_heading(view.machine.id, machine_name(view.machine), view.formatter)
     st.html(dispatch_table(view, view.entries[:_MOST_LINES]))
     if len(view.entries) > _MOST_LINES:
         st.caption(f"These are the first {_MOST_LINES} lines. The download has all {len(view.entries):,}.")
 
 
-def _show_floor(machines: Mapping[str, MachineRecord], words: Words) -> None:
+def _show_floor(machines: Mapping[str, MachineRecord], formatter: Formatter) -> None:
     with site().database.reading() as session:
-        views = read_machine_views(session, machines, words)
+        views = read_machine_views(session, machines, formatter)
         content = _plan_warning(session) + floor_cards(views, outside_card(read_outside_steps(session)))
     show_html(content, "floor", partial(st.session_state.__setitem__, "machine"))
 
@@ -170,11 +170,11 @@ def _show_further_reports(view: MachineView, latest: Change | None) -> None:
         elif view.next_job:
             with st.popover("Start another job…", key=f"other-{report_id}"):
                 _other_job_form(view)
-        _show_undo(latest, view.words)
+        _show_undo(latest, view.formatter)
 
 
-def _show_undo(latest: Change | None, words: Words) -> None:
-    if latest and latest.id and words.now - latest.at < _UNDO_OFFERED_FOR:
+def _show_undo(latest: Change | None, formatter: Formatter) -> None:
+    if latest and latest.id and formatter.now - latest.at < _UNDO_OFFERED_FOR:
         label = f"Undo: {escape.markdown(latest.summary)}"
         if st.button(label, key=f"undo-{latest.id}", icon=":material/undo:", type="tertiary"):
             undo = partial(undo_report, change_id=latest.id)

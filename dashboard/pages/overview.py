@@ -31,7 +31,7 @@ from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import OUTSIDE, Entry
 from dueline.db.records.plant import MachineRecord
 from dueline.db.tables.plans import Figures, PlanningRun
-from dueline.planning.formatting import Words, count, on_time_share
+from dueline.planning.formatting import Formatter, count, on_time_share
 
 _WINDOW_HOURS = {"8 hours": 8, "1 day": 24, "3 days": 72, "1 week": 168, "4 weeks": 672}
 # A larger gap suggests a poor plan, though mostly the lower bound is weak. The details still give the bound.
@@ -48,16 +48,16 @@ def show() -> None:
 
 @frame.auto_refresh
 def _show_plan() -> None:
-    words = frame.current_words()
+    formatter = frame.current_words()
     # The chart moves by the minute, so that most refreshes find nothing to redraw.
-    words = Words(words.plant, words.now.replace(second=0, microsecond=0))
+    formatter = Formatter(formatter.plant, formatter.now.replace(second=0, microsecond=0))
     with site().database.reading() as session:
         machines = read_machines(session)
         run = latest_run(session, good=True)
-        notices = attention(session, words)
+        notices = attention(session, formatter)
     show_html(notices, "attention", _choose)
     if run:
-        st.html(figure_tiles(run, words))
+        st.html(figure_tiles(run, formatter))
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         window = st.segmented_control(
@@ -70,12 +70,12 @@ def _show_plan() -> None:
 
     with site().database.reading() as session:
         routing = board.routing_of(session, name) or board.routing_of(session, name.strip()) if name else []
-        planned = PlannedJobs.read(session, routing, words)
+        planned = PlannedJobs.read(session, routing, formatter)
         traced = list(planned.entries.values())
         if chosen:
             machines = {id_: machines[id_] for id_ in machines if id_ in chosen | {e.machine_id for e in traced}}
         first_job = board.first_job_start(session, list(machines))
-        start, end = time_window(timedelta(hours=_WINDOW_HOURS[window]), day, first_job, traced, words)
+        start, end = time_window(timedelta(hours=_WINDOW_HOURS[window]), day, first_job, traced, formatter)
         lists = board.lists_between(session, start, end)
         activities = board.activities_between(session, start, end)
         jobs = read_jobs_named(
@@ -84,52 +84,51 @@ def _show_plan() -> None:
     if chosen:
         lists[OUTSIDE] = [entry for entry in traced if entry.machine_id == OUTSIDE]
     timeline = Timeline(
-        words=words, start=start, end=end, machines=machines, lists=lists, activities=activities, jobs=jobs
+        formatter=formatter, start=start, end=end, machines=machines, lists=lists, activities=activities, jobs=jobs
     )
     figure = gantt_figure(timeline, [job.id for job in routing])
-    figure.layout.uirevision = f"{window} {day} {start > words.now and start}"
+    figure.layout.uirevision = f"{window} {day} {start > formatter.now and start}"
     with st.container(horizontal=True, wrap=False):
         with st.container():
             show_chart(figure, "gantt", "The plan: one row of jobs and stops for each machine", _choose)
-            if start > words.now and not day:
-                st.caption(
-                    f"The chart begins {words.time(start)}, since {'this' if traced else 'the work'} starts no sooner."
-                )
-            _show_floor(machines, words)
+            if start > formatter.now and not day:
+                subject = "this" if traced else "the work"
+                st.caption(f"The chart begins {formatter.time(start)}, since {subject} starts no sooner.")
+            _show_floor(machines, formatter)
         if name:
             _show_job(name, routing, planned)
     if run:
         with st.expander("Details of this plan"):
-            st.html(_details(run, words))
+            st.html(_details(run, formatter))
 
 
 def time_window(
-    length: timedelta, day: date | None, first_job: datetime | None, traced: Sequence[Entry], words: Words
+    length: timedelta, day: date | None, first_job: datetime | None, traced: Sequence[Entry], formatter: Formatter
 ) -> tuple[datetime, datetime]:
     """Returns the start and end of the chart.
 
     It begins with `day`, or else around now. Where that would be blank, it moves to the next work or the traced order.
     """
     if day:
-        start = datetime.combine(day, time(), words.plant.zone).astimezone(UTC)
+        start = datetime.combine(day, time(), formatter.plant.zone).astimezone(UTC)
         return start, start + length
-    first = min((entry.start_at for entry in traced), default=first_job or words.now)
-    start = (words.now if first < words.now + length * 3 / 4 else first) - length / 6
+    first = min((entry.start_at for entry in traced), default=first_job or formatter.now)
+    start = (formatter.now if first < formatter.now + length * 3 / 4 else first) - length / 6
     return start, max([start + length, *(entry.end_at + length / 12 for entry in traced)])
 
 
-def figure_tiles(plan: Figures, words: Words) -> Markup:
+def figure_tiles(plan: Figures, formatter: Formatter) -> Markup:
     """Returns the tiles with the plan's key figures."""
     saving = plan.due_order_cost - plan.cost
     compared = "against sorting by due date" + (", for stability or to work ahead" if saving <= -0.005 else "")
     parts = [
-        tile("Earliness cost", words.money(plan.earliness_cost), "for finishing early"),
-        tile("Tardiness cost", words.money(plan.tardiness_cost), "for finishing late"),
+        tile("Earliness cost", formatter.money(plan.earliness_cost), "for finishing early"),
+        tile("Tardiness cost", formatter.money(plan.tardiness_cost), "for finishing late"),
         tile(
             "Late jobs", f"{plan.tardy_jobs:,}", f"of {plan.due_jobs:,} with a due time", "bad" * bool(plan.tardy_jobs)
         ),
         tile("On time", on_time_share(plan.tardy_jobs, plan.due_jobs), "finish by their due time"),
-        tile("Saving", words.money(saving), compared),
+        tile("Saving", formatter.money(saving), compared),
     ]
     if plan.jobs and plan.lower_bound is not None:
         given = "given frozen jobs and time kept spare"
@@ -142,9 +141,9 @@ def figure_tiles(plan: Figures, words: Words) -> Markup:
     return tiles(parts)
 
 
-def _show_floor(machines: Mapping[str, MachineRecord], words: Words) -> None:
+def _show_floor(machines: Mapping[str, MachineRecord], formatter: Formatter) -> None:
     with site().database.reading() as session:
-        views = read_machine_views(session, machines, words)
+        views = read_machine_views(session, machines, formatter)
         outside = outside_card(read_outside_steps(session))
     if machine_id := show_html(floor_cards(views, outside), "floor"):
         frame.open_page("Machine", machine=machine_id)
@@ -168,21 +167,21 @@ def _show_job(name: str, routing: list[JobRecord], planned: PlannedJobs) -> None
                 frame.open_page("Jobs", open=job.id)
 
 
-def _details(run: PlanningRun, words: Words) -> Markup:
-    bound = "none proven" if run.lower_bound is None else words.money(run.lower_bound)
+def _details(run: PlanningRun, formatter: Formatter) -> Markup:
+    bound = "none proven" if run.lower_bound is None else formatter.money(run.lower_bound)
     return facts(
         [
-            ("Run", f"{run.id}, made {words.time(run.planned_at)}, confirmed {words.time(run.confirmed_at)}"),
+            ("Run", f"{run.id}, made {formatter.time(run.planned_at)}, confirmed {formatter.time(run.confirmed_at)}"),
             ("Size", f"{count(run.jobs, 'job')} planned, {run.set_aside_jobs:,} set aside"),
             ("Time taken", f"{run.seconds:.1f} s, of which the search took {run.search_seconds:.1f} s"),
             (
                 "Objective",
-                f"{words.money(run.cost)}, against {words.money(run.due_order_cost)} when sorted by due date",
+                f"{formatter.money(run.cost)}, against {formatter.money(run.due_order_cost)} when sorted by due date",
             ),
-            ("Search cost", f"{words.money(run.search_cost)}, with the time kept spare"),
+            ("Search cost", f"{formatter.money(run.search_cost)}, with the time kept spare"),
             ("Lower bound", bound),
-            ("Safety margin", f"{words.plant.safety_margin_minutes} minutes"),
-            ("Frozen horizon", f"{words.plant.frozen_horizon_minutes} minutes"),
-            ("Time zone", words.plant.timezone),
+            ("Safety margin", f"{formatter.plant.safety_margin_minutes} minutes"),
+            ("Frozen horizon", f"{formatter.plant.frozen_horizon_minutes} minutes"),
+            ("Time zone", formatter.plant.timezone),
         ]
     )

@@ -19,8 +19,8 @@ from dueline.db.commands import plant_edits
 from dueline.db.commands.permissions import Author
 from dueline.db.errors import EditError
 from dueline.db.queries.plant import read_calendars, read_families
-from dueline.db.records.plant import CalendarRecord, DowntimeRecord, MachineRecord, Period
-from dueline.planning.formatting import Words, machine_name
+from dueline.db.records.plant import CalendarRecord, DowntimeRecord, MachineRecord, SpanRecord
+from dueline.planning.formatting import Formatter, machine_name
 
 _PAUSE = "Downtime: a job pauses"
 _CLEAR = "Downtime: the machine must be empty"
@@ -29,33 +29,33 @@ _EXTRA = "Extra shift"
 
 def show() -> None:
     """Draws the Plant page."""
-    words = frame.current_words()
+    formatter = frame.current_words()
     machines = frame.current_machines()
     with site().database.reading() as session:
         calendars = read_calendars(session)
         families = read_families(session)
     if machine := machines.get(frame.opened_item()):
-        _show_machine(machine, machines, calendars, words)
+        _show_machine(machine, machines, calendars, formatter)
         return
     may_edit = frame.may_run(plant_edits.edit_plant)
     machines_tab, shifts_tab, rules_tab, files_tab = st.tabs(["Machines", "Shifts", "Rules", "Files"])
     with machines_tab:
-        show_html(plant_facts.machine_table(machines, words), "machine-list", frame.open_item)
+        show_html(plant_facts.machine_table(machines, formatter), "machine-list", frame.open_item)
         if may_edit:
             with st.expander("Add a machine", width=820):
                 plant_forms.machine_form(None, calendars)
     with shifts_tab:
         if may_edit:
-            _edit_shifts(calendars, words)
+            _edit_shifts(calendars, formatter)
         else:
-            st.html(plant_facts.calendar_table(calendars, words, str))
+            st.html(plant_facts.calendar_table(calendars, formatter, str))
     with rules_tab, st.container(width=820):
         if may_edit:
-            plant_forms.rules_form(words.plant)
+            plant_forms.rules_form(formatter.plant)
         else:
-            st.html(plant_facts.rule_facts(words))
+            st.html(plant_facts.rule_facts(formatter))
         _show_file_rules(
-            plant_facts.plant_file_rules(families, words), "The objective, the priorities and the families' tools"
+            plant_facts.plant_file_rules(families, formatter), "The objective, the priorities and the families' tools"
         )
     with files_tab:
         st.html(PLANT_FILE_LINK)
@@ -63,9 +63,9 @@ def show() -> None:
             show_plant_uploads()
 
 
-def _edit_shifts(calendars: Mapping[str, CalendarRecord], words: Words) -> None:
+def _edit_shifts(calendars: Mapping[str, CalendarRecord], formatter: Formatter) -> None:
     edit = partial(st.session_state.__setitem__, "calendar")
-    show_html(plant_facts.calendar_table(calendars, words, link), "calendar-list", edit)
+    show_html(plant_facts.calendar_table(calendars, formatter, link), "calendar-list", edit)
     chosen = st.selectbox("Edit", [*calendars, None], 0, lambda id_: id_ or "New shifts…", key="calendar", width=300)
     calendar_form(calendars[chosen] if chosen else None)
 
@@ -78,7 +78,10 @@ def _show_file_rules(rules: Markup, what: str) -> None:
 
 
 def _show_machine(
-    machine: MachineRecord, machines: Mapping[str, MachineRecord], calendars: Mapping[str, CalendarRecord], words: Words
+    machine: MachineRecord,
+    machines: Mapping[str, MachineRecord],
+    calendars: Mapping[str, CalendarRecord],
+    formatter: Formatter,
 ) -> None:
     frame.back_button("All machines")
     st.header(escape.markdown(machine_name(machine)))
@@ -91,56 +94,56 @@ def _show_machine(
             if may_edit:
                 plant_forms.machine_form(machine, calendars)
                 st.subheader("Downtime and extra shifts")
-                _show_periods(machine, machines, words)
-                _period_form(machine, words)
+                _show_periods(machine, machines, formatter)
+                _period_form(machine, formatter)
             else:
-                st.html(plant_facts.machine_facts(machine, words))
+                st.html(plant_facts.machine_facts(machine, formatter))
         with st.container():
             if may_edit and not machine.periodic_every_minutes:
                 st.subheader("Maintenance")
                 plant_forms.maintenance_form(machine)
             what = "Changeovers between families, tool changes, stops fixed to the clock and a limit on jobs"
-            _show_file_rules(plant_facts.machine_file_rules(machine, words), what)
+            _show_file_rules(plant_facts.machine_file_rules(machine, formatter), what)
 
 
-def _show_periods(machine: MachineRecord, machines: Mapping[str, MachineRecord], words: Words) -> None:
-    def extra_shift(shift: Period) -> str:
+def _show_periods(machine: MachineRecord, machines: Mapping[str, MachineRecord], formatter: Formatter) -> None:
+    def extra_shift(shift: SpanRecord) -> str:
         """Names an extra shift. One that belongs to a calendar is removed for all its machines."""
         sharing = sum(shift in other.extra_shifts for other in machines.values())
         return f"{_EXTRA} for {sharing} machines" if sharing > 1 else _EXTRA
 
-    periods: list[tuple[Period, str, Callable[..., None]]] = [
+    periods: list[tuple[SpanRecord, str, Callable[..., None]]] = [
         *((p, f"Down{f' ({p.reason})' if p.reason else ''}", plant_edits.remove_downtime) for p in machine.downtime),
         *((p, extra_shift(p), plant_edits.remove_extra_shift) for p in machine.extra_shifts),
     ]
     for period, name, remove in sorted(periods, key=lambda each: each[0].start_at):
-        if period.end_at > words.now:
+        if period.end_at > formatter.now:
             with st.container(horizontal=True, vertical_alignment="center"):
-                st.text(f"{name}: {words.period(period.start_at, period.end_at)}", width="stretch")
+                st.text(f"{name}: {formatter.period(period.start_at, period.end_at)}", width="stretch")
                 if st.button("Remove", key=f"{remove.__name__}-{period.id}", icon=":material/delete:", type="tertiary"):
                     _remove(remove, period)
 
 
-def _remove(remove: Callable[..., None], period: Period) -> None:
+def _remove(remove: Callable[..., None], period: SpanRecord) -> None:
     frame.change(lambda session, by: remove(session, period.id, by=by), "It is removed.")
 
 
-def _period_form(machine: MachineRecord, words: Words) -> None:
+def _period_form(machine: MachineRecord, formatter: Formatter) -> None:
     def save(session: Session, by: Author) -> None:
         start_at = start()
         end_at = end()
         if not (start_at and end_at and start_at < end_at):
             raise EditError("It needs a start, and an end after that.")
         if kind == _EXTRA:
-            plant_edits.add_extra_shift(session, machine.id, Period(start_at=start_at, end_at=end_at), by=by)
+            plant_edits.add_extra_shift(session, machine.id, SpanRecord(start_at=start_at, end_at=end_at), by=by)
         else:
             downtime = DowntimeRecord(start_at=start_at, end_at=end_at, reason=reason(), clear_machine=kind == _CLEAR)
             plant_edits.add_downtime(session, machine.id, downtime, by=by)
 
     with edit_form(f"period {machine.id}", None) as form:
         with st.grid(2):
-            start = fields.datetime_field("From", words)
-            end = fields.datetime_field("Until", words)
+            start = fields.datetime_field("From", formatter)
+            end = fields.datetime_field("Until", formatter)
             kind = st.selectbox("Kind", [_PAUSE, _CLEAR, _EXTRA])
             reason = fields.text_field("Reason for the downtime")
         form.save_button("Add", save, "It is added.")

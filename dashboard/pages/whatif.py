@@ -20,12 +20,12 @@ from dueline.db.commands.scenarios import apply_scenario, delete_scenario, save_
 from dueline.db.queries.plant import read_machines
 from dueline.db.queries.scenarios import saved_scenarios
 from dueline.db.tables.scenarios import SavedScenario
-from dueline.planning.formatting import Words
+from dueline.planning.formatting import Formatter
 from dueline.planning.whatif import wording
 from dueline.planning.whatif.comparison import Comparison
-from dueline.planning.whatif.progress import Watch
-from dueline.planning.whatif.scenario import Scenario, section
-from dueline.planning.whatif.study import Study
+from dueline.planning.whatif.evaluator import ScenarioEvaluator
+from dueline.planning.whatif.progress import ProgressReporter
+from dueline.planning.whatif.scenario import Scenario, parse_section
 from dueline.planning.whatif.sweep import SweepResult, run_sweep
 
 
@@ -49,13 +49,13 @@ class WhatIfState:
     def open(self, saved: SavedScenario) -> None:
         """Loads a saved scenario and runs it."""
         with frame.showing_errors():
-            self.set_scenario(section(Scenario, saved.content), run=True)
+            self.set_scenario(parse_section(Scenario, saved.content), run=True)
             self.name = saved.name
 
 
 def show() -> None:
     """Draws the What-if page."""
-    words = frame.current_words()
+    formatter = frame.current_words()
     state = st.session_state.setdefault("what-if", WhatIfState())
     with site().database.reading() as session:
         machines = read_machines(session)
@@ -67,37 +67,37 @@ def show() -> None:
     with question:
         with st.container(border=True), frame.showing_errors():
             kind = st.pills("Change", list(FORMS), default="Maintenance", required=True, label_visibility="collapsed")
-            if request := FORMS[kind](machines, words):
+            if request := FORMS[kind](machines, formatter):
                 state.set_scenario(state.scenario.including(*request.parts))
                 state.request = request if request.run else None
-        _show_scenario(state, words)
-        _show_saved(state, saved, words)
+        _show_scenario(state, formatter)
+        _show_saved(state, saved, formatter)
     with answer:
         with frame.showing_errors():
             _run_request(state)
-        _show_answer(state, words)
+        _show_answer(state, formatter)
     with comparison:
-        _show_comparison(state, words)
+        _show_comparison(state, formatter)
 
 
-def _show_comparison(state: WhatIfState, words: Words) -> None:
+def _show_comparison(state: WhatIfState, formatter: Formatter) -> None:
     if isinstance(state.result, Comparison):
-        results.show_jobs(state.result, words)
-        results.show_both_plans(state.result, words)
+        results.show_jobs(state.result, formatter)
+        results.show_both_plans(state.result, formatter)
         with st.expander("Details of this what-if"):
-            show_details(state.result, words)
+            show_details(state.result, formatter)
     elif state.result:
-        st.html(table(*wording.sweep_table(state.result, words)))
+        st.html(table(*wording.sweep_table(state.result, formatter)))
 
 
-def _show_scenario(state: WhatIfState, words: Words) -> None:
+def _show_scenario(state: WhatIfState, formatter: Formatter) -> None:
     if not state.scenario.parts:
         return
     with st.container(border=True, key="scenario", gap="xsmall"):
         st.markdown(f"**{escape.markdown(state.name) or 'This what-if'}**")
         for number, change in enumerate(state.scenario.parts):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                st.text(wording.describe(change, words), width="stretch")
+                st.text(wording.describe(change, formatter), width="stretch")
                 st.button(
                     "Remove",
                     f"remove-{number}",
@@ -130,7 +130,7 @@ def _show_save(state: WhatIfState) -> None:
             frame.change(save, "Saved. Nothing changes until it is applied.")
 
 
-def _show_saved(state: WhatIfState, saved: dict[str, SavedScenario], words: Words) -> None:
+def _show_saved(state: WhatIfState, saved: dict[str, SavedScenario], formatter: Formatter) -> None:
     if not saved:
         return
     with st.expander(f"Saved what-ifs ({len(saved)})", key="saved"):
@@ -143,7 +143,7 @@ def _show_saved(state: WhatIfState, saved: dict[str, SavedScenario], words: Word
                     args=(each,),
                     icon=":material/play_arrow:",
                 )
-                st.caption(escape.markdown(f"{each.saved_by}, {words.time(each.saved_at)}"), width="stretch")
+                st.caption(escape.markdown(f"{each.saved_by}, {formatter.time(each.saved_at)}"), width="stretch")
                 if frame.may_run(delete_scenario) and st.button("Delete", f"delete {name}", type="tertiary"):
                     _delete(name)
 
@@ -158,27 +158,27 @@ def _run_request(state: WhatIfState) -> None:
     database = site().database
     scenario = state.scenario
 
-    def work(watch: Watch) -> Comparison | SweepResult:
-        study = Study.of_floor(database, utc_now(), scenario)
+    def work(reporter: ProgressReporter) -> Comparison | SweepResult:
+        evaluator = ScenarioEvaluator.from_database(database, utc_now(), scenario)
         return (
-            run_sweep(study, scenario, request.sweep, watch)
+            run_sweep(evaluator, scenario, request.sweep, reporter)
             if request and request.sweep
-            else study.compare(scenario, watch)
+            else evaluator.compare(scenario, reporter)
         )
 
     if request:
         state.result = run_with_progress("Planning each policy" if request.sweep else "Planning both ways", work)
 
 
-def _show_answer(state: WhatIfState, words: Words) -> None:
+def _show_answer(state: WhatIfState, formatter: Formatter) -> None:
     if isinstance(result := state.result, Comparison):
-        results.show_verdict(wording.verdict(result, words))
-        st.html(table(*wording.figures_table(result, words)))
+        results.show_verdict(wording.verdict(result, formatter))
+        st.html(table(*wording.figures_table(result, formatter)))
         st.caption("Neither side works ahead for new orders, so earliness can be lower than on the Overview.")
         if frame.may_run(apply_scenario) and not result.changes_nothing:
             with st.container(horizontal=True, vertical_alignment="center"):
                 is_asked = st.button("Apply to the plant", icon=":material/check:")
-                st.caption(f"As of {words.time(result.before.snapshot.now)}. Applying checks the floor again.")
+                st.caption(f"As of {formatter.time(result.before.snapshot.now)}. Applying checks the floor again.")
             if is_asked:
                 with frame.showing_errors():
                     apply(
@@ -188,8 +188,8 @@ def _show_answer(state: WhatIfState, words: Words) -> None:
                         state.name,
                     )
     elif result:
-        results.show_verdict(wording.sweep_verdict(result, words))
-        show_chart(sweep_figure(result, words), "sweep", "The plan's cost for each maintenance policy")
+        results.show_verdict(wording.sweep_verdict(result, formatter))
+        show_chart(sweep_figure(result, formatter), "sweep", "The plan's cost for each maintenance policy")
         if policy := result.best.policy:
             st.button(
                 "Look at the cheapest",

@@ -7,10 +7,10 @@ from dueline.dashboard.components import frame
 from dueline.dashboard.components.elements import facts, table
 from dueline.dashboard.labels import machine_label
 from dueline.dashboard.whatif.progress import run_with_progress
-from dueline.planning.formatting import Words, count
+from dueline.planning.formatting import Formatter, count
 from dueline.planning.inputs.cells import prepare
 from dueline.planning.whatif.comparison import Comparison
-from dueline.planning.whatif.methods import SECONDS_EACH, Contest, Trial, compare_methods
+from dueline.planning.whatif.methods import SECONDS_EACH, ComparedMethod, MethodComparison, compare_methods
 
 # Plain terms for the model's constraint names.
 _PLAIN_TERMS = {
@@ -28,14 +28,14 @@ _PLAIN_TERMS = {
 }
 
 
-def show_details(comparison: Comparison, words: Words) -> None:
+def show_details(comparison: Comparison, formatter: Formatter) -> None:
     """Shows how the what-if was computed, and offers to run every method on one cell."""
     effort = comparison.effort
     snapshot = comparison.after.snapshot
     st.html(
         facts(
             [
-                ("Snapshot", f"The floor as of {words.time(snapshot.now)}, for both sides"),
+                ("Snapshot", f"The floor as of {formatter.time(snapshot.now)}, for both sides"),
                 (
                     "Effort",
                     f"{effort.iterations:,} iterations a search for each set of linked machines, seed {effort.seed}",
@@ -58,14 +58,16 @@ def show_details(comparison: Comparison, words: Words) -> None:
     subject = (snapshot.now, machine)
     if is_asked:
         with frame.showing_errors():
-            contest = run_with_progress("Running each method", lambda watch: compare_methods(snapshot, machine, watch))
-            st.session_state["contest"] = (subject, contest)
-    held_for, contest = st.session_state.get("contest", (None, None))
+            compared = run_with_progress(
+                "Running each method", lambda reporter: compare_methods(snapshot, machine, reporter)
+            )
+            st.session_state["compared-methods"] = (subject, compared)
+    held_for, compared = st.session_state.get("compared-methods", (None, None))
     if held_for == subject:
-        _show_contest(contest, words)
+        _show_methods(compared, formatter)
 
 
-def _show_contest(contest: Contest, words: Words) -> None:
+def _show_methods(compared: MethodComparison, formatter: Formatter) -> None:
     st.caption(
         f"Each method starts from nothing on the what-if's problem, and has {SECONDS_EACH:g} seconds. "
         "Its cost is the search's own: against due times less the safety margin."
@@ -74,17 +76,17 @@ def _show_contest(contest: Contest, words: Words) -> None:
         (
             each.method,
             each.summary,
-            words.money(each.cost or 0) + ", proven best" * each.is_optimal,
+            formatter.money(each.cost or 0) + ", proven best" * each.is_optimal,
             f"{each.seconds:.1f} s",
         )
-        for each in contest.trials
+        for each in compared.trials
     ]
     st.html(table(["Method", "What it is", "Cost", "Took"], rows))
-    if contest.refused:
-        st.html(_refusals(contest.refused))
+    if compared.refused:
+        st.html(_refusals(compared.refused))
 
 
-def _refusals(refused: list[Trial]) -> Markup:
+def _refusals(refused: list[ComparedMethod]) -> Markup:
     methods: dict[str, list[str]] = {}
     for trial in refused:
         reason = trial.refusal

@@ -23,10 +23,10 @@ from dueline.db.errors import EditError
 from dueline.db.records.plans import OUTSIDE
 from dueline.db.records.plant import MachineRecord, ModeRecord, machine_groups
 from dueline.db.tables.jobs import ACTIVE_STATUSES
-from dueline.planning.formatting import COST_LABELS, Words
+from dueline.planning.formatting import COST_LABELS, Formatter
 from dueline.planning.inputs.routing import order_name
 from dueline.planning.whatif import changes
-from dueline.planning.whatif.scenario import section
+from dueline.planning.whatif.scenario import parse_section
 from dueline.planning.whatif.sweep import Sweep, policy_like, runs_and_stops
 
 _OBJECTIVES = {
@@ -42,7 +42,7 @@ _STOP_SHARES = (0.5, 1, 1.5)
 class WhatIfRequest(NamedTuple):
     """What a submitted form asks for: changes to add, with or without running them, or a sweep."""
 
-    parts: Sequence[changes.Change] = ()
+    parts: Sequence[changes.ScenarioChange] = ()
     run: bool = True
     sweep: Sweep | None = None
 
@@ -51,7 +51,7 @@ def _what_if_form(key: str) -> DeltaGenerator:
     return fields.form(key, border=False)
 
 
-def _submit_buttons(read: Callable[[], Sequence[changes.Change]]) -> WhatIfRequest | None:
+def _submit_buttons(read: Callable[[], Sequence[changes.ScenarioChange]]) -> WhatIfRequest | None:
     with st.container(horizontal=True):
         run = st.form_submit_button("Try it", type="primary", icon=":material/play_arrow:")
         add = st.form_submit_button("Add, and try later", type="tertiary")
@@ -65,14 +65,14 @@ def _choose_maintained_machine(machines: Machines) -> tuple[str, MachineRecord]:
     return name, machines.get(name) or machines[machine_groups(machines)[name][0]]
 
 
-def maintenance(machines: Machines, words: Words) -> WhatIfRequest | None:
+def maintenance(machines: Machines, formatter: Formatter) -> WhatIfRequest | None:
     """Asks for another maintenance policy."""
     name, machine = _choose_maintained_machine(machines)
     with _what_if_form(f"maintenance {name}"):
         now = [ModeRecord(max_run_minutes=run, duration_minutes=stop) for run, stop in runs_and_stops(machine)]
         modes = fields.modes_field(now)
 
-        def read() -> list[changes.Change]:
+        def read() -> list[changes.ScenarioChange]:
             if not modes():
                 raise EditError("Give a run and a stop, such as 8h and 30m.")
             return [policy_like(machine, name, [(mode.max_run_minutes, mode.duration_minutes) for mode in modes()])]
@@ -80,19 +80,19 @@ def maintenance(machines: Machines, words: Words) -> WhatIfRequest | None:
         return _submit_buttons(read)
 
 
-def breakdown(machines: Machines, words: Words) -> WhatIfRequest | None:
+def breakdown(machines: Machines, formatter: Formatter) -> WhatIfRequest | None:
     """Asks for a machine's breakdown."""
     with _what_if_form("breakdown"):
         name = machine_input(machines)
         with st.grid(2):
-            start = fields.datetime_field("From (leave empty for now)", words)
+            start = fields.datetime_field("From (leave empty for now)", formatter)
             duration = fields.duration_field("Down for", 120)
         return _submit_buttons(
-            lambda: [section(changes.Breakdown, {"machine": name, "from": start(), "duration": duration()})]
+            lambda: [parse_section(changes.Breakdown, {"machine": name, "from": start(), "duration": duration()})]
         )
 
 
-def extra_shift(machines: Machines, words: Words) -> WhatIfRequest | None:
+def extra_shift(machines: Machines, formatter: Formatter) -> WhatIfRequest | None:
     """Asks for an extra shift on a machine that has shifts."""
     with_shifts = {id_: machine for id_, machine in machines.items() if machine.calendar}
     if not with_shifts:
@@ -100,38 +100,38 @@ def extra_shift(machines: Machines, words: Words) -> WhatIfRequest | None:
         return None
     with _what_if_form("extra shift"):
         name = machine_input(with_shifts)
-        today = words.today
+        today = formatter.today
         with st.grid(2):
             saturday = today + timedelta(days=(5 - today.weekday()) % 7)
             day = st.date_input("Day", saturday, format=fields.DATE_FORMAT)
             hours = st.text_input("Hours", "06:00-14:00", help="A shift may cross midnight.")
 
-        def read() -> list[changes.Change]:
+        def read() -> list[changes.ScenarioChange]:
             with fields.reading_field("Hours"):
                 start, end = (datetime.combine(day, time()) + timedelta(minutes=each) for each in parse_shift(hours))
-            return [section(changes.ExtraShift, {"machine": name, "from": start, "to": end})]
+            return [parse_section(changes.AddedShift, {"machine": name, "from": start, "to": end})]
 
         return _submit_buttons(read)
 
 
-def rush_job(machines: Machines, words: Words) -> WhatIfRequest | None:
+def rush_job(machines: Machines, formatter: Formatter) -> WhatIfRequest | None:
     """Asks for a new job, or an order of several steps."""
     number = step_count()
     with _what_if_form("rush job"):
         steps = steps_input(machines, number)
-        due = due_input(words)
+        due = due_input(formatter)
         with st.grid(3, min_column_width=140):
             name = fields.text_field("Job", "RUSH")
-            priority = fields.priority_field(words)
+            priority = fields.priority_field(formatter)
             cost = st.number_input(
-                "Cost an hour late", 0.0, None, None, 1.0, "%g", placeholder=words.money(words.plant.late_cost)
+                "Cost an hour late", 0.0, None, None, 1.0, "%g", placeholder=formatter.money(formatter.plant.late_cost)
             )
 
-        def read() -> list[changes.Change]:
+        def read() -> list[changes.ScenarioChange]:
             if not (name() and due()):
                 raise EditError("A rush job needs a name and a due date.")
             return [
-                section(
+                parse_section(
                     changes.NewJob, {"id": name(), "due": due(), "late_cost": cost, "priority": priority()} | steps()
                 )
             ]
@@ -139,7 +139,7 @@ def rush_job(machines: Machines, words: Words) -> WhatIfRequest | None:
         return _submit_buttons(read)
 
 
-def changed_job(machines: Machines, words: Words) -> WhatIfRequest | None:
+def changed_job(machines: Machines, formatter: Formatter) -> WhatIfRequest | None:
     """Asks for changes to an open job."""
     jobs = jobs_with_status(*ACTIVE_STATUSES)
     name = st.selectbox("Job to change", list(jobs), None, placeholder="Choose or type a job")
@@ -151,15 +151,21 @@ def changed_job(machines: Machines, words: Words) -> WhatIfRequest | None:
         with st.grid(2):
             machine_id = machine_input(machines, for_job=True, value=current_machine) if current_machine else None
             duration = fields.duration_field("Takes", job.duration_minutes)
-        due = due_input(words, job)
+        due = due_input(formatter, job)
         with st.grid(2):
-            release = fields.datetime_field("Not before", words, job.release_at)
-            priority = fields.priority_field(words, job.priority)
+            release = fields.datetime_field("Not before", formatter, job.release_at)
+            priority = fields.priority_field(formatter, job.priority)
             cost = st.number_input(
-                "Cost an hour late", 0.0, None, job.late_cost, 1.0, "%g", placeholder=words.money(words.plant.late_cost)
+                "Cost an hour late",
+                0.0,
+                None,
+                job.late_cost,
+                1.0,
+                "%g",
+                placeholder=formatter.money(formatter.plant.late_cost),
             )
 
-        def read() -> list[changes.Change]:
+        def read() -> list[changes.ScenarioChange]:
             pairs = {
                 "machine": (current_machine, machine_id),
                 "duration": (job.duration_minutes, duration()),
@@ -168,12 +174,12 @@ def changed_job(machines: Machines, words: Words) -> WhatIfRequest | None:
                 "priority": (job.priority, priority()),
             }
             new = {key: value for key, (old, value) in pairs.items() if value != old}
-            return [section(changes.ChangedJob, {"id": name, "due": due()} | new)]
+            return [parse_section(changes.ChangedJob, {"id": name, "due": due()} | new)]
 
         return _submit_buttons(read)
 
 
-def dropped_jobs(machines: Machines, words: Words) -> WhatIfRequest | None:
+def dropped_jobs(machines: Machines, formatter: Formatter) -> WhatIfRequest | None:
     """Asks for jobs or orders to leave out."""
     names = sorted({name for job in jobs_with_status(*ACTIVE_STATUSES).values() for name in (job.id, order_name(job))})
     with _what_if_form("drop"):
@@ -181,28 +187,28 @@ def dropped_jobs(machines: Machines, words: Words) -> WhatIfRequest | None:
         return _submit_buttons(lambda: [changes.DroppedJob(id=name) for name in chosen])
 
 
-def costs(machines: Machines, words: Words) -> WhatIfRequest | None:
+def costs(machines: Machines, formatter: Formatter) -> WhatIfRequest | None:
     """Asks for other cost rates or another objective."""
     with _what_if_form("costs"):
         aim = st.selectbox("Aim", list(_OBJECTIVES), None, placeholder="As it is")
         with st.grid(3, min_column_width=140):
             rates = {
-                key: st.number_input(label, 0.0, None, float(getattr(words.plant, key)), 1.0, "%g")
+                key: st.number_input(label, 0.0, None, float(getattr(formatter.plant, key)), 1.0, "%g")
                 for key, label in COST_LABELS.items()
             }
         st.caption(
             "A job with rates of its own keeps them. The cost of being late counts only where late jobs are the aim."
         )
-        new = {key: rate for key, rate in rates.items() if rate != getattr(words.plant, key)}
+        new = {key: rate for key, rate in rates.items() if rate != getattr(formatter.plant, key)}
         return _submit_buttons(
             lambda: [
-                *([section(changes.Costs, new)] if new else []),
-                *([section(changes.Objective, _OBJECTIVES[aim])] if aim else []),
+                *([parse_section(changes.CostChange, new)] if new else []),
+                *([parse_section(changes.ObjectiveChange, _OBJECTIVES[aim])] if aim else []),
             ]
         )
 
 
-def sweep(machines: Machines, words: Words) -> WhatIfRequest | None:
+def sweep(machines: Machines, formatter: Formatter) -> WhatIfRequest | None:
     """Asks for a range of run and stop lengths to price."""
     among = {id_: machine for id_, machine in machines.items() if runs_and_stops(machine)}
     if not among:
@@ -217,7 +223,7 @@ def sweep(machines: Machines, words: Words) -> WhatIfRequest | None:
         stops = _lengths_input("Stops to try", _lengths_around([stop for _, stop in modes], mode - 1, _STOP_SHARES))
         if st.form_submit_button("Try them all", type="primary", icon=":material/play_arrow:"):
             return WhatIfRequest(
-                sweep=section(Sweep, {"machine": name, "mode": mode, "max_run": runs, "duration": stops})
+                sweep=parse_section(Sweep, {"machine": name, "mode": mode, "max_run": runs, "duration": stops})
             )
     return None
 
@@ -235,7 +241,7 @@ def _lengths_input(label: str, minutes: list[int]) -> list[str]:
     )
 
 
-FORMS: dict[str, Callable[[Machines, Words], WhatIfRequest | None]] = {
+FORMS: dict[str, Callable[[Machines, Formatter], WhatIfRequest | None]] = {
     "Maintenance": maintenance,
     "Breakdown": breakdown,
     "Extra shift": extra_shift,

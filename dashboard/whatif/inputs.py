@@ -15,7 +15,7 @@ from dueline.db.queries.jobs import read_jobs_with_status
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import OUTSIDE
 from dueline.db.records.plant import MachineRecord, machine_groups
-from dueline.planning.formatting import Words, machine_name
+from dueline.planning.formatting import Formatter, machine_name
 
 Machines = Mapping[str, MachineRecord]
 Keys = Callable[[], dict[str, Any]]
@@ -77,17 +77,17 @@ def steps_input(machines: Machines, steps: int) -> Keys:
     return read
 
 
-def due_input(words: Words, job: JobRecord | None = None) -> Callable[[], date | None]:
+def due_input(formatter: Formatter, job: JobRecord | None = None) -> Callable[[], date | None]:
     """Asks for a due time as a scenario writes it.
 
     A date alone means any time that day. The value is None while the fields are unchanged.
     """
-    columns = fields.due_field(words, job)
+    columns = fields.due_field(formatter, job)
 
     def read() -> date | None:
         due = columns().get("due_at")
-        day = due and words.wall(due).date()
-        return day if day and columns()["due_from_at"] and due == last_minute(day, words.plant.zone) else due
+        day = due and formatter.wall(due).date()
+        return day if day and columns()["due_from_at"] and due == last_minute(day, formatter.plant.zone) else due
 
     return read
 

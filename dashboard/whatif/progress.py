@@ -17,14 +17,14 @@ from dueline.db.commands.scenarios import apply_scenario
 from dueline.optimizer import warm_up
 from dueline.planning.whatif import applying
 from dueline.planning.whatif.comparison import Comparison
-from dueline.planning.whatif.progress import Watch
+from dueline.planning.whatif.progress import ProgressReporter
 
 Result = TypeVar("Result")
 
 _REDRAW_SECONDS = 0.2
 
 
-def run_with_progress(label: str, work: Callable[[Watch], Result]) -> Result:
+def run_with_progress(label: str, work: Callable[[ProgressReporter], Result]) -> Result:
     """Runs `work` on a thread, with a progress bar and a Cancel button.
 
     Streamlit ends a page's run when its user clicks or leaves, and that cancels the work.
@@ -38,7 +38,7 @@ def run_with_progress(label: str, work: Callable[[Watch], Result]) -> Result:
     def run() -> Result:
         warm_up(lambda: labels.append("Preparing the planner. This takes a minute or two, and happens only once"))
         labels.append(label)
-        return work(Watch(shares.append, ended.is_set))
+        return work(ProgressReporter(shares.append, ended.is_set))
 
     place = st.empty()
     with place.container(horizontal=True, vertical_alignment="center", border=True):

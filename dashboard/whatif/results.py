@@ -14,10 +14,10 @@ from dueline.dashboard.components.paging import paged
 from dueline.dashboard.figures.gantt import gantt_figure
 from dueline.dashboard.figures.timeline import Timeline
 from dueline.db.records.plans import OUTSIDE
-from dueline.planning.formatting import Words, count
+from dueline.planning.formatting import Formatter, count
 from dueline.planning.inputs.routing import order_name
 from dueline.planning.whatif import wording
-from dueline.planning.whatif.comparison import Comparison, Side
+from dueline.planning.whatif.comparison import Comparison, PlannedSnapshot
 
 Window = tuple[datetime, datetime]
 
@@ -43,10 +43,10 @@ def show_verdict(verdict: wording.Verdict) -> None:
 
 
 def show_plan(
-    side: Side,
+    side: PlannedSnapshot,
     machines: Collection[str],
     window: Window,
-    words: Words,
+    formatter: Formatter,
     *,
     key: str,
     title: str,
@@ -55,7 +55,7 @@ def show_plan(
     """Shows the Gantt chart of one side of a comparison."""
     snapshot = side.snapshot
     timeline = Timeline(
-        words=words,
+        formatter=formatter,
         start=window[0],
         end=window[1],
         machines={id_: machine for id_, machine in snapshot.machines.items() if id_ in machines},
@@ -74,9 +74,9 @@ def padded(start: datetime, end: datetime) -> Window:
     return start - length / 25, start + length * 26 / 25
 
 
-def show_jobs(comparison: Comparison, words: Words) -> None:
+def show_jobs(comparison: Comparison, formatter: Formatter) -> None:
     """Lists the affected jobs. A click on one highlights it in both charts."""
-    headers, texts = wording.jobs_table(comparison, words)
+    headers, texts = wording.jobs_table(comparison, formatter)
     tones = [tone for _, tone, _ in wording.affected_jobs(comparison)]
     rows = [[link(name), tag(fate, tone), *times] for (name, fate, *times), tone in zip(texts, tones, strict=True)]
     if rows:
@@ -88,7 +88,7 @@ def show_jobs(comparison: Comparison, words: Words) -> None:
         )
 
 
-def show_both_plans(comparison: Comparison, words: Words) -> None:
+def show_both_plans(comparison: Comparison, formatter: Formatter) -> None:
     """Shows the plans without and with the changes, over the same time window."""
     before = comparison.before
     after = comparison.after
@@ -106,9 +106,9 @@ def show_both_plans(comparison: Comparison, words: Words) -> None:
     jobs = sorted(after.snapshot.jobs.values(), key=lambda job: job.step or 0)
     routing = [job.id for job in jobs if order_name(job) == traced]
     window = _window(comparison, machines, routing, whole=reach == _WHOLE_PLAN)
-    show_plan(before, machines, window, words, key="before", title="The plan as it is", routing=routing)
+    show_plan(before, machines, window, formatter, key="before", title="The plan as it is", routing=routing)
     st.subheader("In the what-if")
-    show_plan(after, machines, window, words, key="after", title="The plan in the what-if", routing=routing)
+    show_plan(after, machines, window, formatter, key="after", title="The plan in the what-if", routing=routing)
     if others := len(before.snapshot.machines.keys() - machines):
         st.caption(f"Not shown, since the what-if does not touch them: {count(others, 'other machine')}.")
 
@@ -117,7 +117,7 @@ def _toggle_highlight(name: str) -> None:
     st.session_state["traced"] = None if st.session_state.get("traced") == name else name
 
 
-def _spans(side: Side, machines: Collection[str]) -> set[tuple[str, str | None, datetime, datetime]]:
+def _spans(side: PlannedSnapshot, machines: Collection[str]) -> set[tuple[str, str | None, datetime, datetime]]:
     """Returns the machine, job, start and end of each entry. Downtime that is still to come counts as one."""
     lines = {(entry.machine_id, entry.job_id, entry.start_at, entry.end_at) for entry in side.entries}
     for machine in side.snapshot.machines.values():

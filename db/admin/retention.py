@@ -39,7 +39,7 @@ _RUNS = (
 )
 
 
-def thin_runs(database: Database, now: datetime) -> int:
+def prune_runs(database: Database, now: datetime) -> int:
     """Deletes the runs, problems and plan requests that are past their retention, and returns the number of runs."""
     with database.reading() as session:
         runs = [_StoredRun._make(row) for row in session.connection().execute(_RUNS)]

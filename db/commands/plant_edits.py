@@ -15,12 +15,12 @@ from dueline.db.database import lock_floor
 from dueline.db.errors import ConflictError, EditError
 from dueline.db.queries.plant import read_calendars, read_machine, read_machines, read_plant
 from dueline.db.records.plans import OUTSIDE
-from dueline.db.records.plant import CalendarRecord, DowntimeRecord, MachineRecord, ModeRecord, Period, PlantRecord
+from dueline.db.records.plant import CalendarRecord, DowntimeRecord, MachineRecord, ModeRecord, PlantRecord, SpanRecord
 from dueline.db.row_checks import checked
 from dueline.db.tables.plant import (
     Downtime,
     ExtraShift,
-    Machine,
+    MachineRow,
     MaintenanceMode,
     Plant,
     PlantRules,
@@ -73,10 +73,10 @@ def save_machine(
             raise EditError(f"There is no calendar {name!r}.")
     fields = differences(stored, values)
     if not current:
-        session.add(Machine(id=machine_id, **values))
+        session.add(MachineRow(id=machine_id, **values))
         log_change(session, by, "machine", f"Added the machine {machine_id}", machine_id=machine_id, fields=fields)
     elif fields or (values and current.fault):
-        session.connection().execute(sa.update(Machine).where(col(Machine.id) == machine_id).values(values))
+        session.connection().execute(sa.update(MachineRow).where(col(MachineRow.id) == machine_id).values(values))
         summary = f"Changed {', '.join(fields or values)} of {machine_id}"
         log_change(session, by, "machine", summary, machine_id=machine_id, fields=fields)
 
@@ -134,7 +134,7 @@ def add_downtime(session: Session, machine_id: str, downtime: DowntimeRecord, *,
 
 
 @command(Role.SUPERVISOR)
-def add_extra_shift(session: Session, machine_id: str, shift: Period, *, by: Author) -> None:
+def add_extra_shift(session: Session, machine_id: str, shift: SpanRecord, *, by: Author) -> None:
     """Adds a period in which a machine works outside its shifts."""
     read_machine(session, machine_id)
     row = ExtraShift(machine_id=machine_id, start_at=shift.start_at, end_at=shift.end_at)

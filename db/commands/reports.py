@@ -21,7 +21,7 @@ from dueline.db.records.plans import OUTSIDE
 from dueline.db.records.plant import MachineRecord
 from dueline.db.row_checks import checked
 from dueline.db.tables.floor import Activity, Change, JobFeedback
-from dueline.db.tables.jobs import Job
+from dueline.db.tables.jobs import JobRow
 from dueline.db.tables.plans import DispatchEntry
 from dueline.db.writers.activities import process_feedback, sync_intervals
 from dueline.db.writers.jobs import update_jobs
@@ -200,11 +200,16 @@ def _lock_outside_predecessors(session: Session, job_id: str) -> list[JobRecord]
     jobs = [read_job(session, job_id, lock=True)]
     while jobs:
         job = jobs.pop()
-        precedes: Any = col(Job.id).in_(job.after)
+        precedes: Any = col(JobRow.id).in_(job.after)
         if job.order_id and job.step is not None:
-            precedes |= (col(Job.order_id) == job.order_id) & (col(Job.step) < job.step)
-        unfinished = (precedes, col(Job.outside), col(Job.status).in_(("open", "running")), col(Job.id) != job_id)
-        session.connection().execute(sa.select(col(Job.id)).where(*unfinished).with_for_update())
+            precedes |= (col(JobRow.order_id) == job.order_id) & (col(JobRow.step) < job.step)
+        unfinished = (
+            precedes,
+            col(JobRow.outside),
+            col(JobRow.status).in_(("open", "running")),
+            col(JobRow.id) != job_id,
+        )
+        session.connection().execute(sa.select(col(JobRow.id)).where(*unfinished).with_for_update())
         new = [other for other in read_jobs(session, *unfinished).values() if other.id not in found and not other.fault]
         found |= {other.id: other for other in new}
         jobs += new

@@ -16,7 +16,7 @@ from dueline.db.database import lock_floor
 from dueline.db.errors import EditError
 from dueline.db.queries.plant import read_machines
 from dueline.db.records.plant import machine_groups
-from dueline.db.tables.plant import Machine
+from dueline.db.tables.plant import MachineRow
 from dueline.db.writers.plant import (
     MAX_MACHINES_OF_WORK_CENTRE,
     copy_machine,
@@ -76,7 +76,7 @@ def _add_work_centre(session: Session, centre: WorkCentre, reserved: Sequence[st
             shared = {"machine_group": name, "calendar_id": find_or_add_calendar(session, centre.shifts)}
         except ValueError as error:
             raise EditError(f"The shifts of {name} cannot be read: {centre.shifts!r:.60} {error}") from None
-        insert_rows(session, Machine, [shared | {"id": each, "stands_for_group": each == name} for each in new_ids])
+        insert_rows(session, MachineRow, [shared | {"id": each, "stands_for_group": each == name} for each in new_ids])
     log_change(session, by, "machine", f"Added {', '.join(new_ids)} to the work centre {name}")
     return ids
 

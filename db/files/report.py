@@ -114,7 +114,7 @@ class Report:
         return {"added": len(self.added), "changed": len(changed), "unchanged": self.unchanged}
 
     def summary(self) -> str:
-        """Words the outcome in one line."""
+        """Describes the outcome in one line."""
         counts = ", ".join(f"{count:,} {what}" for what, count in self.counts().items())
         return f"{self.file_name}: {counts}." if self.stored else f"{self.file_name} would give: {counts}."
 
@@ -141,7 +141,7 @@ class Report:
                 yield f"{wording.split()[0]} {name} of {count - _MOST_ROWS_NAMED:,} more likewise ({remark})"
 
     def show(self, value: object) -> str:
-        """Words a value on one line, with times on the plant's clock."""
+        """Formats a value on one line, with times on the plant's clock."""
         match value:
             case _ if _is_empty(value):
                 return "none"
@@ -202,7 +202,7 @@ class JobReport(Report):
         return counts | {what: count for what, count in others.items() if count}
 
     def summary(self) -> str:
-        """Words the outcome or the refusal in one line."""
+        """Describes the outcome or the refusal in one line."""
         if self.refusal:
             return f"{self.file_name} is not imported: {self.refusal}"
         parts = [super().summary()]
@@ -213,7 +213,7 @@ class JobReport(Report):
         return " ".join(parts)
 
     def fault_lines(self) -> list[str]:
-        """Words the faults, those of one kind in one line."""
+        """Describes the faults, those of one kind in one line."""
         return list(group_faults(self.faults))
 
     def lines(self, full: bool = False) -> Iterator[str]:
@@ -275,7 +275,7 @@ def group_faults(faults: Sequence[Fault]) -> Iterator[str]:
 
 
 def listed(names: Sequence[str]) -> str:
-    """Words the first few of these names, and how many more there are."""
+    """Lists the first few of these names, and how many more there are."""
     more = f" and {len(names) - _MOST_EXAMPLES:,} more" if len(names) > _MOST_EXAMPLES else ""
     return ", ".join(repr(str(name)) for name in names[:_MOST_EXAMPLES]) + more
 

@@ -13,7 +13,7 @@ from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import OUTSIDE, ActivityRecord
 from dueline.db.records.plant import MachineRecord, machine_groups
 from dueline.db.tables.floor import Activity, JobFeedback
-from dueline.db.tables.jobs import Job
+from dueline.db.tables.jobs import JobRow
 from dueline.db.tables.plans import DispatchEntry
 
 _ACTIVITIES = select_columns(Activity, ActivityRecord._fields)
@@ -22,7 +22,7 @@ FEEDBACK_QUEUE = sa.select(table_of(JobFeedback)).order_by(col(JobFeedback.id)).
 NO_LONGER_RUNNING = sa.select(col(Activity.job_id)).where(
     col(Activity.end_at).is_(None),
     col(Activity.job_id).is_not(None),
-    ~sa.exists().where(col(Job.id) == Activity.job_id, col(Job.status) == "running"),
+    ~sa.exists().where(col(JobRow.id) == Activity.job_id, col(JobRow.status) == "running"),
 )
 
 

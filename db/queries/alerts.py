@@ -5,7 +5,7 @@ from typing import NamedTuple
 from sqlmodel import Session, col, select
 
 from dueline.db.queries.plans import IS_LATE
-from dueline.db.tables.jobs import Job
+from dueline.db.tables.jobs import JobRow
 from dueline.db.tables.operations import SentAlert
 from dueline.db.tables.plans import DispatchEntry
 
@@ -21,8 +21,8 @@ class LateJob(NamedTuple):
 
 def late_jobs(session: Session) -> list[LateJob]:
     """Reads the jobs that will be late, the earliest due first."""
-    query = select(DispatchEntry, col(Job.order_id), col(Job.part), col(Job.customer)).where(IS_LATE)
-    query = query.outerjoin(Job, col(Job.id) == DispatchEntry.job_id)
+    query = select(DispatchEntry, col(JobRow.order_id), col(JobRow.part), col(JobRow.customer)).where(IS_LATE)
+    query = query.outerjoin(JobRow, col(JobRow.id) == DispatchEntry.job_id)
     return list(map(LateJob._make, session.exec(query.order_by(col(DispatchEntry.due_at), col(DispatchEntry.job_id)))))
 
 

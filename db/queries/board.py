@@ -15,20 +15,20 @@ from dueline.db.queries.plans import IS_LATE, find_entries
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import ActivityRecord, Entry
 from dueline.db.tables.floor import Activity, Change
-from dueline.db.tables.jobs import ACTIVE_STATUSES, Job
+from dueline.db.tables.jobs import ACTIVE_STATUSES, JobRow
 from dueline.db.tables.plans import DispatchEntry, MachinePlan, PlanningRun, SetAside
-from dueline.db.tables.plant import Machine
+from dueline.db.tables.plant import MachineRow
 
 _VIEWS: dict[str, sa.ColumnElement[bool]] = {
-    "To do": col(Job.status).in_(ACTIVE_STATUSES),
+    "To do": col(JobRow.status).in_(ACTIVE_STATUSES),
     "Late": IS_LATE,
     "Set aside": col(SetAside.job_id).is_not(None),
-    "Held": col(Job.status) == "held",
-    "Done": col(Job.status) == "done",
-    "Cancelled": col(Job.status) == "cancelled",
+    "Held": col(JobRow.status) == "held",
+    "Done": col(JobRow.status) == "done",
+    "Cancelled": col(JobRow.status) == "cancelled",
 }
 JOB_VIEWS = tuple(_VIEWS)
-_SEARCHED_COLUMNS = [getattr(Job, f.column) for f in JOB_FIELDS.values() if f.column and f.kind in ("name", "text")]
+_SEARCHED_COLUMNS = [getattr(JobRow, f.column) for f in JOB_FIELDS.values() if f.column and f.kind in ("name", "text")]
 
 
 def activities_between(session: Session, start: datetime, end: datetime) -> list[ActivityRecord]:
@@ -54,30 +54,32 @@ def failed_machines(session: Session) -> list[MachinePlan]:
 
 def has_machines(session: Session) -> bool:
     """Tells whether the plant has any machine."""
-    return session.exec(select(Machine.id).limit(1)).first() is not None
+    return session.exec(select(MachineRow.id).limit(1)).first() is not None
 
 
 def has_jobs(session: Session) -> bool:
     """Tells whether there is any job."""
-    return session.exec(select(Job.id).limit(1)).first() is not None
+    return session.exec(select(JobRow.id).limit(1)).first() is not None
 
 
 def has_outside_steps(session: Session) -> bool:
     """Tells whether any job is an outside step, finished or not."""
-    return session.exec(select(Job.id).where(col(Job.outside) == sa.true()).limit(1)).first() is not None
+    return session.exec(select(JobRow.id).where(col(JobRow.outside) == sa.true()).limit(1)).first() is not None
 
 
 def last_outside_report(session: Session) -> Change | None:
     """Finds the latest report on an outside step that has not been undone. The log names no machine for those."""
-    reports = select(Change).join(Job, col(Job.id) == Change.job_id).where(col(Change.undo).is_not(None))
-    return session.exec(reports.where(col(Job.outside) == sa.true()).order_by(col(Change.id).desc()).limit(1)).first()
+    reports = select(Change).join(JobRow, col(JobRow.id) == Change.job_id).where(col(Change.undo).is_not(None))
+    return session.exec(
+        reports.where(col(JobRow.outside) == sa.true()).order_by(col(Change.id).desc()).limit(1)
+    ).first()
 
 
 def count_unplanned_jobs(session: Session) -> int:
     """Counts the open and running jobs that the current plan neither lists nor sets aside."""
     listed = select(DispatchEntry.job_id).where(col(DispatchEntry.job_id).is_not(None))
-    unplanned = col(Job.id).not_in(listed), col(Job.id).not_in(select(SetAside.job_id))
-    query = select(func.count()).select_from(Job).where(col(Job.status).in_(("open", "running")), *unplanned)
+    unplanned = col(JobRow.id).not_in(listed), col(JobRow.id).not_in(select(SetAside.job_id))
+    query = select(func.count()).select_from(JobRow).where(col(JobRow.status).in_(("open", "running")), *unplanned)
     return session.exec(query).one()
 
 
@@ -91,7 +93,7 @@ def awaits_first_plan(session: Session) -> bool:
 
 def steps_of_orders(session: Session, order_ids: Collection[str]) -> dict[str, JobRecord]:
     """Reads all steps of these orders, whatever their status."""
-    return read_jobs(session, col(Job.order_id).in_(order_ids))
+    return read_jobs(session, col(JobRow.order_id).in_(order_ids))
 
 
 def entries_of(session: Session, job_ids: Collection[str]) -> dict[str, Entry]:
@@ -127,25 +129,25 @@ def routing_of(session: Session, name: str) -> list[JobRecord]:
 
     For a job outside any order, these are its predecessors and then itself.
     """
-    jobs = read_jobs(session, col(Job.id) == name)
+    jobs = read_jobs(session, col(JobRow.id) == name)
     job = jobs.get(name)
     if job and job.order_id is None:
         return [*read_jobs_named(session, job.after).values(), job]
-    steps = read_jobs(session, col(Job.order_id) == (job.order_id if job else name))
+    steps = read_jobs(session, col(JobRow.order_id) == (job.order_id if job else name))
     return sorted(steps.values(), key=lambda step: (step.step or 0, step.id))
 
 
 def find_jobs(session: Session, view: str, text: str, rows: slice) -> tuple[list[JobRecord], int]:
     """Reads a slice of the jobs in one of JOB_VIEWS that mention `text`, by planned start, and their count."""
     query = (
-        select(Job.id)
-        .outerjoin(DispatchEntry, col(DispatchEntry.job_id) == Job.id)
-        .outerjoin(SetAside, col(SetAside.job_id) == Job.id)
+        select(JobRow.id)
+        .outerjoin(DispatchEntry, col(DispatchEntry.job_id) == JobRow.id)
+        .outerjoin(SetAside, col(SetAside.job_id) == JobRow.id)
         .where(_VIEWS[view])
     )
     query = query.where(mentions(text, *_SEARCHED_COLUMNS, DispatchEntry.machine_id))
     total = session.exec(select(func.count()).select_from(query.subquery())).one()
-    sort_keys = col(DispatchEntry.start_at).nulls_first(), col(Job.finished_at).desc().nulls_last(), col(Job.id)
+    sort_keys = col(DispatchEntry.start_at).nulls_first(), col(JobRow.finished_at).desc().nulls_last(), col(JobRow.id)
     ids = list(session.exec(query.order_by(*sort_keys).slice(rows.start, rows.stop)))
     jobs = read_jobs_named(session, ids)
     return [jobs[job_id] for job_id in ids if job_id in jobs], total

@@ -13,7 +13,7 @@ from dueline.db.columns import mentions, select_columns, table_of
 from dueline.db.queries.jobs import read_jobs_named
 from dueline.db.records.jobs import JobRecord
 from dueline.db.tables.floor import Activity, Change
-from dueline.db.tables.jobs import Job
+from dueline.db.tables.jobs import JobRow
 from dueline.db.tables.plans import PlanningRun, RunMachine
 
 
@@ -92,6 +92,6 @@ def finishes_between(
     finishes = [CompletedJob._make(row) for row in rows]
     jobs = read_jobs_named(session, {finish.job_id for finish in finishes})
     for orders in in_batches({job.order_id for job in jobs.values() if job.order_id}):
-        others = set(session.exec(select(Job.id).where(col(Job.order_id).in_(orders)))) - jobs.keys()
+        others = set(session.exec(select(JobRow.id).where(col(JobRow.order_id).in_(orders)))) - jobs.keys()
         jobs |= read_jobs_named(session, others)
     return finishes, jobs

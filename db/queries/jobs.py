@@ -15,17 +15,17 @@ from dueline.db.errors import EditError
 from dueline.db.queries.plant import read_plant
 from dueline.db.records.jobs import JobRecord
 from dueline.db.row_checks import Row, read_rows, salvage
-from dueline.db.tables.jobs import Job, JobDuration, JobPredecessor
+from dueline.db.tables.jobs import JobDuration, JobPredecessor, JobRow
 
 _TIME_COLUMNS = [name for name in JobRecord.model_fields if name.endswith("_at")]
 
 
 def read_jobs(session: Session, *conditions: Any) -> dict[str, JobRecord]:
-    """Reads the jobs that meet the conditions on `Job`'s columns, sorted by id."""
-    rows = read_rows(session, Job, *conditions)
+    """Reads the jobs that meet the conditions on `JobRow`'s columns, sorted by id."""
+    rows = read_rows(session, JobRow, *conditions)
     if not rows:
         return {}
-    chosen = sa.select(col(Job.id)).where(*conditions)
+    chosen = sa.select(col(JobRow.id)).where(*conditions)
     durations: dict[Any, dict[Any, Any]] = defaultdict(dict)
     for row in read_rows(session, JobDuration, col(JobDuration.job_id).in_(chosen)):
         durations[row.get("job_id")][row.get("machine_id", "")] = row.get("duration_minutes")
@@ -45,17 +45,17 @@ def read_jobs(session: Session, *conditions: Any) -> dict[str, JobRecord]:
 
 def read_jobs_with_status(session: Session, statuses: Iterable[str]) -> dict[str, JobRecord]:
     """Reads the jobs that have one of these statuses."""
-    return read_jobs(session, col(Job.status).in_(list(statuses)))
+    return read_jobs(session, col(JobRow.status).in_(list(statuses)))
 
 
 def read_steps(session: Session, order_ids: Iterable[str]) -> dict[str, JobRecord]:
     """Reads all jobs of these orders."""
-    return _read_in_batches(session, Job.order_id, order_ids)
+    return _read_in_batches(session, JobRow.order_id, order_ids)
 
 
 def read_jobs_named(session: Session, job_ids: Iterable[str]) -> dict[str, JobRecord]:
     """Reads those of these jobs that exist."""
-    return _read_in_batches(session, Job.id, job_ids)
+    return _read_in_batches(session, JobRow.id, job_ids)
 
 
 def _read_in_batches(session: Session, column: Any, values: Iterable[str]) -> dict[str, JobRecord]:
@@ -68,10 +68,12 @@ def _read_in_batches(session: Session, column: Any, values: Iterable[str]) -> di
 def read_job(session: Session, job_id: str, *, lock: bool = False) -> JobRecord:
     """Reads one job. With `lock`, nobody else can change it until the transaction ends."""
     if lock:
-        session.connection().execute(sa.select(col(Job.id)).where(col(Job.id) == job_id).with_for_update())
-    if job := read_jobs(session, col(Job.id) == job_id).get(job_id):
+        session.connection().execute(sa.select(col(JobRow.id)).where(col(JobRow.id) == job_id).with_for_update())
+    if job := read_jobs(session, col(JobRow.id) == job_id).get(job_id):
         return job
-    alike = session.connection().scalar(sa.select(col(Job.id)).where(sa.func.lower(Job.id) == job_id.strip().lower()))
+    alike = session.connection().scalar(
+        sa.select(col(JobRow.id)).where(sa.func.lower(JobRow.id) == job_id.strip().lower())
+    )
     raise EditError(f"There is no job {job_id!r}" + (f"; did you mean {alike!r}?" if alike else "."))
 
 

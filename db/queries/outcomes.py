@@ -30,7 +30,7 @@ class Totals(NamedTuple):
     tardiness_cost: float = 0
 
 
-class Outcome(NamedTuple):
+class DayTotals(NamedTuple):
     """One machine's totals on one day."""
 
     day: date
@@ -43,14 +43,14 @@ def day_bounds(day: date, zone: tzinfo) -> tuple[datetime, datetime]:
     return datetime.combine(day, time(), zone), datetime.combine(day + timedelta(days=1), time(), zone)
 
 
-def foreseen(session: Session, zone: tzinfo, days: Sequence[date]) -> list[Outcome]:
+def foreseen(session: Session, zone: tzinfo, days: Sequence[date]) -> list[DayTotals]:
     """Returns the figures of each day's last plan, over all jobs that were still to do. The days are consecutive."""
     run_ids = last_run_in_each(session, [*(day_bounds(day, zone)[0] for day in days), day_bounds(days[-1], zone)[1]])
     query = select_columns(RunMachine, ("run_id", "machine_id", *Totals._fields)).order_by(RunMachine.machine_id)
     by_run = defaultdict(list)
     for run_id, machine_id, *totals in session.connection().execute(query.where(col(RunMachine.run_id).in_(run_ids))):
         by_run[run_id].append((machine_id, Totals(*totals)))
-    return [Outcome(day, *row) for day, run_id in zip(days, run_ids, strict=True) for row in by_run[run_id]]
+    return [DayTotals(day, *row) for day, run_id in zip(days, run_ids, strict=True) for row in by_run[run_id]]
 
 
 def unclosed_days(session: Session, zone: tzinfo, days: Sequence[date]) -> dict[date, int]:
@@ -63,15 +63,15 @@ def unclosed_days(session: Session, zone: tzinfo, days: Sequence[date]) -> dict[
     return {day: count for day, count in counts.items() if count != closed.get(day, 0)}
 
 
-def read_outcomes(session: Session, days: Sequence[date]) -> list[Outcome]:
+def read_outcomes(session: Session, days: Sequence[date]) -> list[DayTotals]:
     """Returns the stored totals of these days."""
     query = select_columns(DayOutcome, ("day", "machine_id", *Totals._fields)).where(col(DayOutcome.day).in_(days))
     return [
-        Outcome(day, machine_id, Totals(*totals)) for day, machine_id, *totals in session.connection().execute(query)
+        DayTotals(day, machine_id, Totals(*totals)) for day, machine_id, *totals in session.connection().execute(query)
     ]
 
 
-def store_outcomes(session: Session, day: date, activities: int, outcomes: Sequence[Outcome]) -> None:
+def store_outcomes(session: Session, day: date, activities: int, outcomes: Sequence[DayTotals]) -> None:
     """Replaces a day's totals. `activities` comes from `unclosed_days`, counted before the outcomes were read."""
     lock_floor(session)
     delete_rows(session, ClosedDay, "day", [day])

@@ -10,7 +10,7 @@ from sqlmodel import Session, col, select
 
 from dueline.db.columns import select_columns, table_of
 from dueline.db.records.plans import OUTSIDE, Entry, ListState
-from dueline.db.tables.jobs import Job
+from dueline.db.tables.jobs import JobRow
 from dueline.db.tables.plans import JOB_DETAIL_COLUMNS, DispatchEntry, MachinePlan, PlanningRun, RunProblem, SetAside
 
 IS_LATE = col(DispatchEntry.end_at) > col(DispatchEntry.due_at)
@@ -18,9 +18,9 @@ IS_LATE = col(DispatchEntry.end_at) > col(DispatchEntry.due_at)
 _ENTRIES = (
     select_columns(DispatchEntry, (name for name in Entry._fields if name not in JOB_DETAIL_COLUMNS))
     # As text, since on SQLite another program may have stored anything in them.
-    .add_columns(*(sa.func.nullif(sa.cast(table_of(Job).c[name], sa.Text), "") for name in JOB_DETAIL_COLUMNS[:-1]))
-    .add_columns(col(Job.quantity))
-    .select_from(sa.outerjoin(DispatchEntry, Job, col(Job.id) == DispatchEntry.job_id))
+    .add_columns(*(sa.func.nullif(sa.cast(table_of(JobRow).c[name], sa.Text), "") for name in JOB_DETAIL_COLUMNS[:-1]))
+    .add_columns(col(JobRow.quantity))
+    .select_from(sa.outerjoin(DispatchEntry, JobRow, col(JobRow.id) == DispatchEntry.job_id))
     .order_by(col(DispatchEntry.machine_id), col(DispatchEntry.position))
 )
 _STATES = select_columns(MachinePlan, ("machine_id", *ListState._fields))

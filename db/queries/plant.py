@@ -10,17 +10,17 @@ from sqlmodel import Session, SQLModel, col
 from dueline.config.errors import DuelineError
 from dueline.config.toml_file import suggest
 from dueline.db.errors import EditError
-from dueline.db.records.plant import CalendarRecord, FamilyRecord, MachineRecord, Period, PlantRecord
+from dueline.db.records.plant import CalendarRecord, FamilyRecord, MachineRecord, PlantRecord, SpanRecord
 from dueline.db.row_checks import Row, describe, read_rows, salvage
-from dueline.db.tables.floor import MachineState
+from dueline.db.tables.floor import MachineStateRow
 from dueline.db.tables.plant import (
     Calendar,
     CalendarPeriod,
     Downtime,
     ExtraShift,
-    Family,
+    FamilyRow,
     Holiday,
-    Machine,
+    MachineRow,
     MaintenanceMode,
     Plant,
     SetupTime,
@@ -44,7 +44,7 @@ def read_plant(session: Session) -> PlantRecord:
 
 def read_families(session: Session) -> dict[str, FamilyRecord]:
     """Reads the families that have tools or preparation, by id."""
-    return {name: salvage(FamilyRecord, row) for name, [row] in _grouped(session, Family, "id").items()}
+    return {name: salvage(FamilyRecord, row) for name, [row] in _grouped(session, FamilyRow, "id").items()}
 
 
 def read_calendars(session: Session) -> dict[str, CalendarRecord]:
@@ -52,13 +52,13 @@ def read_calendars(session: Session) -> dict[str, CalendarRecord]:
     return {name: salvage(CalendarRecord, row, id="?") for name, row in _calendars(session).items()}
 
 
-def read_shared_extra_shifts(session: Session) -> defaultdict[str, list[Period]]:
+def read_shared_extra_shifts(session: Session) -> defaultdict[str, list[SpanRecord]]:
     """Reads the valid extra shifts of each calendar. A machine's record holds them beside its own."""
     shifts = defaultdict(list)
     for row in read_rows(session, ExtraShift, col(ExtraShift.machine_id).is_(None)):
         calendar_id = row.pop("calendar_id", "")
         with suppress(ValidationError):
-            shifts[calendar_id].append(Period.model_validate(row))
+            shifts[calendar_id].append(SpanRecord.model_validate(row))
     return shifts
 
 
@@ -68,11 +68,11 @@ def read_machines(session: Session) -> dict[str, MachineRecord]:
     modes = _grouped(session, MaintenanceMode, "machine_id")
     setups = _grouped(session, SetupTime, "machine_id")
     downtime = _grouped(session, Downtime, "machine_id")
-    states = _grouped(session, MachineState, "machine_id")
+    states = _grouped(session, MachineStateRow, "machine_id")
     own_shifts = _grouped(session, ExtraShift, "machine_id", col(ExtraShift.machine_id).is_not(None))
     shared_shifts = _grouped(session, ExtraShift, "calendar_id", col(ExtraShift.machine_id).is_(None))
     machines = {}
-    for name, [row] in sorted(_grouped(session, Machine, "id").items()):
+    for name, [row] in sorted(_grouped(session, MachineRow, "id").items()):
         calendar = row.pop("calendar_id", None)
         setup_times: dict[Any, Row] = defaultdict(dict)
         for setup in setups[name]:

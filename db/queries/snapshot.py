@@ -16,15 +16,15 @@ from dueline.db.queries.plans import read_list_states, read_lists, read_set_asid
 from dueline.db.queries.plant import read_families, read_machines, read_plant
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import Snapshot
-from dueline.db.tables.jobs import ACTIVE_STATUSES, Job
+from dueline.db.tables.jobs import ACTIVE_STATUSES, JobRow
 from dueline.db.writers.activities import process_feedback
 
 Guard = Callable[[Session], None]
 """Runs first in a write transaction, and raises to forbid it."""
 
-_IS_ACTIVE = col(Job.status).in_(ACTIVE_STATUSES)
-_active = aliased(Job)
-_IN_ACTIVE_ORDER = col(Job.order_id).in_(
+_IS_ACTIVE = col(JobRow.status).in_(ACTIVE_STATUSES)
+_active = aliased(JobRow)
+_IN_ACTIVE_ORDER = col(JobRow.order_id).in_(
     sa.select(col(_active.order_id)).where(col(_active.status).in_(ACTIVE_STATUSES))
 )
 
@@ -42,9 +42,9 @@ def take_snapshot(database: Database, now: datetime, guard: Guard | None = None)
         return _read(session, now)
 
 
-def read_floor(session: Session, now: datetime) -> Snapshot:
+def read_machine_snapshot(session: Session, now: datetime) -> Snapshot:
     """Reads a quick snapshot of the machines and their activities, without open jobs and lists."""
-    return _read_machines(session, now, read_jobs(session, col(Job.status) == "running"))
+    return _read_machines(session, now, read_jobs(session, col(JobRow.status) == "running"))
 
 
 def _read_machines(session: Session, now: datetime, jobs: Mapping[str, JobRecord]) -> Snapshot:

@@ -2,8 +2,6 @@
 
 from pydantic import BaseModel, ConfigDict
 
-from dueline.config.plant.shifts import DAY_MINUTES as DAY_MINUTES
-
 
 class Record(BaseModel):
     """An immutable, validated view of stored rows."""

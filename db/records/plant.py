@@ -132,7 +132,7 @@ class CalendarRecord(Salvageable):
         return [span for shift in shifts if shift.weekday == day.weekday() for span in shift.working_spans]
 
 
-class Period(Record):
+class SpanRecord(Record):
     """A span of time, such as an extra shift. `id` is its row, if it has one."""
 
     start_at: Time
@@ -146,7 +146,7 @@ class Period(Record):
         return self
 
 
-class DowntimeRecord(Period):
+class DowntimeRecord(SpanRecord):
     """Planned time without work. A job pauses over it, unless the machine must be clear."""
 
     reason: str | None = None
@@ -188,7 +188,7 @@ class MachineRecord(Record):
     stands_for_group: bool = False
     efficiency: Annotated[float, Field(ge=MIN_EFFICIENCY, le=MAX_EFFICIENCY)] = 1.0
     calendar: CalendarRecord | None = None
-    extra_shifts: tuple[Period, ...] = ()
+    extra_shifts: tuple[SpanRecord, ...] = ()
     downtime: tuple[DowntimeRecord, ...] = ()
     modes: tuple[ModeRecord, ...] = ()
     max_jobs: Length | None = None

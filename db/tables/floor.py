@@ -9,7 +9,7 @@ from sqlmodel import Field, SQLModel
 from dueline.db.columns import BigId, defaulted, one_of
 
 
-class MachineState(SQLModel, table=True):
+class MachineStateRow(SQLModel, table=True):
     """A machine's counters before its unsettled activities. Without a row they are zero."""
 
     __tablename__ = "machine_state"

@@ -10,7 +10,7 @@ from dueline.db.columns import defaulted, one_of
 ACTIVE_STATUSES = ("open", "held", "running")
 
 
-class Job(SQLModel, table=True):
+class JobRow(SQLModel, table=True):
     """One operation to plan.
 
     It runs on `machine_id`; without one, in `machine_group`; without either, where it has a `job_duration`.

@@ -89,7 +89,7 @@ class Holiday(SQLModel, table=True):
     day: date = Field(primary_key=True)
 
 
-class Machine(SQLModel, table=True):
+class MachineRow(SQLModel, table=True):
     """A machine. Its maintenance is by usage if it has modes, or periodic if it has the three `periodic_` columns."""
 
     __tablename__ = "machine"
@@ -133,7 +133,7 @@ class SetupTime(SQLModel, table=True):
     minutes: int
 
 
-class Family(SQLModel, table=True):
+class FamilyRow(SQLModel, table=True):
     """A family's tools (slot to tool) and external preparation. Families without either need no row."""
 
     __tablename__ = "family"

@@ -9,7 +9,7 @@ from sqlmodel import Session, SQLModel, col
 
 from dueline.db.bulk import delete_rows, insert_rows
 from dueline.db.columns import table_of
-from dueline.db.tables.jobs import Job, JobDuration, JobPredecessor
+from dueline.db.tables.jobs import JobDuration, JobPredecessor, JobRow
 
 ValuesByJob = Mapping[str, Mapping[str, Any]]
 """By job id, some of the fields of `JobRecord`."""
@@ -20,7 +20,7 @@ _LISTS: dict[str, type[SQLModel]] = {"durations": JobDuration, "after": JobPrede
 def insert_jobs(session: Session, jobs: ValuesByJob) -> None:
     """Adds new jobs with their durations and predecessors."""
     for rows in _with_same_columns(jobs, "id"):
-        insert_rows(session, Job, rows)
+        insert_rows(session, JobRow, rows)
     # A program that deletes jobs with SQLite's foreign keys off leaves their other rows behind.
     for table in _LISTS.values():
         delete_rows(session, table, "job_id", jobs)
@@ -30,7 +30,7 @@ def insert_jobs(session: Session, jobs: ValuesByJob) -> None:
 def update_jobs(session: Session, jobs: ValuesByJob) -> None:
     """Sets the given fields of stored jobs, and leaves the others."""
     for rows in _with_same_columns(jobs, "job"):
-        session.connection().execute(sa.update(table_of(Job)).where(col(Job.id) == sa.bindparam("job")), rows)
+        session.connection().execute(sa.update(table_of(JobRow)).where(col(JobRow.id) == sa.bindparam("job")), rows)
     for key, table in _LISTS.items():
         delete_rows(session, table, "job_id", [name for name, values in jobs.items() if key in values])
     _insert_lists(session, jobs)
@@ -39,7 +39,7 @@ def update_jobs(session: Session, jobs: ValuesByJob) -> None:
 def _with_same_columns(jobs: ValuesByJob, id_key: str) -> Iterable[list[dict[str, Any]]]:
     """Groups the rows for `job`, in lists that one statement each can write."""
     alike = defaultdict(list)
-    known = set(Job.model_fields)
+    known = set(JobRow.model_fields)
     for name, values in jobs.items():
         if columns := {column: value for column, value in values.items() if column in known}:
             alike[tuple(columns)].append(columns | {id_key: name})

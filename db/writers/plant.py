@@ -14,7 +14,7 @@ from dueline.db.columns import table_of
 from dueline.db.errors import EditError
 from dueline.db.queries.plant import read_calendars
 from dueline.db.records.plant import CalendarRecord, MachineRecord, shift_records
-from dueline.db.tables.plant import Calendar, CalendarPeriod, Holiday, Machine, MaintenanceMode, SetupTime, Shift
+from dueline.db.tables.plant import Calendar, CalendarPeriod, Holiday, MachineRow, MaintenanceMode, SetupTime, Shift
 
 MAX_MACHINES_OF_WORK_CENTRE = 200
 
@@ -89,7 +89,7 @@ def work_centre_machines(
 def copy_machine(session: Session, original_id: str, new_id: str) -> None:
     """Adds a machine with another's group, calendar, efficiency, maintenance policy and changeovers."""
     own_values = {"name": sa.null(), "stands_for_group": sa.false()}
-    for model, key in ((Machine, "id"), (MaintenanceMode, "machine_id"), (SetupTime, "machine_id")):
+    for model, key in ((MachineRow, "id"), (MaintenanceMode, "machine_id"), (SetupTime, "machine_id")):
         table = table_of(model)
         values = own_values | {key: sa.literal(new_id)}
         rows = sa.select(*(values.get(column.name, column) for column in table.c)).where(table.c[key] == original_id)
@@ -99,4 +99,4 @@ def copy_machine(session: Session, original_id: str, new_id: str) -> None:
 def make_work_centre(session: Session, machine_id: str) -> None:
     """Puts a machine in a group of its own name, and lets it stand for that group."""
     values = {"machine_group": machine_id, "stands_for_group": True}
-    session.connection().execute(sa.update(Machine).where(col(Machine.id) == machine_id).values(values))
+    session.connection().execute(sa.update(MachineRow).where(col(MachineRow.id) == machine_id).values(values))

@@ -16,10 +16,10 @@ from dueline.db.queries.plans import latest_run, read_list_states, read_set_asid
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import OUTSIDE, ActivityRecord, Entry, Snapshot
 from dueline.db.records.plant import StateRecord
-from dueline.db.tables.floor import Activity, MachineState
-from dueline.db.tables.jobs import Job
+from dueline.db.tables.floor import Activity, MachineStateRow
+from dueline.db.tables.jobs import JobRow
 from dueline.db.tables.plans import DispatchEntry, Figures, MachinePlan, PlanningRun, RunMachine, RunProblem, SetAside
-from dueline.db.tables.plant import Machine
+from dueline.db.tables.plant import MachineRow
 from dueline.db.writers.data_version import compact_data_version
 
 # Runs that find nothing new share one row for this long.
@@ -39,7 +39,7 @@ def job_changes_since(session: Session, snapshot: Snapshot, job_ids: Collection[
     if data_version(session) == snapshot.data_version:
         return JobChanges([], set())
     current = read_jobs_named(session, job_ids)
-    running = read_jobs(session, col(Job.status) == "running").values()
+    running = read_jobs(session, col(JobRow.status) == "running").values()
     return JobChanges(
         started=[job for job in running if _place(snapshot.jobs.get(job.id))[0] != "running"],
         gone={name for name in job_ids if _place(current.get(name)) != _place(snapshot.jobs[name])},
@@ -87,9 +87,9 @@ def write_assumed_stops(session: Session, stops: Sequence[ActivityRecord]) -> No
 def settle_activities(session: Session, machine_id: str, state: StateRecord, activity_ids: Sequence[int]) -> None:
     """Stores a later state of the machine, and marks the activities that it counts. OUTSIDE has no state."""
     if machine_id != OUTSIDE:
-        if not session.exec(select(Machine.id).where(Machine.id == machine_id)).first():
+        if not session.exec(select(MachineRow.id).where(MachineRow.id == machine_id)).first():
             return
-        session.merge(MachineState(machine_id=machine_id, **dict(state)))
+        session.merge(MachineStateRow(machine_id=machine_id, **dict(state)))
     for batch in in_batches(activity_ids):
         session.connection().execute(sa.update(Activity).where(col(Activity.id).in_(batch)).values(settled=True))
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
-from dueline.db.records.base import DAY_MINUTES
+from dueline.config.plant.shifts import DAY_MINUTES
 from dueline.db.records.plans import Snapshot
 from dueline.db.records.plant import CalendarRecord, MachineRecord
 

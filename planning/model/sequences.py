@@ -9,7 +9,7 @@ from typing import Any
 from dueline.optimizer import Problem
 
 
-def arrange(problem: Problem, rank: Mapping[str, Any], machine_of: Mapping[str, str]) -> dict[str, list[str]]:
+def build_sequences(problem: Problem, rank: Mapping[str, Any], machine_of: Mapping[str, str]) -> dict[str, list[str]]:
     """Sequences the fixed jobs first and the others by rank, but none before a predecessor.
 
     A job that is not in `machine_of` goes to the machine where it ends first.
@@ -48,4 +48,4 @@ def arrange(problem: Problem, rank: Mapping[str, Any], machine_of: Mapping[str, 
 
 def edd_sequences(problem: Problem) -> dict[str, list[str]]:
     """Returns the sequences by earliest due date (EDD)."""
-    return arrange(problem, {job.id: math.inf if job.due is None else job.due for job in problem.jobs}, {})
+    return build_sequences(problem, {job.id: math.inf if job.due is None else job.due for job in problem.jobs}, {})

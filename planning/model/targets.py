@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from dueline.db.records.base import DAY_MINUTES
+from dueline.config.plant.shifts import DAY_MINUTES
 from dueline.db.records.plant import PlantRecord
 from dueline.planning.inputs.calendar import WorkingTime, to_minute, to_next_minute
 from dueline.planning.inputs.machine_status import MachineStatus

@@ -39,7 +39,7 @@ from dueline.planning.model.time_lags import immediate_steps, with_time_lags
 from dueline.planning.policy.reserve import Reserve
 from dueline.planning.policy.work_ahead import with_tighter_dues
 
-# An earlier step's earliness only steers the order of the steps, so it must not outweigh a real cost.
+# An earlier step's earliness only steers the sequence of the steps, so it must not outweigh a real cost.
 _STEP_EARLINESS_SHARE = 0.1
 _PERIODS_AHEAD = timedelta(days=366)
 _FURTHEST_MINUTES = int(FURTHEST.total_seconds()) // 60
@@ -52,7 +52,7 @@ class Translation:
     cell: Cell
     origin: int
     problem: Problem
-    floors: dict[str, MachineStatus]
+    statuses: dict[str, MachineStatus]
     jobs: dict[str, OpenJob]
     earliest_ends: dict[str, int]
     targets: dict[str, Target]
@@ -104,7 +104,7 @@ def translate(cell: Cell, *, work_ahead: bool = False) -> Translation:
                 cell=cell,
                 origin=origin,
                 problem=problem,
-                floors=statuses,
+                statuses=statuses,
                 jobs=jobs,
                 earliest_ends=earliest,
                 targets=targets,

@@ -37,7 +37,7 @@ def time_steps_late(translation: Translation, schedule: Schedule, ends_ahead: Ma
     blocks = [(entry, name, i) for name, row in rows.items() for i, entry in enumerate(row) if isinstance(entry, Block)]
     for block, machine, index in sorted(blocks, key=lambda each: -each[0].start):
         if block.job in successors and not jobs[block.job].record.pinned_at:
-            status = translation.floors[machine]
+            status = translation.statuses[machine]
             origin = translation.origin
             needed = min(starts[other.id] - other.lag for other in successors[block.job])
             buffer = max(buffer_before(jobs[other.id], status.snapshot.plant) for other in successors[block.job])

@@ -19,7 +19,7 @@ _MOST_REASSIGNMENTS_TRIED = 20
 
 
 @dataclass(frozen=True)
-class Effort:
+class SearchLimits:
     """The limits of a search: `seconds` for all cells together, `iterations` for each.
 
     With iterations alone, a plan repeats exactly.
@@ -37,7 +37,7 @@ class SearchTask:
     """All that the search of one cell needs."""
 
     stability: StabilityPolicy
-    effort: Effort
+    effort: SearchLimits
     threads: int = 1
     warm_start: Order | None = None
 

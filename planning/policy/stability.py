@@ -6,7 +6,7 @@ from functools import cached_property
 
 from dueline.optimizer import Block, Problem, Schedule
 from dueline.optimizer.schedule import Order
-from dueline.planning.model.sequences import arrange
+from dueline.planning.model.sequences import build_sequences
 
 # The jobs that an operator looks at, and gets ready for.
 NEXT_JOBS = 3
@@ -81,7 +81,7 @@ class StabilityPolicy:
             job.id: places[job.id][1] if job.id in places else float("inf") if job.due is None else job.due
             for job in self.problem.jobs
         }
-        return arrange(self.problem, rank, {name: machine for name, (machine, _) in places.items()})
+        return build_sequences(self.problem, rank, {name: machine for name, (machine, _) in places.items()})
 
     def insertions(self, best: Schedule) -> Iterator[dict[str, list[str]]]:
         """Yields the last sequences with the new jobs where `best` has them: at that time, or behind that job."""
@@ -100,13 +100,15 @@ class StabilityPolicy:
         """Returns the schedule's sequences with this job back on its listed machine."""
         places = places_in(schedule)
         machines = {job: machine for job, (machine, _) in places.items()} | {name: self.listed[name][0]}
-        return arrange(self.problem, {job: start for job, (_, start) in places.items()}, machines)
+        return build_sequences(self.problem, {job: start for job, (_, start) in places.items()}, machines)
 
     def with_frozen_prefix(self, schedule: Schedule) -> dict[str, list[str]]:
         """Returns the sequences nearest to the schedule's that `frozen_prefix_problem` allows."""
         places = places_in(schedule)
         machines = {name: self.listed.get(name, place)[0] for name, place in places.items()}
-        return arrange(self.frozen_prefix_problem, {name: start for name, (_, start) in places.items()}, machines)
+        return build_sequences(
+            self.frozen_prefix_problem, {name: start for name, (_, start) in places.items()}, machines
+        )
 
     @cached_property
     def frozen_prefix_problem(self) -> Problem:
@@ -131,8 +133,8 @@ class StabilityPolicy:
         return next_jobs
 
     def _cost_with_margin(self, schedule: Schedule) -> float:
-        is_reordered = self._only_listed(schedule.order) != self.last_sequences
-        return schedule.cost + is_reordered * required_saving(schedule.cost, self.min_saving, self.min_saving_percent)
+        is_resequenced = self._only_listed(schedule.order) != self.last_sequences
+        return schedule.cost + is_resequenced * required_saving(schedule.cost, self.min_saving, self.min_saving_percent)
 
     def _late_jobs(self, schedule: Schedule) -> int:
         blocks = (entry for row in schedule.machines.values() for entry in row if isinstance(entry, Block))

@@ -22,7 +22,7 @@ def list_entries(translation: Translation, rows: Mapping[str, Sequence[Block | S
     """Returns each machine's lines: what is under way, then the scheduled jobs and all stops among them."""
     fixed = {name for machine in translation.problem.machines for name in machine.fixed}
     return {
-        name: _entries(translation, status, rows.get(name, ()), fixed) for name, status in translation.floors.items()
+        name: _entries(translation, status, rows.get(name, ()), fixed) for name, status in translation.statuses.items()
     }
 
 

@@ -27,7 +27,7 @@ _CLOSURE_LABELS = {
 def explain(translation: Translation, lists: Lists) -> dict[str, tuple[Entry, ...]]:
     """Adds to each line why it is late, and what its machine waits for before it."""
     explainer = _Explainer(translation, lists)
-    return {machine: tuple(explainer.explain(translation.floors[machine], row)) for machine, row in lists.items()}
+    return {machine: tuple(explainer.explain(translation.statuses[machine], row)) for machine, row in lists.items()}
 
 
 def name_some(names: Sequence[str], most: int = 5) -> str:
@@ -136,7 +136,7 @@ class _Explainer:
             if self._starts_freely(status, entry, self._ready_after(step, entry)):
                 break
             holder = entry = step
-            status = self._translation.floors[step.machine_id]
+            status = self._translation.statuses[step.machine_id]
         return holder
 
     def _waits_for(self, status: MachineStatus, entry: Entry, free: int, start: int, changeover: str | None) -> str:

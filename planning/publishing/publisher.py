@@ -89,7 +89,7 @@ class Publisher:
         self.set_aside |= plan.set_aside
         states = []
         for machine in cell.machines:
-            status = translation.floors[machine]
+            status = translation.statuses[machine]
             if machine not in self._statuses_written:
                 self._statuses_written.add(machine)
                 publishing.write_assumed_stops(session, status.assumed_stops)
@@ -117,7 +117,7 @@ class Publisher:
         dues = {job.id: job.due for job in translation.problem.jobs if job.id not in self._listed_before}
         for entry in entries:
             if entry.kind == "job" and (due := dues.get(entry.job_id or "")) is not None:
-                working = translation.floors[entry.machine_id].working
+                working = translation.statuses[entry.machine_id].working
                 yield working.between(to_minute(entry.start_at), to_minute(entry.end_at)), translation.origin + due
 
     def _keep_last_lists(self, session: Session, failed: Publication, gone: set[str]) -> dict[str, tuple[Entry, ...]]:

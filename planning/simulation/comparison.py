@@ -9,9 +9,9 @@ from itertools import count, islice
 from pathlib import Path
 
 from dueline.config.errors import DuelineError
+from dueline.config.plant.shifts import DAY_MINUTES
 from dueline.db.database import Database
 from dueline.db.queries.snapshot import take_snapshot
-from dueline.db.records.base import DAY_MINUTES
 from dueline.db.records.plant import PlantRecord
 from dueline.planning.inputs.calendar import WEEK_MINUTES, to_minute, to_time
 from dueline.planning.model.costs import job_costs
@@ -21,7 +21,7 @@ from dueline.planning.simulation.list_followers import CycleDispatcher
 from dueline.planning.simulation.reporting import create_plant
 from dueline.planning.simulation.rules import EarliestDueDate
 from dueline.planning.simulation.scenarios import SimulationScenario
-from dueline.planning.simulation.shop import Dispatch, Dispatcher, SimulatedMachine, SimulatedShop
+from dueline.planning.simulation.shop import Dispatch, DispatchPolicy, SimulatedMachine, SimulatedShop
 
 START = datetime(2027, 1, 4, 6, tzinfo=UTC)  # a Monday
 LEADS = tuple(60 * hours for hours in (0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, 32, 40, 48, 64))
@@ -60,7 +60,7 @@ class SimulationResult:
         return SimulationResult(*map(sum, zip(*map(astuple, parts), strict=True)))
 
 
-class Trial:
+class Replication:
     """One scenario with one seed's events. Orders come for so many weeks, and then the shop works off the rest."""
 
     def __init__(self, scenario: SimulationScenario, seed: int, weeks: int) -> None:
@@ -87,7 +87,7 @@ class Trial:
             return self._run(lambda shop: CycleDispatcher(shop, database, iterations, mornings), on_order)
 
     def _run(
-        self, dispatcher_for: Callable[[SimulatedShop], Dispatcher], on_order: Callable[[], None] = lambda: None
+        self, dispatcher_for: Callable[[SimulatedShop], DispatchPolicy], on_order: Callable[[], None] = lambda: None
     ) -> SimulationResult:
         shop = SimulatedShop(self._plant, self._events, self._seed, self._horizon)
         observer = _Observer(shop, dispatcher_for(shop), self._plant.plant, self.orders, on_order)
@@ -108,7 +108,7 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class RuleComparison:
     """Each rule's result in each replication. The held rule has the `lead` that suits these very events best."""
 
     outcomes: dict[str, list[SimulationResult]]
@@ -124,7 +124,9 @@ class Comparison:
         return min((rule for rule in self.outcomes if rule != "dueline"), key=lambda rule: self.total(rule).cost)
 
 
-def compare(trials: Sequence[Trial], iterations: int, on_order: Callable[[], None] = lambda: None) -> Comparison:
+def compare(
+    trials: Sequence[Replication], iterations: int, on_order: Callable[[], None] = lambda: None
+) -> RuleComparison:
     """Runs every rule on every replication. `on_order` reports progress, for each order that Dueline finishes."""
     held = {lead: [trial.by_due_date(lead) for trial in trials] for lead in LEADS}
     lead = min(held, key=lambda lead: SimulationResult.add_up(held[lead]).cost)
@@ -134,7 +136,7 @@ def compare(trials: Sequence[Trial], iterations: int, on_order: Callable[[], Non
         "due-date-held": held[lead],
         "daily-plan": [trial.by_plan(_DAILY_EFFORT * iterations, daily=True) for trial in trials],
     }
-    return Comparison(outcomes, lead)
+    return RuleComparison(outcomes, lead)
 
 
 class _Observer:
@@ -143,7 +145,7 @@ class _Observer:
     def __init__(
         self,
         shop: SimulatedShop,
-        dispatcher: Dispatcher,
+        dispatcher: DispatchPolicy,
         plant: PlantRecord,
         orders: set[str],
         on_order: Callable[[], None],

@@ -9,7 +9,7 @@ from dueline.db.queries.plans import read_lists
 from dueline.db.records.plans import Entry
 from dueline.planning.cycle import run_cycle
 from dueline.planning.inputs.calendar import to_minute, to_time
-from dueline.planning.policy.search import Effort
+from dueline.planning.policy.search import SearchLimits
 from dueline.planning.simulation.events import Event
 from dueline.planning.simulation.reporting import report_each, report_in_bulk
 from dueline.planning.simulation.shop import Dispatch, SimulatedMachine, SimulatedShop
@@ -86,7 +86,7 @@ class CycleDispatcher(ListFollower):
     def _plan(self, event: Event) -> None:
         now = to_time(event.minute)
         # As the daemon's searches do, each one takes another path.
-        effort = Effort(iterations=self.iterations, seed=event.minute, threads=1)
+        effort = SearchLimits(iterations=self.iterations, seed=event.minute, threads=1)
         with self._database.writing() as session:
             self.write(session, self._unreported)
         self._unreported.clear()

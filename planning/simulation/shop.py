@@ -49,7 +49,7 @@ class SimulatedMachine:
         return next((number for number, mode in enumerate(modes, 1) if self.run <= mode.max_run_minutes), len(modes))
 
 
-class Dispatcher(Protocol):
+class DispatchPolicy(Protocol):
     """Decides what each free machine does next."""
 
     @property
@@ -85,7 +85,7 @@ class SimulatedShop:
         """Tells whether all the job's predecessors are finished."""
         return self._unfinished.isdisjoint(self._after[job_id])
 
-    def run(self, dispatcher: Dispatcher, until: int | None = None) -> None:
+    def run(self, dispatcher: DispatchPolicy, until: int | None = None) -> None:
         """Runs up to and including the minute `until`, or else until every job is done."""
         while True:
             calls = self._calls(dispatcher)
@@ -106,7 +106,7 @@ class SimulatedShop:
                 name = min(calls, key=lambda name: calls[name].minute)
                 dispatcher.on_event(self._begin(self.stations[name], calls[name]))
 
-    def _calls(self, dispatcher: Dispatcher) -> dict[str, Dispatch]:
+    def _calls(self, dispatcher: DispatchPolicy) -> dict[str, Dispatch]:
         """Returns what the free machines can do next, each at the first minute when it can."""
         calls = {}
         for name, station in self.stations.items():

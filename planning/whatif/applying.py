@@ -13,14 +13,14 @@ from dueline.db.commands.scenarios import apply_scenario, changed_fields
 from dueline.db.database import Database, lock_jobs
 from dueline.db.errors import EditError
 from dueline.db.queries.jobs import read_jobs_named, read_steps
-from dueline.db.queries.snapshot import read_floor
+from dueline.db.queries.snapshot import read_machine_snapshot
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import Snapshot
 from dueline.db.records.plant import MachineRecord
 from dueline.planning.whatif.comparison import Comparison, lateness
 from dueline.planning.whatif.draft import ScenarioError
-from dueline.planning.whatif.progress import Watch
-from dueline.planning.whatif.study import Study
+from dueline.planning.whatif.evaluator import ScenarioEvaluator
+from dueline.planning.whatif.progress import ProgressReporter
 
 # A scenario only adds to these, so it overwrites nobody's change.
 _PERIODS = {"downtime", "extra_shifts"}
@@ -35,16 +35,16 @@ class NoLongerHoldsError(ScenarioError):
         )
 
 
-def recheck(database: Database, seen: Comparison, now: datetime, watch: Watch) -> None:
+def recheck(database: Database, seen: Comparison, now: datetime, reporter: ProgressReporter) -> None:
     """Replays both plans on the plant as it is now, and raises if a job suffers in a way that `seen` did not show."""
-    study = Study.of_floor(database, now, seen.scenario)
-    _reapply(seen, study.snapshot)
+    evaluator = ScenarioEvaluator.from_database(database, now, seen.scenario)
+    _reapply(seen, evaluator.snapshot)
     # A replay is rougher than the search, so what it finds on the old snapshot too is nothing new.
     accepted = {
         *_adverse_effects(seen),
-        *_adverse_effects(Study(seen.before.snapshot).replay(seen, watch.part(0, 0.5))),
+        *_adverse_effects(ScenarioEvaluator(seen.before.snapshot).replay(seen, reporter.part(0, 0.5))),
     }
-    effects = _adverse_effects(study.replay(seen, watch.part(0.5, 1)))
+    effects = _adverse_effects(evaluator.replay(seen, reporter.part(0.5, 1)))
     if new_effects := [sentence for sentence in effects if sentence not in accepted]:
         raise NoLongerHoldsError("\n".join(new_effects))
 
@@ -55,7 +55,7 @@ def store(session: Session, seen: Comparison, *, by: Author, name: str = "") -> 
     lock_jobs(session)
     scenario = seen.scenario
     steps = read_steps(session, scenario.job_ids)
-    current = replace(read_floor(session, by.at), jobs=steps | read_jobs_named(session, scenario.job_ids))
+    current = replace(read_machine_snapshot(session, by.at), jobs=steps | read_jobs_named(session, scenario.job_ids))
     edited = _reapply(seen, current)
     if edited == current:
         raise ScenarioError("There is nothing to apply: the plant is like that already.")

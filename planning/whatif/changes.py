@@ -16,13 +16,13 @@ from dueline.config.plant.machines import MaintenanceSection
 from dueline.config.toml_file import Section, as_list
 from dueline.config.value_types import Quantity, Text
 from dueline.db.records.jobs import JobRecord
-from dueline.db.records.plant import DowntimeRecord, MachineRecord, ModeRecord, Period
+from dueline.db.records.plant import DowntimeRecord, MachineRecord, ModeRecord, SpanRecord
 from dueline.planning.whatif.draft import ScenarioError, SnapshotDraft, revised
 
 _STEP_NUMBERS_APART = 10
 
 
-class Change(Section):
+class ScenarioChange(Section):
     """One change of a scenario."""
 
     @abstractmethod
@@ -35,7 +35,7 @@ class Change(Section):
         return self
 
 
-class PolicyChange(Change, MaintenanceSection):
+class PolicyChange(ScenarioChange, MaintenanceSection):
     """Another maintenance policy for a machine or a group. Stop costs and `max_jobs` stay unless they are given."""
 
     machine: Name
@@ -70,7 +70,7 @@ class PolicyChange(Change, MaintenanceSection):
         return ModeRecord(max_run_minutes=mode.max_run, duration_minutes=mode.duration, cost=cost)
 
 
-class TimedChange(Change):
+class TimedChange(ScenarioChange):
     """A period on a machine or a group, from now unless it says otherwise. A date alone is that whole day."""
 
     machine: Name
@@ -89,7 +89,7 @@ class TimedChange(Change):
         """Identifies the change by its machine and its start."""
         return self.machine, self.start
 
-    def period(self, draft: SnapshotDraft, name: str) -> Period:
+    def period(self, draft: SnapshotDraft, name: str) -> SpanRecord:
         """Resolves the period in plant time. `name` says in an error what kind of period it is."""
         start = draft.moment(self.start) if self.start else draft.now.replace(second=0, microsecond=0)
         end = draft.moment(self.end) if self.end else start + timedelta(minutes=self.duration or 0)
@@ -99,7 +99,7 @@ class TimedChange(Change):
             raise ScenarioError(f"The {name} of {self.machine} is in the past.")
         if end <= start:
             raise ScenarioError(f"The {name} of {self.machine} must end after it starts.")
-        return Period(start_at=start, end_at=end)
+        return SpanRecord(start_at=start, end_at=end)
 
 
 class Breakdown(TimedChange):
@@ -112,7 +112,7 @@ class Breakdown(TimedChange):
             draft.edit_machine(machine, downtime=_with_period(machine.downtime, down))
 
 
-class ExtraShift(TimedChange):
+class AddedShift(TimedChange):
     """A period of work outside the shifts of a machine or a group."""
 
     def edit(self, draft: SnapshotDraft) -> None:
@@ -134,7 +134,7 @@ class NewStep(Section):
     lag: Minutes = 0
 
 
-class JobChange(Change):
+class JobChange(ScenarioChange):
     """The keys that a new job and a changed one share."""
 
     id: Name
@@ -255,7 +255,7 @@ class ChangedJob(JobChange):
         return values
 
 
-class DroppedJob(Change):
+class DroppedJob(ScenarioChange):
     """A job or a whole order that is cancelled. In a file, its id alone will do."""
 
     id: Name
@@ -271,7 +271,7 @@ class DroppedJob(Change):
             draft.edit_job(job, status="cancelled")
 
 
-class Costs(Change, CostsSection):
+class CostChange(ScenarioChange, CostsSection):
     """Other cost rates of the plant, for the jobs that have none of their own."""
 
     @property
@@ -284,7 +284,7 @@ class Costs(Change, CostsSection):
         draft.plant = revised(draft.plant, "The costs", self.model_dump(exclude_none=True))
 
 
-class Objective(Change, ObjectiveSection):
+class ObjectiveChange(ScenarioChange, ObjectiveSection):
     """Other weights for the terms of the objective."""
 
     @property
@@ -297,7 +297,7 @@ class Objective(Change, ObjectiveSection):
         draft.plant = revised(draft.plant, "The objective", {f"{term}_weight": weight for term, weight in self})
 
 
-def _with_period(periods: tuple[Period, ...], new: Period) -> tuple[Period, ...]:
+def _with_period(periods: tuple[SpanRecord, ...], new: SpanRecord) -> tuple[SpanRecord, ...]:
     """Adds a period unless it is there, so that a scenario that has been applied adds nothing a second time."""
     is_known = any((each.start_at, each.end_at) == (new.start_at, new.end_at) for each in periods)
     return periods if is_known else (*periods, new)

@@ -11,13 +11,13 @@ from dueline.db.records.plant import PlantRecord
 from dueline.optimizer.schedule import TOLERANCE
 from dueline.planning.inputs.routing import order_name
 from dueline.planning.plan import Plan
-from dueline.planning.policy.search import Effort
+from dueline.planning.policy.search import SearchLimits
 from dueline.planning.policy.stability import required_saving
 from dueline.planning.whatif.scenario import Scenario
 
 
 @dataclass(frozen=True)
-class Side:
+class PlannedSnapshot:
     """A snapshot with its plan: the baseline or the scenario of a comparison."""
 
     snapshot: Snapshot
@@ -51,9 +51,9 @@ class Comparison:
     """
 
     scenario: Scenario
-    effort: Effort
-    before: Side
-    after: Side
+    effort: SearchLimits
+    before: PlannedSnapshot
+    after: PlannedSnapshot
     touched: frozenset[str]
 
     @cached_property

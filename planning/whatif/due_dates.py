@@ -5,18 +5,18 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from dueline.db.records.base import DAY_MINUTES
+from dueline.config.plant.shifts import DAY_MINUTES
 from dueline.db.records.plans import Snapshot
 from dueline.optimizer import Block, Job, Machine, Objective, Problem, Schedule, UsageMaintenance, solve
 from dueline.planning.inputs.calendar import to_minute
 from dueline.planning.inputs.cells import Cell, prepare
 from dueline.planning.inputs.outside_steps import planned_machine
-from dueline.planning.model.sequences import arrange
+from dueline.planning.model.sequences import build_sequences
 from dueline.planning.model.translation import Translation, translate
-from dueline.planning.policy.search import Effort
-from dueline.planning.whatif.comparison import Side
+from dueline.planning.policy.search import SearchLimits
+from dueline.planning.whatif.comparison import PlannedSnapshot
 from dueline.planning.whatif.draft import ScenarioError
-from dueline.planning.whatif.progress import Watch
+from dueline.planning.whatif.progress import ProgressReporter
 
 _DELIVERY = "\0"  # no job or machine can have this name
 _CLOSED_MINUTES = 100 * 365 * DAY_MINUTES
@@ -35,7 +35,7 @@ class Completion:
 class DueDateFinder:
     """Proposes due dates, in minutes since 1970, for some of a snapshot's jobs."""
 
-    def __init__(self, snapshot: Snapshot, names: Collection[str], effort: Effort) -> None:
+    def __init__(self, snapshot: Snapshot, names: Collection[str], effort: SearchLimits) -> None:
         self._names = set(names)
         self._effort = effort
         self._translation = _translate_together(snapshot, self._names)
@@ -47,12 +47,12 @@ class DueDateFinder:
         """Lists the machines that the jobs have any bearing on."""
         return self._translation.cell.machines
 
-    def earliest(self, baseline: Side, watch: Watch) -> Completion:
+    def earliest(self, baseline: PlannedSnapshot, reporter: ProgressReporter) -> Completion:
         """Finds when the jobs can end, if no other loses any of its safety margin or gets later than it is."""
         problem = self._problem_with_deadlines(baseline)
-        return self._last_finish(self._solve(problem, watch, _sequences_in(baseline, problem)))
+        return self._last_finish(self._solve(problem, reporter, _sequences_in(baseline, problem)))
 
-    def cheapest_alone(self, watch: Watch) -> Completion | None:
+    def cheapest_alone(self, reporter: ProgressReporter) -> Completion | None:
         """Solves the model's `quote_due` for these jobs, with only those others that must come first."""
         kept = self._names.union(*(machine.fixed for machine in self._problem.machines))
         for job in reversed(self._problem.jobs):
@@ -64,14 +64,14 @@ class DueDateFinder:
             if job.id in kept
         ]
         # Past its calendar a machine seems open for ever, which would make any date there look the cheapest.
-        horizon = min(floor.horizon for floor in self._translation.floors.values()) - self._origin
+        horizon = min(status.horizon for status in self._translation.statuses.values()) - self._origin
         objective = self._problem.objective
         machines = self._problem.machines
         if any(machine.breaks or machine.downtime for machine in machines):
             machines = tuple(_closed_from(machine, horizon) for machine in machines)
             objective = objective.model_copy(update={"makespan": max(objective.makespan, _MAKESPAN_WEIGHT / 60)})
         update = {"jobs": tuple(jobs), "machines": machines, "objective": objective, "quote_due": True}
-        schedule = self._solve(self._problem.model_copy(update=update), watch)
+        schedule = self._solve(self._problem.model_copy(update=update), reporter)
         if schedule.due is None or schedule.due >= horizon:
             return None
         return Completion(self._origin + max(1, schedule.due), self._last_finish(schedule).machine)
@@ -79,26 +79,26 @@ class DueDateFinder:
     def with_margin(self, finish: Completion, more: int = 0) -> int:
         """Adds the safety margin and `more` minutes, both in working time, to a completion."""
         margin = self._translation.cell.snapshot.plant.safety_margin_minutes
-        return self._translation.floors[finish.machine].working.after(finish.minute, margin + more)
+        return self._translation.statuses[finish.machine].working.after(finish.minute, margin + more)
 
-    def longest_delay(self, earliest: Completion, baseline: Side) -> int:
+    def longest_delay(self, earliest: Completion, baseline: PlannedSnapshot) -> int:
         """Returns the working time that takes the jobs from their earliest end to well behind all other work."""
         last_end = max((to_minute(entry.end_at) for entry in baseline.entries), default=self._origin)
-        working = self._translation.floors[earliest.machine].working
+        working = self._translation.statuses[earliest.machine].working
         until_all_is_done = working.between(self._origin, max(last_end, earliest.minute))
         return until_all_is_done + working.between(self._origin, earliest.minute)
 
     def end_of_work(self, machine: str, minute: int) -> int:
         """Returns when the machine next closes, if that is within a day of its opening, and else the minute itself."""
-        working = self._translation.floors[machine].working
+        working = self._translation.statuses[machine].working
         opens = working.next_open(minute - 1)
         closings = [start for start, _ in working.closed if opens < start <= opens + DAY_MINUTES]
         return closings[0] if closings else max(minute, opens + 1)
 
-    def _problem_with_deadlines(self, baseline: Side) -> Problem:
+    def _problem_with_deadlines(self, baseline: PlannedSnapshot) -> Problem:
         """Prices a minute past another job's deadline above all that the quoted jobs could gain by it."""
         ends = {entry.job_id: to_minute(entry.end_at) - self._origin for entry in baseline.entries}
-        reach = max(floor.horizon for floor in self._translation.floors.values()) - self._origin
+        reach = max(status.horizon for status in self._translation.statuses.values()) - self._origin
 
         def with_deadline(job: Job) -> Job:
             update: dict[str, Any] = {"due": None, "due_from": None}
@@ -118,7 +118,9 @@ class DueDateFinder:
         update = {"jobs": tuple(jobs.values()), "machines": tuple(machines), "objective": Objective(tardiness=1)}
         return self._problem.model_copy(update=update)
 
-    def _solve(self, problem: Problem, watch: Watch, warm_start: dict[str, list[str]] | None = None) -> Schedule:
+    def _solve(
+        self, problem: Problem, reporter: ProgressReporter, warm_start: dict[str, list[str]] | None = None
+    ) -> Schedule:
         iterations = self._effort.iterations or 1
         schedule = solve(
             problem,
@@ -126,10 +128,10 @@ class DueDateFinder:
             seed=self._effort.seed,
             threads=1,
             warm_start=warm_start,
-            on_progress=lambda progress: watch.on_progress(min(1, progress.iterations / iterations)),
-            cancelled=watch.cancelled,
+            on_progress=lambda progress: reporter.on_progress(min(1, progress.iterations / iterations)),
+            cancelled=reporter.cancelled,
         )
-        watch.finish()
+        reporter.finish()
         return schedule
 
     def _last_finish(self, schedule: Schedule) -> Completion:
@@ -163,11 +165,11 @@ def _check_plannable(names: Iterable[str], set_aside: dict[str, str]) -> None:
         raise ScenarioError("\n".join(faults))
 
 
-def _sequences_in(baseline: Side, problem: Problem) -> dict[str, list[str]]:
+def _sequences_in(baseline: PlannedSnapshot, problem: Problem) -> dict[str, list[str]]:
     """Returns the baseline's sequences with the new jobs last, where they delay no other."""
     lines = {entry.job_id or "": entry for entry in baseline.entries}
     rank = {job.id: to_minute(lines[job.id].start_at) if job.id in lines else math.inf for job in problem.jobs}
-    return arrange(problem, rank, {name: planned_machine(entry) for name, entry in lines.items()})
+    return build_sequences(problem, rank, {name: planned_machine(entry) for name, entry in lines.items()})
 
 
 def _with_free_stops(machine: Machine) -> Machine:

@@ -14,17 +14,17 @@ class CancelledError(DuelineError):
 
 
 @dataclass(frozen=True)
-class Watch:
+class ProgressReporter:
     """Reports progress from 0 to 1, and asks whether to stop. Both functions may be called from any thread."""
 
     on_progress: Callable[[float], None] = lambda _: None
     cancelled: Callable[[], bool] = lambda: False
 
-    def part(self, start: float, end: float) -> "Watch":
+    def part(self, start: float, end: float) -> "ProgressReporter":
         """Returns a reporter for the share of the work between these two fractions."""
         return replace(self, on_progress=lambda share: self.on_progress(start + share * (end - start)))
 
-    def each(self, items: Sequence[Item]) -> Iterator[tuple[Item, "Watch"]]:
+    def each(self, items: Sequence[Item]) -> Iterator[tuple[Item, "ProgressReporter"]]:
         """Yields the items, each with a reporter for an equal share of the work."""
         for number, item in enumerate(items):
             yield item, self.part(number / len(items), (number + 1) / len(items))

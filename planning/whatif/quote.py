@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import count
 
-from dueline.db.records.base import DAY_MINUTES
+from dueline.config.plant.shifts import DAY_MINUTES
 from dueline.db.records.plans import Entry, Snapshot
 from dueline.planning.inputs.calendar import to_minute, to_time
 from dueline.planning.inputs.routing import order_name
@@ -13,9 +13,9 @@ from dueline.planning.whatif.changes import ChangedJob, NewJob
 from dueline.planning.whatif.comparison import Comparison, JobDifference, is_worth_it, lateness
 from dueline.planning.whatif.draft import ScenarioError, SnapshotDraft
 from dueline.planning.whatif.due_dates import Completion, DueDateFinder
-from dueline.planning.whatif.progress import Watch
+from dueline.planning.whatif.evaluator import ScenarioEvaluator
+from dueline.planning.whatif.progress import ProgressReporter
 from dueline.planning.whatif.scenario import Scenario
-from dueline.planning.whatif.study import Study
 
 _FIRST_DELAY_MINUTES = 15
 _BISECTIONS = 4
@@ -86,23 +86,23 @@ class CommonDue:
     offers: list[Offer]
 
 
-def earliest_promise(study: Study, job: NewJob, watch: Watch) -> Offer:
+def earliest_promise(evaluator: ScenarioEvaluator, job: NewJob, reporter: ProgressReporter) -> Offer:
     """Finds the earliest due date that can be promised for a new job or order.
 
     The planner minimises cost, so it may break a date that could be kept. Then later ones are tried, up to one behind
     all other work, where the job is in nobody's way.
     """
-    undated = Scenario.of([job.model_copy(update={"due": None})]).edit(study.snapshot)
-    dates = DueDateFinder(undated, list(job.route)[-1:], study.effort)
-    baseline = study.compare(Scenario(), watch.part(0, 0.25), dates.machines).before
-    earliest = dates.earliest(baseline, watch.part(0.25, 0.5))
+    undated = Scenario.of([job.model_copy(update={"due": None})]).edit(evaluator.snapshot)
+    dates = DueDateFinder(undated, list(job.route)[-1:], evaluator.effort)
+    baseline = evaluator.compare(Scenario(), reporter.part(0, 0.25), dates.machines).before
+    earliest = dates.earliest(baseline, reporter.part(0.25, 0.5))
     tried: list[Offer] = []
 
     def offer(delay: int) -> Offer:
         due = to_time(dates.with_margin(earliest, delay))
-        part = watch.part(1 - 0.5 ** (len(tried) + 1), 1 - 0.5 ** (len(tried) + 2))
+        part = reporter.part(1 - 0.5 ** (len(tried) + 1), 1 - 0.5 ** (len(tried) + 2))
         scenario = Scenario.of([job.model_copy(update={"due": due})])
-        tried.append(Offer(due, (job.id,), study.compare(scenario, part, dates.machines)))
+        tried.append(Offer(due, (job.id,), evaluator.compare(scenario, part, dates.machines)))
         return tried[-1]
 
     # The delay grows until a date holds, and is then bisected against the longest that failed.
@@ -127,17 +127,17 @@ def earliest_promise(study: Study, job: NewJob, watch: Watch) -> Offer:
         best = min(tried, key=lambda each: (not each.has_slack, len(each.others_turning_late), each.due_at))
     if any(map(lateness, best.finishes.values())):
         raise ScenarioError(f"No date can be promised: with its costs, the plan lets {job.id} be late at every date.")
-    watch.finish()
+    reporter.finish()
     return best
 
 
-def best_common_due(study: Study, names: Sequence[str], watch: Watch) -> CommonDue:
+def best_common_due(evaluator: ScenarioEvaluator, names: Sequence[str], reporter: ProgressReporter) -> CommonDue:
     """Finds the best common due date for some open jobs or orders.
 
     Among the dates that make no other job late, it is the earliest that no later one beats by the plant's minimum
     saving.
     """
-    draft = SnapshotDraft(study.snapshot)
+    draft = SnapshotDraft(evaluator.snapshot)
     orders = tuple(dict.fromkeys(order_name(draft.jobs_named(name)[-1]) for name in names))
     if len(orders) < 2:
         raise ScenarioError("A common due date needs at least two jobs or orders.")
@@ -149,22 +149,22 @@ def best_common_due(study: Study, names: Sequence[str], watch: Watch) -> CommonD
         return Scenario.of(ChangedJob(id=name, due=to_time(minute)) for name in orders)
 
     # Any date will do for the problem's costs; a late one would only make its calendar longer.
-    dated = due_at(to_minute(study.snapshot.now)).edit(study.snapshot)
-    dates = DueDateFinder(dated, [job.id for job in last_steps], study.effort)
-    baseline = study.compare(Scenario(), watch.part(0, 0.1), dates.machines).before
-    earliest = dates.earliest(baseline, watch.part(0.1, 0.2))
+    dated = due_at(to_minute(evaluator.snapshot.now)).edit(evaluator.snapshot)
+    dates = DueDateFinder(dated, [job.id for job in last_steps], evaluator.effort)
+    baseline = evaluator.compare(Scenario(), reporter.part(0, 0.1), dates.machines).before
+    earliest = dates.earliest(baseline, reporter.part(0.1, 0.2))
     all_done = dates.with_margin(earliest)
     minutes = {all_done}
     if planned := [baseline.finishes[name] for name in orders if name in baseline.finishes]:
         last = max(planned, key=lambda entry: entry.end_at)
         minutes.add(dates.with_margin(Completion(to_minute(last.end_at), last.machine_id)))
-    if alone := dates.cheapest_alone(watch.part(0.2, 0.3)):
+    if alone := dates.cheapest_alone(reporter.part(0.2, 0.3)):
         minutes.add(dates.with_margin(alone))
     # A date at the end of a day's work has no night before it, through which finished jobs would wait.
     minutes |= {dates.end_of_work(earliest.machine, all_done + days * DAY_MINUTES) for days in range(_LATER_DAYS + 1)}
     offers = [
-        Offer(to_time(minute), orders, study.compare(due_at(minute), part, dates.machines))
-        for minute, part in watch.part(0.3, 1).each(sorted(minutes))
+        Offer(to_time(minute), orders, evaluator.compare(due_at(minute), part, dates.machines))
+        for minute, part in reporter.part(0.3, 1).each(sorted(minutes))
     ]
     return CommonDue(_choose(offers), offers)
 

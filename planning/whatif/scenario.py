@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ValidationError
 from dueline.config.toml_file import Section, as_list, describe_faults
 from dueline.db.records.plans import Snapshot
 from dueline.planning.whatif import changes
-from dueline.planning.whatif.changes import Change
+from dueline.planning.whatif.changes import ScenarioChange
 from dueline.planning.whatif.draft import ScenarioError, SnapshotDraft
 
 SectionT = TypeVar("SectionT", bound=BaseModel)
@@ -21,15 +21,15 @@ class Scenario(Section):
 
     maintenance: Several[changes.PolicyChange] = ()
     breakdowns: Several[changes.Breakdown] = ()
-    extra_shifts: Several[changes.ExtraShift] = ()
+    extra_shifts: Several[changes.AddedShift] = ()
     add_jobs: Several[changes.NewJob] = ()
     change_jobs: Several[changes.ChangedJob] = ()
     drop_jobs: Several[changes.DroppedJob] = ()
-    costs: changes.Costs | None = None
-    objective: changes.Objective | None = None
+    costs: changes.CostChange | None = None
+    objective: changes.ObjectiveChange | None = None
 
     @classmethod
-    def of(cls, parts: Iterable[Change]) -> Self:
+    def of(cls, parts: Iterable[ScenarioChange]) -> Self:
         """Builds a scenario from single changes."""
         values: dict[str, Any] = {}
         for change in parts:
@@ -38,7 +38,7 @@ class Scenario(Section):
         return cls(**values)
 
     @property
-    def parts(self) -> list[Change]:
+    def parts(self) -> list[ScenarioChange]:
         """Lists the changes in the sequence in which they are made."""
         values = [getattr(self, key) for key in _KEYS.values()]
         return [change for value in values if value for change in (value if isinstance(value, tuple) else [value])]
@@ -49,12 +49,12 @@ class Scenario(Section):
         named = {change.id for change in self.parts if isinstance(change, changes.JobChange | changes.DroppedJob)}
         return named.union(*(job.route for job in self.add_jobs))
 
-    def including(self, *new: Change) -> "Scenario":
+    def including(self, *new: ScenarioChange) -> "Scenario":
         """Returns the scenario with further changes, which replace those of the same subject."""
         replaced = {(type(change), change.subject) for change in new}
         return Scenario.of([*(each for each in self.parts if (type(each), each.subject) not in replaced), *new])
 
-    def without(self, change: Change) -> "Scenario":
+    def without(self, change: ScenarioChange) -> "Scenario":
         """Returns the scenario without one of its changes."""
         return Scenario.of(each for each in self.parts if each != change)
 
@@ -72,24 +72,24 @@ class Scenario(Section):
         return draft.snapshot()
 
     def to_json(self) -> dict[str, Any]:
-        """Returns the scenario as the JSON that `section(Scenario, ...)` reads back."""
+        """Returns the scenario as the JSON that `parse_section(Scenario, ...)` reads back."""
         content: dict[str, Any] = _plain(Scenario.of(self.parts))
         return content
 
 
-_KEYS: dict[type[Change], str] = {
+_KEYS: dict[type[ScenarioChange], str] = {
     changes.PolicyChange: "maintenance",
     changes.Breakdown: "breakdowns",
-    changes.ExtraShift: "extra_shifts",
+    changes.AddedShift: "extra_shifts",
     changes.NewJob: "add_jobs",
     changes.ChangedJob: "change_jobs",
     changes.DroppedJob: "drop_jobs",
-    changes.Costs: "costs",
-    changes.Objective: "objective",
+    changes.CostChange: "costs",
+    changes.ObjectiveChange: "objective",
 }
 
 
-def section(model: type[SectionT], values: Mapping[str, Any]) -> SectionT:
+def parse_section(model: type[SectionT], values: Mapping[str, Any]) -> SectionT:
     """Validates a file's keys that come from a form, flags or the database. None stands for a key left out."""
     try:
         return model.model_validate({key: value for key, value in values.items() if value is not None})

@@ -13,9 +13,9 @@ from dueline.db.tables.plans import Figures
 from dueline.planning.whatif.changes import PolicyChange
 from dueline.planning.whatif.comparison import is_worth_it
 from dueline.planning.whatif.draft import ScenarioError, SnapshotDraft
-from dueline.planning.whatif.progress import Watch
-from dueline.planning.whatif.scenario import Scenario, section
-from dueline.planning.whatif.study import Study
+from dueline.planning.whatif.evaluator import ScenarioEvaluator
+from dueline.planning.whatif.progress import ProgressReporter
+from dueline.planning.whatif.scenario import Scenario, parse_section
 
 MOST_POLICIES = 40
 
@@ -45,7 +45,7 @@ class ScenarioFile(Scenario):
     sweep: Sweep | None = None
 
 
-class Point(NamedTuple):
+class SweepPoint(NamedTuple):
     """One policy of a sweep. With an `obstacle` it has no figures: one that sets jobs aside would only look cheap."""
 
     max_run: int
@@ -61,14 +61,16 @@ class SweepResult:
 
     sweep: Sweep
     scenario: Scenario
-    current: Point
-    points: list[Point]
-    best: Point  # the current policy, unless another saves enough to matter
+    current: SweepPoint
+    points: list[SweepPoint]
+    best: SweepPoint  # the current policy, unless another saves enough to matter
 
 
-def run_sweep(study: Study, scenario: Scenario, sweep: Sweep, watch: Watch) -> SweepResult:
+def run_sweep(
+    evaluator: ScenarioEvaluator, scenario: Scenario, sweep: Sweep, reporter: ProgressReporter
+) -> SweepResult:
     """Plans the plant once for each policy of the sweep."""
-    machines = SnapshotDraft(scenario.edit(study.snapshot)).machines_named(sweep.machine)
+    machines = SnapshotDraft(scenario.edit(evaluator.snapshot)).machines_named(sweep.machine)
     if len({tuple(runs_and_stops(each)) for each in machines}) > 1:
         raise ScenarioError(f"The machines of {sweep.machine} have different maintenance. Choose one of them.")
     modes = runs_and_stops(machines[0])
@@ -77,27 +79,27 @@ def run_sweep(study: Study, scenario: Scenario, sweep: Sweep, watch: Watch) -> S
     current = modes[sweep.mode - 1]
     grid = list(product(sorted(set(sweep.max_run or current[:1])), sorted(set(sweep.duration or current[1:]))))
     first_share = 2 / (len(grid) + 2)
-    baseline = study.compare(scenario, watch.part(0, first_share)).after.plan
+    baseline = evaluator.compare(scenario, reporter.part(0, first_share)).after.plan
 
     points = []
-    for pair, part in watch.part(first_share, 1).each(grid):
+    for pair, part in reporter.part(first_share, 1).each(grid):
         modes[sweep.mode - 1] = pair
         try:
             policy = policy_like(machines[0], sweep.machine, modes)
         except ScenarioError:
-            points.append(Point(*pair, obstacle="A longer run needs a stop at least as long as a shorter run's."))
+            points.append(SweepPoint(*pair, obstacle="A longer run needs a stop at least as long as a shorter run's."))
             continue
-        plan = study.compare(Scenario.of([*scenario.parts, policy]), part).after.plan
+        plan = evaluator.compare(Scenario.of([*scenario.parts, policy]), part).after.plan
         lost = [
             f"{name} cannot be planned. {why}" for name, why in plan.set_aside.items() if name not in baseline.set_aside
         ]
-        points.append(Point(*pair, obstacle=lost[0]) if lost else Point(*pair, policy, plan.totals))
-    watch.finish()
-    unchanged = Point(*current, figures=baseline.totals)
+        points.append(SweepPoint(*pair, obstacle=lost[0]) if lost else SweepPoint(*pair, policy, plan.totals))
+    reporter.finish()
+    unchanged = SweepPoint(*current, figures=baseline.totals)
     cost = baseline.totals.cost
     savings = [(cost - point.figures.cost, point) for point in points if point.figures]
     saving, best = max(savings, key=lambda each: round(each[0], 6), default=(0, unchanged))
-    best = best if is_worth_it(saving, cost, study.snapshot.plant) else unchanged
+    best = best if is_worth_it(saving, cost, evaluator.snapshot.plant) else unchanged
     return SweepResult(sweep, scenario, unchanged, points, best)
 
 
@@ -113,4 +115,4 @@ def policy_like(machine: MachineRecord, name: str, modes: list[tuple[int, int]])
     values: dict[str, Any] = {"modes": [{"max_run": run, "duration": stop} for run, stop in modes]}
     if machine.periodic_anchor_at and len(modes) == 1:
         values = {"first": machine.periodic_anchor_at, "every": modes[0][0], "duration": modes[0][1]}
-    return section(PolicyChange, {"machine": name} | values)
+    return parse_section(PolicyChange, {"machine": name} | values)

@@ -21,13 +21,13 @@ import sqlalchemy as sa
 from dueline.db.admin.schema import migrate
 from dueline.db.database import Database
 from dueline.db.tables.floor import Activity, Change, JobFeedback
-from dueline.db.tables.jobs import Job
+from dueline.db.tables.jobs import JobRow
 from dueline.db.tables.plans import PlanningRun, RunMachine
 from dueline.planning.cycle import run_cycle
-from dueline.planning.policy.search import Effort
+from dueline.planning.policy.search import SearchLimits
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from support.browser import go_to, launch_browser, serve_dashboard, visit
+from support.dashboard.browser import go_to, launch_browser, serve_dashboard, visit
 from support.plants import DAYS, add_calendar, add_machine
 
 HOUR = timedelta(hours=1)
@@ -57,11 +57,11 @@ def build_plant(path, machines, open_jobs, days):
             for number in range(open_jobs)
         ]
         with database.writing() as session:
-            for table, rows in [(Job, jobs), *history(names, days, now, chance)]:
+            for table, rows in [(JobRow, jobs), *history(names, days, now, chance)]:
                 if rows:
                     session.connection().execute(sa.insert(table), rows)
             session.connection().execute(sa.delete(JobFeedback))
-        assert not run_cycle(database, Effort(iterations=20)).failed
+        assert not run_cycle(database, SearchLimits(iterations=20)).failed
 
 
 def history(names, days, now, chance):
@@ -82,7 +82,7 @@ def history(names, days, now, chance):
     times = [now - HOUR * hours for hours in hours_ago if days]
     runs = [{"id": id_, "planned_at": at, "confirmed_at": at} for id_, at in enumerate(times, 1)]
     figures = [{"run_id": run["id"], "machine_id": name, "due_jobs": 100} for run in runs for name in names]
-    return [(Job, jobs), (Activity, work), (Change, changes), (PlanningRun, runs), (RunMachine, figures)]
+    return [(JobRow, jobs), (Activity, work), (Change, changes), (PlanningRun, runs), (RunMachine, figures)]
 
 
 def load_seconds(page):

@@ -19,12 +19,12 @@ import sqlalchemy as sa
 from dueline.db.admin.schema import migrate
 from dueline.db.database import Database
 from dueline.db.queries.changes import data_version
-from dueline.db.tables.jobs import Job
+from dueline.db.tables.jobs import JobRow
 from dueline.db.tables.plans import MachinePlan
-from dueline.db.tables.plant import Calendar, Machine, MaintenanceMode, SetupTime, Shift
+from dueline.db.tables.plant import Calendar, MachineRow, MaintenanceMode, SetupTime, Shift
 from dueline.optimizer import warm_up
 from dueline.planning.cycle import run_cycle
-from dueline.planning.policy.search import Effort
+from dueline.planning.policy.search import SearchLimits
 
 MONDAY = datetime(2026, 3, 2, 8, tzinfo=UTC)
 JOBS_PER_MACHINE = 100
@@ -40,7 +40,7 @@ def fill(database, machines):
         Shift: [
             {"calendar_id": "two-shift", "weekday": day, "start_minute": 360, "end_minute": 1320} for day in range(5)
         ],
-        Machine: [{"id": name, "calendar_id": "two-shift"} for name in names],
+        MachineRow: [{"id": name, "calendar_id": "two-shift"} for name in names],
         MaintenanceMode: [
             {"machine_id": name, "max_run_minutes": run, "duration_minutes": stop}
             for name in names
@@ -52,7 +52,7 @@ def fill(database, machines):
             for one in FAMILIES
             for other in FAMILIES.replace(one, "")
         ],
-        Job: [
+        JobRow: [
             {
                 "id": f"{name}-{number}",
                 "machine_id": name,
@@ -94,7 +94,9 @@ def rush_seconds(database, effort, now):
     planner.start()
     while not query(f"SELECT 1 FROM planning_run WHERE confirmed_at >= '{now:%Y-%m-%d %H:%M}'"):
         time.sleep(0.05)
-    write(database, sa.insert(Job).values(id="rush", machine_id="M000", duration_minutes=45, due_at=now, late_cost=500))
+    write(
+        database, sa.insert(JobRow).values(id="rush", machine_id="M000", duration_minutes=45, due_at=now, late_cost=500)
+    )
     began = time.monotonic()
     time.sleep(POLL_SECONDS)
     changed.set()
@@ -109,7 +111,7 @@ def rush_seconds(database, effort, now):
 
 def measure(machines, seconds):
     warm_up()
-    effort = Effort(seconds=seconds)
+    effort = SearchLimits(seconds=seconds)
     with tempfile.TemporaryDirectory() as folder, Database(f"sqlite:///{folder}/plant.db") as database:
         migrate(database)
         fill(database, machines)

@@ -21,8 +21,8 @@ from dueline.config.settings import Settings
 from dueline.db.admin.schema import migrate
 from dueline.db.database import Database
 from dueline.optimizer import warm_up
-from support.daemons import Daemons
-from support.live_plant import insert_jobs, query
+from support.processes.daemons import Daemons
+from support.processes.live_plant import insert_jobs, query
 
 DEFAULTS = {name: getattr(Settings(), name) or "" for name in ("interval_seconds", "time_limit_seconds", "threads")}
 QUIET_SECONDS = 60

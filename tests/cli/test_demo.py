@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 import psutil
 import pytest
 
-from support.daemons import DUELINE, PATIENCE, environment, http_get, run_dueline, wait_for
+from support.processes.daemons import DUELINE, PATIENCE, environment, http_get, run_dueline, wait_for
 
 
 @contextmanager

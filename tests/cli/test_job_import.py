@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from dueline.cli.main import app
 from dueline.config.errors import DuelineError
-from support.job_files import WORK_CENTRES, export_rows, export_workbook
+from support.files.job_files import WORK_CENTRES, export_rows, export_workbook
 
 FIRST_DUE = datetime.now(UTC).date() + timedelta(days=7)
 SMALL = "Order,Operation,Work centre,Duration\n7,10,Saw,1.5\n7,20,Mill,2.25\n"

@@ -8,7 +8,7 @@ from dueline.daemon.inbox import Inbox
 from dueline.db.admin.schema import migrate
 from dueline.db.database import Database
 from dueline.db.errors import DatabaseError
-from support.job_files import PLAIN, load_plant, stored, workbook
+from support.files.job_files import PLAIN, load_plant, stored, workbook
 from support.plants import MONDAY
 
 

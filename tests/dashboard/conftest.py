@@ -1,6 +1,6 @@
 import pytest
 
-from support.browser import launch_browser
+from support.dashboard.browser import launch_browser
 
 
 @pytest.fixture(scope="module")

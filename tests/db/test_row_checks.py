@@ -15,7 +15,7 @@ from dueline.db.files.jobs.mappings import read_mappings
 from dueline.db.queries.jobs import read_job
 from dueline.db.queries.plant import read_calendars, read_families, read_machines, read_plant
 from dueline.db.records.plant import CalendarRecord
-from support.job_files import load, load_plant
+from support.files.job_files import load, load_plant
 from support.plants import SUPERVISOR, sql
 
 NOW = "mon 08:00"
@@ -30,7 +30,7 @@ def test_a_bad_rule_takes_its_default_and_is_named_until_the_rules_are_saved(any
     assert (plant.late_cost, plant.currency) == (10, "CHF")
     assert "late_cost is '-3.0'" in plant.fault
     assert not shop.cycle().failed
-    assert shop.order() == ["A"]
+    assert shop.sequence() == ["A"]
     shop.do(NOW, plant_edits.edit_plant, {})
     assert shop.read(read_plant) == plant.model_copy(update={"fault": None, "unreadable": ()})
 
@@ -53,7 +53,7 @@ def test_a_bad_family_spoils_no_other(any_shop):
     assert (families["alu"].fault, families["steel"].prep_minutes) == (None, 5)
     assert "tools is '[1]', but it is not a JSON object" in families["steel"].fault
     assert not shop.cycle().failed
-    assert shop.order() == ["A"]
+    assert shop.sequence() == ["A"]
 
 
 def test_a_calendar_with_a_bad_holiday_keeps_the_others_and_can_be_saved(shop):

@@ -20,10 +20,10 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from dueline.optimizer import warm_up
-from support.certificates import self_signed
-from support.daemons import PATIENCE, environment, wait_for
-from support.installed import require_program
 from support.postgres import free_port
+from support.processes.certificates import self_signed
+from support.processes.daemons import PATIENCE, environment, wait_for
+from support.processes.installed import require_program
 
 DEPLOY = Path(__file__).parents[2] / "deploy"
 PROGRAMS = Path(sys.executable).parent

@@ -17,9 +17,9 @@ from dueline.db.database import Database
 from dueline.db.queries.jobs import read_jobs
 from dueline.optimizer import warm_up
 from dueline.planning.cycle import run_cycle
-from dueline.planning.policy.search import Effort
-from support.installed import require_program
+from dueline.planning.policy.search import SearchLimits
 from support.manual import PAGES, ROOT, blocks, prose
+from support.processes.installed import require_program
 from support.terminal import Terminal
 
 MADE_UP_SERVER = "postgresql://dueline:PASSWORD@db.example.com/dueline"
@@ -104,7 +104,9 @@ def test_an_erp_runs_the_sql(database):
             return [result.all() for result in results if result.returns_rows]
 
     def plan(time):
-        assert run_cycle(database, Effort(iterations=10), clock=lambda: datetime.fromisoformat(time)).error is None
+        assert (
+            run_cycle(database, SearchLimits(iterations=10), clock=lambda: datetime.fromisoformat(time)).error is None
+        )
         return execute(queries.text)
 
     if not database.is_sqlite:

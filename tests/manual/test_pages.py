@@ -5,7 +5,7 @@ import re
 import pytest
 
 from dueline.db.files.reading.headers import read_header
-from dueline.db.tables.jobs import Job
+from dueline.db.tables.jobs import JobRow
 from dueline.db.tables.plans import DISPATCH_LIST_COLUMNS
 from support import reference
 from support.manual import PAGES, ROOT, prose
@@ -37,7 +37,7 @@ def test_the_architecture_names_real_files():
 
 def test_every_column_for_an_erp_is_explained():
     section = prose("plant-data").partition("## SQL for an ERP")[2]
-    assert set(re.findall(r"`(\w+)`", section)) >= {*Job.model_fields, *DISPATCH_LIST_COLUMNS}
+    assert set(re.findall(r"`(\w+)`", section)) >= {*JobRow.model_fields, *DISPATCH_LIST_COLUMNS}
 
 
 def test_the_header_words_are_read():

@@ -15,8 +15,8 @@ from dueline.optimizer import Problem, solve
 from dueline.planning.executor import LocalExecutor
 from dueline.planning.inputs.cells import prepare
 from dueline.planning.plan import plan_cells
-from dueline.planning.policy.search import Effort
-from support.cycles import EFFORT
+from dueline.planning.policy.search import SearchLimits
+from support.cycles import LIMITS
 from support.plants import at
 
 
@@ -32,7 +32,7 @@ class Watched(LocalExecutor):
     def run(self, task, cancelled):
         self.tasks.append(task)
         self._during(task)
-        result = super().run(pickle.loads(pickle.dumps(replace(task, effort=EFFORT))), cancelled)
+        result = super().run(pickle.loads(pickle.dumps(replace(task, effort=LIMITS))), cancelled)
         return replace(result, searched_out=False, lower_bound=None) if self._unfinished else result
 
     @property
@@ -109,13 +109,13 @@ def test_a_clock_that_steps_back_retimes_the_list(shop):
 def test_a_changed_cell_is_published_before_the_long_search_and_searched_until_that_stops_paying(shop):
     two_machines(shop)
     seen = []
-    executor = Watched(lambda task: seen.append(shop.order()), unfinished=True)
-    shop.plan(effort=Effort(seconds=600), executor=executor)
+    executor = Watched(lambda task: seen.append(shop.sequence()), unfinished=True)
+    shop.plan(effort=SearchLimits(seconds=600), executor=executor)
     assert seen == [[], [], ["A"], ["A"]]
     assert all(task.effort.seconds <= 1 for task in executor.tasks[:2])
     assert 200 < executor.tasks[2].effort.seconds <= 300 < executor.tasks[3].effort.seconds < 600
     for searches in (6, 6):
-        shop.plan(effort=Effort(seconds=600), executor=executor)
+        shop.plan(effort=SearchLimits(seconds=600), executor=executor)
         assert len(executor.tasks) == searches
     assert shop.sql("SELECT count(*) FROM planning_run") == [(1,)]
 
@@ -124,8 +124,8 @@ def test_a_list_is_published_although_changes_never_cease(shop):
     shop.machine()
     shop.job("A")
     executor = Watched(lambda task: shop.job(f"new{len(executor.tasks)}"), unfinished=True)
-    shop.plan(effort=Effort(seconds=600), executor=executor, interrupted=lambda: True)
-    assert "A" in shop.order()
+    shop.plan(effort=SearchLimits(seconds=600), executor=executor, interrupted=lambda: True)
+    assert "A" in shop.sequence()
 
 
 @pytest.mark.parametrize(
@@ -143,7 +143,7 @@ def test_what_is_published_follows_a_start_or_a_cancellation_during_the_search(a
     seen = []
 
     def during(task):
-        seen.append(shop.order())
+        seen.append(shop.sequence())
         shop.sql("UPDATE job SET status = :status WHERE id = 'B'", status=status)
 
     assert shop.plan(executor=Watched(during)) == spans
@@ -163,10 +163,10 @@ def test_one_machines_failure_leaves_its_last_list_and_the_others_fresh(any_shop
     shop.job("D", machine_id="M2")
     result = shop.cycle("mon 08:10", executor=Watched(fail_on_m1))
     assert (result.failed, result.error) == (False, "Planning failed for M1: MemoryError: no room")
-    assert (shop.spans("M1"), shop.order("M2")) == ([("A", "mon 08:00", "mon 09:00")], ["B", "D"])
+    assert (shop.spans("M1"), shop.sequence("M2")) == ([("A", "mon 08:00", "mon 09:00")], ["B", "D"])
     assert shop.set_aside() == {"C": result.error}
     shop.plan("mon 08:10")
-    assert (shop.order(), shop.set_aside()) == (["A", "C"], {})
+    assert (shop.sequence(), shop.set_aside()) == (["A", "C"], {})
 
 
 def test_a_failed_cycle_is_recorded_once_and_the_next_one_runs(any_shop):
@@ -250,12 +250,12 @@ def test_planning_a_snapshot_repeats_exactly_and_publishes_nothing(shop):
     two_machines(shop)
     snapshot = take_snapshot(shop.database, at("mon 08:00"))
     progress = []
-    plan = plan_cells(prepare(snapshot).cells, EFFORT, on_progress=progress.append)
-    assert plan == plan_cells(prepare(snapshot).cells, EFFORT)
+    plan = plan_cells(prepare(snapshot).cells, LIMITS, on_progress=progress.append)
+    assert plan == plan_cells(prepare(snapshot).cells, LIMITS)
     assert (plan.totals.tardy_jobs, plan.totals.tardiness_cost, max(progress)) == (2, 10, 1)
     assert (shop.spans(), shop.run()) == ([], None)
     longer = snapshot.jobs["A"].model_copy(update={"duration_minutes": 120})
     edited = plan_cells(
-        prepare(replace(snapshot, jobs={**snapshot.jobs, "A": longer})).cells, EFFORT, cancelled=lambda: True
+        prepare(replace(snapshot, jobs={**snapshot.jobs, "A": longer})).cells, LIMITS, cancelled=lambda: True
     )
     assert edited.totals.tardiness_cost == 20

@@ -6,15 +6,15 @@ import pytest
 
 from dueline.db.records.plans import Entry
 from dueline.db.records.plant import PlantRecord
-from dueline.planning.formatting import Words, on_time_share, span
+from dueline.planning.formatting import Formatter, format_duration, on_time_share
 from support.plants import at
 
-WORDS = Words(PlantRecord(timezone="Europe/Berlin", safety_margin_minutes=30), at("mon 09:00"))
+FORMATTER = Formatter(PlantRecord(timezone="Europe/Berlin", safety_margin_minutes=30), at("mon 09:00"))
 
 
 def test_a_time_has_as_much_date_as_it_needs():
     times = [at("mon 22:59"), at("mon 23:00"), at("mon 09:00", 1), at("sun 09:00", -1), at("mon 09:00", 52)]
-    assert [WORDS.time(time) for time in times] == [
+    assert [FORMATTER.time(time) for time in times] == [
         "today 23:59",
         "Tue 00:00",
         "Mon 9 Mar 10:00",
@@ -24,9 +24,9 @@ def test_a_time_has_as_much_date_as_it_needs():
 
 
 def test_money_and_spans():
-    assert [WORDS.money(amount) for amount in (0, 0.5, 1234.5, -20)] == ["€0", "€0.50", "€1,234", "−€20"]
-    assert Words(PlantRecord(currency="CHF"), WORDS.now).money(12) == "12 CHF"
-    assert [span(timedelta(minutes=minutes)) for minutes in (0.1, 130, 76 * 60)] == ["1m", "2h 10m", "3d 4h"]
+    assert [FORMATTER.money(amount) for amount in (0, 0.5, 1234.5, -20)] == ["€0", "€0.50", "€1,234", "−€20"]
+    assert Formatter(PlantRecord(currency="CHF"), FORMATTER.now).money(12) == "12 CHF"
+    assert [format_duration(timedelta(minutes=minutes)) for minutes in (0.1, 130, 76 * 60)] == ["1m", "2h 10m", "3d 4h"]
     assert [on_time_share(*pair) for pair in ((0, 0), (0, 3), (1, 1000))] == ["–", "100%", "99%"]
 
 
@@ -36,4 +36,4 @@ def test_money_and_spans():
 )
 def test_ending_within_the_safety_margin_is_on_time(end, verdict):
     entry = Entry("M1", 1, "job", "A", at("mon 09:00"), at(end), at("mon 16:00"), target_at=at("mon 15:30"))
-    assert WORDS.verdict(entry) == verdict
+    assert FORMATTER.verdict(entry) == verdict

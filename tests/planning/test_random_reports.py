@@ -14,7 +14,7 @@ from dueline.db.queries.changes import last_report
 from dueline.db.queries.jobs import read_jobs
 from dueline.db.queries.plans import read_lists
 from dueline.db.records.plans import OUTSIDE
-from dueline.db.tables.plant import Family
+from dueline.db.tables.plant import FamilyRow
 from dueline.planning.policy import reserve
 from support.plants import add_rows, at
 
@@ -23,7 +23,7 @@ MACHINES = ("M1", "M2", "M3", "M4")
 
 def build(shop, draw):
     shop.rules(early_cost=1, safety_margin_minutes=20, frozen_horizon_minutes=60, assume_stops_done=draw.random() < 0.5)
-    add_rows(shop.database, Family(id="a", prep_minutes=50, tools={"S": "1"}), Family(id="b", prep_minutes=130))
+    add_rows(shop.database, FamilyRow(id="a", prep_minutes=50, tools={"S": "1"}), FamilyRow(id="b", prep_minutes=130))
     setups = {"default_setup_minutes": 15, "tool_change_minutes": 5}
     periodic = {"periodic_anchor_at": at("mon 09:00"), "periodic_every_minutes": 400, "periodic_duration_minutes": 35}
     shop.machine("M1", modes=[(200, 20), (300, 45)], max_jobs=4, machine_group="mills", **setups)

@@ -19,7 +19,7 @@ from dueline.db.admin.lease import Lease
 from dueline.db.admin.schema import migrate
 from dueline.db.database import Database, sqlite_url
 from dueline.planning.cycle import run_cycle
-from dueline.planning.policy.search import Effort
+from dueline.planning.policy.search import SearchLimits
 from support.plants import add_job, add_machine, at
 
 _ON_MONDAY = "--now 2026-03-02T08:00 --iterations 5"
@@ -82,12 +82,12 @@ def _key_paths(value, path):
 
 
 def _metrics(database):
-    run_cycle(database, Effort(iterations=5, threads=1))
+    run_cycle(database, SearchLimits(iterations=5, threads=1))
     lease = Lease(database, Settings(), is_daemon=True)
     with lease.database:
         monitor = Monitor(lease)
-        text = monitor.answer("/metrics")[2].decode()
-        health = json.loads(monitor.answer("/health")[2])
+        text = monitor.respond("/metrics")[2].decode()
+        health = json.loads(monitor.respond("/health")[2])
     for family in text_string_to_metric_families(text):
         if family.name.startswith("dueline_") and not family.name.endswith("_created"):
             yield f"metric {family.name} {family.type}"

@@ -13,7 +13,7 @@ from dueline.config.roles import Role
 from dueline.config.settings import Settings
 from dueline.db.admin import accounts
 from dueline.db.admin.lease import Lease
-from dueline.db.admin.retention import thin_runs
+from dueline.db.admin.retention import prune_runs
 from dueline.db.admin.schema import migrate
 from dueline.db.commands import job_edits, plant_edits, reports
 from dueline.db.commands.accounts import add_account
@@ -36,8 +36,8 @@ from dueline.db.writers.alerts import save_sent_alerts
 from dueline.db.writers.plan_requests import answer_requests
 from dueline.planning.cycle import run_cycle
 from dueline.planning.outcomes import close_days, realised
-from dueline.planning.policy.search import Effort
-from dueline.planning.whatif.scenario import Scenario, section
+from dueline.planning.policy.search import SearchLimits
+from dueline.planning.whatif.scenario import Scenario, parse_section
 from support.plants import at, sql
 
 PASSWORD = "sample password"
@@ -51,7 +51,7 @@ def do(database, time, action, *arguments, **options):
 
 
 def plan(database, time):
-    result = run_cycle(database, Effort(iterations=10, threads=1), clock=lambda: time)
+    result = run_cycle(database, SearchLimits(iterations=10, threads=1), clock=lambda: time)
     assert result.error is None, result.error
     return result
 
@@ -72,7 +72,7 @@ def make_history(database, folder):
     _work_last_day(database)
     close_days(database, END)
     plan(database, END)
-    thin_runs(database, END)
+    prune_runs(database, END)
     _add_the_rest(database, folder)
 
 
@@ -150,7 +150,7 @@ def contents(database):
             "accounts": [tuple(row) for row in accounts.overview(session, END)],
             "mappings": read_mappings(session),
             "scenarios": {
-                name: section(Scenario, row.content).to_json() for name, row in saved_scenarios(session).items()
+                name: parse_section(Scenario, row.content).to_json() for name, row in saved_scenarios(session).items()
             },
         }
     return to_jsonable_python(found)

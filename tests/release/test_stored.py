@@ -22,7 +22,7 @@ from dueline.db.queries.plans import latest_run, read_lists, read_problem
 from dueline.db.queries.scenarios import read_scenario
 from dueline.db.queries.snapshot import take_snapshot
 from dueline.optimizer import Problem, solve
-from dueline.planning.whatif.scenario import Scenario, section
+from dueline.planning.whatif.scenario import Scenario, parse_section
 from support.plants import sql
 
 
@@ -82,7 +82,7 @@ def test_the_plant_works_on_with_its_database(release, stored):
         assert accounts.password_is_right(session, "operator", history.PASSWORD)
         last_run, start = latest_run(session), last_report(session)
         assert Problem.from_dict(json.loads(read_problem(session, last_run.id))).jobs
-        scenario = section(Scenario, read_scenario(session, "longer runs").content)
+        scenario = parse_section(Scenario, read_scenario(session, "longer runs").content)
 
     for report in history.import_files(stored, release, now):
         assert (report.added, report.changed, len(report.kept)) == ({}, [], 1)

@@ -4,11 +4,11 @@ from dueline.config.roles import Role
 from dueline.db.commands.permissions import Author
 from dueline.db.queries.plans import latest_run, read_lists, read_set_aside
 from dueline.planning.cycle import run_cycle
-from dueline.planning.policy.search import Effort
+from dueline.planning.policy.search import SearchLimits
 from support import plants
 from support.plants import DAYS, at
 
-EFFORT = Effort(iterations=20)
+LIMITS = SearchLimits(iterations=20)
 
 
 def moment(time):
@@ -50,7 +50,7 @@ class Shop:
         with self.database.writing() as session:
             return action(session, *arguments, by=Author("tester", moment(time), role=Role.SUPERVISOR), **options)
 
-    def cycle(self, time="mon 08:00", effort=EFFORT, **options):
+    def cycle(self, time="mon 08:00", effort=LIMITS, **options):
         return run_cycle(self.database, effort, clock=lambda: moment(time), **options)
 
     def plan(self, time="mon 08:00", machine="M1", **options):
@@ -78,7 +78,7 @@ class Shop:
     def spans(self, machine="M1"):
         return [(entry.job_id or "stop", clock(entry.start_at), clock(entry.end_at)) for entry in self.entries(machine)]
 
-    def order(self, machine="M1"):
+    def sequence(self, machine="M1"):
         return [name for name, _, _ in self.spans(machine)]
 
     def set_aside(self):

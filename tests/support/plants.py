@@ -6,9 +6,9 @@ import sqlalchemy as sa
 
 from dueline.config.roles import Role
 from dueline.db.commands.permissions import Author
-from dueline.db.tables.floor import MachineState
-from dueline.db.tables.jobs import Job, JobDuration, JobPredecessor
-from dueline.db.tables.plant import Calendar, Holiday, Machine, MaintenanceMode, Plant, SetupTime, Shift
+from dueline.db.tables.floor import MachineStateRow
+from dueline.db.tables.jobs import JobDuration, JobPredecessor, JobRow
+from dueline.db.tables.plant import Calendar, Holiday, MachineRow, MaintenanceMode, Plant, SetupTime, Shift
 
 MONDAY = datetime(2026, 3, 2, tzinfo=UTC)
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -63,13 +63,13 @@ def add_machine(database, name="M1", *, modes=(), setups=None, state=None, **col
     """`modes` are (T, W) in minutes, `setups` maps (from, to) to minutes, `state` holds columns of `machine_state`."""
     add_rows(
         database,
-        Machine(id=name, **columns),
+        MachineRow(id=name, **columns),
         *(MaintenanceMode(machine_id=name, max_run_minutes=run, duration_minutes=stop) for run, stop in modes),
         *(
             SetupTime(machine_id=name, from_family=source, to_family=target, minutes=minutes)
             for (source, target), minutes in (setups or {}).items()
         ),
-        *([MachineState(machine_id=name, **state)] if state else []),
+        *([MachineStateRow(machine_id=name, **state)] if state else []),
     )
 
 
@@ -79,7 +79,7 @@ def add_job(database, name, minutes=60, *, after=(), durations=None, **columns):
         columns.setdefault("machine_id", "M1")
     add_rows(
         database,
-        Job(id=name, duration_minutes=minutes, **columns),
+        JobRow(id=name, duration_minutes=minutes, **columns),
         *(JobPredecessor(job_id=name, predecessor_id=other) for other in after),
         *(JobDuration(job_id=name, machine_id=key, duration_minutes=value) for key, value in (durations or {}).items()),
     )

@@ -10,7 +10,7 @@ from contextlib import ExitStack
 from datetime import datetime
 from pathlib import Path
 
-from support.daemons import PATIENCE, environment, wait_for
+from support.processes.daemons import PATIENCE, environment, wait_for
 
 TODAY = datetime.fromisoformat("2027-01-13T08:00+01:00")
 

@@ -1,28 +1,28 @@
 """Runs what-ifs and quotes on a `shop`."""
 
-from dueline.planning.policy.search import Effort
+from dueline.planning.policy.search import SearchLimits
 from dueline.planning.whatif import applying
-from dueline.planning.whatif.progress import Watch
-from dueline.planning.whatif.scenario import Scenario, section
-from dueline.planning.whatif.study import Study
+from dueline.planning.whatif.evaluator import ScenarioEvaluator
+from dueline.planning.whatif.progress import ProgressReporter
+from dueline.planning.whatif.scenario import Scenario, parse_section
 from support.cycles import clock
 from support.plants import at
 
-EFFORT = Effort(iterations=20)
+LIMITS = SearchLimits(iterations=20)
 
 
-def study(shop, time="mon 08:00", scenario=None):
-    return Study.of_floor(shop.database, at(time), scenario or Scenario(), EFFORT)
+def evaluator(shop, time="mon 08:00", scenario=None):
+    return ScenarioEvaluator.from_database(shop.database, at(time), scenario or Scenario(), LIMITS)
 
 
-def compare(shop, time="mon 08:00", watch=None, **keys):
+def compare(shop, time="mon 08:00", reporter=None, **keys):
     """The keys are those of a scenario file."""
-    scenario = section(Scenario, keys)
-    return study(shop, time, scenario).compare(scenario, watch or Watch())
+    scenario = parse_section(Scenario, keys)
+    return evaluator(shop, time, scenario).compare(scenario, reporter or ProgressReporter())
 
 
 def apply(shop, comparison, time="mon 08:00"):
-    applying.recheck(shop.database, comparison, at(time), Watch())
+    applying.recheck(shop.database, comparison, at(time), ProgressReporter())
     shop.do(time, applying.store, comparison)
 
 

@@ -23,7 +23,7 @@ _DETAILS = ("Order", "Part", "Description", "Quantity")
 
 
 def dispatch_table(session: Session, machine_id: str | None) -> str:
-    """Words the list of one machine, or those of all machines and the outside steps."""
+    """Formats the list of one machine, or those of all machines and the outside steps."""
     zone = read_plant(session).zone
     text = io.StringIO()
     console = Console(file=text, width=_WIDTH, color_system=None)

@@ -17,7 +17,7 @@ from dueline.db.queries.plans import read_lists
 from dueline.db.queries.plant import read_machine, read_machines, read_plant
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import OUTSIDE, Entry
-from dueline.db.tables.jobs import Job
+from dueline.db.tables.jobs import JobRow
 from dueline.db.tables.plans import DISPATCH_LIST_COLUMNS
 
 Format = Literal["csv", "json", "xlsx"]
@@ -28,12 +28,12 @@ MEDIA_TYPES: dict[Format, str] = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 # By header, the fields of `JobRecord`. The two lists have no column in the table, and go by their names in a job file.
-_JOB_FIELDS = {column: column for column in Job.model_fields} | {
+_JOB_FIELDS = {column: column for column in JobRow.model_fields} | {
     "predecessors": "after",
     "machine_durations": "durations",
 }
 # Programs may count columns, so that those of the first release keep their places and later ones follow.
-_FIRST_RELEASE = (*takewhile(lambda column: column != "part", Job.model_fields), "predecessors", "machine_durations")
+_FIRST_RELEASE = (*takewhile(lambda column: column != "part", JobRow.model_fields), "predecessors", "machine_durations")
 JOB_COLUMNS = tuple(dict.fromkeys((*_FIRST_RELEASE, *_JOB_FIELDS)))
 
 

@@ -14,7 +14,7 @@ from dueline.db.bulk import delete_rows, insert_rows
 from dueline.db.files.jobs.parsing.parsed_row import ParsedRow, WorkTime
 from dueline.db.row_checks import read_rows
 from dueline.db.tables.files import RoutedOrder, RoutingStep
-from dueline.db.tables.jobs import ACTIVE_STATUSES, Job
+from dueline.db.tables.jobs import ACTIVE_STATUSES, JobRow
 
 _KIND_OF_COLUMN = {field.column: field.kind for field in JOB_FIELDS.values()}
 
@@ -106,7 +106,9 @@ def store_routings(
         if order
     )
     insert_rows(session, RoutedOrder, rows)
-    is_active = sa.exists().where(col(Job.order_id) == col(RoutedOrder.order_id), col(Job.status).in_(ACTIVE_STATUSES))
+    is_active = sa.exists().where(
+        col(JobRow.order_id) == col(RoutedOrder.order_id), col(JobRow.status).in_(ACTIVE_STATUSES)
+    )
     session.connection().execute(sa.delete(RoutedOrder).where(~col(RoutedOrder.is_waiting), ~is_active))
 
 

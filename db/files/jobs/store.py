@@ -11,7 +11,7 @@ from sqlmodel import Session, col
 from dueline.db.bulk import delete_rows, in_batches, insert_rows
 from dueline.db.files.reading.sheets import OnProgress
 from dueline.db.tables.files import ImportedJob
-from dueline.db.tables.jobs import Job
+from dueline.db.tables.jobs import JobRow
 from dueline.db.writers.jobs import insert_jobs, update_jobs
 
 
@@ -26,7 +26,7 @@ class Writes:
 
 def read_job_ids(session: Session) -> set[str]:
     """Reads the ids of all jobs, finished ones too."""
-    return set(session.connection().scalars(sa.select(sa.cast(col(Job.id), sa.Text))))
+    return set(session.connection().scalars(sa.select(sa.cast(col(JobRow.id), sa.Text))))
 
 
 def read_last_set(session: Session, job_ids: Iterable[str]) -> Callable[[str], dict[str, Any]]:

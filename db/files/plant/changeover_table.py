@@ -11,8 +11,8 @@ from dueline.db.files.plant.keys import MACHINE_COLUMNS
 from dueline.db.files.plant.merge import ImportRun, SectionMerge
 from dueline.db.files.plant.table_file import TableOptions
 from dueline.db.files.report import listed
-from dueline.db.tables.jobs import ACTIVE_STATUSES, Job
-from dueline.db.tables.plant import Machine
+from dueline.db.tables.jobs import ACTIVE_STATUSES, JobRow
+from dueline.db.tables.plant import MachineRow
 
 # A time for a machine wins over one for its group, and that over one for all.
 _PRECEDENCE = ("all", "group", "machine")
@@ -44,7 +44,7 @@ class ChangeoverTableImport:
                 times = by_machine[machine_id]
                 times |= {pair: time for pair, time in by_place[place].items() if time is not None or pair not in times}
         for machine_id, times in sorted(by_machine.items()):
-            with SectionMerge(self._run, f"machines.{machine_id}", Machine, machine_id) as merge:
+            with SectionMerge(self._run, f"machines.{machine_id}", MachineRow, machine_id) as merge:
                 if (ANY, ANY) in times:
                     default = times.pop((ANY, ANY))
                     key = "setups.default"
@@ -94,7 +94,7 @@ class ChangeoverTableImport:
 
     def _note_families(self, families: set[str]) -> None:
         """Reports what looks like a slip in a family's name, which would cost its changeovers."""
-        query = select(Job.family).where(col(Job.status).in_(ACTIVE_STATUSES)).distinct()
+        query = select(JobRow.family).where(col(JobRow.status).in_(ACTIVE_STATUSES)).distinct()
         of_jobs = {family for family in self._run.session.exec(query) if isinstance(family, str) and family}
         if lacking := sorted(of_jobs - families):
             self._file.note(f"Open jobs have families that the file lacks: {listed(lacking)}.")

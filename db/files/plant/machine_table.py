@@ -11,7 +11,7 @@ from dueline.db.files.plant.merge import ImportRun, SectionMerge
 from dueline.db.files.plant.table_file import TableOptions
 from dueline.db.queries.plant import read_calendars, read_machines
 from dueline.db.records.plant import machine_groups, weekly_shifts
-from dueline.db.tables.plant import Machine, MaintenanceMode
+from dueline.db.tables.plant import MachineRow, MaintenanceMode
 from dueline.db.writers.plant import match_name, work_centre_machines
 
 
@@ -69,7 +69,7 @@ class MachineTableImport:
         return dict(sorted(assigned.items()))
 
     def _merge(self, machine_id: str, row: MachineEntry) -> None:
-        with SectionMerge(self._run, f"machines.{machine_id}", Machine, machine_id) as merge:
+        with SectionMerge(self._run, f"machines.{machine_id}", MachineRow, machine_id) as merge:
             for key, value in row.values.items():
                 merge.column(key, MACHINE_COLUMNS[key], value or None, stated=value is not None)
             if row.count:
@@ -82,7 +82,7 @@ class MachineTableImport:
                     {"max_run_minutes": run, "duration_minutes": stop, "cost": costs.get(index, 0.0)}
                     for index, (run, stop) in enumerate(row.modes)
                 ]
-                periodic = [name for name in Machine.model_fields if name.startswith("periodic_") and modes]
+                periodic = [name for name in MachineRow.model_fields if name.startswith("periodic_") and modes]
                 owner = {"machine_id": machine_id}
                 merge.row_set("maintenance", MaintenanceMode, owner, modes, describe_mode, dict.fromkeys(periodic))
 

@@ -18,9 +18,9 @@ from dueline.db.records.plant import (
     CalendarRecord,
     DowntimeRecord,
     MachineRecord,
-    Period,
     PlantRecord,
     ShiftRecord,
+    SpanRecord,
     weekly_shifts,
 )
 from dueline.db.row_checks import Row
@@ -78,7 +78,7 @@ def _rules(plant: PlantRecord) -> Iterator[list[str]]:
         yield _section((section,), values) if section else list(toml_lines(values))
 
 
-def _calendar(calendar: CalendarRecord, extra_shifts: Sequence[Period], zone: ZoneInfo) -> Iterator[list[str]]:
+def _calendar(calendar: CalendarRecord, extra_shifts: Sequence[SpanRecord], zone: ZoneInfo) -> Iterator[list[str]]:
     dates = {"holidays": list(calendar.holidays), "extra_shifts": _spans(extra_shifts, zone)}
     yield _section(("calendars", calendar.id), _week(calendar.shifts) | _given(dates))
     for period in calendar.periods:
@@ -89,7 +89,7 @@ def _calendar(calendar: CalendarRecord, extra_shifts: Sequence[Period], zone: Zo
         yield [f"[[{toml_key('calendars', calendar.id, 'periods')}]]", *toml_lines(values)]
 
 
-def _machine(machine: MachineRecord, shared_shifts: Sequence[Period], zone: ZoneInfo) -> Iterator[list[str]]:
+def _machine(machine: MachineRecord, shared_shifts: Sequence[SpanRecord], zone: ZoneInfo) -> Iterator[list[str]]:
     columns = dict(machine) | {"calendar_id": machine.calendar and machine.calendar.id}
     values = _values(columns, MACHINE_COLUMNS) | _values(dict(machine.state), STATE_COLUMNS)
     values["efficiency"] = None if machine.efficiency == 1 else machine.efficiency
@@ -145,7 +145,7 @@ def _week(shifts: Iterable[ShiftRecord]) -> Row:
     return dict(shifts_by_days(weekly_shifts(shifts)))
 
 
-def _spans(spans: Iterable[Period], zone: ZoneInfo) -> list[Row]:
+def _spans(spans: Iterable[SpanRecord], zone: ZoneInfo) -> list[Row]:
     rows = []
     for span in sorted(spans, key=lambda span: (span.start_at, span.end_at)):
         row: Row = {"from": _local(span.start_at, zone), "to": _local(span.end_at, zone)}

@@ -22,7 +22,7 @@ from dueline.db.files.plant.merge import ImportRun, SectionMerge
 from dueline.db.queries.plant import read_plant
 from dueline.db.row_checks import Row, read_rows
 from dueline.db.tables import plant as tables
-from dueline.db.tables.floor import MachineState
+from dueline.db.tables.floor import MachineStateRow
 
 # These never fall back to their defaults, which would change the meaning of all that is stored.
 _KEPT_WHEN_LEFT_OUT = ("timezone", "currency")
@@ -47,16 +47,16 @@ class PlantFileImport:
             self._calendar(name, calendar)
             self._report.notes += _calendar_notes(name, calendar)
         for name, family in plant.families.items():
-            with SectionMerge(self._run, f"families.{name}", tables.Family, name) as merge:
+            with SectionMerge(self._run, f"families.{name}", tables.FamilyRow, name) as merge:
                 _merge_columns(merge, family, FAMILY_COLUMNS)
         for name, machine in plant.machines.items():
             self._machine(name, machine)
         if self._faults:
             raise FileError("\n  ".join([f"{self._report.file_name} cannot be used:", *self._faults]))
         for kind, table, names in (
-            ("Machines", tables.Machine, plant.machines),
+            ("Machines", tables.MachineRow, plant.machines),
             ("Calendars", tables.Calendar, plant.calendars),
-            ("Families", tables.Family, plant.families),
+            ("Families", tables.FamilyRow, plant.families),
         ):
             if others := sorted(set(self._run.session.exec(select(table.id))) - names.keys()):
                 self._report.notes.append(f"{kind} that the file lacks stay as they are: {', '.join(others)}.")
@@ -69,7 +69,7 @@ class PlantFileImport:
         is_default = all(value in (None, defaults[RULE_COLUMNS[key]]) for key, value in values.items())
         session = self._run.session
         # A plant that was set up without a row of rules has the defaults already.
-        if is_default and not read_rows(session, tables.Plant) and session.exec(select(tables.Machine.id)).first():
+        if is_default and not read_rows(session, tables.Plant) and session.exec(select(tables.MachineRow.id)).first():
             self._report.unchanged += 1
             return
         with SectionMerge(self._run, "plant", tables.Plant, 1) as merge:
@@ -110,7 +110,7 @@ class PlantFileImport:
             for target, minutes in targets.items()
         ]
         state = {column: _value_at(machine, key) for key, column in STATE_COLUMNS.items()}
-        with SectionMerge(self._run, f"machines.{name}", tables.Machine, name) as merge:
+        with SectionMerge(self._run, f"machines.{name}", tables.MachineRow, name) as merge:
             _merge_columns(merge, machine, MACHINE_COLUMNS)
             # One value, since a mix of the file's policy and an edited one may be neither usage nor periodic.
             merge.row_set(
@@ -119,7 +119,7 @@ class PlantFileImport:
             merge.row_set("setups.times", tables.SetupTime, owner, times, descriptions.describe_changeover)
             self._spans(merge, "downtime", tables.Downtime, owner, machine.downtime)
             self._spans(merge, "extra_shifts", tables.ExtraShift, owner, machine.extra_shifts)
-            merge.initial_row("starting state", MachineState, owner, state, {"as_of": self._now})
+            merge.initial_row("starting state", MachineStateRow, owner, state, {"as_of": self._now})
 
     def _spans(self, merge: SectionMerge, key: str, table: Any, owner: Row, spans: Sequence[SpanSection]) -> None:
         rows = [self._span(f"{merge.subject}.{key}.{number}", span) for number, span in enumerate(spans, start=1)]

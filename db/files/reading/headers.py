@@ -13,7 +13,7 @@ from dueline.config.decoding import fold, spellings
 from dueline.config.durations import MINUTES_PER_UNIT
 from dueline.config.imports import DateOrder
 from dueline.db.files.reading.measures import Measure, find_measure, grammar_words, is_unit, split_words
-from dueline.db.files.reading.vocabulary import ENTRIES, Entry, meanings
+from dueline.db.files.reading.vocabulary import ENTRIES, VocabularyEntry, meanings
 
 __all__ = ["COST_FIELDS", "DURATION_FIELDS", "TIME_FIELDS", "Header", "TableKind", "is_unit", "read_header"]
 
@@ -79,7 +79,7 @@ class _Match(NamedTuple):
 class _Index:
     """The headers of one kind of table, by their folded spellings."""
 
-    def __init__(self, entries: Iterable[Entry]) -> None:
+    def __init__(self, entries: Iterable[VocabularyEntry]) -> None:
         self.words: dict[str, _Match] = {}
         # Beside a unit, the word for time is left out: Machine Time becomes Machine Hours.
         self.stems: dict[str, _Match] = {}

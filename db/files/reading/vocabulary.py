@@ -32,7 +32,7 @@ __all__ = [
     "TOTAL_WORDS",
     "TRUTH_OF",
     "UNCLEAR_STATUSES",
-    "Entry",
+    "VocabularyEntry",
     "fold",
     "meanings",
     "status_of",
@@ -42,7 +42,7 @@ __all__ = [
 _STATUS_PRECEDENCE = ("cancelled", "done", "held", "running", "open")
 
 
-class Entry(NamedTuple):
+class VocabularyEntry(NamedTuple):
     """One word of a vocabulary file, with what it means there."""
 
     word: str
@@ -50,8 +50,8 @@ class Entry(NamedTuple):
     tier: int
 
 
-def _load() -> dict[str, list[Entry]]:
-    entries: defaultdict[str, list[Entry]] = defaultdict(list)
+def _load() -> dict[str, list[VocabularyEntry]]:
+    entries: defaultdict[str, list[VocabularyEntry]] = defaultdict(list)
     for folder in ("languages", "products"):
         for file in sorted(files(f"{__package__}.{folder}").iterdir(), key=lambda file: file.name):
             if file.name.endswith(".toml"):
@@ -60,10 +60,10 @@ def _load() -> dict[str, list[Entry]]:
     return dict(entries)
 
 
-def _entries(table: dict[str, str | dict[str, str]]) -> Iterator[Entry]:
+def _entries(table: dict[str, str | dict[str, str]]) -> Iterator[VocabularyEntry]:
     for meaning, tiers in table.items():
         for tier, words in tiers.items() if isinstance(tiers, dict) else [("0", tiers)]:
-            yield from (Entry(word.strip(), meaning, int(tier)) for word in words.split(",") if word.strip())
+            yield from (VocabularyEntry(word.strip(), meaning, int(tier)) for word in words.split(",") if word.strip())
 
 
 ENTRIES = _load()

@@ -11,8 +11,8 @@ from dueline.db.commands import reports
 from dueline.db.commands.permissions import Author
 from dueline.db.queries.snapshot import take_snapshot
 from dueline.planning.cycle import run_cycle
-from dueline.planning.policy.search import Effort
-from support.live_plant import query
+from dueline.planning.policy.search import SearchLimits
+from support.processes.live_plant import query
 
 SUNDAY_NIGHT = datetime(2027, 3, 28, 2, 10, tzinfo=UTC)  # just after the clocks have changed in Berlin
 
@@ -66,7 +66,7 @@ def test_the_live_floor_carries_on_and_lets_the_visitor_have_their_way(built, da
     news = []
     for minutes in range(0, 240, 40):
         now = SUNDAY_NIGHT + timedelta(minutes=minutes, seconds=20)
-        assert not run_cycle(database, Effort(iterations=1), clock=lambda now=now: now).error
+        assert not run_cycle(database, SearchLimits(iterations=1), clock=lambda now=now: now).error
         news += floor.step(now)
     assert {"Added", "Started", "Finished"} <= {line.split()[0] for line in news}
     assert not [line for line in news if held in line or line.endswith(broken)]

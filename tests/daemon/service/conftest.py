@@ -1,6 +1,6 @@
 import pytest
 
-from support.daemons import Daemons, alert_server
+from support.processes.daemons import Daemons, alert_server
 
 
 @pytest.fixture(scope="session")

@@ -13,10 +13,10 @@ from dueline.cli.common import command_line_author
 from dueline.daemon.service import cluster as cluster_module
 from dueline.daemon.service.cluster import ClusterExecutor
 from dueline.db.commands.plan_requests import request_plan
-from support.certificates import self_signed
-from support.daemons import FAULTY, environment, wait_for
-from support.live_plant import add_machines, insert_jobs, listed, many, plans_a_new_job, query, unfinished
 from support.postgres import free_port
+from support.processes.certificates import self_signed
+from support.processes.daemons import FAULTY, environment, wait_for
+from support.processes.live_plant import add_machines, insert_jobs, listed, many, plans_a_new_job, query, unfinished
 
 
 class Cluster(ExitStack):

@@ -11,10 +11,10 @@ from dueline.db.clock import utc_now
 from dueline.db.commands.permissions import Author
 from dueline.db.commands.plan_requests import request_plan
 from dueline.db.commands.reports import finish_job
-from support.daemons import http_get, run_dueline
-from support.live_plant import add_machines, insert_jobs, listed, many, plans_a_new_job, query
 from support.plants import sql
 from support.postgres import free_port
+from support.processes.daemons import http_get, run_dueline
+from support.processes.live_plant import add_machines, insert_jobs, listed, many, plans_a_new_job, query
 
 # Far more than the 2 s that tests/benchmarks/service.py measures, and far less than what is interrupted.
 PROMPT_SECONDS = 15

@@ -24,11 +24,11 @@ from dueline.db.commands.permissions import Author
 from dueline.db.database import Database
 from dueline.db.errors import DatabaseError
 from dueline.db.queries.status import read_status
-from support.daemons import FAULTY, PATIENCE, environment, http_get, quick_and_long
-from support.installed import missing
-from support.live_plant import add_machines, insert_jobs, listed, many, plans_a_new_job, query, unfinished
 from support.plants import sql
 from support.postgres import PostgresServer, free_port
+from support.processes.daemons import FAULTY, PATIENCE, environment, http_get, quick_and_long
+from support.processes.installed import missing
+from support.processes.live_plant import add_machines, insert_jobs, listed, many, plans_a_new_job, query, unfinished
 
 
 def status(database, now=None):

@@ -13,9 +13,9 @@ from dueline.db.admin.schema import REVISIONS, check_schema, migrate
 from dueline.db.commands import job_edits, reports
 from dueline.db.commands.permissions import Author
 from dueline.db.database import Database
-from support.daemons import DUELINE, PATIENCE, environment, quick_and_long, run_dueline
-from support.live_plant import add_machines, insert_jobs, listed, many, plans_a_new_job, query, unfinished
 from support.plants import sql
+from support.processes.daemons import DUELINE, PATIENCE, environment, quick_and_long, run_dueline
+from support.processes.live_plant import add_machines, insert_jobs, listed, many, plans_a_new_job, query, unfinished
 
 ERP = """
 import sqlite3, sys, time

@@ -6,7 +6,7 @@ import pytest
 import time_machine
 
 from dueline.daemon.service.task_scheduler import TaskScheduler
-from support.daemons import PATIENCE, wait_for
+from support.processes.daemons import PATIENCE, wait_for
 
 NEVER = 86_400
 

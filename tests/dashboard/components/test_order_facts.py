@@ -16,8 +16,8 @@ from dueline.db.queries.jobs import read_jobs
 from dueline.db.queries.plant import read_machine, read_machines, read_plant
 from dueline.db.records.plant import PlantRecord
 from dueline.planning.cycle import run_cycle
-from dueline.planning.formatting import Words
-from dueline.planning.policy.search import Effort
+from dueline.planning.formatting import Formatter
+from dueline.planning.policy.search import SearchLimits
 from support.plants import add_job, add_machine, at, read, sql
 
 NOW = at("mon 08:00")
@@ -25,7 +25,7 @@ ORDER = {"order_id": "WO", "part": "SH-25", "customer": "Sample <Pumps>", "quant
 
 
 def plan(database):
-    assert not run_cycle(database, Effort(iterations=5), clock=lambda: NOW).failed
+    assert not run_cycle(database, SearchLimits(iterations=5), clock=lambda: NOW).failed
 
 
 def plan_a_late_order(database):
@@ -34,15 +34,15 @@ def plan_a_late_order(database):
     add_job(database, "WO-20", 1440, step=20, machine_id=None, outside=True, **ORDER)
     add_job(database, "WO-30", step=30, due_at=at("tue 08:00"), **ORDER)
     plan(database)
-    return Words(read(database, read_plant), NOW)
+    return Formatter(read(database, read_plant), NOW)
 
 
 def test_an_early_step_shows_its_product_and_its_orders_due_time_and_lateness(database):
-    words = plan_a_late_order(database)
+    formatter = plan_a_late_order(database)
     with database.reading() as session:
-        view = read_machine_view(session, read_machine(session, "M1"), words)
+        view = read_machine_view(session, read_machine(session, "M1"), formatter)
         routing = board.routing_of(session, "WO")
-        card = job_card(routing[0], routing, PlannedJobs.read(session, routing, words))
+        card = job_card(routing[0], routing, PlannedJobs.read(session, routing, formatter))
         for text in ("sh-25", "pumps", "HIGH"):
             assert board.find_jobs(session, "To do", text, slice(0, 9))[1] == 3
     for text in ("1,200 × SH-25", "Saw", "Order WO due Tue 3 Mar 08:00", "order 2h late"):
@@ -55,21 +55,21 @@ def test_an_early_step_shows_its_product_and_its_orders_due_time_and_lateness(da
 
 
 def test_a_step_that_is_on_no_list_still_shows_its_orders_due_time(database):
-    words = plan_a_late_order(database)
+    formatter = plan_a_late_order(database)
     sql(database, "UPDATE job SET status = 'done' WHERE id = 'WO-10'")
     with database.reading() as session:
         [done] = board.find_jobs(session, "Done", "", slice(0, 9))[0]
-        assert PlannedJobs.read(session, [done], words).order_due(done) == at("tue 08:00")
+        assert PlannedJobs.read(session, [done], formatter).order_due(done) == at("tue 08:00")
 
 
 def test_an_outside_step_has_a_row_on_the_chart_and_follows_reports(sqlite_database):
-    words = plan_a_late_order(sqlite_database)
+    formatter = plan_a_late_order(sqlite_database)
     with sqlite_database.reading() as session:
         lists = board.lists_between(session, NOW, at("wed 08:00"))
         machines = read_machines(session)
         jobs = read_jobs(session)
     chart = gantt_figure(
-        Timeline(words=words, start=NOW, end=at("wed 08:00"), machines=machines, lists=lists, jobs=jobs)
+        Timeline(formatter=formatter, start=NOW, end=at("wed 08:00"), machines=machines, lists=lists, jobs=jobs)
     )
     late = next(chart.select_traces({"name": "Late"}))
     assert dict(zip(late.customdata, late.y, strict=True)) == {"WO-10": 0, "WO-20": 1, "WO-30": 0}
@@ -97,19 +97,19 @@ def test_a_plan_made_before_the_jobs_came_is_no_first_plan(database):
     add_job(database, "A", due_at=NOW)
     add_job(database, "HELD", status="held", order_id="X", step=1)
     add_job(database, "AFTER-HELD", order_id="X", step=2)
-    words = Words(read(database, read_plant), NOW)
+    formatter = Formatter(read(database, read_plant), NOW)
     assert read(database, board.awaits_first_plan)
     with database.reading() as session:
-        assert "2 jobs not planned yet" in attention(session, words)
+        assert "2 jobs not planned yet" in attention(session, formatter)
     plan(database)
     assert not read(database, board.awaits_first_plan)
     assert read(database, board.count_unplanned_jobs) == 0
 
 
 def test_a_due_time_has_its_date_and_a_whole_day_no_clock():
-    words = Words(PlantRecord(timezone="Europe/Berlin"), NOW)
+    formatter = Formatter(PlantRecord(timezone="Europe/Berlin"), NOW)
     times = [at("mon 22:59"), at("mon 23:59"), at("mon 09:00", 52), None]
-    assert [labels.due_date(time, words) for time in times] == [
+    assert [labels.due_date(time, formatter) for time in times] == [
         "Mon 2 Mar",
         "Tue 3 Mar 00:59",
         "Mon 1 Mar 2027 10:00",

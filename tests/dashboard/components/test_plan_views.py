@@ -13,13 +13,13 @@ from dueline.db.commands import reports
 from dueline.db.commands.accounts import add_account
 from dueline.db.commands.permissions import Author
 from dueline.db.queries import board, history
-from dueline.db.queries.outcomes import Outcome, Totals, foreseen
+from dueline.db.queries.outcomes import DayTotals, Totals, foreseen
 from dueline.db.queries.plant import read_machine, read_machines, read_plant
 from dueline.db.tables.plans import PlanningRun, RunMachine
 from dueline.planning import outcomes
 from dueline.planning.cycle import run_cycle
-from dueline.planning.formatting import Words
-from dueline.planning.policy.search import Effort
+from dueline.planning.formatting import Formatter
+from dueline.planning.policy.search import SearchLimits
 from support.plants import add_job, add_machine, add_rows, at, set_plant
 
 PAGE = slice(0, 10)
@@ -31,7 +31,7 @@ def report(database, action, subject, time):
 
 
 def plan(database, time):
-    assert not run_cycle(database, Effort(iterations=5), clock=lambda: at(time)).failed
+    assert not run_cycle(database, SearchLimits(iterations=5), clock=lambda: at(time)).failed
 
 
 def test_attention_names_every_kind_of_problem_and_the_job_views_agree(database):
@@ -48,7 +48,7 @@ def test_attention_names_every_kind_of_problem_and_the_job_views_agree(database)
         add_account(session, "sam", Role.VIEWER, "long enough", by=Author("admin", role=Role.SUPERVISOR))
 
     with database.reading() as session:
-        shown = attention(session, Words(read_plant(session), at("mon 09:00"))).striptags()
+        shown = attention(session, Formatter(read_plant(session), at("mon 09:00"))).striptags()
 
         def found(view, text=""):
             return [job.id for job in board.find_jobs(session, view, text, PAGE)[0]]
@@ -74,7 +74,7 @@ def test_the_machine_page_follows_reports_before_the_next_plan(database):
 
     def seen(time):
         with database.reading() as session:
-            view = read_machine_view(session, read_machine(session, "M1"), Words(read_plant(session), at(time)))
+            view = read_machine_view(session, read_machine(session, "M1"), Formatter(read_plant(session), at(time)))
         return view.running and view.running.id, [entry.job_id for entry in view.waiting], view.run_minutes
 
     assert seen("mon 08:00") == (None, ["A", None, "B"], 0)
@@ -93,7 +93,7 @@ def test_a_job_that_must_make_way_says_why_it_is_early(sqlite_database):
     plan(sqlite_database, "mon 08:00")
     with sqlite_database.reading() as session:
         jobs = board.find_jobs(session, "To do", "", PAGE)[0]
-        planned = PlannedJobs.read(session, jobs, Words(read_plant(session), at("mon 08:00")))
+        planned = PlannedJobs.read(session, jobs, Formatter(read_plant(session), at("mon 08:00")))
     assert ["Why it is early" in job_card(job, [job], planned) for job in jobs] == [True, False]
 
 
@@ -107,9 +107,9 @@ def test_a_job_started_on_another_machine_of_its_group_runs_only_there(database)
         reports.start_job(session, "ANY", by=Author("tablet", at("mon 08:00"), role=Role.SUPERVISOR), machine_id="M2")
 
     with database.reading() as session:
-        words = Words(read_plant(session), at("mon 08:05"))
-        assert read_machine_view(session, read_machine(session, "M1"), words).running is None
-        shown = floor_cards(read_machine_views(session, read_machines(session), words))
+        formatter = Formatter(read_plant(session), at("mon 08:05"))
+        assert read_machine_view(session, read_machine(session, "M1"), formatter).running is None
+        shown = floor_cards(read_machine_views(session, read_machines(session), formatter))
     assert re.findall("<b>(.*?)</b>", shown) == ["Idle", "Nothing planned", "ANY", "OWN"]
     assert "Start when the machine is free" in shown
 
@@ -129,17 +129,17 @@ def test_outcomes_fall_on_the_plants_days_and_count_an_order_once(database):
         add_rows(database, run, RunMachine(run_id=run.id, machine_id="M1", due_jobs=9, tardy_jobs=late))
 
     with database.reading() as session:
-        words = Words(read_plant(session), at("tue 03:00"))
-        monday, tuesday = days = [date(2026, 3, 2), words.today]
-        realised = outcomes.totals_by(outcomes.realised(session, words.plant, days), lambda outcome: outcome.day)
-        assert foreseen(session, words.plant.zone, days) == [Outcome(monday, "M1", Totals(9, 3))]
+        formatter = Formatter(read_plant(session), at("tue 03:00"))
+        monday, tuesday = days = [date(2026, 3, 2), formatter.today]
+        realised = outcomes.totals_by(outcomes.realised(session, formatter.plant, days), lambda outcome: outcome.day)
+        assert foreseen(session, formatter.plant.zone, days) == [DayTotals(monday, "M1", Totals(9, 3))]
         runs = history.run_figures(session, at("mon 00:00"), {"M1"})
         assert [run.tardy_jobs for run in history.run_figures(session, at("mon 02:00"), ())] == [0]
         for name in ("AXLE", "AXLE-2"):
             assert [step.id for step in board.routing_of(session, name)] == ["AXLE-1", "AXLE-2"]
     assert tuesday == date(2026, 3, 3)
     assert realised == {monday: Totals(1, 1, 0, 20), tuesday: Totals(1, 0, 3, 0)}
-    assert plans_figures(runs, words)[0].data[0].y == (7, 3, 3)
+    assert plans_figures(runs, formatter)[0].data[0].y == (7, 3, 3)
     late = jobs_figure(days, realised).data[0]
     assert dict(zip(late.x, late.y, strict=True)) == {monday: 1, tuesday: 0}
     assert [sum(trace.y) for trace in costs_figure(days, realised, "THB").data] == [20, 3]

@@ -9,7 +9,7 @@ from dueline.dashboard.components import plant_facts
 from dueline.db.commands.permissions import Author
 from dueline.db.commands.plant_imports import import_plant
 from dueline.db.queries.plant import read_families, read_machines, read_plant
-from dueline.planning.formatting import Words
+from dueline.planning.formatting import Formatter
 from support.plants import at
 
 
@@ -25,11 +25,11 @@ def test_the_sample_plants_rules_are_shown(sqlite_database):
         by=Author("test", role=Role.SUPERVISOR),
     )
     with sqlite_database.reading() as session:
-        words = Words(read_plant(session), at("mon 08:00"))
+        formatter = Formatter(read_plant(session), at("mon 08:00"))
         machines = read_machines(session)
-        rules = text(plant_facts.plant_file_rules(read_families(session), words))
+        rules = text(plant_facts.plant_file_rules(read_families(session), formatter))
     mill, lathe, oven = (
-        text(plant_facts.machine_file_rules(machines[m], words)) for m in ("MILL-1", "LATHE-1", "OVEN")
+        text(plant_facts.machine_file_rules(machines[m], formatter)) for m in ("MILL-1", "LATHE-1", "OVEN")
     )
     assert mill == (
         "Cost of a stop W2 €20 Jobs between two stops at most 25 Changing one tool 4m "

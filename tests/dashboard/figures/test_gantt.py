@@ -4,10 +4,10 @@ from dueline.dashboard.figures.gantt import gantt_figure
 from dueline.dashboard.figures.timeline import Timeline
 from dueline.db.records.plans import OUTSIDE, ActivityRecord, Entry
 from dueline.db.records.plant import CalendarRecord, DowntimeRecord, MachineRecord, PlantRecord, ShiftRecord
-from dueline.planning.formatting import Words
+from dueline.planning.formatting import Formatter
 from support.plants import at
 
-WORDS = Words(PlantRecord(safety_margin_minutes=0), at("mon 09:00"))
+FORMATTER = Formatter(PlantRecord(safety_margin_minutes=0), at("mon 09:00"))
 DAYS = CalendarRecord(id="days", shifts=[ShiftRecord(weekday=d, start_minute=480, end_minute=960) for d in range(5)])
 
 
@@ -18,7 +18,7 @@ def job(name, start, end, due=None, machine="M1", **more):
 def figure(entries, routing=(), machines=None, **options):
     machines = machines or [MachineRecord(id=name) for name in sorted({entry.machine_id for entry in entries})]
     lists = {machine.id: [entry for entry in entries if entry.machine_id == machine.id] for machine in machines}
-    options = {"words": WORDS, "start": at("mon 08:00"), "end": at("tue 16:00")} | options
+    options = {"formatter": FORMATTER, "start": at("mon 08:00"), "end": at("tue 16:00")} | options
     return gantt_figure(Timeline(machines={m.id: m for m in machines}, lists=lists, **options), routing)
 
 
@@ -63,15 +63,15 @@ def test_a_breakdown_lasts_as_long_as_the_plan_assumes():
         down = ActivityRecord("M1", "down", at("mon 08:30"), expected_end_at=expected)
         return bars(figure([], machines=[MachineRecord(id="M1")], activities=[down]))["Down"][0][1]
 
-    usual = 30 + WORDS.plant.assumed_repair_minutes
+    usual = 30 + FORMATTER.plant.assumed_repair_minutes
     assert [minutes(expected) for expected in (None, at("mon 08:45"), at("mon 09:30"))] == [usual, usual, 60]
 
 
 def test_a_bar_across_a_clock_change_ends_at_the_right_wall_time():
     start = datetime(2026, 3, 28, 21, tzinfo=UTC)  # 22:00 in Berlin, and seven hours until 06:00
     night = Entry("M1", 1, "job", "night", start, start + timedelta(hours=7))
-    words = Words(PlantRecord(timezone="Europe/Berlin"), start)
-    assert bars(figure([night], words=words, start=start, end=start + timedelta(days=1))) == {
+    formatter = Formatter(PlantRecord(timezone="Europe/Berlin"), start)
+    assert bars(figure([night], formatter=formatter, start=start, end=start + timedelta(days=1))) == {
         "No due time": [("22:00", 8 * 60)]
     }
 
@@ -91,7 +91,7 @@ def test_an_order_is_traced_across_machines():
 def test_overlapping_outside_steps_share_a_few_rows():
     def rows(entries):
         timeline = Timeline(
-            words=WORDS, start=at("mon 08:00"), end=at("fri 08:00"), machines={}, lists={OUTSIDE: entries}
+            formatter=FORMATTER, start=at("mon 08:00"), end=at("fri 08:00"), machines={}, lists={OUTSIDE: entries}
         )
         return gantt_figure(timeline).data[0].y
 

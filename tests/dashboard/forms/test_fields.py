@@ -5,31 +5,31 @@ from streamlit.testing.v1 import AppTest
 
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plant import PlantRecord
-from dueline.planning.formatting import Words
+from dueline.planning.formatting import Formatter
 from support.plants import at
 
-WORDS = Words(PlantRecord(timezone="Europe/Berlin"), at("mon 09:00"))
+FORMATTER = Formatter(PlantRecord(timezone="Europe/Berlin"), at("mon 09:00"))
 WITH_WINDOW = {"due_from_at": at("tue 10:00"), "due_at": at("tue 12:00")}
 WHOLE_DAY = {"due_from_at": at("mon 23:00"), "due_at": at("tue 22:59")}
 TUESDAY = date(2026, 3, 3)
 WEDNESDAY = date(2026, 3, 4)
 
 
-def due_form(words, job):
+def due_form(formatter, job):
     import streamlit as st
 
     from dueline.dashboard.forms.fields import due_field
     from dueline.db.errors import EditError
 
     try:
-        st.session_state["result"] = due_field(words, job)()
+        st.session_state["result"] = due_field(formatter, job)()
     except EditError as error:
         st.session_state["result"] = str(error)
 
 
 def entered(stored, day, clock):
     job = JobRecord(id="A", duration_minutes=1, **stored)
-    form = AppTest.from_function(due_form, args=(WORDS, job), default_timeout=60).run()
+    form = AppTest.from_function(due_form, args=(FORMATTER, job), default_timeout=60).run()
     form.date_input[0].set_value(day)
     form.time_input[0].set_value(clock)
     return form.run().session_state["result"]
@@ -55,19 +55,19 @@ def test_a_time_that_cannot_be_is_refused():
     assert "clock" in entered({}, date(2026, 3, 29), time(2, 30))
 
 
-def two_forms(words, job):
+def two_forms(formatter, job):
     import streamlit as st
 
     from dueline.dashboard.forms import fields
 
     with fields.form(st.session_state.get("subject", "job A")):
-        st.session_state["result"] = fields.due_field(words, job)()
+        st.session_state["result"] = fields.due_field(formatter, job)()
         st.form_submit_button()
 
 
 def test_a_date_typed_for_one_job_is_not_offered_for_the_next():
     job = JobRecord(id="A", duration_minutes=1, **WHOLE_DAY)
-    page = AppTest.from_function(two_forms, args=(WORDS, job), default_timeout=60).run()
+    page = AppTest.from_function(two_forms, args=(FORMATTER, job), default_timeout=60).run()
     page.date_input[0].set_value(WEDNESDAY)
     assert page.button[0].click().run().session_state["result"]
     page.session_state["subject"] = "job B"

@@ -12,8 +12,18 @@ from dueline.db.admin.schema import open_database
 from dueline.db.queries.plant import read_calendars
 from dueline.optimizer import warm_up
 from dueline.planning.cycle import run_cycle
-from dueline.planning.policy.search import Effort
-from support.browser import choose, enter_date, fill, go_to, press, serve_dashboard, upload, visit, wait_until_idle
+from dueline.planning.policy.search import SearchLimits
+from support.dashboard.browser import (
+    choose,
+    enter_date,
+    fill,
+    go_to,
+    press,
+    serve_dashboard,
+    upload,
+    visit,
+    wait_until_idle,
+)
 from support.plants import read, sql
 
 # A function that calls one of these, and is not itself one of them, holds a form. The sign-in has its own tests.
@@ -222,7 +232,7 @@ def quotes(page, database):
 
 @submits("machine._other_job_form", "machine._progress_form", "machine._expected_repair_form")
 def reports(page, database):
-    assert not run_cycle(database, Effort(iterations=1)).failed
+    assert not run_cycle(database, SearchLimits(iterations=1)).failed
     go_to(page, "Machine")
     page.get_by_role("button", name="M1", exact=True).click()
     press(page, "Start another job…")

@@ -9,8 +9,8 @@ from dueline.db.admin.schema import open_database
 from dueline.db.queries.plans import read_lists
 from dueline.db.queries.plant import read_plant
 from dueline.optimizer import warm_up
-from support.browser import choose, go_to, press, serve_dashboard, upload, visit, wait_until_idle
-from support.job_files import WORK_CENTRES, export_rows, export_workbook
+from support.dashboard.browser import choose, go_to, press, serve_dashboard, upload, visit, wait_until_idle
+from support.files.job_files import WORK_CENTRES, export_rows, export_workbook
 from support.plants import read, sql
 
 FIRST_DUE = datetime.now(UTC).date() + timedelta(days=2)

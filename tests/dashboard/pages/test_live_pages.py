@@ -10,9 +10,9 @@ from playwright.sync_api import expect
 from dueline.db.admin.schema import open_database
 from dueline.db.queries.jobs import read_job
 from dueline.optimizer import warm_up
-from support.browser import choose, click_bar, go_to, serve_dashboard, visit, wait_until_idle
-from support.daemons import Daemons
+from support.dashboard.browser import choose, click_bar, go_to, serve_dashboard, visit, wait_until_idle
 from support.plants import add_job, add_machine, set_plant, sql
+from support.processes.daemons import Daemons
 
 MARKUP_MACHINE = "<b>M</b> *1* :smile: -> $x$"
 MARKUP_JOB = "![a](/a.png) <img src=/b.png> `c` :red[d] %{x} &amp;"

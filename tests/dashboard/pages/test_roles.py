@@ -10,8 +10,8 @@ from dueline.db.admin.schema import open_database
 from dueline.db.commands import accounts, reports
 from dueline.db.commands.permissions import Author
 from dueline.planning.cycle import run_cycle
-from dueline.planning.policy.search import Effort
-from support.browser import TABLET, go_to, serve_dashboard, sign_in, visit, wait_until_idle
+from dueline.planning.policy.search import SearchLimits
+from support.dashboard.browser import TABLET, go_to, serve_dashboard, sign_in, visit, wait_until_idle
 from support.plants import add_job, add_machine, sql
 
 PASSWORD = "long enough"
@@ -27,7 +27,7 @@ def plant(browser, tmp_path_factory):
         add_machine(database, "M2")
         for name in ("A", "B"):
             add_job(database, name)
-        run_cycle(database, Effort(iterations=1))
+        run_cycle(database, SearchLimits(iterations=1))
         with database.writing() as session:
             for role in Role:
                 accounts.add_account(session, role, role, PASSWORD, by=ADMIN)

@@ -9,9 +9,9 @@ from playwright.sync_api import expect
 from dueline.db.admin.schema import open_database
 from dueline.db.files.jobs.mappings import read_mappings
 from dueline.optimizer import Problem
-from support.browser import choose, click_bar, go_to, serve_dashboard, visit, wait_until_idle
+from support.dashboard.browser import choose, click_bar, go_to, serve_dashboard, visit, wait_until_idle
+from support.dashboard.whatif_page import run_and_apply_what_if
 from support.plants import sql
-from support.whatif_page import run_and_apply_what_if
 
 
 def job_file(rush_duration):

@@ -12,9 +12,9 @@ from dueline.db.admin.schema import open_database
 from dueline.db.commands import accounts
 from dueline.db.commands.permissions import Author
 from dueline.db.queries.jobs import read_job
-from support.browser import go_to, press, serve_dashboard, sign_in, visit, wait_until_idle
+from support.dashboard.browser import go_to, press, serve_dashboard, sign_in, visit, wait_until_idle
+from support.dashboard.whatif_page import run_and_apply_what_if, try_maintenance, verdict
 from support.plants import add_job, add_machine, set_plant, sql
-from support.whatif_page import run_and_apply_what_if, try_maintenance, verdict
 
 PASSWORD = "long enough"
 ADMIN = Author("admin", role=Role.SUPERVISOR)

@@ -19,7 +19,7 @@ from dueline.db.admin.accounts import sign_in
 from dueline.db.admin.schema import open_database
 from dueline.db.commands import accounts
 from dueline.db.commands.permissions import Author
-from support.browser import serve_dashboard
+from support.dashboard.browser import serve_dashboard
 from support.plants import add_machine, sql
 
 PASSWORD = "long enough"

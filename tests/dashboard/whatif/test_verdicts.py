@@ -8,7 +8,7 @@ from dueline.config.roles import Role
 from dueline.dashboard.components import frame
 from dueline.dashboard.whatif import progress
 from dueline.db.commands.permissions import NotAllowedError
-from dueline.planning.formatting import Words
+from dueline.planning.formatting import Formatter
 from dueline.planning.whatif import wording
 from support.plants import at
 from support.whatifs import compare
@@ -54,9 +54,9 @@ def plant(shop):
 )
 def test_the_change_and_its_verdict(plant, keys, described, headline, tone):
     comparison = compare(plant, **keys)
-    words = Words(comparison.before.snapshot.plant, at("mon 08:00"))
-    assert [wording.describe(change, words) for change in comparison.scenario.parts] == [described]
-    assert wording.verdict(comparison, words)[:2] == (headline, tone)
+    formatter = Formatter(comparison.before.snapshot.plant, at("mon 08:00"))
+    assert [wording.describe(change, formatter) for change in comparison.scenario.parts] == [described]
+    assert wording.verdict(comparison, formatter)[:2] == (headline, tone)
 
 
 def test_applying_checks_the_role_itself(plant, monkeypatch):

@@ -23,12 +23,12 @@ from dueline.db.tables.accounts import Account
 from dueline.db.tables.files import RoutedOrder, RoutingStep
 from dueline.db.tables.plant import CalendarPeriod, Shift
 from dueline.planning.cycle import run_cycle
-from dueline.planning.policy.search import Effort
+from dueline.planning.policy.search import SearchLimits
 from support.plants import add_calendar, add_job, add_machine, add_rows, at, set_plant, sql
 
 
 def plan(database, time):
-    assert not run_cycle(database, Effort(iterations=5, threads=1), clock=lambda: at(time)).error
+    assert not run_cycle(database, SearchLimits(iterations=5, threads=1), clock=lambda: at(time)).error
 
 
 def fill(database):

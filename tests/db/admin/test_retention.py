@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 import sqlalchemy as sa
 
 from dueline.db.admin import retention
-from dueline.db.admin.retention import thin_runs
+from dueline.db.admin.retention import prune_runs
 from dueline.db.queries.history import last_run_in_each
 from dueline.db.queries.plans import read_problem
 from dueline.db.tables.plans import PlanningRun, RunMachine, RunProblem
@@ -42,7 +42,7 @@ def test_old_runs_are_thinned_and_the_trends_stay_whole(database):
             return last_run_in_each(session, days), last_run_in_each(session, hours)
 
     before = trends()
-    assert thin_runs(database, now) > 2000
+    assert prune_runs(database, now) > 2000
     assert trends() == before
     kept = run_ids(database)
     assert kept[-144:] == list(range(len(times) - 143, len(times) + 1))
@@ -55,19 +55,19 @@ def test_old_runs_are_thinned_and_the_trends_stay_whole(database):
                 assert read_problem(session, number) == b"%d" % (number - (number - 1) % 5)
             elif age > timedelta(days=8):
                 assert read_problem(session, number) is None
-    assert thin_runs(database, now) == 0
+    assert prune_runs(database, now) == 0
 
 
 def test_a_storm_of_runs_is_bounded_too(sqlite_database, monkeypatch):
     monkeypatch.setattr(retention, "ALL_RUNS_UP_TO", 50)
     add_runs(sqlite_database, [MONDAY + timedelta(seconds=step) for step in range(500)])
-    thin_runs(sqlite_database, MONDAY + timedelta(hours=1))
+    prune_runs(sqlite_database, MONDAY + timedelta(hours=1))
     assert run_ids(sqlite_database) == list(range(451, 501))
 
 
 def test_the_latest_run_and_its_problem_outlast_any_pause(sqlite_database):
     add_runs(sqlite_database, [MONDAY + timedelta(minutes=step) for step in range(9)])
-    thin_runs(sqlite_database, MONDAY + timedelta(days=9999))
+    prune_runs(sqlite_database, MONDAY + timedelta(days=9999))
     assert run_ids(sqlite_database) == [6, 7, 9]
     with sqlite_database.reading() as session:
         assert read_problem(session, 9) == b"6"

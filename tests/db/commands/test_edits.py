@@ -12,8 +12,8 @@ from dueline.db.records.plant import (
     CalendarRecord,
     DowntimeRecord,
     ModeRecord,
-    Period,
     ShiftRecord,
+    SpanRecord,
 )
 from support.plants import at
 
@@ -87,7 +87,7 @@ def test_a_plant_can_be_built_by_edits(any_shop):
     shop.do(NOW, plant_edits.save_machine, "M1", {"calendar_id": "night"})
     shop.do(NOW, plant_edits.set_modes, "M1", modes, seen=())
     shop.do(NOW, plant_edits.add_downtime, "M1", DowntimeRecord(**span, reason="power cut"))
-    shop.do(NOW, plant_edits.add_extra_shift, "M1", Period(**span))
+    shop.do(NOW, plant_edits.add_extra_shift, "M1", SpanRecord(**span))
     machine = shop.read(read_machine, "M1")
     assert (machine.name, machine.calendar, machine.modes) == ("Mill", night, modes)
     assert shop.read(read_plant).currency == "THB"

@@ -19,7 +19,7 @@ from dueline.db.commands.work_centres import WorkCentre
 from dueline.db.files.jobs.job_import import Options
 from dueline.db.queries.changes import data_version, last_report
 from dueline.db.records.plans import Snapshot
-from dueline.db.records.plant import CalendarRecord, DowntimeRecord, ModeRecord, Period, PlantRecord
+from dueline.db.records.plant import CalendarRecord, DowntimeRecord, ModeRecord, PlantRecord, SpanRecord
 from support.plants import at
 
 MODULES = [
@@ -59,7 +59,7 @@ CALLS = [
     by_supervisor("set_modes", "M1", [ModeRecord(max_run_minutes=240, duration_minutes=30)]),
     by_supervisor("add_downtime", "M1", DowntimeRecord(**TUESDAY)),
     by_supervisor("remove_downtime", 1),
-    by_supervisor("add_extra_shift", "M1", Period(**TUESDAY)),
+    by_supervisor("add_extra_shift", "M1", SpanRecord(**TUESDAY)),
     by_supervisor("remove_extra_shift", 1),
     by_supervisor("import_jobs", b"id,machine,minutes\nB,M2,30\n", "jobs.csv", Options()),
     by_supervisor("save_mapping", "erp", ColumnMapping(), affects_plan=False),

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from dueline.db.admin.schema import open_database
-from support.job_files import load_plant
+from support.files.job_files import load_plant
 
 
 @pytest.fixture(scope="session")

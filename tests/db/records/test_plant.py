@@ -2,7 +2,7 @@ import pytest
 
 from dueline.db.queries.plant import read_plant
 from dueline.db.records.plant import MachineRecord, PlantRecord
-from support.job_files import load_plant
+from support.files.job_files import load_plant
 from support.plants import read
 
 

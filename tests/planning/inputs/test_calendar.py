@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dueline.db.commands.plant_edits import add_downtime, add_extra_shift
-from dueline.db.records.plant import DowntimeRecord, Period
+from dueline.db.records.plant import DowntimeRecord, SpanRecord
 from dueline.planning.inputs.calendar import WorkingTime
 from support.plants import DAYS, at
 
@@ -110,7 +110,7 @@ def test_spans_that_touch_do_not_conflict(shop):
 def test_an_extra_shift_is_worked(shop):
     shop.machine()
     shop.job("A", 180)
-    shop.do("fri 08:00", add_extra_shift, "M1", Period(start_at=at("sat 06:00"), end_at=at("sat 12:00")))
+    shop.do("fri 08:00", add_extra_shift, "M1", SpanRecord(start_at=at("sat 06:00"), end_at=at("sat 12:00")))
     assert shop.plan("fri 15:00") == [("A", "fri 15:00", "sat 08:00")]
 
 

@@ -5,8 +5,8 @@ from datetime import timedelta
 import pytest
 
 from dueline.db.commands import reports
-from dueline.db.queries.snapshot import read_floor
-from dueline.db.tables.plant import Family
+from dueline.db.queries.snapshot import read_machine_snapshot
+from dueline.db.tables.plant import FamilyRow
 from dueline.planning.inputs.calendar import to_minute
 from dueline.planning.inputs.machine_status import MachineStatus, run_so_far
 from support.plants import add_rows, at
@@ -16,7 +16,7 @@ MODES = [(240, 30), (360, 50)]
 
 def counters(shop):
     """As they will be when what is under way at the last cycle has ended."""
-    snapshot = shop.read(read_floor, shop.run().confirmed_at)
+    snapshot = shop.read(read_machine_snapshot, shop.run().confirmed_at)
     status = MachineStatus(snapshot, snapshot.machines["M1"], to_minute(snapshot.now + timedelta(weeks=4)))
     return status.counters.run, status.counters.family
 
@@ -97,9 +97,9 @@ def test_the_changeover_follows_from_the_job_that_ran_last(shop):
 def test_tools_stay_mounted_and_preparation_goes_on_while_time_passes(shop):
     add_rows(
         shop.database,
-        Family(id="steel", tools={"S1": "T1", "S2": "T2"}),
-        Family(id="alu", tools={"S1": "T3"}),
-        Family(id="brass", tools={"S1": "T1", "S2": "T2"}, prep_minutes=90),
+        FamilyRow(id="steel", tools={"S1": "T1", "S2": "T2"}),
+        FamilyRow(id="alu", tools={"S1": "T3"}),
+        FamilyRow(id="brass", tools={"S1": "T1", "S2": "T2"}, prep_minutes=90),
     )
     shop.machine(tool_change_minutes=10)
     shop.job("A", family="steel", status="done", started_at="mon 08:00", finished_at="mon 09:20")
@@ -111,7 +111,7 @@ def test_tools_stay_mounted_and_preparation_goes_on_while_time_passes(shop):
 
 
 def test_the_first_preparation_is_not_pushed_ahead_for_ever(shop):
-    add_rows(shop.database, Family(id="brass", prep_minutes=90))
+    add_rows(shop.database, FamilyRow(id="brass", prep_minutes=90))
     shop.machine()
     shop.job("A", family="brass")
     assert shop.plan() == [("A", "mon 09:30", "mon 10:30")]
@@ -123,7 +123,7 @@ def test_the_run_is_the_time_really_worked_and_only_a_reported_stop_resets_it(sh
     shop.job("A", 240)
     shop.job("B", 200)
     shop.do("mon 13:00", reports.start_job, "A")
-    assert run_so_far(shop.read(read_floor, at("mon 14:30")), "M1") == 90
+    assert run_so_far(shop.read(read_machine_snapshot, at("mon 14:30")), "M1") == 90
     shop.do("tue 09:30", reports.finish_job, "A")
     assert shop.plan("tue 09:30")[0] == ("stop", "tue 09:30", "tue 10:20")
     assert shop.plan("tue 12:00")[0] == ("stop", "tue 12:00", "tue 12:50")

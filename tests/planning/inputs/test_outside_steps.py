@@ -4,7 +4,7 @@ import pytest
 
 from dueline.db.commands.job_edits import pin_job
 from dueline.db.commands.reports import finish_job, start_job
-from dueline.db.queries.outcomes import Outcome, Totals
+from dueline.db.queries.outcomes import DayTotals, Totals
 from dueline.db.queries.plant import read_plant
 from dueline.db.queries.snapshot import take_snapshot
 from dueline.db.records.plans import OUTSIDE
@@ -68,7 +68,7 @@ def test_an_order_that_ends_outside_is_judged_by_that_end(shop):
     shop.do("mon 11:00", finish_job, "O1")
     shop.do("thu 12:00", finish_job, "O2")
     thursday = date(2026, 3, 5)
-    assert shop.read(realised, shop.read(read_plant), [thursday]) == [Outcome(thursday, OUTSIDE, Totals(1, 1, 0, 30))]
+    assert shop.read(realised, shop.read(read_plant), [thursday]) == [DayTotals(thursday, OUTSIDE, Totals(1, 1, 0, 30))]
 
 
 def test_the_lead_time_counts_from_the_predecessor_until_a_start_is_reported(shop):
@@ -128,10 +128,10 @@ def test_time_passing_keeps_the_sequences_and_starts_no_search(shop):
     add_order(shop, "M1", DAY, "M2", DAY, name="A", due_at="fri 12:00")
     add_order(shop, DAY, "M2", "M1", name="B", due_at="tue 12:00")
     shop.plan()
-    before = shop.order("M1"), shop.order("M2")
+    before = shop.sequence("M1"), shop.sequence("M2")
     result = shop.cycle("mon 10:00")
     assert (result.error, result.searched_cells) == (None, 0)
-    assert (shop.order("M1"), shop.order("M2")) == before
+    assert (shop.sequence("M1"), shop.sequence("M2")) == before
     assert shop.entry("B1").start_at == at("mon 10:00")
 
 

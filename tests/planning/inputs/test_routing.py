@@ -45,7 +45,7 @@ def test_predecessors_go_first(any_shop):
     shop.job("B", after=["A"], due_at="mon 09:00")
     shop.job("A")
     shop.plan()
-    assert shop.order() == ["A", "C", "D", "B"]
+    assert shop.sequence() == ["A", "C", "D", "B"]
 
 
 def test_a_step_is_free_once_the_one_before_is_finished(any_shop):
@@ -130,7 +130,7 @@ def test_a_cycle_is_refused_by_naming_its_jobs(shop):
     shop.plan()
     reasons = shop.set_aside()
     assert reasons["B"] == "These jobs wait for each other: A after B after C after A."
-    assert (shop.order(), sorted(reasons)) == (["E"], list("ABCDF"))
+    assert (shop.sequence(), sorted(reasons)) == (["E"], list("ABCDF"))
 
 
 def test_pinning_a_step_brings_the_earlier_ones_along(shop):

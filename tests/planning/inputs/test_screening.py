@@ -11,10 +11,10 @@ def test_a_job_longer_than_the_longest_run_is_set_aside(any_shop):
     result = shop.cycle()
     reason = "It takes 6h 1m, longer than the 6h that M1 may run between maintenance stops."
     assert result.set_aside == shop.set_aside() == {"long": reason}
-    assert (shop.order(), shop.run().set_aside_jobs, result.failed) == (["A"], 1, False)
+    assert (shop.sequence(), shop.run().set_aside_jobs, result.failed) == (["A"], 1, False)
     shop.sql("UPDATE job SET duration_minutes = 300 WHERE id = 'long'")
     shop.plan()
-    assert (shop.set_aside(), sorted(shop.order())) == ({}, ["A", "long"])
+    assert (shop.set_aside(), sorted(shop.sequence())) == ({}, ["A", "long"])
 
 
 def check_set_aside(shop, assignment, reason):
@@ -94,7 +94,7 @@ def test_a_machine_with_a_bad_policy_leaves_the_others_planned(shop):
     assert not result.failed
     assert "The data of M1 cannot be used: modes.duration_minutes is 'half an hour'" in result.error
     assert shop.set_aside() == {"A": result.error}
-    assert shop.order("M2") == ["B"]
+    assert shop.sequence("M2") == ["B"]
 
 
 def test_a_bad_family_sets_only_its_own_jobs_aside_and_a_bad_rule_is_named(shop):
@@ -104,7 +104,7 @@ def test_a_bad_family_sets_only_its_own_jobs_aside_and_a_bad_rule_is_named(shop)
     shop.sql("INSERT INTO family (id, prep_minutes) VALUES ('steel', 'long')")
     shop.sql("UPDATE plant SET late_cost = 'dear'")
     result = shop.cycle()
-    assert (result.failed, shop.order()) == (False, ["B"])
+    assert (result.failed, shop.sequence()) == (False, ["B"])
     assert "family steel cannot be used: prep_minutes is 'long'" in shop.set_aside()["A"]
     assert "rule of the plant: late_cost is 'dear'" in result.error
 

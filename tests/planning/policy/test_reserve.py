@@ -10,7 +10,7 @@ from dueline.db.queries.plans import read_list_states
 from dueline.db.queries.snapshot import take_snapshot
 from dueline.planning.inputs.cells import prepare
 from dueline.planning.plan import plan_cells
-from support.cycles import EFFORT
+from support.cycles import LIMITS
 from support.plants import at
 
 HOUR = timedelta(hours=1)
@@ -79,7 +79,7 @@ def test_a_busy_machine_works_ahead_on_early_steps_too(busy):
 
 def test_a_what_if_does_not_work_ahead(busy):
     published = load_book(busy)
-    plan = plan_cells(prepare(take_snapshot(busy.database, NOW)).cells, EFFORT)
+    plan = plan_cells(prepare(take_snapshot(busy.database, NOW)).cells, LIMITS)
     expected = [(entry.job_id, entry.due_at - MARGIN) for entry in published]
     assert [(entry.job_id, entry.end_at) for entry in plan.lists["M1"]] == expected
 

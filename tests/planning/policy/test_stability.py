@@ -5,7 +5,7 @@ import pytest
 
 from dueline.db.commands import reports
 from dueline.db.commands.job_edits import edit_job, pin_job, unpin_job
-from dueline.planning.policy.search import Effort
+from dueline.planning.policy.search import SearchLimits
 from support.plants import at
 
 
@@ -23,18 +23,18 @@ def test_two_cycles_without_a_change_give_the_same_list(any_shop):
     any_shop.plan()
     first = any_shop.entries()
     any_shop.sql("UPDATE job SET family = NULL")
-    any_shop.plan(effort=Effort(iterations=10, seed=5))
+    any_shop.plan(effort=SearchLimits(iterations=10, seed=5))
     assert any_shop.entries() == first
-    assert "stop" in any_shop.order()
+    assert "stop" in any_shop.sequence()
 
 
 def test_time_passing_only_retimes(shop):
     busy_machine(shop)
     shop.plan()
-    jobs = [name for name in shop.order() if name != "stop"]
+    jobs = [name for name in shop.sequence() if name != "stop"]
     result = shop.cycle("tue 09:00")
     assert result.searched_cells == 0
-    assert [name for name in shop.order() if name != "stop"] == jobs
+    assert [name for name in shop.sequence() if name != "stop"] == jobs
     assert shop.entries()[0].start_at >= at("tue 09:00")
 
 
@@ -43,7 +43,7 @@ def test_the_job_with_the_higher_late_cost_is_the_one_on_time(shop):
     shop.job("cheap", 120, due_at="mon 10:00", late_cost=5)
     shop.job("dear", 120, due_at="mon 10:00", late_cost=50)
     shop.plan()
-    assert shop.order() == ["dear", "cheap"]
+    assert shop.sequence() == ["dear", "cheap"]
     assert (shop.run().tardy_jobs, shop.run().tardiness_cost, shop.run().due_order_cost) == (1, 10, 100)
 
 
@@ -55,10 +55,10 @@ def test_a_new_sequence_must_save_the_margin(shop):
     shop.plan()
     shop.do("mon 08:00", edit_job, "B", {"late_cost": 14})
     shop.plan()
-    assert shop.order() == ["A", "B"]
+    assert shop.sequence() == ["A", "B"]
     shop.do("mon 08:00", edit_job, "B", {"late_cost": 51})
     shop.plan()
-    assert shop.order() == ["B", "A"]
+    assert shop.sequence() == ["B", "A"]
     assert "The sequence changed, which saves 40.00 EUR." in shop.changes()
 
 
@@ -70,7 +70,7 @@ def test_a_costly_backlog_does_not_keep_a_rush_job_from_the_front(shop):
     shop.plan()
     shop.job("rush", due_at="mon 09:00", late_cost=100)
     shop.plan()
-    assert shop.order()[0] == "rush"
+    assert shop.sequence()[0] == "rush"
 
 
 @pytest.mark.parametrize(("due", "place"), [("mon 08:30", 0), ("mon 10:00", 3)])
@@ -82,7 +82,7 @@ def test_the_next_jobs_give_way_for_a_small_saving_only_to_keep_a_job_on_time(sh
     shop.plan()
     shop.job("new", 30, due_at=due)
     shop.plan()
-    assert (shop.order().index("new"), shop.run().tardy_jobs) == (place, 0)
+    assert (shop.sequence().index("new"), shop.run().tardy_jobs) == (place, 0)
 
 
 def test_a_saving_further_down_is_taken_without_disrupting_the_next_jobs(shop):
@@ -93,11 +93,11 @@ def test_a_saving_further_down_is_taken_without_disrupting_the_next_jobs(shop):
     shop.do("mon 08:00", edit_job, "A", {"late_cost": 52})
     shop.do("mon 08:00", edit_job, "B", {"late_cost": 51})
     shop.plan()
-    assert shop.order() == list("ABCDE")
+    assert shop.sequence() == list("ABCDE")
     shop.do("mon 08:00", edit_job, "B", {"late_cost": 55})
     shop.do("mon 08:00", edit_job, "E", {"late_cost": 40})
     shop.plan()
-    assert shop.order() == list("ABCED")
+    assert shop.sequence() == list("ABCED")
 
 
 def test_a_new_job_gets_its_place_without_resequencing_the_others(shop):
@@ -105,10 +105,10 @@ def test_a_new_job_gets_its_place_without_resequencing_the_others(shop):
     for hour, name in enumerate("ABCDE"):
         shop.job(name, due_at=at("mon 09:00") + timedelta(hours=hour + (hour > 2)))
     shop.plan()
-    before = shop.order()
+    before = shop.sequence()
     shop.job("new", due_at="mon 12:00")
     shop.plan()
-    assert [name for name in shop.order() if name != "new"] == before
+    assert [name for name in shop.sequence() if name != "new"] == before
     assert shop.run().tardy_jobs == 0
     assert shop.changes().startswith("Added: new.")
 
@@ -121,7 +121,7 @@ def test_jobs_within_the_frozen_horizon_stay_ahead_of_a_rush_job(shop):
     shop.plan()
     shop.job("rush", due_at="mon 09:00", late_cost=1000)
     shop.plan()
-    assert shop.order() == ["A", "B", "rush", "C"]
+    assert shop.sequence() == ["A", "B", "rush", "C"]
     assert [entry.frozen for entry in shop.entries()] == [True, True, False, False]
 
 
@@ -149,7 +149,7 @@ def test_pinned_jobs_run_next_as_they_were_pinned(shop):
     shop.do("mon 08:00", unpin_job, "B")
     shop.do("mon 08:00", reports.start_job, "A")
     shop.plan()
-    assert shop.order() == ["A", "urgent", "B"]
+    assert shop.sequence() == ["A", "urgent", "B"]
 
 
 def test_the_plan_aims_early_by_the_margin_in_working_time_and_reports_against_the_true_due_time(shop):
@@ -168,7 +168,7 @@ def test_a_job_that_can_just_make_it_is_not_given_up_for_the_margin(shop):
     shop.job("tight", due_at="mon 09:10")
     shop.job("easy", due_at="mon 12:00")
     shop.plan()
-    assert shop.order() == ["tight", "easy"]
+    assert shop.sequence() == ["tight", "easy"]
     assert shop.run().search_cost == 0
 
 

@@ -1,6 +1,6 @@
 from dueline.db.commands.reports import start_job
 from dueline.db.queries.plant import read_plant
-from dueline.planning.formatting import Words
+from dueline.planning.formatting import Formatter
 from support.plants import at
 
 
@@ -12,8 +12,8 @@ def two_steps(shop, due):
     shop.job("S2", step=20, machine_id="M2", due_at=due, **labels)
 
 
-def words(shop):
-    return Words(shop.read(read_plant), at("mon 08:00"))
+def formatter(shop):
+    return Formatter(shop.read(read_plant), at("mon 08:00"))
 
 
 def test_every_step_shows_what_to_make_and_whether_its_order_is_late(any_shop):
@@ -24,7 +24,7 @@ def test_every_step_shows_what_to_make_and_whether_its_order_is_late(any_shop):
     assert rows == [("O", "P-7", "Flange", 40, True)] * 2
     first = shop.entry("S1")
     assert (first.due_at, first.order_due_at, first.order_end_at) == (None, at("mon 09:30"), at("mon 10:00"))
-    assert words(shop).order_verdict(first) == "order 30m late"
+    assert formatter(shop).order_verdict(first) == "order 30m late"
 
 
 def test_an_order_with_a_held_step_has_a_due_time_but_no_verdict_until_it_is_surely_late(shop):
@@ -35,7 +35,7 @@ def test_an_order_with_a_held_step_has_a_due_time_but_no_verdict_until_it_is_sur
     assert (first.order_due_at, first.order_end_at, first.order_late) == (at("mon 12:00"), None, None)
     shop.sql("UPDATE job SET due_at = '2026-03-02 08:30:00' WHERE id = 'S2'")
     shop.plan()
-    assert words(shop).order_verdict(shop.entry("S1")) == "order late"
+    assert formatter(shop).order_verdict(shop.entry("S1")) == "order late"
 
 
 def test_parallel_last_steps_on_unrelated_machines_are_one_order(shop):
@@ -74,9 +74,9 @@ def test_a_job_on_its_target_is_on_time_though_the_margin_spans_a_night(shop):
     shop.machine()
     shop.job("A", due_at="tue 09:00")
     assert shop.plan() == [("A", "mon 13:00", "mon 14:00")]
-    assert words(shop).verdict(shop.entry("A")) == "on time"
+    assert formatter(shop).verdict(shop.entry("A")) == "on time"
     for start, timing in (("mon 13:00", "on time"), ("mon 09:00", "early")):
         shop.sql("DELETE FROM job")
         shop.job(start, due_at="tue 09:00", status="running", started_at=start)
         shop.plan(start)
-        assert words(shop).timing(shop.entry(start)) == timing
+        assert formatter(shop).timing(shop.entry(start)) == timing

@@ -10,7 +10,7 @@ from dueline.planning.whatif import applying
 from dueline.planning.whatif.applying import NoLongerHoldsError
 from dueline.planning.whatif.draft import ScenarioError
 from support.plants import at
-from support.whatifs import EFFORT, apply, compare
+from support.whatifs import LIMITS, apply, compare
 
 POLICY = {"machine": "M1", "modes": [{"max_run": "8h", "duration": "30m"}, {"max_run": "12h", "duration": "50m"}]}
 EVERYTHING = {
@@ -47,7 +47,7 @@ def fill(shop):
 def test_the_cycle_publishes_what_the_preview_showed(any_shop):
     comparison = compare(fill(any_shop), **EVERYTHING)
     apply(any_shop, comparison)
-    any_shop.plan(effort=EFFORT)
+    any_shop.plan(effort=LIMITS)
     assert any_shop.read(read_lists) == comparison.after.plan.lists
     assert any_shop.sql("SELECT who FROM change_log WHERE summary = 'Applied a what-if'") == [("tester",)]
 

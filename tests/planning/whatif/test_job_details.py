@@ -4,15 +4,15 @@ import pytest
 
 from dueline.db.commands import reports
 from dueline.db.queries.jobs import read_job
-from dueline.planning.formatting import Words
+from dueline.planning.formatting import Formatter
 from dueline.planning.whatif import wording
 from dueline.planning.whatif.changes import NewJob
 from dueline.planning.whatif.draft import ScenarioError
-from dueline.planning.whatif.progress import Watch
+from dueline.planning.whatif.progress import ProgressReporter
 from dueline.planning.whatif.quote import best_common_due, earliest_promise
-from dueline.planning.whatif.scenario import section
+from dueline.planning.whatif.scenario import parse_section
 from support.plants import at
-from support.whatifs import apply, compare, ends, names, study
+from support.whatifs import apply, compare, ends, evaluator, names
 
 MILL = {"machine": "M1", "duration": "2h"}
 PLATING = {"machine": "outside", "duration": "24h"}
@@ -50,8 +50,8 @@ def test_a_new_order_is_stored_with_its_details_and_its_outside_step(any_shop):
     details = {"part": "Lid", "customer": "Sample Ltd", "quantity": 1200}
     order = {"id": "R", "priority": 1, "due": at("wed 16:00"), "steps": [MILL, PLATING, MILL]} | details
     comparison = compare(shop, add_jobs=order)
-    words = Words(comparison.before.snapshot.plant, at("mon 08:00"))
-    assert wording.describe(comparison.scenario.parts[0], words).startswith(
+    formatter = Formatter(comparison.before.snapshot.plant, at("mon 08:00"))
+    assert wording.describe(comparison.scenario.parts[0], formatter).startswith(
         "R (1,200 × Lid for Sample Ltd) is added: 2h on M1, then 24h outside, then 2h on M1"
     )
     apply(shop, comparison)
@@ -67,7 +67,9 @@ def test_a_promise_counts_efficiency_and_lead_times(shop, steps, due):
     shop.machine(efficiency=0.5)
     add_order(shop, "O")
     shop.plan()
-    assert earliest_promise(study(shop), section(NewJob, {"id": "N", "steps": steps}), Watch()).due_at == at(due)
+    assert earliest_promise(
+        evaluator(shop), parse_section(NewJob, {"id": "N", "steps": steps}), ProgressReporter()
+    ).due_at == at(due)
 
 
 def test_orders_that_end_outside_get_a_common_due_date_until_they_are_there(shop):
@@ -75,10 +77,10 @@ def test_orders_that_end_outside_get_a_common_due_date_until_they_are_there(shop
     add_order(shop, "O")
     add_order(shop, "P")
     shop.plan()
-    assert best_common_due(study(shop), ["O", "P"], Watch()).best.due_at == at("tue 12:00")
+    assert best_common_due(evaluator(shop), ["O", "P"], ProgressReporter()).best.due_at == at("tue 12:00")
     shop.do("mon 10:00", reports.finish_job, "O-10")
     with pytest.raises(ScenarioError, match="O-20 is under way"):
-        best_common_due(study(shop, "mon 10:00"), ["O", "P"], Watch())
+        best_common_due(evaluator(shop, "mon 10:00"), ["O", "P"], ProgressReporter())
 
 
 def test_work_moves_to_a_supplier_and_back_and_the_last_outside_step_can_be_dropped(shop):

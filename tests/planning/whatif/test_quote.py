@@ -8,21 +8,21 @@ from dueline.db.queries.plans import read_lists
 from dueline.planning.whatif.changes import NewJob
 from dueline.planning.whatif.comparison import lateness
 from dueline.planning.whatif.draft import ScenarioError
-from dueline.planning.whatif.progress import Watch
+from dueline.planning.whatif.progress import ProgressReporter
 from dueline.planning.whatif.quote import best_common_due, earliest_promise, unused_name
-from dueline.planning.whatif.scenario import section
+from dueline.planning.whatif.scenario import parse_section
 from support.cycles import clock
 from support.plants import at
-from support.whatifs import EFFORT, apply, names, study
+from support.whatifs import LIMITS, apply, evaluator, names
 
 
 def promise(shop, time="mon 08:00", **keys):
-    job = section(NewJob, {"id": "NEW"} | ({} if "steps" in keys else {"machine": "M1"}) | keys)
-    return earliest_promise(study(shop, time), job, Watch())
+    job = parse_section(NewJob, {"id": "NEW"} | ({} if "steps" in keys else {"machine": "M1"}) | keys)
+    return earliest_promise(evaluator(shop, time), job, ProgressReporter())
 
 
 def common_due(shop, *jobs):
-    return best_common_due(study(shop), jobs, Watch())
+    return best_common_due(evaluator(shop), jobs, ProgressReporter())
 
 
 def late_jobs(shop):
@@ -126,11 +126,11 @@ def test_the_cycle_keeps_a_promise_on_a_busy_floor(shop, seed):
         due = at(f"{chance.choice(['mon', 'tue', 'wed'])} {chance.randint(10, 16)}:00")
         costs = {"late_cost": chance.randint(5, 30), "family": chance.choice("xyz")}
         shop.job(f"J{number}", chance.randint(30, 180), machine_group="mills", due_at=due, **costs)
-    shop.plan(effort=EFFORT)
+    shop.plan(effort=LIMITS)
     offer = promise(shop, machine="mills", duration="3h", family="x")
     late_anyway = {name for name, entry in offer.comparison.before.finishes.items() if lateness(entry)}
     apply(shop, offer.comparison)
-    shop.plan(effort=EFFORT)
+    shop.plan(effort=LIMITS)
     assert shop.entry("NEW").end_at <= offer.due_at == shop.entry("NEW").due_at
     assert late_jobs(shop) <= late_anyway
 
@@ -144,7 +144,7 @@ def test_a_job_that_cannot_be_planned_gets_the_reason(shop):
 def test_a_job_without_a_name_gets_an_unused_one(shop):
     shop.machine()
     shop.job("NEW-10")
-    assert unused_name(study(shop).snapshot) == "NEW2"
+    assert unused_name(evaluator(shop).snapshot) == "NEW2"
 
 
 def test_the_common_due_date_of_jobs_alone_is_the_textbook_one(shop):

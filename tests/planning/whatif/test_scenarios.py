@@ -10,11 +10,11 @@ from dueline.db.queries.changes import data_version
 from dueline.db.queries.scenarios import read_scenario, saved_scenarios
 from dueline.planning.whatif.draft import ScenarioError
 from dueline.planning.whatif.methods import compare_methods
-from dueline.planning.whatif.progress import CancelledError, Watch
-from dueline.planning.whatif.scenario import Scenario, section
+from dueline.planning.whatif.progress import CancelledError, ProgressReporter
+from dueline.planning.whatif.scenario import Scenario, parse_section
 from dueline.planning.whatif.sweep import Sweep, run_sweep
 from support.plants import at
-from support.whatifs import compare, ends, names, study
+from support.whatifs import compare, ends, evaluator, names
 
 
 @pytest.fixture
@@ -44,7 +44,7 @@ def small(shop):
 
 def test_an_empty_scenario_shows_no_difference(busy):
     progress = []
-    comparison = compare(busy, watch=Watch(progress.append))
+    comparison = compare(busy, reporter=ProgressReporter(progress.append))
     assert comparison.before.plan == comparison.after.plan == compare(busy).after.plan
     assert (comparison.saving, comparison.touched, comparison.changes_nothing) == (0, set(), True)
     assert min(progress) >= 0 and max(progress) == progress[-1] == 1
@@ -69,7 +69,7 @@ def test_a_change_without_effect_stirs_nothing_up_on_its_own_machine(busy):
 
 def test_a_cancelled_comparison_has_no_result(busy):
     with pytest.raises(CancelledError):
-        compare(busy, watch=Watch(cancelled=lambda: True))
+        compare(busy, reporter=ProgressReporter(cancelled=lambda: True))
 
 
 @pytest.mark.parametrize(
@@ -159,11 +159,11 @@ def test_a_saved_scenario_comes_back_whole_and_changes_nothing(any_shop):
         "drop_jobs": ["A"],
         "objective": {"makespan": 1},
     }
-    scenario = section(Scenario, keys)
+    scenario = parse_section(Scenario, keys)
     version = any_shop.read(data_version)
     any_shop.do("mon 08:00", save_scenario, " Plan B ", scenario.to_json())
     content = any_shop.read(read_scenario, "Plan B").content
-    assert section(Scenario, content) == scenario
+    assert parse_section(Scenario, content) == scenario
     assert "cost" not in json.dumps(content)
     assert any_shop.read(data_version) == version
     with pytest.raises(ConflictError, match="tester has saved a what-if as 'Plan B' already"):
@@ -174,10 +174,10 @@ def test_a_saved_scenario_comes_back_whole_and_changes_nothing(any_shop):
 
 def test_a_sweep_prices_each_policy_and_never_praises_one_that_drops_jobs(small):
     small.sql("INSERT INTO maintenance_mode (machine_id, max_run_minutes, duration_minutes) VALUES ('M1', 200, 20)")
-    sweep = section(
+    sweep = parse_section(
         Sweep, {"machine": "M1", "mode": 2, "max_run": ["8h", "3h", "3h30m", "4h"], "duration": ["30m", "1h"]}
     )
-    result = run_sweep(study(small), Scenario(), sweep, Watch())
+    result = run_sweep(evaluator(small), Scenario(), sweep, ProgressReporter())
     costs = {point[:2]: point.figures.cost for point in result.points if point.figures}
     assert costs == pytest.approx({(240, 30): 155, (240, 60): 160, (480, 30): 0, (480, 60): 0})
     assert (result.current[:2], result.best[:2]) == ((240, 30), (480, 30))
@@ -186,7 +186,7 @@ def test_a_sweep_prices_each_policy_and_never_praises_one_that_drops_jobs(small)
 
 
 def test_the_methods_that_apply_are_compared_and_the_others_say_why(small):
-    contest = compare_methods(study(small).snapshot, "M1", Watch(), seconds=0.2)
+    contest = compare_methods(evaluator(small).snapshot, "M1", ProgressReporter(), seconds=0.2)
     costs = {trial.method: trial.cost for trial in contest.trials}
     assert costs["hybrid-ga"] == costs["edd"] == pytest.approx(155)
     assert "breaks" in next(trial.refusal for trial in contest.refused if trial.method == "ga-bimodal")

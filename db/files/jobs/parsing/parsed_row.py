@@ -111,7 +111,7 @@ def computed(cell: str) -> str:
 
 
 def with_remedy(error: ValueError) -> str:
-    """Words a reader's error as a fault's message."""
+    """Formats a reader's error as a fault's message."""
     if isinstance(error, UnsettledMarkError):
         return f"{error}; say --decimal-mark . or --decimal-mark , or set decimal_mark in a mapping"
     return str(error)

@@ -82,7 +82,7 @@ def open_steps_of_running_orders(rows: list[ParsedRow], report: JobReport) -> No
 
 
 def running_orders_warning(orders: list[str]) -> str:
-    """Words that these orders are in progress at an unknown step."""
+    """Says that these orders are in progress at an unknown step."""
     return (
         f"In progress by the file, which does not say at which step: {listed(orders)}. "
         "All their steps are planned until the floor reports them."

@@ -47,7 +47,7 @@ def _in_unit(column: Column, unit: float) -> Column:
 
 
 def _describe(name: str, column: Column, layout: Layout, mapping: ColumnMapping) -> str:
-    """Words the unit that something states, or returns nothing."""
+    """Names the unit that something states, or returns nothing."""
     header = column.header
     if name == "rate":
         return f"pieces per {_unit_name(header.unit).removesuffix('s')}" if header.unit else ""

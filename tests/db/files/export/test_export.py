@@ -11,7 +11,7 @@ from dueline.db.files.export.dispatch_text import dispatch_table
 from dueline.db.files.export.tables import export_dispatch, export_jobs
 from dueline.db.tables.plans import DISPATCH_LIST_COLUMNS, DispatchEntry
 from support.cycles import Shop
-from support.job_files import PLAIN, berlin, load, load_plant, stored
+from support.files.job_files import PLAIN, berlin, load, load_plant, stored
 from support.plants import add_job, add_machine, add_rows, sql
 
 FORMULAS = ("=1+1", "+49", "-x", "@A1", "'=quoted")

@@ -3,7 +3,7 @@ import pytest
 from dueline.config.errors import FileError
 from dueline.db.files.reading import sheets
 from dueline.db.files.report import RefusedError
-from support.job_files import PLAIN, berlin, load, preview, stored
+from support.files.job_files import PLAIN, berlin, load, preview, stored
 
 HEADER = "id,machine,duration,due,late_cost,status,after\n"
 GOOD = "G,SAW,5,2027-01-14,,,\n"

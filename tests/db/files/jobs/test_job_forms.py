@@ -4,7 +4,7 @@ import unicodedata
 
 import pytest
 
-from support.job_files import PLAIN, PLAIN_JOBS, berlin, essentials, preview
+from support.files.job_files import PLAIN, PLAIN_JOBS, berlin, essentials, preview
 
 HEADER, *ROWS = PLAIN.splitlines()
 

@@ -5,7 +5,7 @@ from dueline.config.mapping import ColumnMapping
 from dueline.config.toml_file import parse_model
 from dueline.db.commands.job_imports import delete_mapping, save_mapping
 from dueline.db.files.jobs.mappings import read_mappings
-from support.job_files import PLAIN, PLAIN_JOBS, berlin, essentials, load_plant, preview
+from support.files.job_files import PLAIN, PLAIN_JOBS, berlin, essentials, load_plant, preview
 from support.plants import SUPERVISOR
 
 EXPORT = """Head_Num,Op_Seq,Cell,Op_SetHrs,Op_ProdHrs,Op_Due,Op_Closed

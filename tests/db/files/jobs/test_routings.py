@@ -4,7 +4,7 @@ import pytest
 
 from dueline.db.commands.reports import finish_job, start_job
 from dueline.db.files.report import RefusedError
-from support.job_files import berlin, load, load_plant, preview, stored, workbook
+from support.files.job_files import berlin, load, load_plant, preview, stored, workbook
 from support.plants import SUPERVISOR
 
 ROUTINGS = """Part,Operation,Work Center,Setup (min),Minutes a piece,Vendor,Lead Days

@@ -3,7 +3,7 @@
 import pytest
 
 from support.cycles import Shop
-from support.job_files import berlin, load, preview, stored, survey
+from support.files.job_files import berlin, load, preview, stored, survey
 
 
 def steps(report):

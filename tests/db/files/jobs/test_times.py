@@ -6,7 +6,7 @@ import pytest
 
 from dueline.cli.job_import import mapping_of_flags
 from dueline.db.files.report import RefusedError
-from support.job_files import load, preview, stored, workbook
+from support.files.job_files import load, preview, stored, workbook
 
 
 def minutes(report, column="duration_minutes"):

@@ -5,7 +5,7 @@ from dueline.db.commands.reports import cancel_job, finish_job, hold_job, releas
 from dueline.db.errors import ConflictError
 from dueline.db.files.report import EDITED_SINCE, REPLACES_EDIT, RefusedError
 from dueline.db.queries.changes import data_version
-from support.job_files import PLAIN, berlin, load, load_plant, preview, stored
+from support.files.job_files import PLAIN, berlin, load, load_plant, preview, stored
 from support.plants import SUPERVISOR, sql
 
 

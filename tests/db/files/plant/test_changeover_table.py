@@ -6,7 +6,7 @@ from dueline.db.files.plant.table_file import TableOptions
 from dueline.db.files.report import EDITED_SINCE, REPLACES_EDIT
 from dueline.db.queries.changes import data_version
 from dueline.db.queries.plant import read_machines
-from support.job_files import PLANT, load_plant, workbook
+from support.files.job_files import PLANT, load_plant, workbook
 from support.plants import SUPERVISOR, add_job, read, sql
 
 TIMES = {"red": {"blue": 30}, "blue": {"red": 45}}

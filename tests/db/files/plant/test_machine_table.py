@@ -7,7 +7,7 @@ from dueline.db.files.plant.table_file import TableOptions
 from dueline.db.files.report import EDITED_SINCE, REPLACES_EDIT
 from dueline.db.queries.changes import data_version
 from dueline.db.queries.plant import read_calendars, read_machines
-from support.job_files import load_plant, workbook
+from support.files.job_files import load_plant, workbook
 from support.plants import SUPERVISOR, read
 
 TABLE = """Machine,Name,Group,Calendar,Efficiency,T1 (h),W1 (min),T2 (h),W2 (min)

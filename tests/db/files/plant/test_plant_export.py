@@ -9,8 +9,8 @@ from dueline.db.admin.schema import open_database
 from dueline.db.files.plant.plant_export import export_plant
 from dueline.db.queries.changes import data_version
 from dueline.db.queries.plant import read_calendars, read_families, read_machines, read_plant
-from dueline.db.tables.plant import Calendar, CalendarPeriod, Downtime, ExtraShift, Family, Holiday, Shift
-from support.job_files import load_plant
+from dueline.db.tables.plant import Calendar, CalendarPeriod, Downtime, ExtraShift, FamilyRow, Holiday, Shift
+from support.files.job_files import load_plant
 from support.plants import add_machine, add_rows, read, set_plant, sql
 
 NAMES = [
@@ -91,7 +91,7 @@ def add_random_plant(database, rng):
     for name in calendars:
         add_random_calendar(database, rng, name)
     for name in rng.sample(NAMES, 3):
-        add_rows(database, Family(id=name, prep_minutes=rng.choice([0, 15]), tools={rng.choice(NAMES): name}))
+        add_rows(database, FamilyRow(id=name, prep_minutes=rng.choice([0, 15]), tools={rng.choice(NAMES): name}))
     for name in rng.sample(NAMES, 7):
         add_random_machine(database, rng, name, calendars)
 

@@ -12,7 +12,7 @@ from dueline.db.queries.changes import data_version
 from dueline.db.queries.plant import read_calendars, read_families, read_machines, read_plant
 from dueline.db.records.plant import DowntimeRecord, ModeRecord, PlantRecord
 from dueline.db.tables.plant import PlantRules
-from support.job_files import berlin, load_plant
+from support.files.job_files import berlin, load_plant
 from support.plants import SUPERVISOR, read, sql
 
 SAMPLE = read_sample("plant.toml").decode()

@@ -7,8 +7,8 @@ from dueline.db.files.reading.cells import CellReader, Known
 from dueline.db.files.reading.files import read_sheets
 from dueline.db.files.reading.headers import Header, read_header
 from dueline.db.files.reading.sheets import Uncomputed
-from support.job_files import workbook
-from support.workbooks import repacked
+from support.files.job_files import workbook
+from support.files.workbooks import repacked
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ from openpyxl.cell.text import InlineFont
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from dueline.config.errors import FileError
-from support.job_files import PLAIN_JOBS, berlin, essentials, preview, workbook
-from support.workbooks import repacked
+from support.files.job_files import PLAIN_JOBS, berlin, essentials, preview, workbook
+from support.files.workbooks import repacked
 
 HEADER = ["id", "machine", "duration", "due", "family"]
 ROWS = [[name, *job[:2], job[2].replace(tzinfo=None), job[3]] for name, job in PLAIN_JOBS.items()]

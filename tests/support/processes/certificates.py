@@ -2,7 +2,7 @@
 
 import subprocess
 
-from support.installed import require_program
+from support.processes.installed import require_program
 
 
 def self_signed(folder, name="localhost"):

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from support.browser import go_to, press, wait_until_idle
+from support.dashboard.browser import go_to, press, wait_until_idle
 
 
 def verdict(page):

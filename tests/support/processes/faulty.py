@@ -73,7 +73,7 @@ def racing_plant():
     from dueline.daemon.service import daemon, planner
     from dueline.db.commands import reports
     from dueline.db.commands.permissions import Author
-    from dueline.db.tables.jobs import Job
+    from dueline.db.tables.jobs import JobRow
 
     real = planner.run_cycle
     numbers = itertools.count()
@@ -86,7 +86,9 @@ def racing_plant():
         with database.writing() as session:
             if not is_odd:
                 due = now + timedelta(minutes=job * 37 % 300)
-                session.add(Job(id=f"J{job}", machine_id=f"M{job % 2 + 1}", duration_minutes=20 + job % 40, due_at=due))
+                session.add(
+                    JobRow(id=f"J{job}", machine_id=f"M{job % 2 + 1}", duration_minutes=20 + job % 40, due_at=due)
+                )
             elif job >= 8:
                 reports.finish_job(session, f"J{job - 8}", by=Author("operator", now, role=Role.OPERATOR))
                 if job % 5 == 0:

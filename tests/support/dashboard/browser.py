@@ -11,8 +11,8 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
-from support.daemons import environment
-from support.installed import missing
+from support.processes.daemons import environment
+from support.processes.installed import missing
 
 TIMEOUT_MS = 60_000
 DESKTOP = {"width": 1440, "height": 900}
