@@ -8,11 +8,24 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field
 
+from dueline.config.needs import Needs
 from dueline.config.statuses import Status
 from dueline.config.value_types import Length, Minutes, Money, Name, Quantity, StepNumber, Text, Time
 
 Kind = Literal[
-    "name", "text", "number", "money", "minutes", "time", "truth", "step", "status", "jobs", "durations", "unit"
+    "name",
+    "text",
+    "number",
+    "money",
+    "minutes",
+    "time",
+    "truth",
+    "step",
+    "status",
+    "jobs",
+    "durations",
+    "needs",
+    "unit",
 ]
 
 
@@ -22,6 +35,7 @@ class JobField:
 
     `name` is its key in a mapping, where that is not `column`, the field of `JobRecord` that it fills.
     A field that `joins` may be made of several columns. One that is `of_order` holds for all steps of an order.
+    One that is `descriptive` decides nothing in a plan by itself, so that an edit of it starts no search.
     """
 
     label: str
@@ -30,6 +44,7 @@ class JobField:
     column: str | None = None
     joins: bool = False
     of_order: bool = False
+    descriptive: bool = False
 
 
 class JobValues(BaseModel):
@@ -55,12 +70,14 @@ class JobValues(BaseModel):
     finished_at: Annotated[Time | None, JobField("Finished at", "time", "finished", joins=True)] = None
     done_minutes: Annotated[Minutes, JobField("Work done so far", "minutes", "progress")] = 0
     pinned_at: Annotated[Time | None, JobField("Pinned at", "time", "pinned")] = None
-    part: Annotated[Text | None, JobField("Part", "text", of_order=True)] = None
-    description: Annotated[Text | None, JobField("Description", "text", joins=True)] = None
-    customer: Annotated[Text | None, JobField("Customer", "text", of_order=True)] = None
-    quantity: Annotated[Quantity | None, JobField("Quantity", "number", of_order=True)] = None
+    part: Annotated[Text | None, JobField("Part", "text", of_order=True, descriptive=True)] = None
+    description: Annotated[Text | None, JobField("Description", "text", joins=True, descriptive=True)] = None
+    customer: Annotated[Text | None, JobField("Customer", "text", of_order=True, descriptive=True)] = None
+    quantity: Annotated[Quantity | None, JobField("Quantity", "number", of_order=True, descriptive=True)] = None
     priority: Annotated[Text | None, JobField("Priority", "text", of_order=True)] = None
     outside: Annotated[bool, JobField("Outside step", "truth")] = False
+    needs: Annotated[Needs, JobField("Needs", "needs", joins=True)] = Field(default_factory=dict)
+    transfer_quantity: Annotated[Quantity | None, JobField("Transfer quantity", "number")] = None
     durations: Annotated[dict[str, Length], JobField("Duration on each machine", "durations", "machine_durations")] = (
         Field(default_factory=dict)
     )
@@ -98,3 +115,4 @@ _SOURCE_FIELDS = [
 
 JOB_FIELDS = {field.name: field for field in (*_STORED_FIELDS, *_SOURCE_FIELDS)}
 JOB_LABELS = {field.column: field.label for field in _STORED_FIELDS if field.column}
+DESCRIPTIVE_COLUMNS = {field.column for field in _STORED_FIELDS if field.column and field.descriptive}

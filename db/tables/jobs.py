@@ -15,6 +15,8 @@ class JobRow(SQLModel, table=True):
 
     It runs on `machine_id`; without one, in `machine_group`; without either, where it has a `job_duration`.
     An `outside` step takes no machine, and its `duration_minutes` are a lead time on the clock.
+    `needs` lists resources as "mould-7, setters: 2". With a `transfer_quantity`, the job may start once its
+    predecessors have made that many of its `quantity`.
     """
 
     __tablename__ = "job"
@@ -46,6 +48,8 @@ class JobRow(SQLModel, table=True):
     quantity: float | None = None
     priority: str | None = None
     outside: bool = defaulted(False)
+    needs: str | None = None
+    transfer_quantity: float | None = None
 
 
 class JobDuration(SQLModel, table=True):

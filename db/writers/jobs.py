@@ -7,6 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlmodel import Session, SQLModel, col
 
+from dueline.config.needs import format_needs
 from dueline.db.bulk import delete_rows, insert_rows
 from dueline.db.columns import table_of
 from dueline.db.tables.jobs import JobDuration, JobPredecessor, JobRow
@@ -42,6 +43,8 @@ def _with_same_columns(jobs: ValuesByJob, id_key: str) -> Iterable[list[dict[str
     known = set(JobRow.model_fields)
     for name, values in jobs.items():
         if columns := {column: value for column, value in values.items() if column in known}:
+            if "needs" in columns:
+                columns["needs"] = format_needs(columns["needs"]) if columns["needs"] else None
             alike[tuple(columns)].append(columns | {id_key: name})
     return alike.values()
 

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from sqlmodel import Session
 
+from dueline.config.needs import format_needs
 from dueline.db.files.reading.cells import join_list
 from dueline.db.files.reading.sheets import FORMULA_START
 from dueline.db.queries.jobs import read_jobs
@@ -43,6 +44,7 @@ def export_jobs(session: Session, format: Format, on_fault: Callable[[JobRecord]
     sheets: dict[str, list[Row]] = {}
     for job in read_jobs(session).values():
         row = {column: getattr(job, _JOB_FIELDS[column]) for column in JOB_COLUMNS}
+        row["needs"] = format_needs(job.needs) if job.needs else None
         if job.fault:
             row["duration_minutes"] = None if "duration_minutes" in job.unreadable else job.duration_minutes
             if on_fault:

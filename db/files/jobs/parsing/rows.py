@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from dueline.config.job_fields import JOB_FIELDS, JobField
+from dueline.config.needs import parse_needs
 from dueline.db.files.jobs.parsing.id_columns import operation_column
 from dueline.db.files.jobs.parsing.layout import PLACE_FIELDS, RUN_FIELDS, Layout
 from dueline.db.files.jobs.parsing.parsed_row import ParsedRow, WorkTime, cached
@@ -80,6 +81,7 @@ class RowReader:
             "status": cells.status,
             "jobs": cells.job_ids,
             "durations": cells.machine_durations,
+            "needs": parse_needs,
         }
         return readers[field.kind]
 

@@ -86,6 +86,7 @@ def test_the_first_columns_keep_their_places(shop):
     header = exported(shop, export_jobs, "csv").decode().strip()
     assert header.endswith(
         "pinned_at,predecessors,machine_durations,part,description,customer,quantity,priority,outside"
+        ",needs,transfer_quantity"
     )
 
 
