@@ -8,6 +8,7 @@ from dueline.config.plant.calendars import CalendarSection
 from dueline.config.plant.fields import Length, Minutes, Money, Name, ZoneName
 from dueline.config.plant.machines import FamilySection, MachineSection
 from dueline.config.plant.priorities import PrioritiesSection
+from dueline.config.plant.resources import ResourceSection
 from dueline.config.toml_file import Section, parse_model, suggest
 
 
@@ -56,6 +57,7 @@ class PlantFile(Section):
     planning: PlanningSection = PlanningSection()
     priorities: PrioritiesSection = PrioritiesSection()
     calendars: dict[Name, CalendarSection] = Field(default_factory=dict)
+    resources: dict[Name, ResourceSection] = Field(default_factory=dict)
     families: dict[Name, FamilySection] = Field(default_factory=dict)
     machines: dict[Name, MachineSection] = Field(default_factory=dict)
 

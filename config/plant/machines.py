@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from dueline.config.durations import format_minutes
+from dueline.config.needs import Needs
 from dueline.config.plant.fields import Count, Efficiency, Length, Minutes, Moment, Money, Name, SpanSection
 from dueline.config.toml_file import Section, as_list
 
@@ -36,6 +37,7 @@ class MaintenanceSection(Section):
     duration: Length | None = None
     max_jobs: Annotated[Count, Field(ge=1)] | None = None
     jobs_so_far: Count = 0
+    needs: Needs = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _check_policy(self) -> Self:
@@ -45,7 +47,7 @@ class MaintenanceSection(Section):
             raise ValueError("give either modes and run_so_far, or first, every and duration, not both")
         if periodic and missing:
             raise ValueError(f"periodic stops also need {' and '.join(missing)} (first is one stop's date and time)")
-        if not periodic and self.model_fields_set and "modes" not in self.model_fields_set:
+        if not periodic and self.model_fields_set - {"needs"} and "modes" not in self.model_fields_set:
             raise ValueError("give modes, or first, every and duration")
         for number, (shorter, longer) in enumerate(pairwise(self.modes), start=1):
             run = f"T{number + 1}"
@@ -72,13 +74,15 @@ class SetupsSection(Section):
     tool_change: Minutes = 0
     tools: dict[Name, Name] = Field(default_factory=dict)
     prep_so_far: Minutes = 0
+    needs: Needs = Field(default_factory=dict)
 
 
 class FamilySection(Section):
-    """The tools and the external preparation of a family."""
+    """The tools and the external preparation of a family, and the resources that each of its jobs needs."""
 
     tools: dict[Name, Name] = Field(default_factory=dict)
     prep: Minutes = 0
+    needs: Needs = Field(default_factory=dict)
 
 
 class MachineSection(Section):
@@ -89,6 +93,7 @@ class MachineSection(Section):
     stands_for_group: bool = False
     calendar: Name | None = None
     efficiency: Efficiency = 1.0
+    needs: Needs = Field(default_factory=dict)
     maintenance: MaintenanceSection = MaintenanceSection()
     setups: SetupsSection = SetupsSection()
     downtime: Annotated[tuple[DowntimeSection, ...], BeforeValidator(as_list)] = ()

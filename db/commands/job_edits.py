@@ -12,6 +12,7 @@ from dueline.db.commands.permissions import Author, command
 from dueline.db.errors import ConflictError, EditError
 from dueline.db.queries.jobs import read_job, read_jobs_named, read_steps
 from dueline.db.queries.plant import read_machines
+from dueline.db.queries.resources import require_resources
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plant import machine_groups
 from dueline.db.records.precedence import find_cycles
@@ -31,6 +32,7 @@ def add_job(session: Session, values: Mapping[str, Any], *, by: Author) -> JobRe
     """Adds a job. The keys are the fields of JobRecord."""
     job = checked(JobRecord, values)
     _check_place(session, job)
+    require_resources(session, job.needs)
     try:
         with session.begin_nested():
             insert_jobs(session, {job.id: dict(job)})
@@ -73,6 +75,8 @@ def edit_job(
             place = "outside" if current.outside else "on its machine"
             raise EditError(f"{job_id} is running, so it stays {place}. Hold it first.")
         _check_place(session, job)
+    if "needs" in fields:
+        require_resources(session, job.needs)
     update_jobs(session, {job_id: {name: getattr(job, name) for name in fields}})
     if _ROUTING_FIELDS & fields.keys():
         _check_routing(session, job)

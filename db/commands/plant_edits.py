@@ -14,6 +14,7 @@ from dueline.db.commands.permissions import Author, command
 from dueline.db.database import lock_floor
 from dueline.db.errors import ConflictError, EditError
 from dueline.db.queries.plant import read_calendars, read_machine, read_machines, read_plant
+from dueline.db.queries.resources import require_resources
 from dueline.db.records.plans import OUTSIDE
 from dueline.db.records.plant import CalendarRecord, DowntimeRecord, MachineRecord, ModeRecord, PlantRecord, SpanRecord
 from dueline.db.row_checks import checked
@@ -67,6 +68,7 @@ def save_machine(
     columns = {name: value for name, value in changes.items() if name not in ("id", "calendar_id")}
     machine = checked(MachineRecord, old | columns)
     values = {name: getattr(machine, name) for name in columns}
+    require_resources(session, *(needs for name, needs in values.items() if name.endswith("needs")))
     if "calendar_id" in changes:
         values["calendar_id"] = name = changes["calendar_id"]
         if name is not None and name not in read_calendars(session):

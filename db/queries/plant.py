@@ -43,7 +43,7 @@ def read_plant(session: Session) -> PlantRecord:
 
 
 def read_families(session: Session) -> dict[str, FamilyRecord]:
-    """Reads the families that have tools or preparation, by id."""
+    """Reads the families that have tools, preparation or needs, by id."""
     return {name: salvage(FamilyRecord, row) for name, [row] in _grouped(session, FamilyRow, "id").items()}
 
 

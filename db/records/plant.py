@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator, model_validator
 
+from dueline.config.needs import Needs
 from dueline.config.plant import priorities
 from dueline.config.plant.fields import MAX_EFFICIENCY, MIN_EFFICIENCY
 from dueline.config.plant.shifts import DAY_MINUTES, ClockSpan, WeeklyShift, check_breaks
@@ -162,10 +163,11 @@ class ModeRecord(Record):
 
 
 class FamilyRecord(Salvageable):
-    """A family's external preparation, and the tool that it needs in each slot."""
+    """A family's external preparation, its tool for each slot, and the resources that each of its jobs needs."""
 
     prep_minutes: Minutes = 0
     tools: dict[str, str] = Field(default_factory=dict)
+    needs: Needs = Field(default_factory=dict)
 
 
 class StateRecord(Record):
@@ -198,6 +200,9 @@ class MachineRecord(Record):
     default_setup_minutes: Minutes = 0
     tool_change_minutes: Minutes = 0
     setup_times: dict[str, dict[str, Minutes]] = Field(default_factory=dict)
+    needs: Needs = Field(default_factory=dict)
+    setup_needs: Needs = Field(default_factory=dict)
+    maintenance_needs: Needs = Field(default_factory=dict)
     state: StateRecord = StateRecord()
     fault: str | None = None
 

@@ -109,6 +109,10 @@ class MachineRow(SQLModel, table=True):
     efficiency: float = defaulted(1)
     # True for a machine that bears its work centre's name: a job file that names it means the whole group.
     stands_for_group: bool = defaulted(False)
+    # The units of each shared resource that it holds during every job, each changeover and each maintenance stop.
+    needs: dict[str, float] = json_column(dict)
+    setup_needs: dict[str, float] = json_column(dict)
+    maintenance_needs: dict[str, float] = json_column(dict)
 
 
 class MaintenanceMode(SQLModel, table=True):
@@ -134,13 +138,14 @@ class SetupTime(SQLModel, table=True):
 
 
 class FamilyRow(SQLModel, table=True):
-    """A family's tools (slot to tool) and external preparation. Families without either need no row."""
+    """A family's tools (slot to tool), external preparation and needs. Families without any need no row."""
 
     __tablename__ = "family"
 
     id: str = Field(primary_key=True)
     prep_minutes: int = defaulted(0)
     tools: dict[str, str] = json_column(dict)
+    needs: dict[str, float] = json_column(dict)
 
 
 class ExtraShift(SQLModel, table=True):

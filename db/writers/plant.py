@@ -87,7 +87,7 @@ def work_centre_machines(
 
 
 def copy_machine(session: Session, original_id: str, new_id: str) -> None:
-    """Adds a machine with another's group, calendar, efficiency, maintenance policy and changeovers."""
+    """Adds a machine with another's group, calendar, efficiency, maintenance policy, changeovers and needs."""
     own_values = {"name": sa.null(), "stands_for_group": sa.false()}
     for model, key in ((MachineRow, "id"), (MaintenanceMode, "machine_id"), (SetupTime, "machine_id")):
         table = table_of(model)

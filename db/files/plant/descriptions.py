@@ -38,6 +38,7 @@ def describe_changeover(setup: Row) -> str:
 
 
 def describe_span(span: Row, report: Report) -> str:
-    """Describes downtime or an extra shift, on the plant's clock."""
-    extras = filter(None, [span.get("reason"), span.get("clear_machine") and "machine clear"])
+    """Describes downtime, an absence or an extra shift, on the plant's clock."""
+    units = "units" in span and f"units {span['units']}"
+    extras = filter(None, [units, span.get("reason"), span.get("clear_machine") and "machine clear"])
     return ", ".join([f"{report.show(span['start_at'])} to {report.show(span['end_at'])}", *extras])

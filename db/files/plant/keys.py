@@ -16,7 +16,14 @@ RULE_COLUMNS = {
     "priorities.normal_number": "priority_normal_number",
     "priorities": "priority_factors",
 }
-FAMILY_COLUMNS = {"tools": "tools", "prep": "prep_minutes"}
+RESOURCE_COLUMNS = {
+    "capacity": "capacity",
+    "calendar": "calendar_id",
+    "kept_over_breaks": "kept_over_breaks",
+    "capacity_by_shift": "capacity_by_shift",
+}
+FAMILY_COLUMNS = {"tools": "tools", "prep": "prep_minutes", "needs": "needs"}
+MACHINE_NEEDS_COLUMNS = {"needs": "needs", "setups.needs": "setup_needs", "maintenance.needs": "maintenance_needs"}
 MACHINE_COLUMNS = {
     "name": "name",
     "group": "machine_group",
@@ -25,6 +32,7 @@ MACHINE_COLUMNS = {
     "efficiency": "efficiency",
     "setups.default": "default_setup_minutes",
     "setups.tool_change": "tool_change_minutes",
+    **MACHINE_NEEDS_COLUMNS,
 }
 STATE_COLUMNS = {
     "maintenance.run_so_far": "run_minutes",

@@ -38,7 +38,7 @@ class ImportRun:
 
 
 class SectionMerge:
-    """Merges the plant's rules, or one calendar, family or machine, key by key, within a `with`.
+    """Merges the plant's rules, or one calendar, resource, family or machine, key by key, within a `with`.
 
     A key that no file has set counts as set to its default. One that the file leaves out is not `stated`, so the
     report does not mention it where an edit stays.
@@ -208,7 +208,9 @@ def _setup_rows(times: Mapping[tuple[str, str], int | None], pairs: list[tuple[s
 
 
 def _content(row: Row) -> Row:
-    return {name: value for name, value in row.items() if name not in ("id", "machine_id", "calendar_id")}
+    return {
+        name: value for name, value in row.items() if name not in ("id", "machine_id", "calendar_id", "resource_id")
+    }
 
 
 def _pick(row: Row, names: Row) -> Row:

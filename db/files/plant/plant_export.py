@@ -11,9 +11,10 @@ from dueline.config.errors import FileError
 from dueline.config.plant import parse_plant
 from dueline.config.plant.shifts import WEEKDAYS, shifts_by_days
 from dueline.db.database import Database
-from dueline.db.files.plant.keys import FAMILY_COLUMNS, MACHINE_COLUMNS, RULE_COLUMNS, STATE_COLUMNS
+from dueline.db.files.plant.keys import FAMILY_COLUMNS, MACHINE_COLUMNS, RESOURCE_COLUMNS, RULE_COLUMNS, STATE_COLUMNS
 from dueline.db.files.plant.toml_writer import toml_key, toml_lines
 from dueline.db.queries.plant import read_calendars, read_families, read_machines, read_plant, read_shared_extra_shifts
+from dueline.db.queries.resources import read_resources
 from dueline.db.records.plant import (
     CalendarRecord,
     DowntimeRecord,
@@ -23,6 +24,7 @@ from dueline.db.records.plant import (
     SpanRecord,
     weekly_shifts,
 )
+from dueline.db.records.resources import ResourceRecord, ResourceSpanRecord
 from dueline.db.row_checks import Row
 
 _HEAD = "# A plant file of Dueline. `dueline import plant FILE` reads it. Times without an offset are plant time."
@@ -41,11 +43,13 @@ def export_plant(database: Database) -> ExportedPlant:
         plant = read_plant(session)
         calendars = read_calendars(session)
         shared_shifts = read_shared_extra_shifts(session)
+        resources = read_resources(session)
         families = read_families(session)
         machines = read_machines(session)
     sections = [[_HEAD], *_rules(plant)]
     for name, calendar in sorted(calendars.items()):
         sections += _calendar(calendar, shared_shifts[name], plant.zone)
+    sections += [_resource(resource, plant.zone) for resource in resources.values()]
     for name, family in sorted(families.items()):
         sections.append(_section(("families", name), _given(_values(dict(family), FAMILY_COLUMNS))))
     for machine in machines.values():
@@ -54,10 +58,14 @@ def export_plant(database: Database) -> ExportedPlant:
     text = "\n\n".join("\n".join(lines) for lines in sections) + "\n"
 
     faults = {"the plant": plant.fault} | {f"calendar {name!r}": each.fault for name, each in calendars.items()}
+    faults |= {f"resource {name!r}": each.fault or "; ".join(each.ignored) for name, each in resources.items()}
     faults |= {f"family {name!r}": family.fault for name, family in families.items()}
     warnings = [f"{subject} lacks values: {fault}." for subject, fault in faults.items() if fault]
     warnings += [f"machine {name!r} is left out: {each.fault}." for name, each in machines.items() if each.fault]
-    untrimmed = [name for name in (*calendars, *families, *machines) if name != name.strip()]
+    needed = {name for each in machines.values() for name in each.needs | each.setup_needs | each.maintenance_needs}
+    needed |= {name for family in families.values() for name in family.needs}
+    warnings += [f"an import will refuse the unknown resource {name!r}." for name in sorted(needed - resources.keys())]
+    untrimmed = [name for name in (*calendars, *resources, *families, *machines) if name != name.strip()]
     warnings += [f"an import will drop the spaces around the id {name!r}." for name in untrimmed]
     try:
         parse_plant(text.encode(), "Until it is corrected, the file")
@@ -87,6 +95,13 @@ def _calendar(calendar: CalendarRecord, extra_shifts: Sequence[SpanRecord], zone
         week: Row = _week(period.shifts) | {WEEKDAYS[day]: [] for day in sorted(closed) if period.shifts}
         values = _given({"from": period.first_day, "to": period.last_day}) | week
         yield [f"[[{toml_key('calendars', calendar.id, 'periods')}]]", *toml_lines(values)]
+
+
+def _resource(resource: ResourceRecord, zone: ZoneInfo) -> list[str]:
+    columns = dict(resource) | {"calendar_id": resource.calendar and resource.calendar.id}
+    spans = {"absences": _spans(resource.absences, zone), "extra_shifts": _spans(resource.extra_shifts, zone)}
+    values = {"capacity": resource.capacity} | _given(_values(columns, RESOURCE_COLUMNS) | spans)
+    return _section(("resources", resource.id), values)
 
 
 def _machine(machine: MachineRecord, shared_shifts: Sequence[SpanRecord], zone: ZoneInfo) -> Iterator[list[str]]:
@@ -151,6 +166,8 @@ def _spans(spans: Iterable[SpanRecord], zone: ZoneInfo) -> list[Row]:
         row: Row = {"from": _local(span.start_at, zone), "to": _local(span.end_at, zone)}
         if isinstance(span, DowntimeRecord):
             row |= _given({"reason": span.reason, "clear_machine": span.clear_machine})
+        elif isinstance(span, ResourceSpanRecord):
+            row |= _given({"units": span.units, "reason": span.reason})
         rows.append(row)
     return rows
 

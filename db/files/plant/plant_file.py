@@ -13,16 +13,26 @@ from dueline.config.plant import PlantFile
 from dueline.config.plant.calendars import CalendarSection
 from dueline.config.plant.fields import SpanSection
 from dueline.config.plant.machines import MachineSection
+from dueline.config.plant.resources import ResourceSection, unknown_resources
 from dueline.config.plant.shifts import WEEKDAYS, WeeklyShift
 from dueline.config.times import on_clock
-from dueline.config.toml_file import Section
+from dueline.config.toml_file import Section, suggest
 from dueline.db.files.plant import descriptions
-from dueline.db.files.plant.keys import FAMILY_COLUMNS, MACHINE_COLUMNS, RULE_COLUMNS, STATE_COLUMNS
+from dueline.db.files.plant.keys import (
+    FAMILY_COLUMNS,
+    MACHINE_COLUMNS,
+    MACHINE_NEEDS_COLUMNS,
+    RESOURCE_COLUMNS,
+    RULE_COLUMNS,
+    STATE_COLUMNS,
+)
 from dueline.db.files.plant.merge import ImportRun, SectionMerge
 from dueline.db.queries.plant import read_plant
+from dueline.db.queries.resources import read_resources
 from dueline.db.row_checks import Row, read_rows
 from dueline.db.tables import plant as tables
 from dueline.db.tables.floor import MachineStateRow
+from dueline.db.tables.resources import ResourceAbsence, ResourceExtraShift, ResourceRow
 
 # These never fall back to their defaults, which would change the meaning of all that is stored.
 _KEPT_WHEN_LEFT_OUT = ("timezone", "currency")
@@ -46,6 +56,9 @@ class PlantFileImport:
         for name, calendar in plant.calendars.items():
             self._calendar(name, calendar)
             self._report.notes += _calendar_notes(name, calendar)
+        for name, resource in plant.resources.items():
+            self._resource(name, resource)
+        self._check_needs(plant)
         for name, family in plant.families.items():
             with SectionMerge(self._run, f"families.{name}", tables.FamilyRow, name) as merge:
                 _merge_columns(merge, family, FAMILY_COLUMNS)
@@ -56,6 +69,7 @@ class PlantFileImport:
         for kind, table, names in (
             ("Machines", tables.MachineRow, plant.machines),
             ("Calendars", tables.Calendar, plant.calendars),
+            ("Resources", ResourceRow, plant.resources),
             ("Families", tables.FamilyRow, plant.families),
         ):
             if others := sorted(set(self._run.session.exec(select(table.id))) - names.keys()):
@@ -93,6 +107,37 @@ class PlantFileImport:
             merge.row_set("periods", tables.CalendarPeriod, owner, periods, descriptions.describe_period)
             merge.separate_rows("holidays", tables.Holiday, owner, holidays, lambda holiday: str(holiday["day"]))
             self._spans(merge, "extra_shifts", tables.ExtraShift, owner, calendar.extra_shifts)
+
+    def _resource(self, name: str, resource: ResourceSection) -> None:
+        calendars = self._run.session.exec(select(tables.Calendar.id)).all()
+        if resource.calendar and resource.calendar not in calendars:
+            hint = suggest(resource.calendar, calendars)
+            self._faults.append(f"resources.{name}.calendar: there is no calendar {resource.calendar!r}{hint}")
+            resource = resource.model_copy(update={"calendar": None})
+        owner = {"resource_id": name}
+        with SectionMerge(self._run, f"resources.{name}", ResourceRow, name) as merge:
+            _merge_columns(merge, resource, RESOURCE_COLUMNS)
+            self._spans(merge, "absences", ResourceAbsence, owner, resource.absences)
+            self._spans(merge, "extra_shifts", ResourceExtraShift, owner, resource.extra_shifts)
+
+    def _check_needs(self, plant: PlantFile) -> None:
+        """Refuses needs of resources that neither the file nor the plant has, and warns of those that are too high."""
+        resources = read_resources(self._run.session)
+        places = {f"families.{name}.needs": family.needs for name, family in plant.families.items()}
+        for name, machine in plant.machines.items():
+            places |= {f"machines.{name}.{key}": _value_at(machine, key) for key in MACHINE_NEEDS_COLUMNS}
+        for place, needs in places.items():
+            self._faults += [f"{place}: {message}" for message in unknown_resources(needs, resources)]
+            self._report.notes += [
+                f"Warning: {place}: it takes {units:g} of {name}, but no regular shift has more than {most}."
+                for name, units in needs.items()
+                if name in resources and units > (most := resources[name].peak_capacity)
+            ]
+        self._report.notes += [
+            f"Warning: resources.{name}: the capacity for {hours} never holds, since its calendar has no shift then."
+            for name in plant.resources
+            for hours in resources[name].unworked_hours()
+        ]
 
     def _machine(self, name: str, machine: MachineSection) -> None:
         owner = {"machine_id": name}
