@@ -8,7 +8,7 @@ from dueline.db.files.reading.headers import read_header
 from dueline.db.tables.jobs import JobRow
 from dueline.db.tables.plans import DISPATCH_LIST_COLUMNS
 from support import reference
-from support.manual import PAGES, ROOT, prose
+from support.manual import PAGES, ROOT, SOURCE_FOLDERS, prose
 
 
 def anchors(page):
@@ -29,7 +29,7 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_architecture_names_real_files():
-    tops = ("cli", "config", "daemon", "dashboard", "db", "optimizer", "planning", "tests")
+    tops = (*SOURCE_FOLDERS, "tests")
     paths = [f"/{path.relative_to(ROOT).as_posix()}" for top in tops for path in [ROOT / top, *(ROOT / top).rglob("*")]]
     names = re.findall(r"`([\w/]+(?:\.py|/))`", prose("architecture"))
     assert [name for name in names if not any(path.endswith(f"/{name.rstrip('/')}") for path in paths)] == []

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parents[2]
+SOURCE_FOLDERS = ("cli", "config", "daemon", "dashboard", "db", "optimizer", "planning")
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 
 _FENCED = re.compile(r"^ *(```|~~~)([^\n]*)\n(.*?)^ *\1\n", re.MULTILINE | re.DOTALL)
