@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy.exc import IntegrityError
 from sqlmodel import Session
 
+from dueline.config.job_fields import DESCRIPTIVE_COLUMNS
 from dueline.config.roles import Role
 from dueline.db.commands.change_log import differences, log_change, own_changes
 from dueline.db.commands.permissions import Author, command
@@ -22,8 +23,6 @@ from dueline.db.writers.jobs import insert_jobs, update_jobs
 
 _PLACE_FIELDS = {"machine_id", "machine_group", "durations", "outside"}
 _NO_MACHINE: dict[str, Any] = {"machine_id": None, "machine_group": None, "durations": {}}
-# No plan depends on these.
-_DESCRIPTIVE_FIELDS = {"part", "description", "customer", "quantity"}
 _ROUTING_FIELDS = {"after", "order_id", "step"}
 
 
@@ -81,7 +80,7 @@ def edit_job(
     if _ROUTING_FIELDS & fields.keys():
         _check_routing(session, job)
     summary = f"Changed {', '.join(fields)} of {job_id}"
-    affects_plan = not fields.keys() <= _DESCRIPTIVE_FIELDS
+    affects_plan = bool(fields.keys() - DESCRIPTIVE_COLUMNS or ("quantity" in fields and job.transfer_quantity))
     log_change(session, by, "edit", summary, job_id=job_id, fields=fields, affects_plan=affects_plan)
     return job
 

@@ -20,6 +20,7 @@ from dueline.db.files.jobs.job_import import Options
 from dueline.db.queries.changes import data_version, last_report
 from dueline.db.records.plans import Snapshot
 from dueline.db.records.plant import CalendarRecord, DowntimeRecord, ModeRecord, PlantRecord, SpanRecord
+from dueline.db.records.resources import ResourceSpanRecord
 from support.plants import at
 
 MODULES = [
@@ -61,6 +62,14 @@ CALLS = [
     by_supervisor("remove_downtime", 1),
     by_supervisor("add_extra_shift", "M1", SpanRecord(**TUESDAY)),
     by_supervisor("remove_extra_shift", 1),
+    by_supervisor("save_resource", "setters", {"capacity": 2}),
+    by_supervisor("add_absence", "setters", ResourceSpanRecord(**TUESDAY)),
+    by_supervisor("remove_absence", 1),
+    by_supervisor("add_resource_shift", "setters", ResourceSpanRecord(**TUESDAY)),
+    by_supervisor("remove_resource_shift", 1),
+    by_supervisor("remove_resource", "setters"),
+    by_supervisor("save_resource", "mould", {}),
+    by_supervisor("set_family_needs", "lid", {"mould": 1}),
     by_supervisor("import_jobs", b"id,machine,minutes\nB,M2,30\n", "jobs.csv", Options()),
     by_supervisor("save_mapping", "erp", ColumnMapping(), affects_plan=False),
     by_supervisor("delete_mapping", "erp", affects_plan=False),

@@ -9,7 +9,9 @@ from dueline.db.admin.schema import open_database
 from dueline.db.files.plant.plant_export import export_plant
 from dueline.db.queries.changes import data_version
 from dueline.db.queries.plant import read_calendars, read_families, read_machines, read_plant
+from dueline.db.queries.resources import read_resources
 from dueline.db.tables.plant import Calendar, CalendarPeriod, Downtime, ExtraShift, FamilyRow, Holiday, Shift
+from dueline.db.tables.resources import ResourceAbsence, ResourceExtraShift, ResourceRow
 from support.files.job_files import load_plant
 from support.plants import add_machine, add_rows, read, set_plant, sql
 
@@ -46,7 +48,22 @@ def add_random_calendar(database, rng, name):
     add_rows(database, *rows, ExtraShift(calendar_id=name, **random_span(rng)))
 
 
-def add_random_machine(database, rng, name, calendars):
+def add_random_resource(database, rng, name, calendars):
+    hours = rng.sample(["00:00-24:00", "mon-sun 22:00-21:00"], rng.randint(0, 2))
+    columns = {"capacity": rng.choice([2, 3]), "kept_over_breaks": rng.random() < 0.5}
+    columns |= {"calendar_id": rng.choice([None, *calendars]), "capacity_by_shift": dict.fromkeys(hours, 0)}
+    spans = [
+        table(resource_id=name, units=rng.choice([1, 2]), reason=rng.choice([None, *NAMES]), **random_span(rng))
+        for table in (ResourceAbsence, ResourceExtraShift)
+    ]
+    add_rows(database, ResourceRow(id=name, **columns), *spans)
+
+
+def random_needs(rng, resources):
+    return {name: rng.choice([0.333333, 1, 2]) for name in rng.sample(resources, rng.randint(0, 2))}
+
+
+def add_random_machine(database, rng, name, calendars, resources):
     periodic = {
         "periodic_anchor_at": rng.choice(MOMENTS),
         "periodic_every_minutes": 601,
@@ -67,6 +84,7 @@ def add_random_machine(database, rng, name, calendars):
         setups={tuple(rng.sample(NAMES, 2)): rng.choice([0, 20, 3000]) for _ in range(rng.randint(0, 5))},
         state=state | {"run_minutes": 7 if "modes" in policy else 0, "jobs_run": 2 if policy else 0},
         **policy,
+        **{column: random_needs(rng, resources) for column in ("needs", "setup_needs", "maintenance_needs")},
     )
     sql(database, "UPDATE machine SET name = :name WHERE id = :id", name=rng.choice([None, *NAMES]), id=name)
     sql(database, "UPDATE maintenance_mode SET cost = 0.1 WHERE max_run_minutes = 725")
@@ -90,10 +108,16 @@ def add_random_plant(database, rng):
     calendars = rng.sample(NAMES, 3)
     for name in calendars:
         add_random_calendar(database, rng, name)
+    resources = rng.sample(NAMES, 3)
+    for name in resources:
+        add_random_resource(database, rng, name, calendars)
     for name in rng.sample(NAMES, 3):
-        add_rows(database, FamilyRow(id=name, prep_minutes=rng.choice([0, 15]), tools={rng.choice(NAMES): name}))
+        needs = random_needs(rng, resources)
+        add_rows(
+            database, FamilyRow(id=name, prep_minutes=rng.choice([0, 15]), tools={rng.choice(NAMES): name}, needs=needs)
+        )
     for name in rng.sample(NAMES, 7):
-        add_random_machine(database, rng, name, calendars)
+        add_random_machine(database, rng, name, calendars, resources)
 
 
 def contents(database):
@@ -101,7 +125,9 @@ def contents(database):
     unnumbered = {"__all__": {"id"}}
     left_out = {"downtime": unnumbered, "extra_shifts": unnumbered, "state": {"as_of"}}
     machines = {name: each.model_dump(exclude=left_out) for name, each in read(database, read_machines).items()}
-    return read(database, read_plant), read(database, read_calendars), read(database, read_families), machines
+    spans = dict.fromkeys(("absences", "extra_shifts", "calendar_extra_shifts"), unnumbered)
+    resources = {name: each.model_dump(exclude=spans) for name, each in read(database, read_resources).items()}
+    return *(read(database, query) for query in (read_plant, read_calendars, read_families)), resources, machines
 
 
 def assert_changes_nothing(database, text):
