@@ -48,7 +48,8 @@ def test_a_file_is_imported_once_it_has_stopped_growing(shop, folder):
 
 
 def test_a_file_that_looks_cut_off_gets_longer(shop, folder):
-    poll, content = watch(shop, folder), workbook([["id", "machine", "duration"], ["A", "SAW", 5]])
+    poll = watch(shop, folder)
+    content = workbook([["id", "machine", "duration"], ["A", "SAW", 5]])
     (folder / "cut.xlsx").write_bytes(content[:-100])
     (folder / "whole.xlsx").write_bytes(content)
     os.utime(folder / "whole.xlsx", (100, 100))

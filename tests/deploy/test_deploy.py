@@ -66,7 +66,8 @@ class Host(ExitStack):
         self.ports = {9477: free_port(), 8501: free_port(), 443: free_port()}
         settings = {"health_port": self.ports[9477], "dashboard_port": self.ports[8501], "dashboard_names": NAME}
         self._variables = environment("", PATH=f"{PROGRAMS}{os.pathsep}{os.environ['PATH']}", **settings)
-        self._prefix, self._processes = [], []
+        self._prefix = []
+        self._processes = []
         if os.geteuid() == 0:
             shutil.chown(self.folder, "nobody")
             # The right to read anything, since Python may be installed in root's home.
@@ -127,13 +128,15 @@ def test_the_services_run_unprivileged_and_the_dashboard_works_through_the_tls_p
     warm_up()
     with Host() as host:
         start_services(host)
-        trust, site = start_proxy(host, nginx), f"{NAME}:{host.ports[443]}"
+        trust = start_proxy(host, nginx)
+        site = f"{NAME}:{host.ports[443]}"
 
         def dial():
             return socket.create_connection(("127.0.0.1", host.ports[443]), PATIENCE)
 
         def websocket(**headers):
-            address, origin = f"wss://{site}/_stcore/stream", f"https://{site}"
+            address = f"wss://{site}/_stcore/stream"
+            origin = f"https://{site}"
             return connect(address, sock=dial(), ssl=trust, origin=origin, additional_headers=headers, proxy=None)
 
         with pytest.raises(InvalidStatus, match="403"):

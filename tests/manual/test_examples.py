@@ -74,7 +74,8 @@ def test_a_reader_follows_the_page(page, tmp_path, monkeypatch, request):
             assert CliRunner().invoke(app, line, env={"DUELINE_DATABASE_URL": url}).exit_code == 0
     warm_up()
 
-    terminal, output = Terminal(folder, tmp_path), ""
+    terminal = Terminal(folder, tmp_path)
+    output = ""
     for block in blocks(page):
         if "file" in block.marks:
             (folder / block.marks["file"]).write_text(block.text, encoding="utf-8")
@@ -133,7 +134,8 @@ def find_command(words):
     command = typer.main.get_command(app)
     while words and hasattr(command, "commands"):
         assert words[0] in command.commands, f"there is no command {words[0]}"
-        command, words = command.commands[words[0]], words[1:]
+        command = command.commands[words[0]]
+        words = words[1:]
     return command, words
 
 

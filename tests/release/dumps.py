@@ -38,7 +38,8 @@ def load(database, text):
 def stored_values(database):
     """For each table, its rows as text, read without today's models."""
     with database.reading() as session:
-        connection, tables = session.connection(), sa.MetaData()
+        connection = session.connection()
+        tables = sa.MetaData()
         tables.reflect(connection)
         return {
             name: [dict(row) for row in connection.execute(_as_text(table)).mappings()]

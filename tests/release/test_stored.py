@@ -80,7 +80,8 @@ def test_the_plant_works_on_with_its_database(release, stored):
     now = END + timedelta(minutes=10)
     with stored.reading() as session:
         assert accounts.password_is_right(session, "operator", history.PASSWORD)
-        last_run, start = latest_run(session), last_report(session)
+        last_run = latest_run(session)
+        start = last_report(session)
         assert Problem.from_dict(json.loads(read_problem(session, last_run.id))).jobs
         scenario = parse_section(Scenario, read_scenario(session, "longer runs").content)
 

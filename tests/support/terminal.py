@@ -30,7 +30,8 @@ class Terminal:
     """Variables that a block exports hold for later blocks."""
 
     def __init__(self, folder, scratch):
-        self._folder, self._scratch = folder, scratch
+        self._folder = folder
+        self._scratch = scratch
         (scratch / "sitecustomize.py").write_text(_SET_THE_CLOCK.format(offset=TODAY.timestamp() - time.time()))
         (scratch / "exports").touch()
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
