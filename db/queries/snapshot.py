@@ -14,6 +14,7 @@ from dueline.db.queries.changes import data_version
 from dueline.db.queries.jobs import read_jobs, read_jobs_named
 from dueline.db.queries.plans import read_list_states, read_lists, read_set_aside
 from dueline.db.queries.plant import read_families, read_machines, read_plant
+from dueline.db.queries.resources import read_resources
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import Snapshot
 from dueline.db.tables.jobs import ACTIVE_STATUSES, JobRow
@@ -43,7 +44,7 @@ def take_snapshot(database: Database, now: datetime, guard: Guard | None = None)
 
 
 def read_machine_snapshot(session: Session, now: datetime) -> Snapshot:
-    """Reads a quick snapshot of the machines and their activities, without open jobs and lists."""
+    """Reads a quick snapshot of the machines, their activities and the resources, without open jobs and lists."""
     return _read_machines(session, now, read_jobs(session, col(JobRow.status) == "running"))
 
 
@@ -53,6 +54,7 @@ def _read_machines(session: Session, now: datetime, jobs: Mapping[str, JobRecord
         plant=read_plant(session),
         machines=read_machines(session),
         families=read_families(session),
+        resources=read_resources(session),
         jobs=jobs,
         activities=read_activities(session),
     )

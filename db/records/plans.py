@@ -13,6 +13,7 @@ from dueline.db.records.plant import (
     MachineRecord,
     PlantRecord,
 )
+from dueline.db.records.resources import ResourceRecord
 from dueline.db.tables.jobs import ACTIVE_STATUSES
 
 OUTSIDE = "(outside)"
@@ -72,6 +73,8 @@ class Entry(NamedTuple):
     order_due_at: datetime | None = None  # on every step; a job of no order has its own due time here
     order_end_at: datetime | None = None  # none while a step of the order is held or set aside
     order_late: bool | None = None  # none without a due time, or where it is not known
+    needs: str | None = None  # its shared resources, such as "mould-7, operators: 0.5; setup: setters"
+    warning: str | None = None  # for work under way and periodic stops: a resource is held beyond its capacity
     # These are read from the job's row, and not stored with the line.
     order_id: str | None = None
     part: str | None = None
@@ -120,6 +123,7 @@ class Snapshot:
     plant: PlantRecord = field(default_factory=PlantRecord)
     machines: Mapping[str, MachineRecord] = field(default_factory=dict)
     families: Mapping[str, FamilyRecord] = field(default_factory=dict)
+    resources: Mapping[str, ResourceRecord] = field(default_factory=dict)
     jobs: Mapping[str, JobRecord] = field(default_factory=dict)
     # By machine: the activities that its state does not count yet, and its published list.
     activities: Mapping[str, tuple[ActivityRecord, ...]] = field(default_factory=dict)

@@ -16,7 +16,7 @@ DISPATCH_LIST_COLUMNS = (
     *("machine_id", "position", "kind", "job_id", "start_at", "end_at", "due_at"),
     *("setup_end_at", "mode", "running", "overrunning", "why_late", "waits_for"),
     *JOB_DETAIL_COLUMNS,
-    *("order_due_at", "order_late"),
+    *("order_due_at", "order_late", "needs", "warning"),
 )
 
 
@@ -128,6 +128,8 @@ class DispatchEntry(SQLModel, table=True):
     order_due_at: datetime | None = None
     order_end_at: datetime | None = None
     order_late: bool | None = None
+    needs: str | None = None
+    warning: str | None = None
 
 
 class SetAside(SQLModel, table=True):

@@ -97,6 +97,16 @@ class WorkingTime:
         """Returns the first working minute from this one on."""
         return self._latest(self._worked(minute))
 
+    def open_spans(self, start: int, end: int) -> Iterator[Span]:
+        """Yields the stretches of working time from `start` to `end`."""
+        for index in range(max(0, bisect_right(self._starts, start) - 1), bisect_left(self._starts, end)):
+            closes, opens = self.closed[index]
+            if start < closes:
+                yield start, closes
+            start = max(start, opens)
+        if start < end:
+            yield start, end
+
     def _worked(self, minute: int) -> int:
         last = bisect_right(self._starts, minute) - 1
         return minute if last < 0 else self._worked_at[last] + max(0, minute - self.closed[last][1])
