@@ -110,6 +110,7 @@ def _records(snapshot: Snapshot) -> dict[tuple[str, str], BaseModel]:
     kinds: dict[str, Mapping[str, BaseModel]] = {
         "plant": {"the plant": snapshot.plant},
         "machine": snapshot.machines,
+        "resource": snapshot.resources,
         "job": snapshot.jobs,
     }
     return {(kind, name): record for kind, records in kinds.items() for name, record in records.items()}

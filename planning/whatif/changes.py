@@ -10,7 +10,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from dueline.config.plant.fields import Length, Minutes, Moment, Money, Name
+from dueline.config.job_fields import DESCRIPTIVE_COLUMNS
+from dueline.config.plant.fields import Count, Length, Minutes, Moment, Money, Name
 from dueline.config.plant.file import CostsSection, ObjectiveSection
 from dueline.config.plant.machines import MaintenanceSection
 from dueline.config.toml_file import Section, as_list
@@ -36,7 +37,7 @@ class ScenarioChange(Section):
 
 
 class PolicyChange(ScenarioChange, MaintenanceSection):
-    """Another maintenance policy for a machine or a group. Stop costs and `max_jobs` stay unless they are given."""
+    """Another maintenance policy for a machine or a group. Stop costs, `max_jobs` and `needs` stay unless given."""
 
     machine: Name
 
@@ -46,6 +47,12 @@ class PolicyChange(ScenarioChange, MaintenanceSection):
             raise ValueError(f"{min(counters)} follows from the floor's reports, and is no part of a policy")
         return self
 
+    @model_validator(mode="after")
+    def _check_stops(self) -> Self:
+        if self.needs and not (self.modes or self.every):
+            raise ValueError("give its modes, or its periodic stops")
+        return self
+
     @property
     def subject(self) -> Hashable:
         """Identifies the change by its machine or group."""
@@ -53,11 +60,14 @@ class PolicyChange(ScenarioChange, MaintenanceSection):
 
     def edit(self, draft: SnapshotDraft) -> None:
         """Replaces the maintenance policy of each machine."""
+        for name in self.needs:
+            draft.resource_named(name)
         for machine in draft.machines_named(self.machine):
             draft.edit_machine(
                 machine,
                 modes=[self._mode(number, machine) for number in range(len(self.modes))],
                 max_jobs=self.max_jobs or machine.max_jobs,
+                maintenance_needs=self.needs if "needs" in self.model_fields_set else machine.maintenance_needs,
                 periodic_anchor_at=self.first and draft.moment(self.first),
                 periodic_every_minutes=self.every,
                 periodic_duration_minutes=self.duration,
@@ -123,6 +133,26 @@ class AddedShift(TimedChange):
             raise ScenarioError(f"{self.machine} runs around the clock, so it can have no extra shift.")
         for machine in machines:
             draft.edit_machine(machine, extra_shifts=_with_period(machine.extra_shifts, shift))
+
+
+class ResourceChange(ScenarioChange):
+    """Another capacity for a shared resource."""
+
+    resource: Name
+    capacity: Count
+
+    @property
+    def subject(self) -> Hashable:
+        """Identifies the change by its resource."""
+        return self.resource
+
+    def edit(self, draft: SnapshotDraft) -> None:
+        """Sets the capacity. A shift with its own head count gains or loses as many, unless it has none."""
+        resource = draft.resource_named(self.resource)
+        more = self.capacity - resource.capacity
+        by_shift = {hours: units and max(0, units + more) for hours, units in resource.capacity_by_shift.items()}
+        values = {"capacity": self.capacity, "capacity_by_shift": by_shift}
+        draft.resources[resource.id] = revised(resource, resource.id, values)
 
 
 class NewStep(Section):
@@ -194,7 +224,7 @@ class NewJob(JobChange):
             raise ScenarioError(f"There is a job or order {name!r} already.")
         for number, (name, step) in enumerate(route.items(), 1):
             values: dict[str, Any] = {"family": step.family or self.family, "lag_minutes": step.lag}
-            values |= self.model_dump(include={"part", "description", "customer", "quantity"})
+            values |= self.model_dump(include=set(DESCRIPTIVE_COLUMNS))
             values |= self._every_step_columns(draft)
             values |= {"order_id": self.id, "step": number * _STEP_NUMBERS_APART} if len(route) > 1 else {}
             values |= self._first_step_columns(draft) if number == 1 else {}

@@ -13,6 +13,7 @@ from dueline.config.toml_file import suggest
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import OUTSIDE, Snapshot
 from dueline.db.records.plant import MachineRecord, machine_groups
+from dueline.db.records.resources import ResourceRecord
 from dueline.db.row_checks import describe
 from dueline.db.tables.jobs import ACTIVE_STATUSES
 from dueline.planning.inputs.screening import machine_fault
@@ -32,11 +33,14 @@ class SnapshotDraft:
         self.now = snapshot.now
         self.plant = snapshot.plant
         self.machines = dict(snapshot.machines)
+        self.resources = dict(snapshot.resources)
         self.jobs = dict(snapshot.jobs)
 
     def snapshot(self) -> Snapshot:
         """Returns the edited snapshot."""
-        return replace(self._snapshot, plant=self.plant, machines=self.machines, jobs=self.jobs)
+        return replace(
+            self._snapshot, plant=self.plant, machines=self.machines, resources=self.resources, jobs=self.jobs
+        )
 
     def place(self, name: str) -> dict[str, Any]:
         """Returns the columns that put a job on a machine, or else on a group, or else "outside"."""
@@ -58,6 +62,15 @@ class SnapshotDraft:
             if fault := machine_fault(self.machines[machine_id]):
                 raise ScenarioError(fault)
         return [self.machines[machine_id] for machine_id in ids]
+
+    def resource_named(self, name: str) -> ResourceRecord:
+        """Finds a shared resource."""
+        resource = self.resources.get(name)
+        if not resource:
+            raise ScenarioError(f"There is no resource {name!r}{suggest(name, list(self.resources)) or '.'}")
+        if resource.fault:
+            raise ScenarioError(f"The data of {name} cannot be used: {resource.fault}.")
+        return resource
 
     def jobs_named(self, name: str) -> list[JobRecord]:
         """Finds an unfinished job, or the unfinished steps of an order, first to last."""

@@ -22,6 +22,7 @@ class Scenario(Section):
     maintenance: Several[changes.PolicyChange] = ()
     breakdowns: Several[changes.Breakdown] = ()
     extra_shifts: Several[changes.AddedShift] = ()
+    resources: Several[changes.ResourceChange] = ()
     add_jobs: Several[changes.NewJob] = ()
     change_jobs: Several[changes.ChangedJob] = ()
     drop_jobs: Several[changes.DroppedJob] = ()
@@ -81,6 +82,7 @@ _KEYS: dict[type[ScenarioChange], str] = {
     changes.PolicyChange: "maintenance",
     changes.Breakdown: "breakdowns",
     changes.AddedShift: "extra_shifts",
+    changes.ResourceChange: "resources",
     changes.NewJob: "add_jobs",
     changes.ChangedJob: "change_jobs",
     changes.DroppedJob: "drop_jobs",

@@ -49,6 +49,8 @@ def describe(change: changes.ScenarioChange, formatter: Formatter) -> str:
                 f"until {_when(change.end, formatter)}" if change.end else f"for {format_minutes(change.duration or 0)}"
             )
             return f"{change.machine} {state} from {start} {end}"
+        case changes.ResourceChange():
+            return f"The capacity of {change.resource} is {change.capacity:,}"
         case changes.NewJob():
             steps = ", then ".join(
                 f"{format_minutes(step.duration)} {_place(step.machine)}" for step in change.route.values()
