@@ -13,6 +13,7 @@ from dueline.db.files.jobs.routing_store import read_order_ids
 from dueline.db.files.report import listed
 from dueline.db.queries import board
 from dueline.db.queries.plans import read_set_aside
+from dueline.db.queries.resources import read_resources
 from dueline.db.queries.status import read_status
 from dueline.db.records.plans import Entry
 from dueline.planning.formatting import Formatter, count
@@ -31,12 +32,18 @@ def attention(session: Session, formatter: Formatter) -> Markup:
     down = [activity for activity in board.activities_under_way(session) if activity.kind == "down"]
     failed = board.failed_machines(session)
     set_aside = list(read_set_aside(session).items())
+    bad_rows = [
+        (name, text)
+        for name, resource in read_resources(session).items()
+        if (text := resource.fault or "; ".join(f"left out is {row}" for row in resource.ignored))
+    ]
     notices = [
         status_notice(read_status(session)),
         unplanned_notice(session),
         _list(late, "job", "will be late", "bad wide", lambda entry: _late(entry, formatter)),
         _list(down, "machine", "down", "bad", lambda each: _line(each.machine_id, formatter.breakdown(each))),
         _list(failed, "machine", "not replanned", "bad", lambda plan: _line(plan.machine_id, plan.error or "")),
+        _list(bad_rows, "resource", "with bad values", "warning", lambda pair: _line(*pair)),
         missing_routings_notice(session),
         _list(set_aside, "job", "set aside", "warning", lambda pair: _line(link(pair[0]), pair[1])),
         _list(overrunning, "job", "overrunning", "warning", lambda e: _job(e, f"started {formatter.time(e.start_at)}")),

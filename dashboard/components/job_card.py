@@ -14,8 +14,11 @@ from dueline.dashboard.components.elements import facts, link, notice, table, ta
 from dueline.dashboard.components.escape import html, html_join
 from dueline.db.queries import board
 from dueline.db.queries.plans import read_set_aside
+from dueline.db.queries.plant import read_families
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import Entry
+from dueline.db.records.plant import FamilyRecord
+from dueline.db.records.resources import job_needs
 from dueline.planning.formatting import Formatter
 from dueline.planning.inputs.routing import with_order_terms
 
@@ -30,6 +33,7 @@ class PlannedJobs:
     set_aside: Mapping[str, str]
     order_due_times: Mapping[str, datetime]
     formatter: Formatter
+    families: Mapping[str, FamilyRecord]
 
     @classmethod
     def read(cls, session: Session, jobs: Sequence[JobRecord], formatter: Formatter) -> Self:
@@ -39,7 +43,9 @@ class PlannedJobs:
         steps = board.steps_of_orders(session, {job.order_id for job in jobs if job.order_id})
         last_steps = with_order_terms(steps, formatter.plant).values()
         due_times = {step.order_id: step.due_at for step in last_steps if step.order_id and step.due_at}
-        return cls(board.entries_of(session, listed), read_set_aside(session), due_times, formatter)
+        return cls(
+            board.entries_of(session, listed), read_set_aside(session), due_times, formatter, read_families(session)
+        )
 
     def fault(self, job: JobRecord) -> str | None:
         """Returns why the job is set aside, if it is."""
@@ -56,6 +62,10 @@ class PlannedJobs:
     def length(self, job: JobRecord) -> str:
         """Returns the job's duration on its machine, as text."""
         return "–" if job.fault else format_minutes(job.minutes_on(self.machine(job)))
+
+    def needs(self, job: JobRecord) -> str:
+        """Says which resources the job needs by itself and by its family."""
+        return labels.needs_text(job_needs(job, self.families))
 
     def order_due(self, job: JobRecord) -> datetime | None:
         """Returns the due time of the job's order, or the job's own if it belongs to none."""
@@ -137,6 +147,8 @@ def _facts(job: JobRecord, planned: PlannedJobs) -> list[tuple[str, object]]:
             cost and f"{formatter.money(cost)} for finishing {'late' if entry and entry.tardiness_cost else 'early'}",
         ),
         ("Family", job.family),
+        ("Needs", planned.needs(job)),
+        ("Transfer quantity", job.transfer_quantity and labels.quantity_text(job.transfer_quantity)),
         ("Order", job.order_id and job.order_id + ("" if job.step is None else f", step {job.step}")),
         ("Order due", order_due and labels.due_date(order_due, formatter)),
         ("Order ends", job.order_id and entry and entry.order_end_at and formatter.time(entry.order_end_at)),

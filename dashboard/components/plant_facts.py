@@ -35,14 +35,23 @@ def machine_table(machines: Mapping[str, MachineRecord], formatter: Formatter) -
             machine.calendar.id if machine.calendar else ALWAYS,
             efficiency_text(machine.efficiency),
             machine.fault or _policy(machine),
+            machine_needs(machine),
             "\n".join(
                 [formatter.period(p.start_at, p.end_at) for p in machine.downtime if p.end_at > formatter.now][:2]
             ),
         )
         for machine in machines.values()
     ]
-    headers = ["Machine", "Description", "Group", "Shifts", "Efficiency", "Maintenance", "Next downtime"]
-    return table(headers, rows, ["Description", "Group", "Next downtime"]) if rows else empty("No machines yet")
+    headers = ["Machine", "Description", "Group", "Shifts", "Efficiency", "Maintenance", "Needs", "Next downtime"]
+    return (
+        table(headers, rows, ["Description", "Group", "Needs", "Next downtime"]) if rows else empty("No machines yet")
+    )
+
+
+def machine_needs(machine: MachineRecord) -> str:
+    """Says which resources the machine's jobs, changeovers and stops need, on a line each."""
+    parts = {"jobs": machine.needs, "changeovers": machine.setup_needs, "stops": machine.maintenance_needs}
+    return "\n".join(f"{labels.needs_text(needs)} for {part}" for part, needs in parts.items() if needs)
 
 
 def _policy(machine: MachineRecord) -> str:
@@ -109,6 +118,7 @@ def machine_facts(machine: MachineRecord, formatter: Formatter) -> Markup:
             ("Downtime", "\n".join(coming)),
             ("Maintenance", machine.modes and _policy(machine)),
             ("Usual changeover", _minutes(machine.default_setup_minutes)),
+            ("Needs", machine_needs(machine)),
         ]
     )
 
@@ -170,6 +180,7 @@ def plant_file_rules(families: Mapping[str, FamilyRecord], formatter: Formatter)
     rows = [
         (name, ", ".join(f"{slot}: {tool}" for slot, tool in family.tools.items()), _minutes(family.prep_minutes))
         for name, family in sorted(families.items())
+        if family.tools or family.prep_minutes
     ]
     return (
         rules + _priorities(plant) + table(["Family", "Tools", "Preparation while the machine runs"], rows) * bool(rows)

@@ -1,6 +1,6 @@
 """Inputs for forms. Each returns a function that gives the checked value, or raises an EditError that names it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dueline.config.durations import format_minutes, parse_minutes
+from dueline.config.needs import MAX_UNITS
 from dueline.config.times import last_minute, on_clock
 from dueline.dashboard import labels
 from dueline.db.errors import EditError
@@ -108,6 +109,21 @@ def datetime_field(
     return read
 
 
+def period_field(formatter: Formatter) -> Callable[[], dict[str, Any]]:
+    """Asks for a span of time, and reads `start_at` and `end_at`."""
+    start = datetime_field("From", formatter)
+    end = datetime_field("Until", formatter)
+
+    def read() -> dict[str, Any]:
+        start_at = start()
+        end_at = end()
+        if not (start_at and end_at and start_at < end_at):
+            raise EditError("It needs a start, and an end after that.")
+        return {"start_at": start_at, "end_at": end_at}
+
+    return read
+
+
 def due_field(formatter: Formatter, job: JobRecord | None = None) -> Callable[[], dict[str, datetime | None]]:
     """Asks for a due date and time, and reads `due_at` and `due_from_at`, or nothing if they are unchanged."""
     zone = formatter.plant.zone
@@ -191,6 +207,45 @@ def modes_field(modes: Sequence[ModeRecord] = ()) -> Callable[[], list[ModeRecor
         if not all(run and stop for run, stop, _ in filled):
             raise EditError("Each maintenance line needs both a run and a stop, such as 8h and 30m.")
         return [checked(ModeRecord, dict(zip(ModeRecord.model_fields, line, strict=True))) for line in filled]
+
+    return read
+
+
+def needs_field(label: str, resources: Collection[str], needs: Mapping[str, float]) -> Callable[[], dict[str, float]]:
+    """Asks for resources and their units, with one spare line. A line without a resource is no need."""
+    options = list(dict.fromkeys([*resources, *needs]))  # SQL may have named an unknown one
+    lines = []
+    for number, (name, units) in enumerate([*needs.items(), (None, 1.0)], 1):
+        line = label if number == 1 else f"{label} ({number})"
+        visibility: Any = "visible" if number == 1 else "collapsed"
+        with st.container(horizontal=True, wrap=False):
+            chosen = st.selectbox(
+                line,
+                options,
+                None,
+                key=clearable(line, name),
+                placeholder="nothing more" if needs else "nothing",
+                label_visibility=visibility,
+            )
+            amount = st.number_input(
+                "Units",
+                0.0,
+                float(MAX_UNITS),
+                float(units),
+                0.5,
+                "%g",
+                key=form_key(f"{line} units"),
+                help="0.5 is an operator who tends two machines.",
+                label_visibility=visibility,
+                width=130,
+            )
+        lines.append((chosen, amount))
+
+    def read() -> dict[str, float]:
+        filled = [(name, units) for name, units in lines if name and units]
+        if len(dict(filled)) < len(filled):
+            raise EditError(f"{label}: a resource is chosen twice. Choose it once, with more units.")
+        return dict(filled)
 
     return read
 

@@ -9,13 +9,17 @@ from dueline.config.job_fields import JOB_FIELDS
 from dueline.dashboard.components import escape
 from dueline.dashboard.forms import fields
 from dueline.dashboard.forms.edit_form import edit_form
+from dueline.dashboard.server.site import site
 from dueline.db.commands.job_edits import add_job, edit_job
 from dueline.db.errors import EditError
+from dueline.db.queries.resources import read_resources
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plant import MachineRecord
 from dueline.planning.formatting import COST_LABELS, Formatter
 
 Values = Callable[[], dict[str, Any]]
+
+_HELP = {"transfer_quantity": "This step may start once the step before it has made so many pieces."}
 
 
 def show_add_form(machines: Mapping[str, MachineRecord], formatter: Formatter) -> None:
@@ -66,6 +70,7 @@ def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], fo
             key=fields.clearable("Step", old.step),
             help="A step waits for its order's lower steps.",
         )
+    needs = _needs_field(old)
     with st.expander("Costs, earliest start and routing"):
         rest = _further_fields(old, formatter)
         durations = _durations_field(old, machines)
@@ -74,7 +79,9 @@ def _job_fields(job: JobRecord | None, machines: Mapping[str, MachineRecord], fo
         if step is not None and order() is None:
             raise EditError("A step needs an order.")
         main = {"duration_minutes": duration(), "family": family(), "order_id": order(), "step": step}
-        values = main | described() | due() | rest() | durations() | location()
+        if described()["transfer_quantity"] and not described()["quantity"]:
+            raise EditError("A transfer quantity needs the job's quantity.")
+        values = main | described() | needs() | due() | rest() | durations() | location()
         return values | {"durations": {}} if values.get("outside") else values
 
     return read
@@ -91,8 +98,18 @@ def descriptive_fields(job: JobRecord | None, formatter: Formatter) -> Values:
             elif field.column and field.kind == "text":
                 readers[field.column] = fields.text_field(field.label, value)
             elif field.column and field.kind == "number":
-                readers[field.column] = fields.number_field(field.label, value)
+                readers[field.column] = fields.number_field(field.label, value, help=_HELP.get(field.column))
     return lambda: {column: read() for column, read in readers.items()}
+
+
+def _needs_field(old: JobRecord) -> Values:
+    """Asks what the job needs besides what its family and its machine do, if the plant has resources."""
+    with site().database.reading() as session:
+        resources = read_resources(session)
+    if not (resources or old.needs):
+        return dict
+    needs = fields.needs_field("Needs, besides its family's and machine's", resources, old.needs)
+    return lambda: {"needs": needs()}
 
 
 def _further_fields(old: JobRecord, formatter: Formatter) -> Values:

@@ -54,7 +54,7 @@ def _show_list() -> None:
 
     def show_rows(jobs: Sequence[JobRecord]) -> None:
         planned = PlannedJobs.read(session, jobs, formatter)
-        optional = ["Part", "Quantity", "Customer", "Priority", "Family"]
+        optional = ["Part", "Quantity", "Customer", "Priority", "Family", "Needs"]
         due = "Order due" if any(job.order_id for job in jobs) else "Due"
         headers = ["Job", *optional, "Machine", "Takes", "Starts", "Ends", due, "State"]
         rows = [_row(job, planned) for job in jobs]
@@ -75,6 +75,7 @@ def _row(job: JobRecord, planned: PlannedJobs) -> list[object]:
         job.customer or "",
         job.priority or "",
         job.family or "",
+        planned.needs(job),
         planned.machine(job),
         planned.length(job),
         *map(planned.formatter.time, times),

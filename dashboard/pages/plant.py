@@ -1,6 +1,6 @@
-"""The machines with their maintenance and downtime, the shifts, and the plant's rules."""
+"""The machines with their maintenance and downtime, the shifts, the shared resources, and the plant's rules."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 
 import streamlit as st
@@ -9,17 +9,21 @@ from sqlmodel import Session
 
 from dueline.dashboard.components import escape, frame, plant_facts
 from dueline.dashboard.components.elements import link, notice, show_html
+from dueline.dashboard.components.resources import show_resource, show_resources
 from dueline.dashboard.forms import fields, plant_forms
 from dueline.dashboard.forms.calendar_form import calendar_form
 from dueline.dashboard.forms.edit_form import edit_form
 from dueline.dashboard.forms.plant_uploads import show_plant_uploads
+from dueline.dashboard.forms.removable_spans import Remove, show_removable_spans
+from dueline.dashboard.forms.resource_forms import machine_needs_form
 from dueline.dashboard.server.downloads import PLANT_FILE_LINK
 from dueline.dashboard.server.site import site
 from dueline.db.commands import plant_edits
 from dueline.db.commands.permissions import Author
-from dueline.db.errors import EditError
 from dueline.db.queries.plant import read_calendars, read_families
+from dueline.db.queries.resources import read_resources
 from dueline.db.records.plant import CalendarRecord, DowntimeRecord, MachineRecord, SpanRecord
+from dueline.db.row_checks import checked
 from dueline.planning.formatting import Formatter, machine_name
 
 _PAUSE = "Downtime: a job pauses"
@@ -34,11 +38,20 @@ def show() -> None:
     with site().database.reading() as session:
         calendars = read_calendars(session)
         families = read_families(session)
-    if machine := machines.get(frame.opened_item()):
-        _show_machine(machine, machines, calendars, formatter)
-        return
+        resources = read_resources(session)
     may_edit = frame.may_run(plant_edits.edit_plant)
-    machines_tab, shifts_tab, rules_tab, files_tab = st.tabs(["Machines", "Shifts", "Rules", "Files"])
+    # The way back from a machine or a resource leads to the tab that lists it.
+    if machine := machines.get(frame.opened_item()):
+        st.session_state["plant tab"] = "Machines"
+        _show_machine(machine, machines, calendars, resources, formatter)
+        return
+    if may_edit and (resource := resources.get(st.query_params.get("resource", ""))):
+        st.session_state["plant tab"] = "Resources"
+        show_resource(resource, calendars, formatter)
+        return
+    machines_tab, shifts_tab, resources_tab, rules_tab, files_tab = st.tabs(
+        ["Machines", "Shifts", "Resources", "Rules", "Files"], default=st.session_state.get("plant tab")
+    )
     with machines_tab:
         show_html(plant_facts.machine_table(machines, formatter), "machine-list", frame.open_item)
         if may_edit:
@@ -49,6 +62,8 @@ def show() -> None:
             _edit_shifts(calendars, formatter)
         else:
             st.html(plant_facts.calendar_table(calendars, formatter, str))
+    with resources_tab:
+        show_resources(resources, calendars, families, formatter)
     with rules_tab, st.container(width=820):
         if may_edit:
             plant_forms.rules_form(formatter.plant)
@@ -81,6 +96,7 @@ def _show_machine(
     machine: MachineRecord,
     machines: Mapping[str, MachineRecord],
     calendars: Mapping[str, CalendarRecord],
+    resources: Collection[str],
     formatter: Formatter,
 ) -> None:
     frame.back_button("All machines")
@@ -102,6 +118,9 @@ def _show_machine(
             if may_edit and not machine.periodic_every_minutes:
                 st.subheader("Maintenance")
                 plant_forms.maintenance_form(machine)
+            if may_edit and (resources or machine.fault or plant_facts.machine_needs(machine)):
+                st.subheader("Shared resources")
+                machine_needs_form(machine, resources)
             what = "Changeovers between families, tool changes, stops fixed to the clock and a limit on jobs"
             _show_file_rules(plant_facts.machine_file_rules(machine, formatter), what)
 
@@ -112,38 +131,24 @@ def _show_periods(machine: MachineRecord, machines: Mapping[str, MachineRecord],
         sharing = sum(shift in other.extra_shifts for other in machines.values())
         return f"{_EXTRA} for {sharing} machines" if sharing > 1 else _EXTRA
 
-    periods: list[tuple[SpanRecord, str, Callable[..., None]]] = [
+    periods: list[tuple[SpanRecord, str, Remove]] = [
         *((p, f"Down{f' ({p.reason})' if p.reason else ''}", plant_edits.remove_downtime) for p in machine.downtime),
         *((p, extra_shift(p), plant_edits.remove_extra_shift) for p in machine.extra_shifts),
     ]
-    for period, name, remove in sorted(periods, key=lambda each: each[0].start_at):
-        if period.end_at > formatter.now:
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.text(f"{name}: {formatter.period(period.start_at, period.end_at)}", width="stretch")
-                if st.button("Remove", key=f"{remove.__name__}-{period.id}", icon=":material/delete:", type="tertiary"):
-                    _remove(remove, period)
-
-
-def _remove(remove: Callable[..., None], period: SpanRecord) -> None:
-    frame.change(lambda session, by: remove(session, period.id, by=by), "It is removed.")
+    show_removable_spans(periods, formatter)
 
 
 def _period_form(machine: MachineRecord, formatter: Formatter) -> None:
     def save(session: Session, by: Author) -> None:
-        start_at = start()
-        end_at = end()
-        if not (start_at and end_at and start_at < end_at):
-            raise EditError("It needs a start, and an end after that.")
         if kind == _EXTRA:
-            plant_edits.add_extra_shift(session, machine.id, SpanRecord(start_at=start_at, end_at=end_at), by=by)
+            plant_edits.add_extra_shift(session, machine.id, checked(SpanRecord, period()), by=by)
         else:
-            downtime = DowntimeRecord(start_at=start_at, end_at=end_at, reason=reason(), clear_machine=kind == _CLEAR)
+            downtime = checked(DowntimeRecord, period() | {"reason": reason(), "clear_machine": kind == _CLEAR})
             plant_edits.add_downtime(session, machine.id, downtime, by=by)
 
     with edit_form(f"period {machine.id}", None) as form:
         with st.grid(2):
-            start = fields.datetime_field("From", formatter)
-            end = fields.datetime_field("Until", formatter)
+            period = fields.period_field(formatter)
             kind = st.selectbox("Kind", [_PAUSE, _CLEAR, _EXTRA])
             reason = fields.text_field("Reason for the downtime")
         form.save_button("Add", save, "It is added.")

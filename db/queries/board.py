@@ -67,6 +67,12 @@ def has_outside_steps(session: Session) -> bool:
     return session.exec(select(JobRow.id).where(col(JobRow.outside) == sa.true()).limit(1)).first() is not None
 
 
+def families_to_do(session: Session) -> list[str]:
+    """Reads the families of the jobs that are still to do."""
+    names = select(sa.cast(col(JobRow.family), sa.Text)).where(col(JobRow.status).in_(ACTIVE_STATUSES)).distinct()
+    return list(filter(None, session.exec(names)))
+
+
 def last_outside_report(session: Session) -> Change | None:
     """Finds the latest report on an outside step that has not been undone. The log names no machine for those."""
     reports = select(Change).join(JobRow, col(JobRow.id) == Change.job_id).where(col(Change.undo).is_not(None))

@@ -9,7 +9,8 @@ from playwright.sync_api import expect
 import dueline.dashboard
 from dueline.dashboard.whatif.forms import FORMS
 from dueline.db.admin.schema import open_database
-from dueline.db.queries.plant import read_calendars
+from dueline.db.queries.plant import read_calendars, read_machines
+from dueline.db.queries.resources import read_resources
 from dueline.optimizer import warm_up
 from dueline.planning.cycle import run_cycle
 from dueline.planning.policy.search import SearchLimits
@@ -96,7 +97,7 @@ def job_file_with_a_new_work_centre(page, database):
 def new_outside_step(page, database):
     open_tab(page, "Add a job")
     fill(page, {"Job": "PLATING", "Takes": "48h", "Part": "P-1", "Description": "Zinc", "Customer": "Sample Ltd"})
-    page.get_by_role("spinbutton", name="Quantity").fill("12.5")
+    page.get_by_role("spinbutton", name="Quantity", exact=True).fill("12.5")
     choose(page, "Priority", "urgent")
     choose(page, "Machine or group", "Outside: at a supplier, or waiting")
     save(page, "Add job", "Added PLATING.")
@@ -174,6 +175,61 @@ def machines(page, database):
     save(page, "Add", "It is added.")
     assert sql(database, "SELECT max_run_minutes FROM maintenance_mode WHERE machine_id = 'M3'") == [(360,)]
     assert sql(database, "SELECT machine_id FROM downtime") == [("M3",)]
+
+
+@submits(
+    *(f"resource_forms.{form}" for form in ("resource_form", "absence_form", "machine_needs_form", "family_needs_form"))
+)
+def resources(page, database):
+    press(page, "All machines")
+    open_tab(page, "Resources")
+    page.get_by_text("Add a resource").click()
+    for name in ("spare", "setters"):
+        fill(page, {"Resource": name, "Hours of shift 1": "14:00-22:00"})
+        page.get_by_role("spinbutton", name="Capacity in shift 1").fill("2")
+        save(page, "Add resource", "The resource is saved.")
+        expect(page.get_by_role("row", name=name)).to_contain_text("2 in 14:00-22:00")
+    choose(page, "Family", "lid", new=True)
+    choose(page, "Each job needs", "setters")
+    save(page, "Save family", "The family is saved.")
+
+    press(page, "setters")
+    choose(page, "Present in", "standard")
+    save(page, "Save resource", "The resource is saved.")
+    enter_date(page, "From", f"{NEXT_YEAR}03010800")
+    enter_date(page, "Until", f"{NEXT_YEAR}03011200")
+    fill(page, {"Reason": "Training"})
+    press(page, "Add")
+    expect(page.get_by_text("1 absent (Training)")).to_be_visible()
+    wait_until_idle(page)
+    press(page, "Remove this resource")
+    press(page, "Remove it")
+    expect(page.get_by_test_id("stAlert")).to_contain_text("still needed by 'family lid'")
+    page.keyboard.press("Escape")
+    press(page, "All resources")
+    press(page, "spare")
+    press(page, "Remove this resource")
+    save(page, "Remove it", "The resource is removed.")
+    [(name, setters)] = read(database, read_resources).items()
+    assert (name, setters.calendar.id, setters.capacity_by_shift) == ("setters", "standard", {"14:00-22:00": 2})
+
+    open_tab(page, "Machines")
+    press(page, "M1")
+    choose(page, "Every job needs", "setters")
+    page.get_by_role("spinbutton", name="Units").first.fill("0.5")
+    choose(page, "A stop needs", "setters")
+    save(page, "Save needs", "The needs are saved.")
+    machine = read(database, read_machines)["M1"]
+    assert (machine.needs, machine.setup_needs, machine.maintenance_needs) == ({"setters": 0.5}, {}, {"setters": 1})
+
+    go_to(page, "Jobs")
+    press(page, "C")
+    choose(page, "Needs, besides", "setters")
+    page.get_by_role("spinbutton", name="Quantity", exact=True).fill("60")
+    page.get_by_role("spinbutton", name="Transfer quantity").fill("10")
+    save(page, "Save", "Saved C.")
+    expect(page.locator(".job")).to_contain_text("setters")
+    assert sql(database, "SELECT id, needs, transfer_quantity FROM job WHERE quantity = 60") == [("C", "setters", 10)]
 
 
 WHAT_IFS = {

@@ -96,12 +96,12 @@ def sign_in(page, name, password):
     page.get_by_role("button", name="Sign in").click()
 
 
-def choose(page, label, option):
-    """Picks an option of the first select box with such a label. `page` may be any part of a page."""
+def choose(page, label, option, new=False):
+    """Picks an option of the first select box with such a label, or adds it. `page` may be any part of a page."""
     box = page.get_by_role("combobox", name=label).first
     box.click()
     box.fill(option)
-    box.page.get_by_role("option", name=option, exact=True).click()
+    box.page.get_by_role("option", name=option, exact=not new).click()
 
 
 def press(page, name):
