@@ -9,8 +9,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field
 
 from dueline.config.needs import Needs
-from dueline.config.statuses import Status
-from dueline.config.value_types import Length, Minutes, Money, Name, Quantity, StepNumber, Text, Time
+from dueline.config.value_types import Length, Minutes, Money, Name, Quantity, Status, StepNumber, Text, Time
 
 Kind = Literal[
     "name",
@@ -90,7 +89,7 @@ _STORED_FIELDS = [
     for field in declaration.metadata
     if isinstance(field, JobField)
 ]
-# A job file's other fields are not stored: the duration, the progress and `outside` are worked out from them.
+# A job file's other fields are not stored: values such as the duration and the progress are worked out from them.
 _SOURCE_FIELDS = [
     JobField("Setup time", "minutes", "setup", joins=True),
     JobField("Time for each piece", "minutes", "time_per_piece"),
@@ -107,12 +106,16 @@ _SOURCE_FIELDS = [
     JobField("Time remaining", "minutes", "remaining_time"),
     JobField("Percent done", "number", "percent_done"),
     JobField("Quantity done", "number", "quantity_done"),
+    JobField("Quantity remaining", "number", "remaining_quantity"),
     JobField("Complete (yes or no)", "truth", "complete"),
     JobField("Lead time outside", "minutes", "lead_time"),
-    JobField("Supplier", "text", "supplier"),
-    JobField("Component", "text", "component"),
+    JobField("Supplier", "text", "supplier", descriptive=True),
+    JobField("Component", "text", "component", descriptive=True),
+    JobField("Send-ahead quantity", "number", "send_ahead"),
+    JobField("Assembly", "step", "assembly"),
 ]
 
 JOB_FIELDS = {field.name: field for field in (*_STORED_FIELDS, *_SOURCE_FIELDS)}
 JOB_LABELS = {field.column: field.label for field in _STORED_FIELDS if field.column}
 DESCRIPTIVE_COLUMNS = {field.column for field in _STORED_FIELDS if field.column and field.descriptive}
+DESCRIPTIVE_FIELDS = {name for name, field in JOB_FIELDS.items() if field.descriptive}

@@ -7,8 +7,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, create_model, model
 from dueline.config.imports import DateOrder
 from dueline.config.job_fields import JOB_FIELDS
 from dueline.config.numbers import DecimalMark
-from dueline.config.statuses import Status
 from dueline.config.toml_file import Section, as_list
+from dueline.config.value_types import Status
 
 Headers = Annotated[tuple[str, ...] | None, BeforeValidator(as_list)]
 TimeUnit = Literal["seconds", "minutes", "hours", "days"]

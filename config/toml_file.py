@@ -109,7 +109,7 @@ def read_model(path: Path, model: type[ModelT]) -> ModelT:
 def describe_faults(error: ValidationError, model: type[BaseModel]) -> Iterator[tuple[list[str], str]]:
     """Yields each fault's place, with list items counted from 1, and its message."""
     for fault in error.errors():
-        path = list(fault["loc"])
+        path = [step for step in fault["loc"] if step != "[key]"]
         if fault["type"] == "extra_forbidden":
             key = str(path.pop())
             message = f"unknown key {key!r}{_remedy(key, path, model)}"

@@ -1,7 +1,7 @@
 """The checked types of stored values."""
 
 from datetime import UTC, datetime
-from typing import Annotated
+from typing import Annotated, Literal, get_args
 
 from pydantic import AfterValidator, AwareDatetime, Field
 
@@ -25,3 +25,5 @@ Length = Annotated[int, Field(ge=1, le=MAX_MINUTES)]
 Money = Annotated[float, Field(ge=0, le=MAX_MONEY, allow_inf_nan=False)]
 Quantity = Annotated[float, Field(ge=0, le=MAX_QUANTITY, allow_inf_nan=False)]
 StepNumber = Annotated[int, Field(ge=0, lt=2**31)]
+Status = Literal["open", "held", "running", "done", "cancelled"]
+STATUSES = get_args(Status)

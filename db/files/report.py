@@ -17,7 +17,7 @@ REPLACES_EDIT = "this replaces a change made in Dueline"
 _MOST_ROWS_NAMED = 10
 _MOST_EXAMPLES = 5
 # What differs between two messages of one kind.
-_PARTICULARS = re.compile(r"""; did you mean.*|; add it to the plant.*|(?<=could ).*?(?=;)|'[^']*'|"[^"]*"|[0-9]+""")
+_PARTICULARS = re.compile(r"""; did you mean.*|; add it (?:to|under) .*|(?<=could ).*?(?=;)|'[^']*'|"[^"]*"|[0-9]+""")
 
 
 class Fault(NamedTuple):

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from pydantic import ValidationInfo, field_validator
 
+from dueline.config.durations import MAX_MINUTES
 from dueline.config.job_fields import JobValues
 from dueline.db.records.base import Salvageable
 
@@ -23,6 +24,13 @@ class JobRecord(Salvageable, JobValues):
     def minutes_on(self, machine_id: str) -> int:
         """Returns the job's duration on this machine."""
         return self.durations.get(machine_id, self.duration_minutes)
+
+    def durations_after(self, minutes: int) -> dict[str, int]:
+        """Returns `durations` once `duration_minutes` is set to this. A list of machines changes in proportion."""
+        if self.machine_id or self.machine_group:
+            return self.durations
+        scale = minutes / self.duration_minutes
+        return {machine: min(max(round(own * scale), 1), MAX_MINUTES) for machine, own in self.durations.items()}
 
     def machines_among(self, groups: Mapping[str, list[str]]) -> list[str]:
         """Returns the machines that it names, known or not. `groups` holds each group's machines."""

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from sqlmodel import Field, SQLModel
 
-from dueline.config.statuses import STATUSES
+from dueline.config.value_types import STATUSES
 from dueline.db.columns import defaulted, one_of
 
 ACTIVE_STATUSES = ("open", "held", "running")

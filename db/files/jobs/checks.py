@@ -23,6 +23,10 @@ def check_repeats(rows: list[ParsedRow]) -> None:
         for row in same:
             other = same[1] if row is same[0] else same[0]
             remedy = "give each job its own, or join more columns in a mapping"
+            if row.layout.has("step") and row.layout.cells(row.cells, "machine") != other.layout.cells(
+                other.cells, "machine"
+            ):
+                remedy += ". If either machine will do, list both in one row, as 'A; B'"
             row.add_fault("id", f"is repeated: {_where(other, row)} has the same id; {remedy}")
 
 

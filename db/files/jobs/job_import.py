@@ -9,6 +9,7 @@ from dueline.config.imports import DateOrder
 from dueline.config.mapping import ColumnMapping
 from dueline.db.database import Database
 from dueline.db.files.jobs.checks import check_links, check_repeats, near_misses, spread_over_orders
+from dueline.db.files.jobs.columns.sheet_choice import choose_sheets
 from dueline.db.files.jobs.contents import describe_holds, describe_work
 from dueline.db.files.jobs.mappings import read_mappings
 from dueline.db.files.jobs.merge import Merge, comparable, merge_job, merge_missing, stated_status
@@ -16,7 +17,6 @@ from dueline.db.files.jobs.order_steps import keep_step_numbers, release_blocked
 from dueline.db.files.jobs.parsing.job_file import describe_layouts, open_job_file, read_job_rows
 from dueline.db.files.jobs.parsing.parsed_row import ParsedRow
 from dueline.db.files.jobs.parsing.places import PlaceReader
-from dueline.db.files.jobs.parsing.sheet_choice import choose_sheets
 from dueline.db.files.jobs.routing_store import read_order_ids
 from dueline.db.files.jobs.routings import Join, join_orders_and_routings
 from dueline.db.files.jobs.store import Writes, read_job_ids, read_last_set
@@ -25,6 +25,7 @@ from dueline.db.files.reading.sheets import OnProgress, no_progress
 from dueline.db.files.report import Answer, JobReport, Question, listed
 from dueline.db.queries.jobs import read_jobs_named, read_jobs_with_status
 from dueline.db.queries.plant import read_families, read_machines, read_plant
+from dueline.db.queries.resources import read_resources
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plant import machine_groups
 from dueline.db.tables.jobs import ACTIVE_STATUSES
@@ -101,7 +102,7 @@ def parse_file(
         orders = set(read_order_ids(session))
         groups = machine_groups(machines)
         names = {name: machine.name for name, machine in machines.items()}
-        known = Known(read_plant(session).zone, names, set(groups), read_job_ids(session))
+        known = Known(read_plant(session).zone, names, set(groups), read_job_ids(session), set(read_resources(session)))
     for machine in machines.values():
         families.update(machine.setup_times, *machine.setup_times.values())
     report = JobReport(file_name, known.zone, skips_bad_rows=options.skip_bad_rows)

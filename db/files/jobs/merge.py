@@ -8,12 +8,13 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
+from dueline.config.job_fields import DESCRIPTIVE_COLUMNS
 from dueline.db.files.reading.sheets import trim
 from dueline.db.files.report import EDITED_SINCE, REPLACES_EDIT, Difference
 from dueline.db.records.jobs import JobRecord
 
 _PLACE = ("machine_id", "machine_group")
-_DESCRIPTIVE = ("part", "description", "customer", "quantity", "priority")
+_FILLED_IN_WHEN_DONE = {*DESCRIPTIVE_COLUMNS, "priority"}
 _FROM_THE_FLOOR = ("started_at", "finished_at", "done_minutes")
 # Remembered with a job that was cancelled because a file lacked it: the status to restore when it is back.
 _BEFORE_MISSING = "status_before_missing"
@@ -150,7 +151,7 @@ def _protection(merge: Merge, name: str, new: Any, overwrite: bool) -> str | Non
     if name in ("started_at", "finished_at"):
         begun = merge.changes.get("status", job.status) in (("running", "done") if name == "started_at" else ("done",))
         return None if begun and not getattr(job, name) else "the floor's reports decide"
-    if job.status == "done" and not (name in _DESCRIPTIVE and getattr(job, name) is None):
+    if job.status == "done" and not (name in _FILLED_IN_WHEN_DONE and getattr(job, name) is None):
         return "the floor has finished it"
     if name == "done_minutes" and new < job.done_minutes:
         return "the floor's reports decide"

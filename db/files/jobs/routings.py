@@ -20,7 +20,7 @@ from dueline.db.records.jobs import JobRecord
 from dueline.db.tables.jobs import ACTIVE_STATUSES
 
 _ORDER_COLUMNS = {field.column for field in JOB_FIELDS.values() if field.of_order}
-_FOR_NEW_STEPS = {*_ORDER_COLUMNS, "description", "family", "may_pause", "status"}
+_FOR_NEW_STEPS = {*_ORDER_COLUMNS, "description", "family", "may_pause", "needs", "transfer_quantity", "status"}
 _FOR_BEGUN_STEPS = {*_ORDER_COLUMNS, "status"} - {"part", "quantity"}
 # What a routing leaves out is not left over from the one before it.
 _STEP_DEFAULTS: dict[str, Any] = {"machine_id": None, "machine_group": None, "durations": {}, "outside": False}
@@ -186,7 +186,7 @@ def _steps(name: str, order: Order, routing: Routing, jobs: list[JobRecord], sou
 
 def _step_values(order: Order, step: Step) -> dict[str, Any]:
     values = _STEP_DEFAULTS | step.values | _order_values(order)
-    own = {column: value for column, value in step.values.items() if value is not None and column != "part"}
+    own = {column: value for column, value in step.values.items() if value not in (None, {}) and column != "part"}
     if own.get("status") == "open" and order.values.get("status") != "open":
         del own["status"]
     descriptions = dict.fromkeys(filter(None, (order.values.get("description"), own.get("description"))))

@@ -4,20 +4,21 @@ import csv
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime, tzinfo
+from datetime import date, datetime, timedelta, tzinfo
 from functools import lru_cache
 from typing import Literal
 
 from dueline.config.durations import exact_minutes, round_up, unit_minutes
 from dueline.config.imports import DateOrder
 from dueline.config.mapping import ColumnMapping
+from dueline.config.needs import parse_needs
 from dueline.config.numbers import MAX_MONEY, NUMBER, DecimalMark, parse_number, readings
 from dueline.config.times import UnsettledOrderError, last_minute, on_clock, order_shown, read_time
 from dueline.config.toml_file import suggest
-from dueline.db.files.reading.headers import Header
+from dueline.db.files.reading.headers import Header, read_header
 from dueline.db.files.reading.measures import Measure, find_measure, grammar_words
 from dueline.db.files.reading.sheets import LabelledNumber, Number, trim
-from dueline.db.files.reading.vocabulary import TRUTH_OF, UNCLEAR_STATUSES, fold, meanings, status_of
+from dueline.db.files.reading.vocabulary import TRUTH_OF, UNCLEAR_STATUSES, fold, meanings, product_statuses, status_of
 
 MAX_NAME_LENGTH = 200
 _MOST_SUGGESTIONS = 100
@@ -31,17 +32,25 @@ _PIECE_WORDS = grammar_words("piece")
 _NEUTRAL_LABELS = grammar_words("remark")
 _STANDARD_FORMATS = meanings("standard_formats")
 _STANDARD_BASES = meanings("standard_bases")
+_WEEK_WORDS = grammar_words("week")
+_WEEKS = (
+    re.compile(r"(?P<word>[^\W\d_]+)\.? ?(?P<week>[0-9]{1,2})(?:[-/. ]|, )(?P<year>(?:20)?[0-9]{2})"),
+    re.compile(r"(?P<year>20[0-9]{2})[-/ ]?(?P<word>[^\W\d_]+) ?(?P<week>[0-9]{1,2})"),
+)
+_STEP = re.compile(r"(?:([^\W\d_]+)[-._ ]{0,2})?([0-9]{1,9})(?:[.,]00?)?")
+_NUMBERED_NAME = re.compile(r"([0-9]{1,4})(?: ?[-–:] ?|\.? )[^\W\d_].*")
 _DOTTED_DATE = re.compile(r"[0-9]\. ?[0-9]{1,2}\.")
 
 
 @dataclass(frozen=True)
 class Known:
-    """The time zone, and the machines (ids and names), groups and jobs that a file may refer to."""
+    """The time zone, and the machines (ids and names), groups, jobs and resources that a file may refer to."""
 
     zone: tzinfo
     machines: Mapping[str, str | None]
     groups: Collection[str]
     jobs: Collection[str]
+    resources: Collection[str] = ()
 
 
 @dataclass
@@ -65,6 +74,7 @@ class CellReader:
         self._suggestions: dict[str, str] = {}
         self._statuses = {fold(word) or word: status for word, status in self.mapping.statuses.items()}
         self._aliases = {alias.casefold(): machine for alias, machine in self.mapping.machines.items()}
+        self._resources = {_place_key(name): name for name in self.known.resources}
         self._places: dict[str, set[tuple[str, str]]] = {}
         for kind, spellings in (
             ("machine", [(name, machine) for machine, name in self.known.machines.items() if name]),
@@ -85,6 +95,12 @@ class CellReader:
         for cell in dict.fromkeys(times):
             if order := order_shown(cell):
                 self._orders_shown[_is_dotted(cell)].setdefault(order, cell)
+
+    def learn_statuses(self, titles: Iterable[str]) -> dict[str, str]:
+        """Adds the statuses of the product that these headers show, and returns those that no mapping overrides."""
+        new = {word: status for word, status in product_statuses(titles).items() if word not in self._statuses}
+        self._statuses |= new
+        return new
 
     def name(self, cell: str) -> str:
         """Reads text that names something."""
@@ -196,6 +212,11 @@ class CellReader:
             durations[machine] = minutes
         return durations
 
+    def needs(self, cell: str) -> dict[str, float]:
+        """Reads a list of resources with their units. Those that the plant has get its spelling."""
+        needs = {cell: 1.0} if self._resource(cell) else parse_needs(cell)
+        return {self._resource(name) or name: units for name, units in needs.items()}
+
     def money(self, cell: str, header: Header) -> float:
         """Reads an amount of money, and converts one for another span of time to an hour's."""
         amount = self.number(cell if isinstance(cell, Number) else _CURRENCY.sub("", cell).strip())
@@ -207,9 +228,9 @@ class CellReader:
 
     def step(self, cell: str) -> int:
         """Reads a step's number."""
-        if not (digits := re.fullmatch(r"([0-9]{1,9})(?:[.,]0)?", _bare(cell))):
+        if (number := step_number(cell)) is None:
             raise ValueError("is not a step's number, such as 10")
-        return int(digits[1])
+        return number
 
     def status(self, cell: str) -> str:
         """Reads a job's status, by the mapping's words and then the usual ones."""
@@ -230,13 +251,18 @@ class CellReader:
         return TRUTH_OF[fold(cell)]
 
     def span(self, cell: str, header: Header) -> tuple[datetime, datetime]:
-        """Returns the first and the last minute of a date, or twice the same moment for a time."""
-        written = self._written_time(_bare(cell), header)
+        """Returns the first and the last minute of a date or a week, or twice the same moment for a time."""
         zone = self.known.zone
+        if monday := _monday_of_week(cell):
+            return on_clock(monday, zone), last_minute(monday + timedelta(days=6), zone)
+        written = self._written_time(_bare(cell), header)
         if not isinstance(written, datetime):
             return on_clock(written, zone), last_minute(written, zone)
         moment = on_clock(written, header.zone or zone)
         return moment, moment
+
+    def _resource(self, name: str) -> str | None:
+        return str(name) if name in self.known.resources else self._resources.get(_place_key(name))
 
     def _status(self, cell: str) -> str | None:
         return self._statuses.get(fold(cell) or cell) or status_of(cell)
@@ -265,10 +291,29 @@ class CellReader:
             raise ValueError(f"{error}{conflict}; {remedy}") from None
 
 
+def step_number(cell: str) -> int | None:
+    """Returns the number of a step that is written as 10, 10.0, OP10 or "10 - Sawing", or None."""
+    text = _bare(cell)
+    if (step := _STEP.fullmatch(text)) and (not step[1] or read_header(step[1]).field == "step"):
+        return int(step[2])
+    return int(named[1]) if (named := _NUMBERED_NAME.fullmatch(text)) else None
+
+
 def join_list(parts: Iterable[str]) -> str:
     """Writes items as one cell that reads back as the same list."""
     quoted = ('"' + part.replace('"', '""') + '"' if re.search('[;,"]', part) else part for part in parts)
     return "; ".join(quoted)
+
+
+def _monday_of_week(cell: str) -> date | None:
+    """Returns the first day of a calendar week such as KW 51/2026 or 2026-W51, or None for any other cell."""
+    for pattern in _WEEKS:
+        if (week := pattern.fullmatch(cell)) and fold(week["word"]) in _WEEK_WORDS:
+            try:
+                return date.fromisocalendar(2000 + int(week["year"][-2:]), int(week["week"]), 1)
+            except ValueError:
+                raise ValueError("is a week that its year does not have") from None
+    return None
 
 
 def _place_key(name: str) -> str:

@@ -27,7 +27,19 @@ DURATION_FIELDS = (
 COST_FIELDS = ("early_cost", "late_cost", "tardy_cost")
 _SPAN_FIELDS = (*DURATION_FIELDS, "time")
 _MEASURED_FIELDS = (*_SPAN_FIELDS, *COST_FIELDS, "rate")
-_NAMED_FIELDS = ("id", "order", "step", "machine", "group", "family", "part", "customer", "supplier", "component")
+_NAMED_FIELDS = (
+    "id",
+    "order",
+    "step",
+    "machine",
+    "group",
+    "family",
+    "part",
+    "customer",
+    "supplier",
+    "component",
+    "needs",
+)
 # What a row may take from a related record, as in Manufacturing Order/Deadline.
 _RELATED_FIELDS = ("due", "part", "quantity", "priority", "customer")
 
@@ -40,6 +52,7 @@ _DATE_PATTERN = re.compile("yy|jj|aaaa|rrrr")
 _DATE_REMARK = re.compile(f"{_DATE_PATTERN.pattern}|utc|local|iso|date")
 _CONNECTIVES = grammar_words("of")
 _TIME_WORDS = tuple(grammar_words("time"))
+_SHORT_TIME_WORDS = grammar_words("short_time")
 _NEUTRAL_REMARKS = grammar_words("remark", "of", "time", "table")
 _WORKING_WORDS = grammar_words("working")
 _TABLE_NAMES = grammar_words("table")
@@ -212,6 +225,10 @@ def _find_field(index: _Index, words: list[str], measure: Measure) -> _Match | N
             return match
     if match := index.find(words, has_unit):
         return match
+    if words[1:] and words[0] in _SHORT_TIME_WORDS:  # T. ciclo, Tps réglage.
+        matches = (index.find([word, *words[1:]]) for word in sorted(_TIME_WORDS))
+        if match := next((each for each in matches if each and each.field in _SPAN_FIELDS), None):
+            return match
     for cut in range(len(words) - 1, 0, -1):
         if fold("".join(words[:cut])) in _TABLE_NAMES and (match := index.find(words[cut:], has_unit)):
             return match._replace(rank=match.rank + 1)

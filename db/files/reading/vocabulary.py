@@ -7,9 +7,11 @@ value is a list of words parted by commas. A word that several languages share s
   The field `other` has headers that look like one of ours and are not.
 - `also`: headers of a job file that mean this field in some products. `other` is something that is not read,
   `position` a place in a queue, and `run_time` a duration without the setup.
+- `fallback`: headers that may be anything, and are taken for the order only where no other column names it.
 - `implied_units`: headers whose unit goes without saying.
 - `statuses`: `blocked` is a step that waits for its predecessor or else is held, and `unclear` has opposite meanings.
 - `status_codes`: statuses of which a cell may list several. A `neutral` one says nothing about progress.
+- `status_letters`: one product's statuses, which count only in a file whose headers are that product's.
 - `truths`: the words for yes and for no.
 - `outside`: work centres and operations that stand for a supplier or a wait, and take no machine.
 - `standard_formats`, `standard_bases`: the codes for what a production standard measures, and for how many pieces.
@@ -18,8 +20,8 @@ value is a list of words parted by commas. A word that several languages share s
 
 import re
 import tomllib
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from importlib.resources import files
 from typing import NamedTuple
 
@@ -35,19 +37,22 @@ __all__ = [
     "VocabularyEntry",
     "fold",
     "meanings",
+    "product_statuses",
     "status_of",
 ]
 
 # Where a cell lists several codes, the first of these statuses decides.
 _STATUS_PRECEDENCE = ("cancelled", "done", "held", "running", "open")
+_HEADERS_THAT_SHOW_A_PRODUCT = 2
 
 
 class VocabularyEntry(NamedTuple):
-    """One word of a vocabulary file, with what it means there."""
+    """One word of a vocabulary file, with what it means there. `source` is the file's language or product."""
 
     word: str
     meaning: str
     tier: int
+    source: str
 
 
 def _load() -> dict[str, list[VocabularyEntry]]:
@@ -56,14 +61,16 @@ def _load() -> dict[str, list[VocabularyEntry]]:
         for file in sorted(files(f"{__package__}.{folder}").iterdir(), key=lambda file: file.name):
             if file.name.endswith(".toml"):
                 for section, table in tomllib.loads(file.read_text("utf-8")).items():
-                    entries[section] += _entries(table)
+                    entries[section] += _entries(table, file.name.removesuffix(".toml"))
     return dict(entries)
 
 
-def _entries(table: dict[str, str | dict[str, str]]) -> Iterator[VocabularyEntry]:
+def _entries(table: dict[str, str | dict[str, str]], source: str) -> Iterator[VocabularyEntry]:
     for meaning, tiers in table.items():
         for tier, words in tiers.items() if isinstance(tiers, dict) else [("0", tiers)]:
-            yield from (VocabularyEntry(word.strip(), meaning, int(tier)) for word in words.split(",") if word.strip())
+            yield from (
+                VocabularyEntry(word.strip(), meaning, int(tier), source) for word in words.split(",") if word.strip()
+            )
 
 
 ENTRIES = _load()
@@ -81,6 +88,7 @@ STATUS_OF = {
     if status not in ("neutral", "unclear")
 }
 UNCLEAR_STATUSES = {word for word, status in meanings("statuses").items() if status == "unclear"}
+_PRODUCTS_WITH_LETTERS = {entry.source for entry in ENTRIES["status_letters"]}
 TRUTH_OF = {word: answer == "yes" for word, answer in meanings("truths").items()}
 OUTSIDE_WORDS = frozenset(meanings("outside"))
 TOTAL_WORDS = tuple(entry.word for entry in ENTRIES["grammar"] if entry.meaning == "total")
@@ -94,3 +102,15 @@ def status_of(cell: str) -> str | None:
     if None in listed:
         return None
     return next((status for status in _STATUS_PRECEDENCE if status in listed), None)
+
+
+def product_statuses(titles: Iterable[str]) -> dict[str, str]:
+    """Returns the statuses that only one product uses, if these headers are that product's."""
+    keys = tuple(map(fold, titles))
+    shown = Counter(
+        entry.source
+        for entry in ENTRIES["jobs"]
+        if entry.source in _PRODUCTS_WITH_LETTERS and any(key.endswith(fold(entry.word)) for key in keys)
+    )
+    letters = ENTRIES["status_letters"]
+    return {entry.word: entry.meaning for entry in letters if shown[entry.source] >= _HEADERS_THAT_SHOW_A_PRODUCT}

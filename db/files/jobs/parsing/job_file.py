@@ -10,14 +10,16 @@ from dueline.config.errors import FileError
 from dueline.config.job_fields import JOB_FIELDS
 from dueline.config.mapping import ColumnMapping
 from dueline.config.times import last_minute
-from dueline.db.files.jobs.parsing.layout import Layout, find_header, header_score, mapped_titles, title_key
-from dueline.db.files.jobs.parsing.other_rows import why_no_job
+from dueline.db.files.jobs.columns.layout import Layout, find_header, header_score, mapped_titles, title_key
+from dueline.db.files.jobs.columns.other_rows import why_no_job
+from dueline.db.files.jobs.parsing.links import complete_links
 from dueline.db.files.jobs.parsing.parsed_row import ParsedRow
 from dueline.db.files.jobs.parsing.places import PlaceReader
 from dueline.db.files.jobs.parsing.rows import RowReader
 from dueline.db.files.jobs.parsing.steps import (
     link_by_position,
     open_steps_of_running_orders,
+    warn_of_equal_steps,
     warn_of_setups_alone,
     warn_of_unlinked_steps,
     without_repeats,
@@ -110,6 +112,10 @@ def read_job_rows(
 
     cells.learn(values_of(*_NUMBER_FIELDS), values_of(*_TIME_FIELDS))
     places.learn(values_of("machine", "group"))
+    letters = cells.learn_statuses(title for layout in layouts for title in layout.titles)
+    if letters and not letters.keys().isdisjoint(map(str.lower, values_of("status"))):
+        meanings = ", ".join(f"{letter.upper()} is {status}" for letter, status in letters.items())
+        report.notes.append(f"The statuses are read as in the ERP that has these headers: {meanings}.")
     rows: list[ParsedRow] = []
     doubts: list[Fault] = []
     for layout, row_numbers in zip(layouts, numbers, strict=True):
@@ -124,7 +130,9 @@ def read_job_rows(
     rows = without_repeats(_without_sums(rows, report), report)
     link_by_position(rows, report)
     open_steps_of_running_orders(rows, report)
+    complete_links(rows, report)
     warn_of_unlinked_steps(rows, report)
+    warn_of_equal_steps(rows, report)
     warn_of_setups_alone(rows, report)
     return rows
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from dueline.config.durations import round_up
 from dueline.config.job_fields import JOB_FIELDS
 from dueline.config.numbers import UnsettledMarkError
-from dueline.db.files.jobs.parsing.layout import NO_VALUE, Content, Layout
+from dueline.db.files.jobs.columns.layout import NO_VALUE, Content, Layout
 from dueline.db.files.reading.sheets import Uncomputed
 from dueline.db.files.report import Fault
 
@@ -37,7 +37,7 @@ class ParsedRow:
     """A job, an order or a routing's step, as one row gives it.
 
     `values` has the fields of `JobRecord` that the file has a column for. `id` is empty if it cannot be read.
-    `machines` are those that the machine's cell lists, if it lists several.
+    `machines` are those that the machine's cell lists, if it lists several. `assembly` is 0 but in a sub-assembly.
     """
 
     layout: Layout
@@ -48,6 +48,8 @@ class ParsedRow:
     faults: list[Fault] = field(default_factory=list)
     time: WorkTime | None = None
     machines: tuple[str, ...] = ()
+    assembly: int = 0
+    send_ahead: float = 0
     is_blocked: bool = False
     has_step_by_position: bool = False
 

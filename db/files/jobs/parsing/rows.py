@@ -7,9 +7,9 @@ from functools import partial
 from typing import Any
 
 from dueline.config.job_fields import JOB_FIELDS, JobField
-from dueline.config.needs import parse_needs
-from dueline.db.files.jobs.parsing.id_columns import operation_column
-from dueline.db.files.jobs.parsing.layout import PLACE_FIELDS, RUN_FIELDS, Layout
+from dueline.db.files.jobs.columns.id_columns import operation_column
+from dueline.db.files.jobs.columns.layout import PLACE_FIELDS, RUN_FIELDS, Layout
+from dueline.db.files.jobs.parsing.needs import NeedsReader
 from dueline.db.files.jobs.parsing.parsed_row import ParsedRow, WorkTime, cached
 from dueline.db.files.jobs.parsing.places import Place, PlaceReader
 from dueline.db.files.jobs.parsing.times import TimeReader, read_quantity
@@ -19,9 +19,10 @@ from dueline.db.files.report import Fault
 from dueline.db.records.jobs import JobRecord
 
 # The other stored fields each make one value, as their kind says.
-_READ_TOGETHER = ("id", "machine", "group", "duration", "due")
+_READ_TOGETHER = ("id", "machine", "group", "duration", "due", "needs")
 # These only describe a job, so that a cell that cannot be read is passed over and spoils no row.
 _OPTIONAL_KINDS = ("text", "number")
+_NO_DECIMALS = (".0", ",0", ".00", ",00")
 
 
 class RowReader:
@@ -32,6 +33,7 @@ class RowReader:
         self._cells = cells
         self._doubts = doubts
         self._times = TimeReader(layout, cells, doubts)
+        self._needs = NeedsReader(cells, doubts)
         self._due = cached(partial(cells.span, header=self._header("due")))
         self._machine = cached(places.place)
         self._group = cached(partial(places.place, kind="group"))
@@ -39,7 +41,10 @@ class RowReader:
         self._is_blocked = cached(cells.is_blocked)
         self._status = cached(cells.status)
         self._truth = cached(cells.truth)
+        self._quantity = cached(partial(read_quantity, cells))
         self._operation = operation_column(layout)
+        ids = layout.columns_of("id")
+        self._ends_in_step = len(ids) > 1 and ids[-1:] == layout.columns_of("step")
         self._plain = [
             (field, field.column, cached(self._reader(field)), _empty_value(field.column))
             for name, field in JOB_FIELDS.items()
@@ -54,6 +59,8 @@ class RowReader:
         has_time = any(time) or bool(row.faults)
         if not has_time and self._is_order(row):
             row.content = "orders"
+        if row.content == "jobs":
+            row.assembly = row.read("assembly", self._cells.step, 0)
         self._read_id(row)
         faults_so_far = len(row.faults)
         self._read_plain_fields(row, needs_quantity=row.content == "orders" or bool(time.per_cycle))
@@ -61,6 +68,9 @@ class RowReader:
             time = self._read_place(row, time)
             self._set_time(row, time, has_time and faults_so_far > 0)
         self._read_due(row)
+        if "needs" in self._layout.columns:
+            row.values["needs"] = self._needs.read(row)
+        row.send_ahead = row.read("send_ahead", self._quantity, 0, self._doubts)
         return row
 
     def _header(self, name: str) -> Header:
@@ -81,7 +91,6 @@ class RowReader:
             "status": cells.status,
             "jobs": cells.job_ids,
             "durations": cells.machine_durations,
-            "needs": parse_needs,
         }
         return readers[field.kind]
 
@@ -107,6 +116,8 @@ class RowReader:
         faults: list[Fault] = []
         if all(parts):
             row.id = row.read(name, self._cells.job_id, "", faults)
+            if name == "id" and self._ends_in_step and row.id:
+                self._complete_step_id(row, parts[-1])
         elif self._operation and all(parts[:-1]):
             row.id = row.read(name, lambda order: self._cells.job_id(f"{order}-outside"), "", faults)
         else:
@@ -115,6 +126,12 @@ class RowReader:
                 row.fault(name, f"{what[row.content]} is missing or incomplete; fill it in, or delete the row")
             )
         row.faults[:0] = faults
+
+    def _complete_step_id(self, row: ParsedRow, step: str) -> None:
+        """Puts a sub-assembly's number into an id made of order and step, and makes 4711-10.0 into 4711-10."""
+        if row.assembly or (step.endswith(_NO_DECIMALS) and row.id not in self._cells.known.jobs):
+            number = step[:-1].removesuffix("0")[:-1] if step.endswith(_NO_DECIMALS) else step
+            row.id = row.id.removesuffix(step) + (f"{row.assembly}-{number}" if row.assembly else number)
 
     def _read_plain_fields(self, row: ParsedRow, needs_quantity: bool) -> None:
         for field, column, read, empty in self._plain:

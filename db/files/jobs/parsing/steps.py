@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from dueline.db.files.jobs.parsing.id_columns import operation_column
-from dueline.db.files.jobs.parsing.layout import NO_VALUE, RUN_FIELDS
+from dueline.db.files.jobs.columns.id_columns import operation_column
+from dueline.db.files.jobs.columns.layout import NO_VALUE, RUN_FIELDS
 from dueline.db.files.jobs.parsing.parsed_row import ParsedRow
 from dueline.db.files.report import JobReport, listed
 
@@ -104,6 +104,15 @@ def warn_of_unlinked_steps(rows: list[ParsedRow], report: JobReport) -> None:
             f"{listed(alike)} look like steps of orders, but are not linked and may run at once. "
             "If they must follow each other, give the columns 'order' and 'step', or 'predecessors'."
         )
+
+
+def warn_of_equal_steps(rows: list[ParsedRow], report: JobReport) -> None:
+    """Warns where all rows have one step number, since the steps of an order would then run at once."""
+    steps = [row for row in rows if row.values.get("order_id") and row.values.get("step") is not None]
+    if len({row.values["step"] for row in steps}) == 1 and not any(row.values.get("after") for row in rows):
+        counts = Counter(row.values["order_id"] for row in steps)
+        if orders := [order for order, count in counts.items() if count > 1]:
+            report.warnings.append(f"All steps have the same number, so those of {listed(orders)} may run at once.")
 
 
 def warn_of_setups_alone(rows: list[ParsedRow], report: JobReport) -> None:

@@ -6,9 +6,9 @@ from functools import partial
 
 from dueline.config.durations import MAX_MINUTES, round_up
 from dueline.config.value_types import MAX_QUANTITY
-from dueline.db.files.jobs.parsing.layout import NO_VALUE, PER_PIECE_FIELDS, Column, Layout
+from dueline.db.files.jobs.columns.layout import NO_VALUE, PER_PIECE_FIELDS, Column, Layout
+from dueline.db.files.jobs.columns.units import UNIT_FIELDS
 from dueline.db.files.jobs.parsing.parsed_row import ParsedRow, WorkTime, cached, computed, with_remedy
-from dueline.db.files.jobs.parsing.units import UNIT_FIELDS
 from dueline.db.files.reading.cells import CellReader
 from dueline.db.files.reading.sheets import Number
 from dueline.db.files.report import Fault
@@ -75,7 +75,7 @@ class TimeReader:
         return minutes
 
     def read_progress(self, row: ParsedRow, time: WorkTime) -> None:
-        """Works out `done_minutes` from the time remaining, a percentage or the pieces made."""
+        """Works out `done_minutes` from the time remaining, a percentage or the pieces made or left."""
         values = row.values
         duration = values["duration_minutes"]
         columns = self._layout.columns
@@ -89,8 +89,10 @@ class TimeReader:
             done = 0 if left is None else max(duration - left, 0)
         elif "percent_done" in columns:
             done = duration * row.read("percent_done", self._cells.percent, 0, self._doubts) / self._percent_scale
-        elif "quantity_done" in columns:
+        elif "quantity_done" in columns or "remaining_quantity" in columns:
             made = row.read("quantity_done", self._count, 0, self._doubts)
+            if (left := row.read("remaining_quantity", self._count, None, self._doubts)) is not None:
+                made = max((values.get("quantity") or 0) - left, 0)
             share = made / values["quantity"] if values.get("quantity") else 0
             done = time.setup + share * (duration - time.setup) if share else 0
         else:

@@ -4,7 +4,7 @@ import pytest
 
 from dueline.config.decoding import fold, spellings
 from dueline.config.durations import MINUTES_PER_UNIT
-from dueline.config.statuses import STATUSES
+from dueline.config.value_types import STATUSES
 from dueline.db.files.reading.headers import read_header
 from dueline.db.files.reading.measures import grammar_words
 from dueline.db.files.reading.vocabulary import ENTRIES, STATUS_OF, status_of

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection
 
-from dueline.db.files.jobs.parsing.detection import holds_steps
-from dueline.db.files.jobs.parsing.layout import Column, Layout
+from dueline.db.files.jobs.columns.detection import holds_steps
+from dueline.db.files.jobs.columns.layout import Column, Layout
 from dueline.db.files.reading.vocabulary import fold
 
 

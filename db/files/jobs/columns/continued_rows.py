@@ -1,8 +1,9 @@
 """Fills in an order, or a routing's part, that a file names on its first row only."""
 
 from dueline.config.job_fields import JOB_FIELDS
-from dueline.db.files.jobs.parsing.layout import Column, Layout
-from dueline.db.files.jobs.parsing.other_rows import mentions_total
+from dueline.db.files.jobs.columns.layout import Column, Layout
+from dueline.db.files.jobs.columns.other_rows import mentions_total
+from dueline.db.files.reading.cells import step_number
 from dueline.db.files.reading.vocabulary import status_of
 
 _ORDER_FIELDS = [name for name, field in JOB_FIELDS.items() if field.of_order]
@@ -52,9 +53,9 @@ def _key_column(layout: Layout) -> Column | None:
 def _continues(layout: Layout, key: Column, number: int, above: list[str]) -> bool:
     row = layout.body[number]
     if layout.has("step"):
-        step = layout.cells(row, "step")[0]
-        earlier = layout.cells(above, "step")[0] or "0"
-        return step.isdecimal() and earlier.isdecimal() and float(step) > float(earlier)
+        step = step_number(layout.cells(row, "step")[0])
+        earlier = step_number(layout.cells(above, "step")[0] or "0")
+        return step is not None and earlier is not None and step > earlier
     # An id without a digit, such as "Cut", is the operation's name.
     has_own_id = key not in layout.columns_of("id") and any(map(str.isdigit, "".join(layout.cells(row, "id"))))
     if has_own_id or number - 1 not in layout.body or any(layout.cells(row, *_ORDER_FIELDS)):

@@ -5,7 +5,7 @@ A row counts as a job unless it is plainly something else, so that a job with ga
 
 import re
 
-from dueline.db.files.jobs.parsing.layout import PLACE_FIELDS, RUN_FIELDS, Layout
+from dueline.db.files.jobs.columns.layout import PLACE_FIELDS, RUN_FIELDS, Layout
 from dueline.db.files.reading.cells import CellReader
 from dueline.db.files.reading.vocabulary import TOTAL_WORDS
 

@@ -4,16 +4,18 @@ from collections import defaultdict
 from collections.abc import Mapping
 from math import isclose
 
+from dueline.config.durations import MINUTES_PER_UNIT
 from dueline.config.mapping import ColumnMapping
 from dueline.config.numbers import readings
-from dueline.db.files.jobs.parsing.detection import Candidates
-from dueline.db.files.jobs.parsing.layout import NO_VALUE, PER_PIECE_FIELDS, PLACE_FIELDS, RUN_FIELDS, Column, Layout
+from dueline.db.files.jobs.columns.detection import Candidates
+from dueline.db.files.jobs.columns.layout import NO_VALUE, PER_PIECE_FIELDS, PLACE_FIELDS, RUN_FIELDS, Column, Layout
+from dueline.db.files.reading.measures import grammar_words, split_words
 from dueline.db.files.reading.vocabulary import OUTSIDE_WORDS, fold
 from dueline.db.files.report import Answer, Question
 
 Named = Mapping[str, tuple[str, ...]]
 
-_PROGRESS_FIELDS = ("progress", "remaining_time", "percent_done", "quantity_done")
+_PROGRESS_FIELDS = ("progress", "remaining_time", "percent_done", "quantity_done", "remaining_quantity")
 # Business Central's routing lines, whose "Run Time" is always for one piece.
 _PER_PIECE_SIGNS = {"inputquantity", "runtimeunitofmeascode", "runtimeunitofmeasurecode"}
 
@@ -93,7 +95,8 @@ def _place_duration(layout: Layout, column: Column, named: Named) -> None:
     leaves_out_setup = "run_time" in also or "time_per_piece" in also or layout.content == "routings"
     if layout.has("setup") and not leaves_out_setup and "setup" not in named:
         setup = layout.columns.pop("setup")[0].title
-        layout.warnings.append(
+        is_total = not grammar_words("total").isdisjoint(split_words(column.title))
+        (layout.notes if is_total else layout.warnings).append(
             f"{column.title!r} is read as the job's whole time, and {setup!r} is not added. A mapping can add it."
         )
     elif layout.has("pieces_per_cycle") or ("time_per_piece" in also and layout.has("quantity")):
@@ -137,6 +140,8 @@ def _is_per_piece(layout: Layout, column: Column) -> bool:
         return True
     if not is_routing and not (may_be and layout.has("setup")):
         return False
+    if may_be and column.header.unit == MINUTES_PER_UNIT["seconds"]:  # Nobody times a whole lot in seconds.
+        return True
     if not is_routing and (shown := _per_piece_as_values_show(layout, column)) is not None:
         return shown
     setup = [each.title for each in layout.columns_of("setup")]
@@ -186,6 +191,8 @@ def _choose_progress(layout: Layout, mapping: ColumnMapping) -> None:
             _place_progress(layout, column, "progress" in named)
     if not layout.has("quantity"):
         _drop(layout, named, "quantity_done")
+    if not (layout.has("quantity") and layout.has(*PER_PIECE_FIELDS)):  # A duration may be for what remains.
+        _drop(layout, named, "remaining_quantity")
     found = sorted((name for name in _PROGRESS_FIELDS if name in columns), key=lambda name: name not in named)
     _drop(layout, named, *(found if layout.content == "routings" else found[1:]))
 

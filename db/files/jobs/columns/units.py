@@ -5,7 +5,7 @@ from statistics import median_low
 from dueline.config.durations import MINUTES_PER_UNIT
 from dueline.config.mapping import ColumnMapping
 from dueline.config.numbers import readings
-from dueline.db.files.jobs.parsing.layout import Column, Layout, title_key
+from dueline.db.files.jobs.columns.layout import Column, Layout, title_key
 from dueline.db.files.reading.sheets import Number
 from dueline.db.files.report import Answer, Question
 
@@ -23,6 +23,9 @@ _SMALL_TIME = 24
 _SHARE_OF_FRACTIONS = 0.1
 _LEAST_MINUTES_A_PIECE = 0.1
 _MOST_MINUTES_A_JOB = 40 * 60
+# Whole numbers that are this small may be minutes, but are more often hours.
+_SHORT_JOB = 15
+_MOST_HOURS_A_JOB = 200
 _MOST_LEAD_DAYS = 60
 
 
@@ -90,8 +93,11 @@ def _assume(name: str, index: int, layout: Layout) -> str:
         label = "Pieces in one of these: {}" if name == "rate" else "{}"
         answers = tuple(Answer.of(label.format(unit).capitalize(), units={column.title: unit}) for unit in choices)
         layout.questions.append(Question(f"What is the unit of {column.title!r}? {doubt}", answers))
-    elif name == "duration" and len(numbers) > 2 and max(numbers) < _SMALL_TIME / 2:
-        text = f"{column.title!r} states no unit and is read as minutes, though no value is over {max(numbers):g}."
+    elif name == "duration" and numbers and median_low(numbers) < _SHORT_JOB and max(numbers) <= _MOST_HOURS_A_JOB:
+        text = (
+            f"{column.title!r} states no unit and is read as minutes, so that a usual job takes only "
+            f"{median_low(numbers):g} minutes. If these are hours, the plan has a sixtieth of the work: import again."
+        )
         layout.warnings.append(str(Question(text, (Answer.of("Hours", units={column.title: "hours"}),))))
     unit = "pieces per hour" if name == "rate" else usual + _per(name, column, layout)
     return f"{unit} (the file states no unit)" if numbers else unit

@@ -3,12 +3,13 @@
 from collections.abc import Collection
 
 from dueline.config.errors import FileError
+from dueline.config.job_fields import DESCRIPTIVE_FIELDS
 from dueline.config.mapping import ColumnMapping
 from dueline.config.toml_file import suggest
-from dueline.db.files.jobs.parsing.continued_rows import fill_down
-from dueline.db.files.jobs.parsing.detection import Candidates, check_ties, detect_columns
-from dueline.db.files.jobs.parsing.id_columns import choose_id_columns
-from dueline.db.files.jobs.parsing.layout import (
+from dueline.db.files.jobs.columns.continued_rows import fill_down
+from dueline.db.files.jobs.columns.detection import Candidates, check_ties, detect_columns
+from dueline.db.files.jobs.columns.id_columns import choose_id_columns
+from dueline.db.files.jobs.columns.layout import (
     MAP_IT,
     PER_PIECE_FIELDS,
     PLACE_FIELDS,
@@ -18,14 +19,16 @@ from dueline.db.files.jobs.parsing.layout import (
     mapped_titles,
     title_key,
 )
-from dueline.db.files.jobs.parsing.time_columns import choose_time_columns
-from dueline.db.files.jobs.parsing.units import settle_units
+from dueline.db.files.jobs.columns.needs_columns import choose_needs_columns
+from dueline.db.files.jobs.columns.time_columns import choose_time_columns
+from dueline.db.files.jobs.columns.units import settle_units
+from dueline.db.files.jobs.columns.unread_columns import warn_of_unread_columns
 from dueline.db.files.reading.cells import CellReader
 from dueline.db.files.reading.sheets import Sheet
 from dueline.db.files.report import JobReport
 
 # A cover sheet or a list of customers has such columns too.
-_DESCRIPTIVE_FIELDS = {"part", "description", "customer", "quantity", "priority", "supplier", "component"}
+_COMMON_FIELDS = {*DESCRIPTIVE_FIELDS, "priority", "needs"}
 
 
 def choose_sheets(
@@ -91,7 +94,7 @@ def _is_meant(layout: Layout) -> bool:
     """A sheet with ids and more is meant to hold jobs, so that what it lacks is a fault."""
     if layout.content != "jobs":
         return layout.has("id", "order", "part") and (layout.content == "orders" or layout.has(*PLACE_FIELDS))
-    return layout.has("id", "order") and len(layout.columns.keys() - _DESCRIPTIVE_FIELDS) > 2
+    return layout.has("id", "order") and len(layout.columns.keys() - _COMMON_FIELDS) > 2
 
 
 def _complete(layout: Layout, candidates: Candidates, cells: CellReader) -> None:
@@ -102,6 +105,7 @@ def _complete(layout: Layout, candidates: Candidates, cells: CellReader) -> None
         columns["id"] = columns.pop("order", []) or columns["id"]
     elif layout.content == "routings" and not _names_orders(layout):
         columns.pop("quantity", None)
+        columns.pop("assembly", None)
         fill_down(layout)
         columns["id"] = layout.columns_of("part") + (
             layout.columns_of("step") or layout.columns_of("machine", "group")[:1]
@@ -112,21 +116,23 @@ def _complete(layout: Layout, candidates: Candidates, cells: CellReader) -> None
         if layout.content == "routings" and not layout.has("order"):
             columns["order"] = columns["id"]
     choose_time_columns(layout, candidates, mapping)
+    choose_needs_columns(layout, cells)
     check_ties(layout, candidates)
     settle_units(layout, mapping)
-    _check_needs(layout)
+    _check_required(layout)
+    warn_of_unread_columns(layout, mapping)
 
 
 def _names_orders(layout: Layout) -> bool:
     return layout.has("order") or any("order" in column.header.also for column in layout.columns_of("id"))
 
 
-def _check_needs(layout: Layout) -> None:
+def _check_required(layout: Layout) -> None:
     is_routing = layout.content == "routings"
-    needs: dict[str, tuple[str, ...]] = {"part": ("part", "order")} if is_routing else {"id": ("id",)}
+    required: dict[str, tuple[str, ...]] = {"part": ("part", "order")} if is_routing else {"id": ("id",)}
     if layout.content != "orders":
-        needs |= {"machine": PLACE_FIELDS, "duration": RUN_FIELDS}
-    for header, names in needs.items():
+        required |= {"machine": PLACE_FIELDS, "duration": RUN_FIELDS}
+    for header, names in required.items():
         if not layout.has(*names):
             owner = "step" if is_routing else "job"
             layout.add_fault(f"no column is read as the {owner}'s {header}; give it the header {header!r}, {MAP_IT}")

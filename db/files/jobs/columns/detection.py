@@ -6,11 +6,11 @@ from collections.abc import Collection
 from itertools import zip_longest
 
 from dueline.config.durations import unit_minutes
-from dueline.config.job_fields import JOB_FIELDS
+from dueline.config.job_fields import DESCRIPTIVE_FIELDS, JOB_FIELDS
 from dueline.config.mapping import ColumnMapping
 from dueline.config.numbers import readings
 from dueline.config.toml_file import suggest
-from dueline.db.files.jobs.parsing.layout import (
+from dueline.db.files.jobs.columns.layout import (
     MAP_IT,
     PLACE_FIELDS,
     Column,
@@ -19,18 +19,19 @@ from dueline.db.files.jobs.parsing.layout import (
     mapped_titles,
     title_key,
 )
-from dueline.db.files.reading.cells import CellReader
+from dueline.db.files.reading.cells import CellReader, step_number
 from dueline.db.files.reading.headers import Header, is_unit, read_header
 from dueline.db.files.reading.sheets import Sheet
-from dueline.db.files.reading.vocabulary import TRUTH_OF, fold, status_of
+from dueline.db.files.reading.vocabulary import TRUTH_OF, fold, meanings, status_of
 
 Candidates = dict[str, list[Column]]
 """For each field that the mapping leaves open, the columns that could hold it, the likeliest first."""
 
 # Reading the wrong one of two such columns changes no plan, so a tie is not worth a refusal.
-_DESCRIPTIVE_FIELDS = ("part", "description", "customer", "supplier", "component")
+_MAY_TIE = {*DESCRIPTIVE_FIELDS, "due_clock", "needs"} - {"quantity"}
 _FIELD_OF_COLUMN = {fold(field.column): name for name, field in JOB_FIELDS.items() if field.column}
-_STEP_NUMBER = re.compile(r"[0-9]+(?:[.,]0)?")
+_PLAIN_NUMBER = re.compile(r"[0-9]+(?:[.,]00?)?")
+_FALLBACK_TITLES = meanings("fallback")
 
 
 def detect_columns(
@@ -61,7 +62,13 @@ def detect_columns(
     if not {"id", "order"} & {*named, *candidates}:
         _take_order_from_steps(free, candidates)
     _drop_doubtful_order(candidates, layout)
+    if not {"id", "order"} & named and "order" not in candidates:
+        _take_fallback_order(free, candidates, layout)
+    if "remaining_quantity" in candidates and "quantity" not in {*named, *candidates}:
+        candidates["quantity"] = candidates.pop("remaining_quantity")
     layout.columns |= {name: columns[:1] for name, columns in candidates.items() if name in JOB_FIELDS}
+    if "needs" in candidates:
+        layout.columns["needs"] = candidates["needs"]
     if "status" in candidates:
         layout.columns["status"] = _status_columns(candidates["status"], layout)
     if "due_clock" in candidates and "due" not in named:
@@ -74,7 +81,7 @@ def detect_columns(
 def check_ties(layout: Layout, candidates: Candidates) -> None:
     """Records a fault for each field that is read although two columns that differ could equally hold it."""
     for name, (best, *others) in candidates.items():
-        if name in _DESCRIPTIVE_FIELDS or name == "due_clock" or best.position not in layout.positions():
+        if name in _MAY_TIE or best.position not in layout.positions():
             continue
         values = layout.sample(best)
         for other in others:
@@ -90,13 +97,24 @@ def check_ties(layout: Layout, candidates: Candidates) -> None:
 
 def holds_steps(column: Column, layout: Layout) -> bool:
     """Tells a column of step numbers from one of operations' names."""
-    return any(_STEP_NUMBER.fullmatch(value) for value in layout.sample(column))
+    values = layout.sample(column)
+    is_labelled = bool(values) and all(step_number(value) is not None for value in values)
+    return is_labelled or any(map(_PLAIN_NUMBER.fullmatch, values))
 
 
 def _is_needed(name: str, layout: Layout) -> bool:
     if name == "quantity":
         return not layout.has("duration")
-    return name not in ("priority", "lead_time", "remaining_time", "percent_done", "quantity_done")
+    return name not in (
+        "priority",
+        "lead_time",
+        "remaining_time",
+        "percent_done",
+        "quantity_done",
+        "remaining_quantity",
+        "send_ahead",
+        "transfer_quantity",
+    )
 
 
 def _read_header(title: str) -> Header:
@@ -144,7 +162,11 @@ def _holds_its_field(column: Column, layout: Layout) -> bool:
     """An "Operation" may be a description rather than a step, and a "Unit" that of a quantity."""
     header = column.header
     if header.field == "step" and header.rank:
-        return holds_steps(column, layout)
+        values = layout.sample(column)
+        is_unset = len(values) > 1 and not any(value.strip("0.,") for value in values)  # As ERPNext's Sequence Id.
+        return holds_steps(column, layout) and not is_unset
+    if header.field == "assembly":
+        return all(map(_PLAIN_NUMBER.fullmatch, layout.sample(column)))
     if header.field == "unit" and (values := layout.sample(column)) and all(map(readings, values)):
         return False  # Odoo's "duration_unit" is the time logged for a piece.
     if header.field == "unit" and header.rank:
@@ -183,6 +205,32 @@ def _drop_doubtful_order(candidates: Candidates, layout: Layout) -> None:
         ids = [value for column in candidates.get("id", [])[:1] for value in layout.sample(column)]
         if any(re.search("[0-9]", value) for value in ids):
             del candidates["order"]
+
+
+def _take_fallback_order(columns: list[Column], candidates: Candidates, layout: Layout) -> None:
+    """Where nothing else numbers the orders, a "Reference" or a "No." does. In a routing it is the part."""
+    ids = [value for column in candidates.get("id", [])[:1] for value in layout.sample(column)]
+    if "id" in candidates and (
+        any(re.search("[0-9]", value) for value in ids) or "order" not in candidates["id"][0].header.also
+    ):
+        return
+    used = {each[0].position for each in candidates.values()}
+    has_steps = "step" in candidates
+    # Among steps with no machine, Business Central's "No." is the machine.
+    may_be_machine = has_steps and candidates.keys().isdisjoint(PLACE_FIELDS) and not layout.has(*PLACE_FIELDS)
+    for column in columns:
+        if column.position in used or fold(column.title) not in _FALLBACK_TITLES or may_be_machine:
+            continue
+        values = layout.sample(column)
+        # A row's own number would pass to another order in the next export.
+        counts_rows = [value.strip(".") for value in values] == [str(number + 1) for number in range(len(values))]
+        if counts_rows or not all(re.search("[0-9]", value) for value in values):
+            continue
+        if has_steps and candidates.keys().isdisjoint(("due", "quantity", "status")):
+            candidates.setdefault("part", [column])
+        elif not ids or len(set(ids)) < len(ids) or len(values) < len(ids) or "/" in candidates["id"][0].title:
+            candidates["order"] = [column]
+        return
 
 
 def _status_columns(columns: list[Column], layout: Layout) -> list[Column]:
