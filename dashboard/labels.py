@@ -1,6 +1,5 @@
 """Plain texts about a job's product and its order, shared by cards, tables and the chart."""
 
-from collections.abc import Mapping
 from datetime import datetime
 
 from dueline.config.plant.priorities import LEVEL_FACTORS
@@ -30,11 +29,6 @@ def product_text(job: JobRecord | Entry) -> str:
     if job.quantity is None:
         return product or ""
     return f"{quantity_text(job.quantity)} × {product}" if product else f"Quantity {quantity_text(job.quantity)}"
-
-
-def needs_text(needs: Mapping[str, float]) -> str:
-    """Names resources with their units, such as `mould-7, operators ×0.5`."""
-    return ", ".join(name if units == 1 else f"{name} ×{units:.3g}" for name, units in needs.items())
 
 
 def description_text(job: JobRecord | Entry) -> str:

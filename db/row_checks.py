@@ -66,7 +66,7 @@ def describe(error: ValidationError) -> str:
     """Describes each fault of a validation, with its column and value."""
     faults = []
     for fault in error.errors():
-        place = ".".join(str(part) for part in fault["loc"] if not isinstance(part, int))
+        place = ".".join(str(part) for part in fault["loc"] if not isinstance(part, int) and part != "[key]")
         message = fault["msg"].removeprefix("Value error, ").replace("Input should", "it must")
         complaint = _COMPLAINTS.get(fault["type"].partition("_")[0], message)
         if fault["type"] == "missing" or fault["input"] is None:

@@ -42,6 +42,7 @@ def attention(session: Session, formatter: Formatter) -> Markup:
         unplanned_notice(session),
         _list(late, "job", "will be late", "bad wide", lambda entry: _late(entry, formatter)),
         _list(down, "machine", "down", "bad", lambda each: _line(each.machine_id, formatter.breakdown(each))),
+        over_capacity_notice(board.capacity_warnings(session)),
         _list(failed, "machine", "not replanned", "bad", lambda plan: _line(plan.machine_id, plan.error or "")),
         _list(bad_rows, "resource", "with bad values", "warning", lambda pair: _line(*pair)),
         missing_routings_notice(session),
@@ -58,6 +59,12 @@ def unplanned_notice(session: Session) -> Markup:
         advice = html("<p>Whether they will be late is known after the next plan.</p>")
         return notice(f"{count(unplanned, 'job')} not planned yet", "info wide", advice)
     return html("")
+
+
+def over_capacity_notice(warnings: Sequence[str]) -> Markup:
+    """Returns a notice if work that the plan cannot move holds more of a resource than there is."""
+    lines = html_join(html("<p>{}</p>", warning) for warning in warnings[:_MOST_LINES])
+    return notice("More is in use than there is", "warning wide", lines) if warnings else html("")
 
 
 def missing_routings_notice(session: Session) -> Markup:

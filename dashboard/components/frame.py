@@ -21,8 +21,10 @@ from dueline.db.commands import permissions
 from dueline.db.commands.permissions import Author, Command
 from dueline.db.errors import DatabaseError
 from dueline.db.queries.plant import read_machines, read_plant
+from dueline.db.queries.resources import read_resources
 from dueline.db.queries.status import Status, read_status
 from dueline.db.records.plant import MachineRecord
+from dueline.db.records.resources import ResourceRecord
 from dueline.planning.formatting import Formatter, format_duration
 
 REFRESH_SECONDS = 5
@@ -133,6 +135,12 @@ def current_machines() -> dict[str, MachineRecord]:
     """Reads all machines."""
     with site().database.reading() as session:
         return read_machines(session)
+
+
+def current_resources() -> dict[str, ResourceRecord]:
+    """Reads all shared resources."""
+    with site().database.reading() as session:
+        return read_resources(session)
 
 
 def auto_refresh(draw: Callable[Arguments, None], seconds: int = REFRESH_SECONDS) -> Callable[Arguments, None]:

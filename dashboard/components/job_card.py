@@ -9,6 +9,7 @@ from markupsafe import Markup
 from sqlmodel import Session
 
 from dueline.config.durations import format_minutes
+from dueline.config.needs import format_needs
 from dueline.dashboard import labels
 from dueline.dashboard.components.elements import facts, link, notice, table, tag, timing_tag
 from dueline.dashboard.components.escape import html, html_join
@@ -65,7 +66,7 @@ class PlannedJobs:
 
     def needs(self, job: JobRecord) -> str:
         """Says which resources the job needs by itself and by its family."""
-        return labels.needs_text(job_needs(job, self.families))
+        return format_needs(job_needs(job, self.families))
 
     def order_due(self, job: JobRecord) -> datetime | None:
         """Returns the due time of the job's order, or the job's own if it belongs to none."""
@@ -106,6 +107,7 @@ def _reasons(job: JobRecord, planned: PlannedJobs) -> Iterator[Markup]:
     is_early = entry and not entry.running and planned.formatter.timing(entry) == "early"
     for headline, tone, text in (
         ("Why it is set aside", "warning", planned.fault(job)),
+        ("More is in use than there is", "warning", entry and entry.warning),
         ("Why it is late", "bad", entry and entry.why_late),
         ("Why it waits", "info", _wait(entry) if entry and (entry.waits_for or not is_early) else None),
         ("Why it is early", "info", _WORKS_AHEAD if is_early else None),
@@ -147,7 +149,7 @@ def _facts(job: JobRecord, planned: PlannedJobs) -> list[tuple[str, object]]:
             cost and f"{formatter.money(cost)} for finishing {'late' if entry and entry.tardiness_cost else 'early'}",
         ),
         ("Family", job.family),
-        ("Needs", planned.needs(job)),
+        ("Needs", (entry and entry.needs) or planned.needs(job)),
         ("Transfer quantity", job.transfer_quantity and labels.quantity_text(job.transfer_quantity)),
         ("Order", job.order_id and job.order_id + ("" if job.step is None else f", step {job.step}")),
         ("Order due", order_due and labels.due_date(order_due, formatter)),

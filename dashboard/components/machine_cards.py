@@ -92,10 +92,13 @@ def _next(view: MachineView) -> _Card:
     soonest = "when the machine is free" if view.running or view.under_way else "now"
     start = f"Start {formatter.time(entry.start_at) if entry.start_at > formatter.now else soonest}"
     takes = f"Takes {_length(view, entry)}"
+    # An idle machine's card for now says what it waits for.
+    waits = entry.waits_for if view.running or view.under_way else None
+    resources = [entry.needs and f"Needs {entry.needs}", waits and f"Waits for {waits}"]
     if entry.job_id is None:
-        return _Card("Next", stop_name(entry.mode), [start, takes], "info")
+        return _Card("Next", stop_name(entry.mode), [start, takes, *resources], "info")
     job = view.snapshot.jobs[entry.job_id]
-    lines = [start, takes, f"Change over to {job.family} first" if entry.setup_end_at else None]
+    lines = [start, takes, f"Change over to {job.family} first" if entry.setup_end_at else None, *resources]
     return _Card(
         "Next", job.id, lines, verdict=timing_tag(entry, formatter), job=job, due=labels.due_text(entry, formatter)
     )
@@ -127,6 +130,10 @@ def dispatch_table(view: MachineView, entries: Sequence[Entry]) -> Markup:
         changes_over = entry.setup_end_at is not None and not (entry.running and entry.setup_end_at <= formatter.now)
         return timing_tag(entry, formatter) + tag("running") * entry.running + tag("changeover") * changes_over
 
+    def needs(entry: Entry) -> Markup:
+        wait = entry.needs and entry.waits_for
+        return html("{}", entry.needs or "") + html("<small>Waits for {}</small>", wait) * bool(wait)
+
     def row(entry: Entry) -> list[object]:
         job = view.snapshot.jobs[entry.job_id] if entry.job_id else None
         return [
@@ -136,6 +143,7 @@ def dispatch_table(view: MachineView, entries: Sequence[Entry]) -> Markup:
             (job and job.customer) or "",
             (job and job.priority) or "",
             (job and job.family) or "",
+            needs(entry),
             formatter.time(entry.start_at),
             formatter.time(entry.end_at),
             _length(view, entry),
@@ -145,7 +153,7 @@ def dispatch_table(view: MachineView, entries: Sequence[Entry]) -> Markup:
 
     if not entries:
         return empty("The list is empty", "No open job is planned on this machine.")
-    optional = ["Part", "Quantity", "Customer", "Priority", "Family"]
+    optional = ["Part", "Quantity", "Customer", "Priority", "Family", "Needs"]
     due = "Order due" if any(entry.order_id for entry in entries) else "Due"
     return table(["Job", *optional, "Start", "End", "Takes", due, ""], map(row, entries), optional)
 

@@ -6,6 +6,7 @@ from datetime import date
 from markupsafe import Markup
 
 from dueline.config.durations import format_minutes
+from dueline.config.needs import format_needs
 from dueline.config.plant.shifts import shifts_by_days
 from dueline.dashboard import labels
 from dueline.dashboard.components.elements import empty, facts, link, table
@@ -51,7 +52,7 @@ def machine_table(machines: Mapping[str, MachineRecord], formatter: Formatter) -
 def machine_needs(machine: MachineRecord) -> str:
     """Says which resources the machine's jobs, changeovers and stops need, on a line each."""
     parts = {"jobs": machine.needs, "changeovers": machine.setup_needs, "stops": machine.maintenance_needs}
-    return "\n".join(f"{labels.needs_text(needs)} for {part}" for part, needs in parts.items() if needs)
+    return "\n".join(f"{part.capitalize()} need {format_needs(needs)}" for part, needs in parts.items() if needs)
 
 
 def _policy(machine: MachineRecord) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 import streamlit as st
 from markupsafe import Markup
 
-from dueline.dashboard import labels
+from dueline.config.needs import format_needs
 from dueline.dashboard.components import escape, frame
 from dueline.dashboard.components.elements import empty, link, show_html, table
 from dueline.dashboard.forms import resource_forms
@@ -38,7 +38,7 @@ def show_resources(
     if may_edit:
         with st.expander("Add a resource", width=820):
             resource_forms.resource_form(None, calendars)
-    rows = [(name, labels.needs_text(family.needs)) for name, family in sorted(families.items()) if family.needs]
+    rows = [(name, format_needs(family.needs)) for name, family in sorted(families.items()) if family.needs]
     if rows or (may_edit and resources):
         with st.container(width=820):
             st.subheader("What families need")

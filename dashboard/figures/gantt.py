@@ -1,15 +1,14 @@
 """The Gantt chart of a plan, published or not. Each kind of bar is one trace, however many bars there are."""
 
-import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
 import plotly.graph_objects as go
 
 from dueline.dashboard.components import escape
+from dueline.dashboard.figures.resource_rows import resource_traces
 from dueline.dashboard.figures.style import (
     DONE,
     EARLY,
@@ -24,11 +23,11 @@ from dueline.dashboard.figures.style import (
     new_figure,
 )
 from dueline.dashboard.figures.timeline import Bar, BarKind, Timeline, bars_of
+from dueline.dashboard.figures.trace_values import hover_text, milliseconds, timestamp
 from dueline.planning.formatting import Formatter
 
 _BAR = 0.62
 _LONGEST_NAME = 32
-_HOVER_WIDTH = 70
 _STOP_PATTERNS = ("", "x", "+", ".", "|", "-")
 # Each kind's marker and its share of the row's height.
 _STYLES: dict[BarKind, tuple[dict[str, Any], float]] = {
@@ -60,6 +59,7 @@ def gantt_figure(timeline: Timeline, routing: Sequence[str] = ()) -> go.Figure:
         _due_trace(timeline, routing),
         _routing_trace(bars, routing, formatter),
     ]
+    traces += resource_traces(timeline)
     names = [name for name, _ in timeline.rows]
     rows = len(names)
     name_length = min(max(map(len, names), default=0), _LONGEST_NAME)
@@ -87,10 +87,14 @@ def gantt_figure(timeline: Timeline, routing: Sequence[str] = ()) -> go.Figure:
             "automargin": False,
         },
     )
+    if timeline.resources:
+        top = rows - len(timeline.resources) - 0.5
+        rule = {"type": "line", "xref": "paper", "line": {"color": FAINT, "width": 1}, "showlegend": False}
+        figure.add_shape(x0=0, x1=1, y0=top, y1=top, **rule)
     if timeline.start <= formatter.now <= timeline.end:
-        now = _timestamp(formatter, formatter.now)
+        now = timestamp(formatter, formatter.now)
         figure.add_shape(x0=now, x1=now, y0=0, y1=1, yref="paper", type="line", line={"color": TEXT_COLOUR, "width": 2})
-        figure.layout.shapes[0].update(name="Now", showlegend=True)
+        figure.layout.shapes[-1].update(name="Now", showlegend=True)
     return figure
 
 
@@ -105,12 +109,12 @@ def _bar_trace(bars: list[Bar], formatter: Formatter, routing: Sequence[str]) ->
         "orientation": "h",
         "name": f"{kind} W{mode}" if mode else str(kind),
         "y": [bar.row for bar in bars],
-        "base": [_timestamp(formatter, bar.start) for bar in bars],
-        "x": [_milliseconds(bar, formatter) for bar in bars],
+        "base": [timestamp(formatter, bar.start) for bar in bars],
+        "x": [milliseconds(formatter, bar.start, bar.end) for bar in bars],
         "width": width,
         "marker": marker,
         "customdata": [bar.job_id for bar in bars],
-        "hovertext": [_hover(bar.facts) for bar in bars],
+        "hovertext": [hover_text(bar.facts) for bar in bars],
         "hoverinfo": "skip" if kind is BarKind.OFF_SHIFT else "text",
         "textposition": "none",
     }
@@ -127,10 +131,12 @@ def _label_trace(bars: list[Bar], formatter: Formatter, routing: Sequence[str]) 
         "type": "scatter",
         "mode": "text",
         "name": "Labels",
-        "x": [_timestamp(formatter, bar.start + (bar.end - bar.start) / 2) for bar in named],
+        "x": [timestamp(formatter, bar.start + (bar.end - bar.start) / 2) for bar in named],
         "y": [bar.row for bar in named],
         "text": [escape.plotly(bar.label) for bar in named],
-        "meta": {"room": [round(_milliseconds(bar, formatter) / (len(bar.label) + 0.5)) for bar in named]},
+        "meta": {
+            "room": [round(milliseconds(formatter, bar.start, bar.end) / (len(bar.label) + 0.5)) for bar in named]
+        },
         "textfont": {"color": colour, "size": 12, "weight": 600},
         "hoverinfo": "skip",
         "showlegend": False,
@@ -149,7 +155,7 @@ def _due_trace(timeline: Timeline, routing: Sequence[str]) -> dict[str, Any]:
         "type": "scatter",
         "mode": "markers",
         "name": "Due",
-        "x": [_timestamp(formatter, at) for _, _, at in due],
+        "x": [timestamp(formatter, at) for _, _, at in due],
         "y": [row - 0.39 for row, _, _ in due],
         "marker": {
             "symbol": "triangle-down",
@@ -158,7 +164,7 @@ def _due_trace(timeline: Timeline, routing: Sequence[str]) -> dict[str, Any]:
             "opacity": 1 if routing else 0.6,
         },
         "customdata": [job_id for _, job_id, _ in due],
-        "hovertext": [_hover((str(job_id), f"Due {formatter.time(at)}")) for _, job_id, at in due],
+        "hovertext": [hover_text((str(job_id), f"Due {formatter.time(at)}")) for _, job_id, at in due],
         "hoverinfo": "text",
     }
 
@@ -171,7 +177,7 @@ def _routing_trace(bars: list[Bar], routing: Sequence[str], formatter: Formatter
     for before, after in pairwise(steps):
         last = max(before, key=lambda bar: bar.end)
         first = min(after, key=lambda bar: bar.start)
-        x += [_timestamp(formatter, last.end), _timestamp(formatter, first.start), None]
+        x += [timestamp(formatter, last.end), timestamp(formatter, first.start), None]
         y += [last.row, first.row, None]
     return {
         "type": "scatter",
@@ -190,7 +196,7 @@ def _time_axis(timeline: Timeline) -> dict[str, Any]:
     return {
         "type": "date",
         "side": "top",
-        "range": [_timestamp(timeline.formatter, timeline.start), _timestamp(timeline.formatter, timeline.end)],
+        "range": [timestamp(timeline.formatter, timeline.start), timestamp(timeline.formatter, timeline.end)],
         "tickangle": 0,
         "automargin": False,
         "tickformatstops": [
@@ -198,17 +204,3 @@ def _time_axis(timeline: Timeline) -> dict[str, Any]:
             {"dtickrange": [day, None], "value": "%a %-d %b"},
         ],
     }
-
-
-def _hover(facts: Sequence[str]) -> str:
-    lines = [escape.plotly(line) for fact in facts if fact for line in textwrap.wrap(fact, _HOVER_WIDTH, max_lines=3)]
-    return "<br>".join([f"<b>{line}</b>" for line in lines[:1]] + lines[1:])
-
-
-def _milliseconds(bar: Bar, formatter: Formatter) -> float:
-    """Returns a bar's length on the wall clock, since Plotly knows no zones. It can be 0 in a repeated hour."""
-    return max(0, (formatter.wall(bar.end) - formatter.wall(bar.start)).total_seconds() * 1000)
-
-
-def _timestamp(formatter: Formatter, moment: datetime) -> str:
-    return formatter.wall(moment).isoformat(" ", "minutes")

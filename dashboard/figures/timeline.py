@@ -16,6 +16,7 @@ from dueline.db.records.plans import OUTSIDE, ActivityRecord, Entry
 from dueline.db.records.plant import MachineRecord
 from dueline.planning.formatting import Formatter, stop_name
 from dueline.planning.inputs.calendar import closed_periods, merge
+from dueline.planning.publishing.resource_use import ResourceUse
 
 Span = tuple[datetime, datetime]
 
@@ -41,7 +42,7 @@ _KIND_OF_TIMING = {"late": BarKind.LATE, "early": BarKind.EARLY, "on time": BarK
 
 @dataclass(frozen=True, kw_only=True)
 class Timeline:
-    """The data of a Gantt chart: rows for `machines` and for the outside steps in `lists`, from `start` to `end`."""
+    """The data of a Gantt chart: rows for `machines`, the outside steps in `lists`, and `resources`."""
 
     formatter: Formatter
     start: datetime
@@ -50,6 +51,7 @@ class Timeline:
     lists: Mapping[str, Sequence[Entry]]
     activities: Sequence[ActivityRecord] = ()
     jobs: Mapping[str, JobRecord] = field(default_factory=dict)  # for customers and priorities in the hover text
+    resources: Mapping[str, ResourceUse] = field(default_factory=dict)
 
     @cached_property
     def outside_lanes(self) -> list[list[Entry]]:
@@ -67,9 +69,12 @@ class Timeline:
 
     @property
     def rows(self) -> list[tuple[str, Sequence[Entry]]]:
-        """The name and the entries of each row: the machines, and then the lanes of outside steps."""
+        """The name and the entries of each row: the machines, the lanes of outside steps, and the resources."""
         machines = [(machine_id, self.lists.get(machine_id, ())) for machine_id in self.machines]
-        return [*machines, *((labels.OUTSIDE_NAME, lane) for lane in self.outside_lanes)]
+        resources = [
+            (f"{name} ({max(units for _, units in use.capacity):g})", ()) for name, use in self.resources.items()
+        ]
+        return [*machines, *((labels.OUTSIDE_NAME, lane) for lane in self.outside_lanes), *resources]
 
 
 def _lane_end(lane: Sequence[Entry]) -> datetime:

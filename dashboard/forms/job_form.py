@@ -6,13 +6,11 @@ from typing import Any
 import streamlit as st
 
 from dueline.config.job_fields import JOB_FIELDS
-from dueline.dashboard.components import escape
+from dueline.dashboard.components import escape, frame
 from dueline.dashboard.forms import fields
 from dueline.dashboard.forms.edit_form import edit_form
-from dueline.dashboard.server.site import site
 from dueline.db.commands.job_edits import add_job, edit_job
 from dueline.db.errors import EditError
-from dueline.db.queries.resources import read_resources
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plant import MachineRecord
 from dueline.planning.formatting import COST_LABELS, Formatter
@@ -104,8 +102,7 @@ def descriptive_fields(job: JobRecord | None, formatter: Formatter) -> Values:
 
 def _needs_field(old: JobRecord) -> Values:
     """Asks what the job needs besides what its family and its machine do, if the plant has resources."""
-    with site().database.reading() as session:
-        resources = read_resources(session)
+    resources = frame.current_resources()
     if not (resources or old.needs):
         return dict
     needs = fields.needs_field("Needs, besides its family's and machine's", resources, old.needs)

@@ -11,7 +11,7 @@ from sqlmodel import Session
 from dueline.config.roles import Role
 from dueline.dashboard import labels
 from dueline.dashboard.components import escape, frame
-from dueline.dashboard.components.attention import unplanned_notice
+from dueline.dashboard.components.attention import over_capacity_notice, unplanned_notice
 from dueline.dashboard.components.elements import empty, notice, show_html, status_notice
 from dueline.dashboard.components.escape import html
 from dueline.dashboard.components.machine_cards import dispatch_table, floor_cards, operator_cards
@@ -70,6 +70,7 @@ def show() -> None:
         latest = last_report(session, machine_id=chosen)
         warning = _plan_warning(session) or (notice(view.error, "bad") if view.error else html(""))
     bar.text(view.machine.name or "", width="stretch")
+    warning += over_capacity_notice([entry.warning for entry in view.entries if entry.warning][:1])
     st.html(warning + operator_cards(view))
     with st.container(key="screen-only-reports"):
         if frame.may_run(reports.start_job):

@@ -27,11 +27,13 @@ from dueline.db.queries import board
 from dueline.db.queries.jobs import read_jobs_named
 from dueline.db.queries.plans import latest_run
 from dueline.db.queries.plant import read_machines
+from dueline.db.queries.resources import read_resources
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import OUTSIDE, Entry
 from dueline.db.records.plant import MachineRecord
 from dueline.db.tables.plans import Figures, PlanningRun
 from dueline.planning.formatting import Formatter, count, on_time_share
+from dueline.planning.publishing.resource_use import read_resource_use
 
 _WINDOW_HOURS = {"8 hours": 8, "1 day": 24, "3 days": 72, "1 week": 168, "4 weeks": 672}
 # A larger gap suggests a poor plan, though mostly the lower bound is weak. The details still give the bound.
@@ -53,6 +55,7 @@ def _show_plan() -> None:
     formatter = Formatter(formatter.plant, formatter.now.replace(second=0, microsecond=0))
     with site().database.reading() as session:
         machines = read_machines(session)
+        resources = list(read_resources(session))
         run = latest_run(session, good=True)
         notices = attention(session, formatter)
     show_html(notices, "attention", _choose)
@@ -65,6 +68,9 @@ def _show_plan() -> None:
         )
         day = st.date_input("From", None, key="from", bind="query-params", format="YYYY-MM-DD", width=150)
         chosen = machine_filter(machines)
+        shown_resources = resources and st.multiselect(
+            "Resources", resources, key="resources", bind="query-params", placeholder="None"
+        )
         name = st.text_input("Job or order", key="job", bind="query-params", icon=":material/search:", width=190)
         replan_button()
 
@@ -77,6 +83,11 @@ def _show_plan() -> None:
         first_job = board.first_job_start(session, list(machines))
         start, end = time_window(timedelta(hours=_WINDOW_HOURS[window]), day, first_job, traced, formatter)
         lists = board.lists_between(session, start, end)
+        # Only the lists say who holds a resource, so its row begins now.
+        since = max(start, formatter.now)
+        uses = {
+            id_: read_resource_use(session, id_, since, end, formatter.now) for id_ in shown_resources if since < end
+        }
         activities = board.activities_between(session, start, end)
         jobs = read_jobs_named(
             session, {entry.job_id for entries in lists.values() for entry in entries if entry.job_id}
@@ -84,7 +95,14 @@ def _show_plan() -> None:
     if chosen:
         lists[OUTSIDE] = [entry for entry in traced if entry.machine_id == OUTSIDE]
     timeline = Timeline(
-        formatter=formatter, start=start, end=end, machines=machines, lists=lists, activities=activities, jobs=jobs
+        formatter=formatter,
+        start=start,
+        end=end,
+        machines=machines,
+        lists=lists,
+        activities=activities,
+        jobs=jobs,
+        resources=uses,
     )
     figure = gantt_figure(timeline, [job.id for job in routing])
     figure.layout.uirevision = f"{window} {day} {start > formatter.now and start}"

@@ -10,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dueline.config.durations import format_minutes
 from dueline.config.plant.shifts import parse_shift
+from dueline.dashboard.components import frame
 from dueline.dashboard.forms import fields
 from dueline.dashboard.whatif.inputs import (
     Machines,
@@ -112,6 +113,23 @@ def extra_shift(machines: Machines, formatter: Formatter) -> WhatIfRequest | Non
             return [parse_section(changes.AddedShift, {"machine": name, "from": start, "to": end})]
 
         return _submit_buttons(read)
+
+
+def resource(machines: Machines, formatter: Formatter) -> WhatIfRequest | None:
+    """Asks for another capacity of a shared resource, and proposes one more."""
+    resources = frame.current_resources()
+    if not resources:
+        st.caption("The plant has no shared resources, such as setters or a mould. Add them under Plant, Resources.")
+        return None
+    name = st.selectbox("Resource", list(resources))
+    now = resources[name].capacity
+    with _what_if_form(f"resource {name}"):
+        capacity = st.number_input(f"Capacity (now {now:,})", 0, None, now + 1, key=fields.form_key(f"capacity {now}"))
+        if resources[name].capacity_by_shift:
+            st.caption("A shift with its own head count gains or loses as many, unless it has none.")
+        return _submit_buttons(
+            lambda: [parse_section(changes.ResourceChange, {"resource": name, "capacity": capacity})]
+        )
 
 
 def rush_job(machines: Machines, formatter: Formatter) -> WhatIfRequest | None:
@@ -245,6 +263,7 @@ FORMS: dict[str, Callable[[Machines, Formatter], WhatIfRequest | None]] = {
     "Maintenance": maintenance,
     "Breakdown": breakdown,
     "Extra shift": extra_shift,
+    "Crew or tools": resource,
     "Rush job": rush_job,
     "Change a job": changed_job,
     "Drop jobs": dropped_jobs,

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
+from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -16,6 +17,7 @@ from dueline.dashboard.figures.timeline import Timeline
 from dueline.db.records.plans import OUTSIDE
 from dueline.planning.formatting import Formatter, count
 from dueline.planning.inputs.routing import order_name
+from dueline.planning.publishing.resource_use import resource_use
 from dueline.planning.whatif import wording
 from dueline.planning.whatif.comparison import Comparison, PlannedSnapshot
 
@@ -51,9 +53,11 @@ def show_plan(
     key: str,
     title: str,
     routing: Sequence[str] = (),
+    resources: Sequence[str] = (),
 ) -> None:
-    """Shows the Gantt chart of one side of a comparison."""
+    """Shows the Gantt chart of one side of a comparison, with a row for each of the `resources`."""
     snapshot = side.snapshot
+    since = max(window[0], snapshot.now)
     timeline = Timeline(
         formatter=formatter,
         start=window[0],
@@ -61,6 +65,7 @@ def show_plan(
         machines={id_: machine for id_, machine in snapshot.machines.items() if id_ in machines},
         lists={id_: entries for id_, entries in side.plan.lists.items() if id_ in machines},
         jobs=snapshot.jobs,
+        resources={id_: resource_use(snapshot, side.entries, id_, since, window[1]) for id_ in resources},
         activities=[each for id_ in machines for each in snapshot.activities.get(id_, ()) if each.kind == "down"],
     )
     figure = gantt_figure(timeline, routing)
@@ -106,9 +111,11 @@ def show_both_plans(comparison: Comparison, formatter: Formatter) -> None:
     jobs = sorted(after.snapshot.jobs.values(), key=lambda job: job.step or 0)
     routing = [job.id for job in jobs if order_name(job) == traced]
     window = _window(comparison, machines, routing, whole=reach == _WHOLE_PLAN)
-    show_plan(before, machines, window, formatter, key="before", title="The plan as it is", routing=routing)
+    changed = [id_ for id_, resource in after.snapshot.resources.items() if resource != before.snapshot.resources[id_]]
+    show_side = partial(show_plan, routing=routing, resources=changed)
+    show_side(before, machines, window, formatter, key="before", title="The plan as it is")
     st.subheader("In the what-if")
-    show_plan(after, machines, window, formatter, key="after", title="The plan in the what-if", routing=routing)
+    show_side(after, machines, window, formatter, key="after", title="The plan in the what-if")
     if others := len(before.snapshot.machines.keys() - machines):
         st.caption(f"Not shown, since the what-if does not touch them: {count(others, 'other machine')}.")
 

@@ -6,7 +6,7 @@ from pydantic import BaseModel
 from sqlmodel import Session
 
 from dueline.config.roles import Role
-from dueline.db.commands import job_edits, plant_edits, reports
+from dueline.db.commands import job_edits, plant_edits, reports, resource_edits
 from dueline.db.commands.change_log import differences, log_change
 from dueline.db.commands.permissions import Author, command
 from dueline.db.database import lock_floor
@@ -18,7 +18,13 @@ from dueline.db.records.plant import MachineRecord
 from dueline.db.tables.scenarios import SavedScenario
 
 _LONGEST_NAME = 200
-_POLICY_COLUMNS = ("periodic_anchor_at", "periodic_every_minutes", "periodic_duration_minutes", "max_jobs")
+_POLICY_COLUMNS = (
+    "periodic_anchor_at",
+    "periodic_every_minutes",
+    "periodic_duration_minutes",
+    "max_jobs",
+    "maintenance_needs",
+)
 
 
 @command(Role.SUPERVISOR)
@@ -45,6 +51,9 @@ def delete_scenario(session: Session, name: str, *, by: Author) -> None:
 def apply_scenario(session: Session, current: Snapshot, edited: Snapshot, *, by: Author, name: str = "") -> None:
     """Stores what a what-if changes in the current snapshot, through the commands for each kind of edit."""
     plant_edits.edit_plant(session, changed_fields(current.plant, edited.plant), by=by)
+    for resource in edited.resources.values():
+        if changed := changed_fields(current.resources[resource.id], resource):
+            resource_edits.save_resource(session, resource.id, changed, by=by)
     for machine in edited.machines.values():
         _store_machine(session, current.machines[machine.id], machine, by)
     for job in edited.jobs.values():

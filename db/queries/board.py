@@ -115,6 +115,12 @@ def late_or_overrunning_entries(session: Session) -> list[Entry]:
     return sorted(entries, key=lambda entry: (-entry.tardiness_cost, entry.end_at))
 
 
+def capacity_warnings(session: Session) -> list[str]:
+    """Reads the plan's distinct warnings that work under way holds more of a resource than there is."""
+    entries = find_entries(session, col(DispatchEntry.warning).is_not(None))
+    return list(dict.fromkeys(entry.warning for entry in entries if entry.warning))
+
+
 def first_job_start(session: Session, machine_ids: Collection[str]) -> datetime | None:
     """Reads the earliest planned start of a job on these machines."""
     jobs = col(DispatchEntry.job_id).is_not(None), col(DispatchEntry.machine_id).in_(machine_ids)

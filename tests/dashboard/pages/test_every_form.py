@@ -236,6 +236,7 @@ WHAT_IFS = {
     "Maintenance": ("Run up to (T1)", lambda page: fill(page, {"Run up to (T1)": "5h"})),
     "Breakdown": ("Down for", lambda page: fill(page, {"Down for": "3h"})),
     "Extra shift": ("Hours", lambda page: fill(page, {"Hours": "22:00-04:00"})),
+    "Crew or tools": ("Capacity (now 1)", lambda page: None),
     "Rush job": (
         "Steps",
         lambda page: (fill(page, {"Takes": "2h"}), enter_date(page, "Due date", f"{NEXT_YEAR}0110")),
