@@ -51,8 +51,8 @@ def machine_table(machines: Mapping[str, MachineRecord], formatter: Formatter) -
 
 def machine_needs(machine: MachineRecord) -> str:
     """Says which resources the machine's jobs, changeovers and stops need, on a line each."""
-    parts = {"jobs": machine.needs, "changeovers": machine.setup_needs, "stops": machine.maintenance_needs}
-    return "\n".join(f"{part.capitalize()} need {format_needs(needs)}" for part, needs in parts.items() if needs)
+    parts = {"": machine.needs, " for changeovers": machine.setup_needs, " for stops": machine.maintenance_needs}
+    return "\n".join(format_needs(needs) + part for part, needs in parts.items() if needs)
 
 
 def _policy(machine: MachineRecord) -> str:

@@ -1,6 +1,6 @@
 """The Plant page's tab of shared resources."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 
 import streamlit as st
 from markupsafe import Markup
@@ -19,7 +19,6 @@ from dueline.db.records.plant import FamilyRecord
 from dueline.db.records.resources import ResourceRecord, ResourceSpanRecord
 from dueline.planning.formatting import Formatter
 
-_MOST_USERS = 6
 _MOST_SPANS = 3
 
 
@@ -80,7 +79,7 @@ def show_resource(resource: ResourceRecord, calendars: Collection[str], formatte
 
 
 def resource_table(
-    resources: Mapping[str, ResourceRecord], users: Mapping[str, Sequence[str]], formatter: Formatter, *, linked: bool
+    resources: Mapping[str, ResourceRecord], users: Mapping[str, str], formatter: Formatter, *, linked: bool
 ) -> Markup:
     """Returns the table of resources. `users` names what needs each one."""
     if not resources:
@@ -91,7 +90,7 @@ def resource_table(
             link(name) if linked else name,
             resource.fault or _capacity(resource),
             resource.calendar.id if resource.calendar else ALWAYS,
-            _users(users.get(name, ())),
+            users.get(name, "nothing"),
             _coming_spans(resource, formatter),
         )
         for name, resource in resources.items()
@@ -103,11 +102,6 @@ def resource_table(
 def _capacity(resource: ResourceRecord) -> str:
     usual = f"{resource.capacity:,}" + ", kept over breaks" * resource.kept_over_breaks
     return "\n".join([usual, *(f"{units:,} in {hours}" for hours, units in resource.capacity_by_shift.items())])
-
-
-def _users(users: Sequence[str]) -> str:
-    more = f" and {len(users) - _MOST_USERS:,} more" if users[_MOST_USERS:] else ""
-    return ", ".join(users[:_MOST_USERS]) + more or "nothing"
 
 
 def _coming_spans(resource: ResourceRecord, formatter: Formatter) -> str:

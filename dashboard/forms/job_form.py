@@ -105,7 +105,7 @@ def _needs_field(old: JobRecord) -> Values:
     resources = frame.current_resources()
     if not (resources or old.needs):
         return dict
-    needs = fields.needs_field("Needs, besides its family's and machine's", resources, old.needs)
+    needs = fields.needs_field("The job itself needs", resources, old.needs)
     return lambda: {"needs": needs()}
 
 

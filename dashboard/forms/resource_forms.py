@@ -40,7 +40,7 @@ def resource_form(resource: ResourceRecord | None, calendars: Collection[str]) -
     settings = resource and resource.model_copy(update={"absences": (), "extra_shifts": (), "ignored": ()})
     with edit_form(f"resource {resource and resource.id}", settings) as form:
         old = form.original or ResourceRecord(id="new")
-        with st.grid(2 if resource else 3, min_column_width=140):
+        with st.grid(2 if resource else 3, min_column_width=170):
             if not resource:
                 new_id = fields.text_field("Resource", placeholder="such as setters", required=True)
             capacity = st.number_input("Capacity", 0, None, old.capacity, help="How many people or tools there are.")

@@ -151,4 +151,6 @@ def _period_form(machine: MachineRecord, formatter: Formatter) -> None:
             period = fields.period_field(formatter)
             kind = st.selectbox("Kind", [_PAUSE, _CLEAR, _EXTRA])
             reason = fields.text_field("Reason for the downtime")
+        if machine.needs or machine.setup_needs or machine.maintenance_needs:
+            st.caption("An extra shift brings no crew with it. Give the crew one too, under Plant, Resources.")
         form.save_button("Add", save, "It is added.")

@@ -64,6 +64,8 @@ def edit_job(
         stale = {name for name in _NO_MACHINE if changes.get(name, getattr(current, name)) == getattr(current, name)}
         changes = {**changes, **{name: _NO_MACHINE[name] for name in stale}}
     job = checked(JobRecord, dict(current) | dict(changes) | {"id": job_id, "fault": None, "unreadable": ()})
+    if job.duration_minutes != current.duration_minutes and job.durations == current.durations and not current.fault:
+        job = job.model_copy(update={"durations": current.durations_after(job.duration_minutes)})
     # An unreadable field is written even where its stand-in happens to be the value that is wanted.
     fields = {name: (None, getattr(job, name)) for name in current.unreadable}
     fields |= differences(dict(current.model_copy(update={"fault": None, "unreadable": ()})), dict(job))

@@ -13,17 +13,16 @@ from dueline.db.commands.change_log import differences, log_change, own_changes
 from dueline.db.commands.permissions import Author, command
 from dueline.db.database import lock_floor
 from dueline.db.errors import ConflictError, EditError
-from dueline.db.files.report import listed
 from dueline.db.queries.plant import read_calendars, read_families, read_plant
 from dueline.db.queries.resources import read_resource, read_resource_users, read_resources, require_resources
 from dueline.db.records.plant import FamilyRecord
 from dueline.db.records.resources import ResourceRecord, ResourceSpanRecord
 from dueline.db.row_checks import checked
 from dueline.db.tables.plant import FamilyRow
-from dueline.db.tables.resources import ResourceAbsence, ResourceExtraShift, ResourceRow
+from dueline.db.tables.resources import ResourceAbsence, ResourceExtraShift, ResourceRow, ResourceSpanRow
 
-_SpanTable = type[ResourceAbsence | ResourceExtraShift]
-_SPAN_NAMES = {ResourceAbsence: "absence", ResourceExtraShift: "extra shift"}
+_SpanTable = type[ResourceSpanRow]
+_SPAN_NAMES: dict[_SpanTable, str] = {ResourceAbsence: "absence", ResourceExtraShift: "extra shift"}
 _PLAIN_COLUMNS = {"capacity", "kept_over_breaks", "capacity_by_shift"}
 
 
@@ -64,8 +63,8 @@ def remove_resource(session: Session, resource_id: str, *, by: Author) -> None:
     """Removes a resource with its absences and extra shifts, unless something still needs it."""
     lock_floor(session)
     resource = read_resource(session, resource_id)
-    if users := read_resource_users(session)[resource_id]:
-        raise EditError(f"{resource_id} is still needed by {listed(users)}. Take it out of their needs first.")
+    if users := read_resource_users(session).get(resource_id):
+        raise EditError(f"{resource_id} is still needed by {users}. Take it out of their needs first.")
     delete_rows(session, ResourceRow, "id", [resource_id])
     fields = {name: (value, None) for name, value in _columns(resource).items()}
     log_change(session, by, "resource", f"Removed the resource {resource_id}", fields=fields)
@@ -139,7 +138,7 @@ def _remove_span(session: Session, by: Author, table: _SpanTable, row_id: int) -
     _log_span(session, by, row, added=False)
 
 
-def _log_span(session: Session, by: Author, row: ResourceAbsence | ResourceExtraShift, *, added: bool) -> None:
+def _log_span(session: Session, by: Author, row: ResourceSpanRow, *, added: bool) -> None:
     kind = _SPAN_NAMES[type(row)]
     zone = read_plant(session).zone
     start, end = (f"{time.astimezone(zone):%Y-%m-%d %H:%M}" for time in (row.start_at, row.end_at))

@@ -27,6 +27,8 @@ from dueline.db.tables.plant import (
     Shift,
 )
 
+_KEPT_DESPITE_FAULT = {"name", "machine_group", "needs", "setup_needs", "maintenance_needs"}
+
 
 def read_plant(session: Session) -> PlantRecord:
     """Reads the plant's rules. An invalid rule gets its default, but an invalid time zone raises."""
@@ -88,8 +90,9 @@ def read_machines(session: Session) -> dict[str, MachineRecord]:
         try:
             machines[name] = MachineRecord.model_validate({"id": name} | row | parts)
         except ValidationError as error:
-            names = {key: row.get(key) for key in ("name", "machine_group")}
-            machines[name] = MachineRecord(id=name, fault=describe(error), **names)
+            invalid = {place for fault in error.errors() for place in fault["loc"][:1]}
+            kept = {key: row[key] for key in row.keys() & _KEPT_DESPITE_FAULT - invalid}
+            machines[name] = MachineRecord(id=name, fault=describe(error), **kept)
     return machines
 
 

@@ -9,11 +9,13 @@ from dueline.config.plant.resources import unknown_resources
 from dueline.db.errors import EditError
 from dueline.db.queries.jobs import read_jobs
 from dueline.db.queries.plant import read_calendars, read_families, read_machines, read_shared_extra_shifts
+from dueline.db.records.plant import some_of
 from dueline.db.records.resources import ResourceRecord, ResourceSpanRecord
 from dueline.db.row_checks import Row, describe, read_rows, salvage
 from dueline.db.tables.jobs import ACTIVE_STATUSES, JobRow
 from dueline.db.tables.resources import ResourceAbsence, ResourceExtraShift, ResourceRow
 
+_MOST_USERS = 6
 _SPAN_TABLES = {"absences": ResourceAbsence, "extra_shifts": ResourceExtraShift}
 
 
@@ -54,21 +56,26 @@ def require_resources(session: Session, *needs: dict[str, float]) -> None:
             raise EditError(_sentence(message))
 
 
-def read_resource_users(session: Session) -> defaultdict[str, list[str]]:
-    """Names what needs each resource, known or not: machines, their changeovers and stops, families and jobs to do."""
-    users: list[tuple[str, dict[str, float]]] = []
+def read_resource_users(session: Session) -> dict[str, str]:
+    """Says what needs each resource, known or not, such as `changeovers of M1, M2; family lid`."""
     machines = read_machines(session)
-    users += [(name, machine.needs) for name, machine in machines.items()]
-    users += [(f"changeovers of {name}", machine.setup_needs) for name, machine in machines.items()]
-    users += [(f"maintenance of {name}", machine.maintenance_needs) for name, machine in machines.items()]
-    users += [(f"family {name}", family.needs) for name, family in read_families(session).items()]
     jobs = read_jobs(session, col(JobRow.status).in_(ACTIVE_STATUSES), col(JobRow.needs).is_not(None))
-    users += [(f"job {name}", job.needs) for name, job in jobs.items()]
-    by_resource = defaultdict(list)
-    for user, needs in users:
-        for name in needs:
-            by_resource[name].append(user)
-    return by_resource
+    needs_by_kind = {
+        "machine": {name: machine.needs for name, machine in machines.items()},
+        "changeovers of": {name: machine.setup_needs for name, machine in machines.items()},
+        "maintenance of": {name: machine.maintenance_needs for name, machine in machines.items()},
+        "family": {name: family.needs for name, family in read_families(session).items()},
+        "job": {name: job.needs for name, job in jobs.items()},
+    }
+    users: defaultdict[str, dict[str, list[str]]] = defaultdict(dict)
+    for kind, needs_by_user in needs_by_kind.items():
+        for user, needs in needs_by_user.items():
+            for resource_id in needs:
+                users[resource_id].setdefault(kind, []).append(user)
+    return {
+        resource_id: "; ".join(f"{kind} {some_of(names, _MOST_USERS)}" for kind, names in by_kind.items())
+        for resource_id, by_kind in users.items()
+    }
 
 
 def _read_spans(session: Session) -> defaultdict[str, Row]:

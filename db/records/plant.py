@@ -47,7 +47,7 @@ class PlantRecord(PlantRules, Salvageable):
         known = sorted(((factor, text) for text, factor in factors.items() if factor), reverse=True)
         notes = []
         if known:
-            listed = _some([f"{text!r:.40} ×{factor:.2f}".rstrip("0").rstrip(".") for factor, text in known])
+            listed = some_of([f"{text!r:.40} ×{factor:.2f}".rstrip("0").rstrip(".") for factor, text in known])
             notes.append(f"Priorities multiply the late cost: {listed}.")
         if any(priorities.is_number(text) for _, text in known):
             other_end = "high" if self.priority_urgent_end == "low" else "low"
@@ -58,7 +58,7 @@ class PlantRecord(PlantRules, Salvageable):
             )
         if unknown := sorted(f"{text!r:.40}" for text, factor in factors.items() if not factor):
             notes.append(
-                f"Unknown priorities count as normal: {_some(unknown)}. "
+                f"Unknown priorities count as normal: {some_of(unknown)}. "
                 "Give each a factor under [priorities] in the plant file."
             )
         return notes
@@ -233,5 +233,6 @@ def machine_groups(machines: Mapping[str, MachineRecord]) -> dict[str, list[str]
     return groups
 
 
-def _some(items: list[str], most: int = 12) -> str:
+def some_of(items: list[str], most: int = 12) -> str:
+    """Lists the first few items, and says how many more there are."""
     return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if items[most:] else "")

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import partial
+from itertools import chain
 
 from pydantic import Field
 
@@ -48,7 +49,7 @@ class ResourceRecord(Salvageable):
         """Returns the keys of `capacity_by_shift` that meet none of the calendar's weekly shifts."""
         if not self.calendar:
             return []
-        shifts = weekly_shifts(shift for week in (self.calendar, *self.calendar.periods) for shift in week.shifts)
+        shifts = weekly_shifts(chain(self.calendar.shifts, *(period.shifts for period in self.calendar.periods)))
         worked = _minutes_of_week(shifts)
         return [hours for hours in self.capacity_by_shift if worked.isdisjoint(_minutes_of_week(parse_hours(hours)))]
 

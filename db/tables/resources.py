@@ -20,7 +20,9 @@ class ResourceRow(SQLModel, table=True):
     capacity_by_shift: dict[str, int] = json_column(dict)
 
 
-class _ResourceSpan(SQLModel):
+class ResourceSpanRow(SQLModel):
+    """The columns that absences and extra shifts share."""
+
     id: int | None = Field(default=None, primary_key=True)
     resource_id: str = Field(foreign_key="resource.id", ondelete="CASCADE")
     start_at: datetime
@@ -29,13 +31,13 @@ class _ResourceSpan(SQLModel):
     reason: str | None = None
 
 
-class ResourceAbsence(_ResourceSpan, table=True):
+class ResourceAbsence(ResourceSpanRow, table=True):
     """A span in which so many units of a resource are missing."""
 
     __tablename__ = "resource_absence"
 
 
-class ResourceExtraShift(_ResourceSpan, table=True):
+class ResourceExtraShift(ResourceSpanRow, table=True):
     """A span in which a resource has so many more units, also outside its calendar."""
 
     __tablename__ = "resource_extra_shift"

@@ -34,7 +34,7 @@ MARKS = {
 # Jobs, with their status, that a page leaves in the database that it ends on.
 OUTCOMES = {
     "README": {"4711-20": "open"},
-    "plant-data": {"A-100": "cancelled", "RUSH-10": "open", "RUSH-20": "open"},
+    "plant-data": {"A-100": "cancelled", "RUSH-10": "open", "RUSH-20": "open", "RUSH-30": "open"},
     "job-files": {"P-101": "open"},
     "operations": {"A-100": "running"},
 }

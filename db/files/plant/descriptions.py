@@ -39,6 +39,6 @@ def describe_changeover(setup: Row) -> str:
 
 def describe_span(span: Row, report: Report) -> str:
     """Describes downtime, an absence or an extra shift, on the plant's clock."""
-    units = "units" in span and f"units {span['units']}"
+    units = f"units {span['units']}" if "units" in span else None
     extras = filter(None, [units, span.get("reason"), span.get("clear_machine") and "machine clear"])
     return ", ".join([f"{report.show(span['start_at'])} to {report.show(span['end_at'])}", *extras])

@@ -204,7 +204,7 @@ def resources(page, database):
     wait_until_idle(page)
     press(page, "Remove this resource")
     press(page, "Remove it")
-    expect(page.get_by_test_id("stAlert")).to_contain_text("still needed by 'family lid'")
+    expect(page.get_by_test_id("stAlert")).to_contain_text("still needed by family lid")
     page.keyboard.press("Escape")
     press(page, "All resources")
     press(page, "spare")
@@ -224,7 +224,7 @@ def resources(page, database):
 
     go_to(page, "Jobs")
     press(page, "C")
-    choose(page, "Needs, besides", "setters")
+    choose(page, "The job itself needs", "setters")
     page.get_by_role("spinbutton", name="Quantity", exact=True).fill("60")
     page.get_by_role("spinbutton", name="Transfer quantity").fill("10")
     save(page, "Save", "Saved C.")

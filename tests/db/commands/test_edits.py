@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from dueline.db.commands import plant_edits
+from dueline.db.commands import job_edits, plant_edits
 from dueline.db.commands.job_edits import add_job, edit_job
 from dueline.db.errors import ConflictError, EditError
 from dueline.db.queries.jobs import read_job
@@ -15,7 +15,7 @@ from dueline.db.records.plant import (
     ShiftRecord,
     SpanRecord,
 )
-from support.plants import at
+from support.plants import SUPERVISOR, add_machine, at, sql
 
 NOW = "mon 08:00"
 
@@ -152,3 +152,14 @@ def test_efficiency_and_priorities_are_checked_and_outlast_other_edits(any_shop)
         shop.do(NOW, plant_edits.save_machine, "M1", {"efficiency": 0})
     with pytest.raises(EditError, match="priority_factors"):
         shop.do(NOW, plant_edits.edit_plant, {"priority_factors": {"VIP": -1}})
+
+
+def test_a_new_duration_scales_those_of_a_list_of_machines(sqlite_database):
+    for name in ("M1", "M2"):
+        add_machine(sqlite_database, name)
+    with sqlite_database.writing() as session:
+        job_edits.add_job(
+            session, {"id": "A", "duration_minutes": 60, "durations": {"M1": 60, "M2": 90}}, by=SUPERVISOR
+        )
+        job_edits.edit_job(session, "A", {"duration_minutes": 120}, by=SUPERVISOR)
+    assert sql(sqlite_database, "SELECT duration_minutes FROM job_duration ORDER BY machine_id") == [(120,), (180,)]

@@ -50,7 +50,7 @@ def test_a_resource_is_removed_only_once_nothing_to_do_needs_it(edit, database):
     edit(set_family_needs, "lid", needs)
     edit(add_job, {"id": "A", "machine_id": "M1", "duration_minutes": 5, "needs": needs})
     sql(database, ABSENCE, start="2026-03-02T08:00Z", end="2026-03-02T09:00Z")
-    with pytest.raises(EditError, match="still needed by 'maintenance of M1', 'family lid', 'job A'"):
+    with pytest.raises(EditError, match="still needed by maintenance of M1; family lid; job A"):
         edit(remove_resource, "setters")
     edit(save_machine, "M1", {"maintenance_needs": {}})
     edit(set_family_needs, "lid", {})
