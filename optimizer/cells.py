@@ -1,15 +1,18 @@
 """Splits a problem into cells: parts that share no job, no machine and no resource."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import TypeVar
 
 from dueline.optimizer.problem import Job, Problem, UsageMaintenance
 
+Name = TypeVar("Name", bound=Hashable)
 
-def connected_components(names: Iterable[str], links: Iterable[Sequence[str]]) -> list[list[str]]:
+
+def connected_components(names: Iterable[Name], links: Iterable[Sequence[Name]]) -> list[list[Name]]:
     """Groups the names that the links join, directly or not. Groups and members keep the order of `names`."""
     root = {name: name for name in names}
 
-    def find(name: str) -> str:
+    def find(name: Name) -> Name:
         while root[name] != name:
             root[name] = root[root[name]]
             name = root[name]
@@ -18,7 +21,7 @@ def connected_components(names: Iterable[str], links: Iterable[Sequence[str]]) -
     for link in links:
         for name in link[1:]:
             root[find(name)] = find(link[0])
-    components: dict[str, list[str]] = {}
+    components: dict[Name, list[Name]] = {}
     for name in root:
         components.setdefault(find(name), []).append(name)
     return list(components.values())

@@ -19,6 +19,7 @@ class Control:
     on_progress: Callable[[Progress], None] | None = None
     cancelled: Callable[[], bool] | None = None
     began: float = field(default_factory=time.monotonic)
+    progress: float = 0  # the share of the limit that was used up when the current round began
 
     @property
     def seconds(self) -> float:
@@ -47,3 +48,5 @@ class MethodResult:
     lower_bound: float | None = None
     due: int | None = None
     iterations: int = 0
+    # Gives the best result that is valid, for the case that this one is not.
+    fallback: Callable[[], "MethodResult"] | None = None

@@ -171,6 +171,7 @@ class Job(_Record):
     may_pause: Annotated[bool, Strict()] = True
     after: tuple[str, ...] = ()
     lag: Ticks = 0
+    buffer: Ticks | None = None
     transfer: Share | None = None
     machine_costs: dict[str, Cost] = Field(default_factory=dict)
     needs: Needs = Field(default_factory=dict)

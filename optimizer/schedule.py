@@ -32,6 +32,15 @@ class Stop:
     end: int
 
 
+class TimedSequences(dict[str, list[str]]):
+    """Each machine's job ids in sequence. It remembers their times and stops, so that a warm start loses nothing."""
+
+    def __init__(self, entries: Mapping[str, Sequence[Block | Stop]]) -> None:
+        for name, row in entries.items():
+            self[name] = [entry.job for entry in row if isinstance(entry, Block)]
+        self.entries = entries
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Costs:
     """The weighted terms of a schedule's cost."""
@@ -75,7 +84,7 @@ class Schedule:
     @property
     def order(self) -> dict[str, list[str]]:
         """Each machine's job ids in running order, as `time_order` and a warm start take them."""
-        return {name: [entry.job for entry in row if isinstance(entry, Block)] for name, row in self.machines.items()}
+        return TimedSequences(self.machines)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a schedule file."""

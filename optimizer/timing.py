@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 
 from dueline.optimizer.assembly import assemble, independent_parts
+from dueline.optimizer.cells import is_shop
 from dueline.optimizer.control import MethodResult
 from dueline.optimizer.errors import ProblemError
 from dueline.optimizer.feasibility import check_feasible
@@ -18,6 +19,7 @@ from dueline.optimizer.search.encoding.decoder import decode
 from dueline.optimizer.search.encoding.encoder import encode
 from dueline.optimizer.search.improvement.due_date_assignment import with_best_due, with_due_for_its_times
 from dueline.optimizer.search.solution import blank_genes
+from dueline.optimizer.shop.timing import dispatch_by_due_date, time_sequences
 
 # Where dynamic programming is not exact, a short, cool annealing of the stops and waits follows it.
 _TEMPERATURE = 0.05
@@ -27,7 +29,7 @@ _ANNEALING_PER_JOB = 3_000
 def time_order(problem: Problem, order: Order) -> Schedule:
     """Finds the best stops and idle times for exactly these sequences, which must hold each job once.
 
-    With routings, or with preparation that overlaps several jobs, the timing is searched for and may miss the best.
+    With routings, resources, or preparation that overlaps several jobs, the timing is searched and may miss the best.
     """
     given = Counter(name for machine in problem.machines for name in order.get(machine.id, ()))
     wanted = Counter(job.id for job in problem.jobs)
@@ -45,7 +47,9 @@ def time_order(problem: Problem, order: Order) -> Schedule:
     check_feasible(fixed_problem)
     warm_up()
     began = time.monotonic()
-    return assemble(problem, [_time_fixed(part) for part in independent_parts(fixed_problem)], began)
+    parts = independent_parts(fixed_problem)
+    results = [time_sequences(part, order) if is_shop(part) else _time_fixed(part) for part in parts]
+    return assemble(problem, results, began)
 
 
 def _time_fixed(problem: Problem) -> MethodResult:
@@ -68,6 +72,8 @@ def _time_fixed(problem: Problem) -> MethodResult:
 
 def due_date_schedule(problem: Problem) -> MethodResult:
     """Schedules by earliest due date: each job goes where it ends first, and machines stop only if they must."""
+    if is_shop(problem):
+        return dispatch_by_due_date(problem)
     context = SearchContext(encode(problem), seed=0)
     permutation, genes, _ = earliest_due_date(due_dates(problem, context.data))
     solution = context.build(permutation, genes, 0 if problem.quote_due else None)

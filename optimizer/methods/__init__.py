@@ -14,7 +14,10 @@ _JDET = ("published.common_due:partition_jobs", "published.common_due:evaluate")
 _UET = (*_JDET, "published.common_due:fill_from_both_ends")
 
 METHODS: Mapping[str, Method] = {
-    "edd": Method("Due-date order, each job as early as possible", scopes.everything, "edd:edd"),
+    "edd": Method("Due-date order, each job as early as possible", scopes.everything, "dispatching:edd"),
+    "atcs": Method(
+        "The dispatching rule of apparent tardiness cost with setups", scopes.everything, "dispatching:atcs"
+    ),
     "ga-bimodal": Method(
         "Esmaeili's genetic algorithm for earliness and tardiness under usage maintenance",
         scopes.bimodal,

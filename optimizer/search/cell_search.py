@@ -29,6 +29,7 @@ from dueline.optimizer.search.encoding.encoder import encode
 from dueline.optimizer.search.genetic.population import Population
 from dueline.optimizer.search.genetic.worker import GAWorker
 from dueline.optimizer.search.improvement.due_date_assignment import with_due_for_its_times
+from dueline.optimizer.search.solution import Solution
 
 _ITERATIONS_PER_PROOF_STEP = 5
 # The proof's share of one thread; twice that where there are more.
@@ -55,7 +56,7 @@ class CellSearch:
         self._data = data = encode(problem)
         self._context = SearchContext(data, 0)
         self._dues = due_dates(problem, data)
-        self._population = Population()
+        self._population = Population[Solution]()
         self._workers: list[GAWorker] = []
         self._proof: Iterator[BoundUpdate] | None = prove(problem, lambda: self.best.cost)
         self._proof_iterations = self._improved_at = 0

@@ -14,6 +14,7 @@ from dueline.optimizer.search.construction.common_due import v_shaped_solution
 from dueline.optimizer.search.construction.dispatching_rules import SEEDING_METHOD
 from dueline.optimizer.search.context import SearchContext, run_to_completion
 from dueline.optimizer.search.encoding.encoder import encode
+from dueline.optimizer.shop import compiling as shop
 
 _lock = threading.Lock()
 _is_ready = threading.Event()
@@ -31,7 +32,8 @@ def warm_up(on_compile: Callable[[], None] | None = None) -> None:
             read_setups_and_stops,
             optimize_sequences,
         )
-        if on_compile and not (all(map(is_cached, kernels)) and bounds.is_compiled() and SEEDING_METHOD.is_compiled()):
+        others = (bounds.is_compiled, shop.is_compiled, SEEDING_METHOD.is_compiled)
+        if on_compile and not (all(map(is_cached, kernels)) and all(is_compiled() for is_compiled in others)):
             on_compile()
         jobs = tuple(Job(id=str(number), duration=number, due=3) for number in (1, 2, 3))
         context = SearchContext(encode(Problem(machines=(Machine(id="M"),), jobs=jobs)), seed=0)
@@ -40,5 +42,6 @@ def warm_up(on_compile: Callable[[], None] | None = None) -> None:
             run_to_completion(context.anneal(solution, solution.permutation, start_temperature=1.0, effort=10))
         )
         bounds.warm_up()
+        shop.warm_up()
         SEEDING_METHOD.warm_up()
         _is_ready.set()

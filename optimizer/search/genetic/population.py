@@ -1,11 +1,12 @@
 """A small population that keeps its members both good and different from each other (Vidal 2022)."""
 
 from bisect import bisect
+from collections.abc import Sequence
+from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
 
 from dueline.optimizer.primitives.arrays import Array
-from dueline.optimizer.search.solution import Solution
 
 _SIZE = 24
 _INITIAL_SIZE = 10  # crossover begins with so many members
@@ -14,14 +15,23 @@ _NEIGHBOURS = 3  # a member's diversity is measured against so many nearest ones
 _RESTART_AFTER = 600  # children without a new best, beyond as many as that best took
 
 
-class Population:
+class _Comparable(Protocol):
+    def __lt__(self, other: Self) -> bool: ...
+
+    def distances(self, others: Sequence[Self]) -> Array: ...
+
+
+Member = TypeVar("Member", bound=_Comparable)
+
+
+class Population(Generic[Member]):
     """The solutions that may become parents. `members` are sorted by cost."""
 
     def __init__(self) -> None:
         self._clear()
 
     def _clear(self) -> None:
-        self.members: list[Solution] = []
+        self.members: list[Member] = []
         self._distances = np.zeros((0, 0))
         self._additions = self._improved_at = 0
 
@@ -31,7 +41,7 @@ class Population:
         # A small problem may not have that many different solutions.
         return len(self.members) >= _INITIAL_SIZE or (len(self.members) >= 2 and self._additions > 3 * _INITIAL_SIZE)
 
-    def add(self, solution: Solution) -> None:
+    def add(self, solution: Member) -> None:
         """Inserts a solution unless it has a cheaper duplicate, and drops the least fit of too many members."""
         self._additions += 1
         if not self.members or solution < self.members[0]:
@@ -69,7 +79,7 @@ class Population:
         diversity_rank = (-diversity).argsort(kind="stable").argsort()
         return int((np.arange(len(diversity)) + (1 - _ELITE / len(diversity)) * diversity_rank).argmax())
 
-    def parents(self, rng: np.random.Generator) -> tuple[Solution, Solution]:
+    def parents(self, rng: np.random.Generator) -> tuple[Member, Member]:
         """Returns two different members, the first by a tournament."""
         one, rival, other = (rng.random(3) * len(self.members)).astype(int).tolist()
         first_parent = min(one, rival)

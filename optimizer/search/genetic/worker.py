@@ -36,7 +36,7 @@ class GAWorker:
     """
 
     def __init__(
-        self, data: ProblemData, population: Population, seed: np.random.SeedSequence, first: Solution
+        self, data: ProblemData, population: Population[Solution], seed: np.random.SeedSequence, first: Solution
     ) -> None:
         self.context = SearchContext(data, int(seed.generate_state(1, np.uint64)[0]))
         self.context.best = first

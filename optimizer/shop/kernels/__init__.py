@@ -1,0 +1,1 @@
+"""The compiled work of the shop search. `records` has its data, and `placement` the rules of the model."""

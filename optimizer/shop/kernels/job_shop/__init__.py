@@ -1,0 +1,1 @@
+"""Tabu search for shops whose times follow from the operation graph alone."""
