@@ -5,6 +5,7 @@ from dueline.dashboard.figures.timeline import Timeline
 from dueline.db.records.plans import OUTSIDE, ActivityRecord, Entry
 from dueline.db.records.plant import CalendarRecord, DowntimeRecord, MachineRecord, PlantRecord, ShiftRecord
 from dueline.planning.formatting import Formatter
+from dueline.planning.publishing.resource_use import PlannedHold, ResourceUse
 from support.plants import at
 
 FORMATTER = Formatter(PlantRecord(safety_margin_minutes=0), at("mon 09:00"))
@@ -111,3 +112,20 @@ def test_names_cannot_become_tags():
     assert chart.data[1].text == ("&lt;b&gt;&#37;{x}",)
     assert chart.data[0].customdata == ("<b>%{x}",)
     assert "<i>" not in chart.layout.yaxis.ticktext[0]
+
+
+def test_a_resource_has_a_row_with_its_use_against_its_capacity():
+    holds = [
+        PlannedHold("M1", "<b>A", "setup", at("mon 09:00"), at("mon 11:00"), 1),
+        PlannedHold("M2", None, "stop", at("mon 10:00"), at("mon 10:45"), 1),
+    ]
+    capacity = [(at("mon 09:00"), 2), (at("mon 10:30"), 1)]
+    use = ResourceUse(capacity, [(at("mon 09:00"), 1), (at("mon 10:00"), 2), (at("mon 10:45"), 1)], holds)
+    chart = figure([job("<b>A", "mon 09:00", "mon 12:00")], resources={"setters": use})
+    assert bars(chart)["In use"] == [("09:00", 60), ("10:00", 30), ("10:45", 15)]
+    assert bars(chart)["Over capacity"] == [("10:30", 15)]
+    assert "setters (2)" in chart.layout.yaxis.ticktext[1]
+    [in_use] = chart.select_traces({"name": "In use"})
+    assert in_use.width[1] == 2 * in_use.width[0]
+    assert "2 of 2 in use" in in_use.hovertext[1]
+    assert "M1: changeover for &lt;b&gt;A<br>M2: maintenance" in in_use.hovertext[1]

@@ -22,6 +22,7 @@ from dueline.db.queries.jobs import read_jobs
 from dueline.db.tables.accounts import Account
 from dueline.db.tables.files import RoutedOrder, RoutingStep
 from dueline.db.tables.plant import CalendarPeriod, Shift
+from dueline.db.tables.resources import ResourceAbsence, ResourceExtraShift, ResourceRow
 from dueline.planning.cycle import run_cycle
 from dueline.planning.policy.search import SearchLimits
 from support.plants import add_calendar, add_job, add_machine, add_rows, at, set_plant, sql
@@ -34,7 +35,7 @@ def plan(database, time):
 def fill(database):
     """A plant with a morning behind it."""
     set_plant(database, timezone="Europe/Berlin", priority_factors={"Eilt!": 2.5}, priority_urgent_end="high")
-    add_machine(database, "M2", efficiency=0.85, machine_group="M2", stands_for_group=True)
+    add_machine(database, "M2", efficiency=0.85, machine_group="M2", stands_for_group=True, setup_needs={"Rüster": 0.5})
     add_calendar(database, holidays=[at("fri 12:00").date()])
     state = {"run_minutes": 30, "tools": {"S1": "T'4\\"}}
     add_machine(database, calendar_id="days", modes=[(480, 30)], setups={("alu", "steel"): 5}, state=state)
@@ -50,6 +51,9 @@ def fill(database):
         CalendarPeriod(calendar_id="days", first_day=date(2026, 7, 1), shifts=[night]),
         RoutingStep(part="lid", order_id="", step=10, content={"machine": "M1"}),
         RoutedOrder(order_id="E", is_waiting=False, content={"part": "lid"}),
+        ResourceRow(id="Rüster", capacity=2, calendar_id="days", capacity_by_shift={"12:00-16:00": 1}),
+        ResourceAbsence(resource_id="Rüster", start_at=at("tue 08:00"), end_at=at("tue 12:00"), reason="ill"),
+        ResourceExtraShift(resource_id="Rüster", start_at=at("sat 08:00"), end_at=at("sat 12:00"), units=2),
     )
     add_rows(database, Account(name="anna", role=Role.SUPERVISOR, password_hash="hash"))
     plan(database, "mon 08:00")

@@ -80,7 +80,8 @@ def test_a_cycle_of_an_earlier_term_stays_fenced_off(database, new_lease):
 def test_of_many_standbys_one_takes_over(database, new_lease):
     new_lease().hold()
     renewed(database, -2)
-    standbys, together = [new_lease() for _ in range(6)], threading.Barrier(6)
+    standbys = [new_lease() for _ in range(6)]
+    together = threading.Barrier(6)
     with ThreadPoolExecutor(6) as pool:
         assert sum(pool.map(lambda lease: together.wait() >= 0 and lease.hold(), standbys)) == 1
 

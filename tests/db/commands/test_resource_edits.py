@@ -8,11 +8,14 @@ from dueline.db.commands import resource_edits
 from dueline.db.commands.job_edits import add_job, edit_job
 from dueline.db.commands.plant_edits import save_machine
 from dueline.db.commands.resource_edits import remove_resource, save_resource, set_family_needs
+from dueline.db.commands.scenarios import apply_scenario
 from dueline.db.errors import ConflictError, EditError
 from dueline.db.queries.changes import data_version
 from dueline.db.queries.plant import read_machines
 from dueline.db.queries.resources import read_resources
+from dueline.db.queries.snapshot import take_snapshot
 from dueline.db.records.resources import ResourceSpanRecord
+from dueline.planning.whatif.scenario import Scenario
 from support.plants import SUPERVISOR, add_machine, at, read, sql
 
 ABSENCE = "INSERT INTO resource_absence (resource_id, start_at, end_at) VALUES ('setters', :start, :end)"
@@ -66,6 +69,17 @@ def test_two_editors_collide_only_on_the_same_field(edit, database):
     with pytest.raises(ConflictError):
         edit(save_resource, "setters", {"capacity": 4}, seen=seen)
     assert sql(database, "SELECT capacity FROM resource WHERE kept_over_breaks") == [(3,)]
+
+
+def test_a_what_if_stores_its_capacities_and_the_needs_of_its_stops(edit, database):
+    edit(save_resource, "setters", {"capacity_by_shift": {"14:00-22:00": 1}})
+    policy = {"machine": "M1", "modes": [{"max_run": "8h", "duration": "1h"}], "needs": {"setters": 1}}
+    scenario = Scenario.model_validate({"resources": [{"resource": "setters", "capacity": 3}], "maintenance": [policy]})
+    current = take_snapshot(database, at("mon 08:00"))
+    edit(apply_scenario, current, scenario.edit(current))
+    setters = read(database, read_resources)["setters"]
+    assert (setters.capacity, setters.capacity_by_shift) == (3, {"14:00-22:00": 2})
+    assert read(database, read_machines)["M1"].maintenance_needs == {"setters": 1}
 
 
 def test_each_write_by_sql_starts_a_cycle(edit, database):
