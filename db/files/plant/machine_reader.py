@@ -9,9 +9,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from dueline.config.errors import FileError
+from dueline.config.needs import parse_needs
 from dueline.config.plant import MaintenanceSection
 from dueline.config.plant.fields import parse_efficiency
+from dueline.config.plant.resources import unknown_resources
 from dueline.config.toml_file import describe_faults
+from dueline.db.files.plant.keys import MACHINE_NEEDS_COLUMNS
 from dueline.db.files.plant.merge import ImportRun
 from dueline.db.files.plant.table_file import (
     ASK_FOR_UNIT,
@@ -23,6 +26,7 @@ from dueline.db.files.plant.table_file import (
     bare_numbers,
 )
 from dueline.db.files.reading.headers import Header, read_header
+from dueline.db.queries.resources import read_resources
 from dueline.db.row_checks import Row
 from dueline.db.writers.plant import MAX_MACHINES_OF_WORK_CENTRE, find_or_add_calendar, match_name
 
@@ -32,6 +36,7 @@ _MODE_TITLE = re.compile(
     r"[ _]?(?P<number>[1-9](?![0-9]))?(?P<rest>.*)",
     re.IGNORECASE | re.DOTALL,
 )
+_NEEDS_TITLE = re.compile(r"(?:(setup|changeover)s?|(maintenance|stops?))?[ ._]*needs", re.IGNORECASE)
 _ID_FIELDS = ("machine", "group", "name")
 _SHORTEST_LIKELY_RUN = 60
 
@@ -53,6 +58,7 @@ class MachineReader:
     def __init__(self, run: ImportRun, content: bytes, options: TableOptions) -> None:
         self.file = TableFile(run, content, options, _read_title)
         self._calendar_id = cache(partial(find_or_add_calendar, run.session))
+        self._resources = read_resources(run.session)
 
     def entries(self) -> Iterator[MachineEntry]:
         """Reads all sheets, or raises a FileError if none is a table of machines."""
@@ -78,7 +84,8 @@ class MachineReader:
         if "machine" not in columns and "name" in columns and _names_are_ids(columns, rows):
             columns["machine"] = columns.pop("name")
         self.file.note_columns(header, columns)
-        numeric = [column for name, column in columns.items() if name not in (*_ID_FIELDS, "calendar")]
+        textual = (*_ID_FIELDS, "calendar", *MACHINE_NEEDS_COLUMNS)
+        numeric = [column for name, column in columns.items() if name not in textual]
         self.file.reader.learn((row.cell(column) for row in rows for column in numeric), ())
         modes = self._mode_columns(columns, rows)
         # Without a column of machines, each row is a work centre.
@@ -88,6 +95,7 @@ class MachineReader:
             "group": self._group,
             "calendar": self._calendar,
             "efficiency": partial(self._efficiency, title=header.cell(columns.get("efficiency"))),
+            **dict.fromkeys(MACHINE_NEEDS_COLUMNS, self._needs),
         }
         for row in rows:
             values = {key: self.file.value(row, columns[key], read) for key, read in readers.items() if key in columns}
@@ -148,6 +156,12 @@ class MachineReader:
         is_percentage = cell.endswith("%") or ("%" in title and number > 2)
         return parse_efficiency(f"{number:.6f}%" if is_percentage else number)
 
+    def _needs(self, cell: str) -> dict[str, float]:
+        needs = parse_needs(cell)
+        for message in unknown_resources(needs, self._resources):
+            raise ValueError(f"cannot be used: {message}")
+        return needs
+
     def _count(self, cell: str) -> int:
         count = self.file.reader.number(cell)
         if not count.is_integer() or not 1 <= count <= MAX_MACHINES_OF_WORK_CENTRE:
@@ -156,6 +170,8 @@ class MachineReader:
 
 
 def _read_title(title: str) -> Header:
+    if needs := _NEEDS_TITLE.fullmatch(title):
+        return Header("setups.needs" if needs[1] else "maintenance.needs" if needs[2] else "needs")
     mode = _MODE_TITLE.fullmatch(title)
     if not mode:
         return read_header(title, "machines")

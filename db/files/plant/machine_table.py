@@ -71,7 +71,7 @@ class MachineTableImport:
     def _merge(self, machine_id: str, row: MachineEntry) -> None:
         with SectionMerge(self._run, f"machines.{machine_id}", MachineRow, machine_id) as merge:
             for key, value in row.values.items():
-                merge.column(key, MACHINE_COLUMNS[key], value or None, stated=value is not None)
+                merge.column(key, MACHINE_COLUMNS[key], None if value == "" else value, stated=value is not None)
             if row.count:
                 merge.column("stands_for_group", "stands_for_group", True, stated=row.values["group"] == machine_id)
             if row.modes is not None:

@@ -1,6 +1,7 @@
 import pytest
 
 from dueline.config.errors import FileError
+from dueline.db.commands.plant_imports import import_machines
 from dueline.db.commands.resource_edits import add_absence, save_resource
 from dueline.db.files.plant.plant_export import export_plant
 from dueline.db.queries.plant import read_families, read_machines
@@ -86,6 +87,20 @@ def test_a_fault_is_named_and_nothing_is_stored(sqlite_database, old, new, messa
         load_plant(sqlite_database, PLANT.replace(old, new))
     assert message in str(refusal.value)
     assert read(sqlite_database, read_resources) == {}
+
+
+def test_a_table_of_machines_may_give_their_needs(sqlite_database):
+    def load(rows):
+        content = f"Machine;Needs;Setup needs;maintenance.needs\n{rows}".encode()
+        import_machines(sqlite_database, content, "machines.csv", by=SUPERVISOR)
+        saw = read(sqlite_database, read_machines)["SAW"]
+        return saw.needs, saw.setup_needs, saw.maintenance_needs
+
+    load_plant(sqlite_database, PLANT)
+    assert load("SAW;setters: 1/3;setters;\n") == ({"setters": 0.333333}, {"setters": 1}, {})
+    assert load("SAW;;setters;mould-7\n") == ({}, {"setters": 1}, {"mould-7": 1})
+    with pytest.raises(FileError, match="column 'Needs': 'seters' cannot be used: there is no resource 'seters'; did"):
+        load("SAW;seters;;\n")
 
 
 def test_what_can_never_hold_is_warned_of(sqlite_database):
