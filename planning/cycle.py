@@ -272,5 +272,6 @@ def _problem_file(translations: Sequence[Translation]) -> bytes:
         "machines": tuple(machine for problem in problems for machine in problem.machines),
         "jobs": tuple(job for problem in problems for job in problem.jobs),
         "families": {name: family for problem in problems for name, family in problem.families.items()},
+        "resources": tuple(resource for problem in problems for resource in problem.resources),
     }
     return to_json(problems[0].model_copy(update=whole).to_dict())

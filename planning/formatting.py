@@ -1,6 +1,6 @@
 """Formats times, durations and money for a supervisor. All of it is plain text, to be escaped where it is shown."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
@@ -102,6 +102,13 @@ def format_duration(length: timedelta) -> str:
 def count(number: int, noun: str) -> str:
     """Formats a number with its noun, in the plural where needed."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def name_some(names: Sequence[str], most: int = 5) -> str:
+    """Lists the first few names, and counts the rest."""
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most} more"
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
 
 
 def machine_name(machine: MachineRecord) -> str:

@@ -13,9 +13,9 @@ from dueline.planning.inputs.calendar import to_minute
 from dueline.planning.inputs.cells import Cell
 from dueline.planning.inputs.outside_steps import list_id
 from dueline.planning.model.frozen_prefix import listed_jobs
+from dueline.planning.model.sequences import timetable_of
 from dueline.planning.model.time_lags import Rows, time_immediate_steps
 from dueline.planning.model.translation import Translation, translate
-from dueline.planning.policy.just_in_time import time_steps_late
 from dueline.planning.policy.search import SearchLimits, SearchResult, SearchTask
 from dueline.planning.policy.stability import StabilityPolicy
 from dueline.planning.policy.work_ahead import ends_ahead, not_early_from
@@ -100,7 +100,8 @@ def task_for(
     snapshot = translation.cell.snapshot
     plant = snapshot.plant
     jobs = translation.jobs
-    placements = listed_jobs(lists or snapshot.lists, jobs, translation.cell.machines)
+    lists = lists or snapshot.lists
+    placements = listed_jobs(lists, jobs, translation.cell.machines)
     listed = {name: (machine, start - translation.origin) for name, (machine, start) in placements.items()}
     dues = {name: to_minute(job.record.due_at) - translation.origin for name, job in jobs.items() if job.record.due_at}
     stability = StabilityPolicy(
@@ -110,6 +111,9 @@ def task_for(
         plant.min_saving_percent,
         dues,
         translation.undated_priorities,
+        timetable_of(
+            (entry for name in translation.cell.machines for entry in lists.get(name, ())), translation.origin
+        ),
     )
     if stable:
         return SearchTask(stability=stability, effort=effort)
@@ -171,5 +175,5 @@ def _final_times(translation: Translation, schedule: Schedule) -> tuple[Translat
     if ends:
         translation = replace(translation, problem=not_early_from(translation.problem, ends))
         schedule = time_order(translation.problem, schedule.order)
-    rows = time_steps_late(translation, schedule, ends)
+    rows = {machine: list(row) for machine, row in schedule.machines.items()}
     return translation, time_immediate_steps(rows, translation.jobs, translation.statuses, translation.origin)

@@ -1,28 +1,32 @@
-"""Divides the plant into cells: machines that share no job with any other cell, and so are planned on their own."""
+"""Divides the plant into cells: machines that share no job and no resource with any others, and are planned alone."""
 
 import hashlib
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from pydantic_core import to_json
 
+from dueline.config.job_fields import DESCRIPTIVE_COLUMNS
 from dueline.db.records.plans import ActivityRecord, ListState, Snapshot
 from dueline.optimizer.cells import connected_components
 from dueline.planning.inputs.calendar import to_next_minute, to_time
 from dueline.planning.inputs.machine_status import settling_time
+from dueline.planning.inputs.needs import machine_resources, own_needs
 from dueline.planning.inputs.outside_steps import dummy_machine, is_outside, list_id, with_dummy_machines
 from dueline.planning.inputs.routing import with_order_terms
 from dueline.planning.inputs.screening import OpenJob, screen
 
 # No plan depends on these, so an edit of them starts no search.
-_JOB_LABELS = {"part", "description", "customer", "quantity"}
+_JOB_LABELS = set(DESCRIPTIVE_COLUMNS)
 _MACHINE_LABELS = {"name"}
 _PLANT_LABELS = {"currency"}
 
 
 @dataclass
 class Cell:
-    """Machines that share jobs, with those jobs. `machines` ends with OUTSIDE if the cell has outside steps."""
+    """Machines that share jobs or resources, with their jobs. `machines` ends with OUTSIDE if it has outside steps."""
 
     snapshot: Snapshot
     machines: list[str] = field(default_factory=list)
@@ -35,11 +39,19 @@ class Cell:
         return [dummy_machine(name) for name in (*self.jobs, *self.running) if is_outside(self.snapshot.jobs[name])]
 
     @cached_property
+    def resources(self) -> list[str]:
+        """The resources that its machines and jobs name, known or not."""
+        snapshot = self.snapshot
+        names = {resource for name in self.machines for resource in machine_resources(snapshot.machines[name])}
+        return sorted(names.union(*(own_needs(snapshot, snapshot.jobs[name]) for name in (*self.jobs, *self.running))))
+
+    @cached_property
     def fingerprint(self) -> str:
         """A digest of all that its lists are made from, but for the time and what the cycle itself writes."""
         snapshot = self.snapshot
         parts: list[object] = [snapshot.plant.model_dump(exclude=_PLANT_LABELS), snapshot.families]
-        parts += [(job.minutes, job.after, job.release) for job in self.jobs.values()]
+        parts += [(job.minutes, job.after, job.release, float(job.transfer or 0)) for job in self.jobs.values()]
+        parts += [snapshot.resources.get(name) for name in self.resources]
         for name in (*self.jobs, *self.running):
             job = snapshot.jobs[name]
             parts += [job.model_dump(exclude=_JOB_LABELS), snapshot.order_of(job)]
@@ -93,6 +105,7 @@ def prepare(snapshot: Snapshot) -> Preparation:
     for name, machine in home.items():
         steps = snapshot.order_of(snapshot.jobs[name]).unfinished
         links.append([machine, next(home[step] for step in (*steps, name) if step in home)])
+    links += _machines_by_resource(snapshot, home)
     list_ids = [name for name in snapshot.machines if list_id(name) == name]
     cells = [Cell(snapshot, machines) for machines in connected_components(list_ids, links)]
     cell_of = {machine: cell for cell in cells for machine in cell.machines}
@@ -101,6 +114,18 @@ def prepare(snapshot: Snapshot) -> Preparation:
     for name in running:
         cell_of[home[name]].running.append(name)
     return Preparation(cells, set_aside)
+
+
+def _machines_by_resource(snapshot: Snapshot, home: Mapping[str, str]) -> list[list[str]]:
+    """Returns the machines that compete for each resource. `home` gives one machine of each job."""
+    users = defaultdict(list)
+    for machine in snapshot.machines.values():
+        for resource in machine_resources(machine):
+            users[resource].append(machine.id)
+    for name, machine_id in home.items():
+        for resource in own_needs(snapshot, snapshot.jobs[name]):
+            users[resource].append(machine_id)
+    return list(users.values())
 
 
 def _activities_matching_jobs(snapshot: Snapshot) -> dict[str, tuple[ActivityRecord, ...]]:

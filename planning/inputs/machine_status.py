@@ -116,6 +116,14 @@ class MachineStatus:
             start = barriers[index][1]
         return self.working.after(start, minutes)
 
+    def delay_job(self, job_id: str, end: int) -> None:
+        """Has a running job end at this later minute, because it must wait for something."""
+        self.under_way = [
+            work._replace(end=end, overrunning=False) if work.activity.job_id == job_id else work
+            for work in self.under_way
+        ]
+        self._pass_time(end)
+
     def _replay(self, activities: list[ActivityRecord]) -> None:
         settle_before = settling_time(activities, self.snapshot.now)
         counted = []

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
+from fractions import Fraction
 from typing import NamedTuple
 
 from dueline.config.durations import format_minutes
@@ -10,10 +11,12 @@ from dueline.db.records.plans import Snapshot
 from dueline.db.records.plant import MachineRecord, machine_groups
 from dueline.db.records.precedence import sort_by_precedence
 from dueline.planning.inputs.calendar import has_working_time, to_next_minute
+from dueline.planning.inputs.outside_steps import is_outside
 from dueline.planning.inputs.routing import predecessors
 
 FURTHEST_YEARS = 10
 FURTHEST = timedelta(days=366 * FURTHEST_YEARS)
+FURTHEST_MINUTES = FURTHEST // timedelta(minutes=1)
 
 
 class OpenJob(NamedTuple):
@@ -23,6 +26,12 @@ class OpenJob(NamedTuple):
     minutes: dict[str, int]  # what is left to do, on each machine that can run it
     after: tuple[str, ...]  # its open and running predecessors
     release: int  # the minute from which its own release and its finished predecessors let it start
+    transfer: Fraction | None = None  # the share of its pieces with which it can begin
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether it has a time of its own at which to end."""
+        return bool(self.record.due_at or self.record.due_from_at)
 
 
 class Unplannable(Exception):
@@ -51,7 +60,9 @@ def screen(snapshot: Snapshot, running: Mapping[str, str]) -> tuple[dict[str, Op
         try:
             _check_values(job, snapshot)
             minutes = _machine_minutes(job, snapshot, groups)
-            jobs[name] = OpenJob(job, minutes, *_waits(job, after[name], snapshot.jobs, reasons))
+            unfinished, release = _waits(job, after[name], snapshot.jobs, reasons)
+            transfer = lot_share(job, [snapshot.jobs[other] for other in unfinished])
+            jobs[name] = OpenJob(job, minutes, unfinished, release, transfer)
         except Unplannable as reason:
             reasons[name] = str(reason)
     return jobs, reasons
@@ -111,6 +122,16 @@ def _obstacle(machine: MachineRecord, minutes: int, snapshot: Snapshot) -> str |
     if not has_working_time(machine, snapshot.now):
         return f"{machine.id} has no shifts."
     return None
+
+
+def lot_share(job: JobRecord, steps_before: list[JobRecord]) -> Fraction | None:
+    """Returns the transfer lot's share of the job. A supplier takes and returns all pieces at once."""
+    if not job.transfer_quantity or not steps_before or any(map(is_outside, (job, *steps_before))):
+        return None
+    quantity = job.quantity or max(step.quantity or 0 for step in steps_before)
+    if job.transfer_quantity >= quantity:
+        return None
+    return Fraction(str(job.transfer_quantity)) / Fraction(str(quantity))
 
 
 def machine_fault(machine: MachineRecord) -> str | None:

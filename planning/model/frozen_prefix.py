@@ -6,7 +6,9 @@ from typing import NamedTuple
 from dueline.db.records.plans import Entry, Snapshot
 from dueline.planning.inputs.calendar import to_minute
 from dueline.planning.inputs.machine_status import MachineStatus
+from dueline.planning.inputs.needs import Claim
 from dueline.planning.inputs.outside_steps import is_outside, planned_machine
+from dueline.planning.inputs.resource_profiles import ResourceProfiles
 from dueline.planning.inputs.screening import OpenJob
 
 
@@ -30,7 +32,7 @@ def listed_jobs(
 
 
 def fixed_jobs(
-    snapshot: Snapshot, jobs: Mapping[str, OpenJob], statuses: Mapping[str, MachineStatus]
+    snapshot: Snapshot, jobs: Mapping[str, OpenJob], statuses: Mapping[str, MachineStatus], profiles: ResourceProfiles
 ) -> dict[str, list[str]]:
     """Returns each machine's frozen prefix. A job is fixed only after its open predecessors, so it is feasible."""
     listed = listed_jobs(snapshot.lists, jobs, statuses)
@@ -51,13 +53,25 @@ def fixed_jobs(
     if snapshot.plant.frozen_horizon_minutes:
         for name, (machine, listed_start) in sorted(listed.items(), key=lambda item: item[1].start):
             status = statuses[machine]
-            # A breakdown, an overrun or a later release may have moved the job out of the horizon.
+            # A breakdown, an overrun, an absence or a later release may have moved the job out of the horizon.
             start = max(listed_start, free_at[machine], jobs[name].release)
-            is_near = status.working.next_open(start) < status.now + snapshot.plant.frozen_horizon_minutes
+            frozen_until = status.now + snapshot.plant.frozen_horizon_minutes
+            if start < frozen_until and profiles.steps:
+                start = _start_with_resources(jobs[name], status, profiles, start, is_first=not fixed[machine])
+            is_near = status.working.next_open(start) < frozen_until
             is_ready = all(other in placed for other in jobs[name].after if other in jobs)
             if is_near and is_ready and name not in placed and name not in behind_outside and name not in was_running:
                 fix(name, machine)
     return fixed
+
+
+def _start_with_resources(
+    job: OpenJob, status: MachineStatus, profiles: ResourceProfiles, start: int, *, is_first: bool
+) -> int:
+    claim = Claim.of(status.snapshot, status.machine, job.record)
+    setup = status.setup_minutes(job.record.family) if is_first else 0
+    room = profiles.first_room(status, claim, start, job.minutes[status.machine.id], setup=setup)
+    return room.start if room.awaited else start
 
 
 def _behind_outside_steps(

@@ -15,7 +15,7 @@ def undated_priorities(jobs: Mapping[str, OpenJob], plant: PlantRecord) -> dict[
     """Returns the priority factor of each job that leads to no due time. It is empty if they are all the same."""
     dated = set()
     for name, job in reversed(list(jobs.items())):
-        if name in dated or job.record.due_at or job.record.due_from_at:
+        if name in dated or job.is_dated:
             dated.update([name, *job.after])
     factors = {name: plant.priority_factor(job.record.priority) for name, job in jobs.items() if name not in dated}
     return factors if len(set(factors.values())) > 1 else {}

@@ -1,4 +1,7 @@
-"""Sets the ends that the search aims at: due times less the safety margin, and just in time for earlier steps."""
+"""Sets the ends that the search aims at: due times less the safety margin, and just in time for earlier steps.
+
+An earlier step's target only ranks it in the EDD baseline and counts toward the reserve. The search does not see it.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -7,8 +10,11 @@ from dueline.config.plant.shifts import DAY_MINUTES
 from dueline.db.records.plant import PlantRecord
 from dueline.planning.inputs.calendar import WorkingTime, to_minute, to_next_minute
 from dueline.planning.inputs.machine_status import MachineStatus
+from dueline.planning.inputs.needs import Claim
 from dueline.planning.inputs.outside_steps import is_outside
+from dueline.planning.inputs.resource_profiles import ResourceProfiles
 from dueline.planning.inputs.screening import OpenJob
+from dueline.planning.model.transfer import StepEnd, ready_after, running_ends
 
 
 class Target(NamedTuple):
@@ -16,6 +22,11 @@ class Target(NamedTuple):
 
     since: int
     until: int | None = None
+
+    @property
+    def end(self) -> int:
+        """The last minute of the target."""
+        return self.until or self.since
 
 
 def target_before(due: int, margin: int, working: WorkingTime) -> int:
@@ -35,13 +46,18 @@ def buffer_before(job: OpenJob, plant: PlantRecord) -> int:
     return 0 if is_outside(job.record) else plant.step_buffer_minutes
 
 
-def earliest_ends(jobs: Mapping[str, OpenJob], statuses: Mapping[str, MachineStatus]) -> dict[str, int]:
+def earliest_ends(
+    jobs: Mapping[str, OpenJob], statuses: Mapping[str, MachineStatus], profiles: ResourceProfiles
+) -> dict[str, int]:
     """Returns when each job could end if it and its predecessors ran first, and when each running job should."""
-    ends = {work.activity.job_id or "": work.end for status in statuses.values() for work in status.under_way}
+    ends = running_ends(statuses)
     for name, job in jobs.items():
-        ready = max([job.release, *(ends[other] + job.record.lag_minutes for other in job.after)])
-        ends[name] = min(_end_if_first(job, statuses[machine], ready) for machine in job.minutes)
-    return ends
+        options = []
+        for status in map(statuses.__getitem__, job.minutes):
+            ready = max([job.release, *(ready_after(job, status, ends[other]) for other in job.after)])
+            options.append(StepEnd(job.record, status, _end_if_first(job, status, profiles, ready)))
+        ends[name] = min(options, key=lambda option: option.minute)
+    return {name: end.minute for name, end in ends.items()}
 
 
 def compute_targets(
@@ -69,7 +85,7 @@ def compute_targets(
     return found
 
 
-def _end_if_first(job: OpenJob, status: MachineStatus, ready: int) -> int:
+def _end_if_first(job: OpenJob, status: MachineStatus, profiles: ResourceProfiles, ready: int) -> int:
     machine = status.machine
     counters = status.counters
     working = status.working
@@ -79,9 +95,15 @@ def _end_if_first(job: OpenJob, status: MachineStatus, ready: int) -> int:
     is_full = machine.max_jobs is not None and counters.jobs >= machine.max_jobs
     if machine.modes and (is_full or counters.run + minutes > machine.modes[-1].max_run_minutes):
         mode = next((mode for mode in machine.modes if mode.max_run_minutes >= counters.run), machine.modes[-1])
+        start = profiles.first_room(
+            status, Claim.of(status.snapshot, machine, None), start, mode.duration_minutes
+        ).start
         start = working.after(start, mode.duration_minutes)
     elif is_full and status.periodic:
         start = status.periodic.next_stop(start)
     if family and family != counters.family and family in status.snapshot.families:
         start = working.after(start, status.snapshot.families[family].prep_minutes - counters.prep)
-    return status.earliest_fit(max(start, ready), status.setup_minutes(family) + minutes, job.record.may_pause)
+    setup = status.setup_minutes(family)
+    claim = Claim.of(status.snapshot, machine, job.record)
+    room = profiles.first_room(status, claim, max(start, ready), minutes, setup=setup, may_pause=job.record.may_pause)
+    return working.after(room.start, setup + minutes)

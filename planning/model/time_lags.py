@@ -13,7 +13,8 @@ Rows = dict[str, list[Block | Stop]]
 
 def immediate_steps(jobs: Mapping[str, OpenJob], now: int) -> list[str]:
     """Returns the outside steps that begin as soon as a predecessor or a release lets them, predecessors first."""
-    return [name for name, job in jobs.items() if is_outside(job.record) and (job.after or job.release > now)]
+    steps = (name for name, job in jobs.items() if is_outside(job.record) and not job.record.needs)
+    return [name for name in steps if jobs[name].after or jobs[name].release > now]
 
 
 def with_time_lags(problem: Problem, steps: Collection[str]) -> Problem:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from dueline.optimizer import Block, Problem, Schedule
 from dueline.optimizer.schedule import Order
-from dueline.planning.model.sequences import build_sequences
+from dueline.planning.model.sequences import Timetable, build_sequences, with_times
 
 # The jobs that an operator looks at, and gets ready for.
 NEXT_JOBS = 3
@@ -24,7 +24,8 @@ def required_saving(cost: float, min_saving: float, min_saving_percent: float) -
 class StabilityPolicy:
     """Compares schedules by their cost and by how much they disrupt the published lists.
 
-    `listed` holds the machine and the start of each job on those lists, and `dues` the true due ticks.
+    `listed` holds the machine and the start of each job on those lists, `timetable` the lists themselves, and `dues`
+    the true due ticks.
     """
 
     problem: Problem
@@ -33,11 +34,12 @@ class StabilityPolicy:
     min_saving_percent: float = 0
     dues: Mapping[str, int] = field(default_factory=dict)
     undated_priorities: Mapping[str, float] = field(default_factory=dict)
+    timetable: Timetable = field(default_factory=dict)
 
     @cached_property
     def last_sequences(self) -> dict[str, list[str]]:
         """The listed jobs in their published sequences, except where a pin or a new predecessor forbids it."""
-        return self._only_listed(self.with_new_jobs({}))
+        return with_times(self._only_listed(self.with_new_jobs({})), self.timetable)
 
     def choose(self, schedules: Sequence[Schedule]) -> Schedule:
         """Returns the lowest-priced one, unless a cheaper one has fewer late jobs or follows priority better."""
@@ -74,19 +76,26 @@ class StabilityPolicy:
             if self.listed.get(name, (machine,))[0] != machine
         ]
 
-    def with_new_jobs(self, places: Mapping[str, tuple[str, float]]) -> dict[str, list[str]]:
-        """Returns the last sequences with the new jobs at these machines and starts, or else by due time."""
+    def with_new_jobs(self, places: Mapping[str, tuple[str, float]], *others: Timetable) -> dict[str, list[str]]:
+        """Returns the last sequences with the new jobs at these machines and starts, or else by due time.
+
+        Their times are the published ones, or else those of the other timetables.
+        """
         places = {**places, **self.listed}
         rank = {
             job.id: places[job.id][1] if job.id in places else float("inf") if job.due is None else job.due
             for job in self.problem.jobs
         }
-        return build_sequences(self.problem, rank, {name: machine for name, (machine, _) in places.items()})
+        # A new earlier step is due when its successor is.
+        for job in reversed(self.problem.jobs):
+            rank |= {name: min(rank[name], rank[job.id]) for name in job.after if name not in places}
+        sequences = build_sequences(self.problem, rank, {name: machine for name, (machine, _) in places.items()})
+        return with_times(sequences, self.timetable, *others)
 
     def insertions(self, best: Schedule) -> Iterator[dict[str, list[str]]]:
         """Yields the last sequences with the new jobs where `best` has them: at that time, or behind that job."""
         places = places_in(best)
-        yield self.with_new_jobs(places)
+        yield self.with_new_jobs(places, best.machines)
         behind: dict[str, tuple[str, float]] = {}
         for machine, row in best.order.items():
             start = -1e15
@@ -94,21 +103,21 @@ class StabilityPolicy:
                 is_anchor = self.listed.get(name, ("",))[0] == machine
                 start = self.listed[name][1] if is_anchor else start + max(1e-5, abs(start) * 1e-12)
                 behind[name] = (machine, start)
-        yield self.with_new_jobs(behind)
+        yield self.with_new_jobs(behind, best.machines)
 
     def without_reassignment(self, schedule: Schedule, name: str) -> dict[str, list[str]]:
         """Returns the schedule's sequences with this job back on its listed machine."""
         places = places_in(schedule)
         machines = {job: machine for job, (machine, _) in places.items()} | {name: self.listed[name][0]}
-        return build_sequences(self.problem, {job: start for job, (_, start) in places.items()}, machines)
+        starts = {job: start for job, (_, start) in places.items()}
+        return with_times(build_sequences(self.problem, starts, machines), schedule.machines)
 
     def with_frozen_prefix(self, schedule: Schedule) -> dict[str, list[str]]:
         """Returns the sequences nearest to the schedule's that `frozen_prefix_problem` allows."""
         places = places_in(schedule)
         machines = {name: self.listed.get(name, place)[0] for name, place in places.items()}
-        return build_sequences(
-            self.frozen_prefix_problem, {name: start for name, (_, start) in places.items()}, machines
-        )
+        starts = {name: start for name, (_, start) in places.items()}
+        return with_times(build_sequences(self.frozen_prefix_problem, starts, machines), schedule.machines)
 
     @cached_property
     def frozen_prefix_problem(self) -> Problem:

@@ -53,20 +53,21 @@ def ends_ahead(problem: Problem, reserves: Mapping[str, Reserve], schedule: Sche
 def not_early_from(problem: Problem, ends: Mapping[str, int]) -> Problem:
     """Makes these jobs free of earliness from these ticks on.
 
-    Of timings that cost the same the optimizer takes the earliest, so they then end there.
+    Of timings that cost the same the optimizer takes the earliest, so they then end there. An earlier step has no
+    costs, and its `due` only limits how far it is postponed.
     """
-    jobs = tuple(
-        job.model_copy(update={"due_from": min(ends[job.id], first_free)})
-        if job.id in ends and (first_free := free_from(job)) is not None
-        else job
-        for job in problem.jobs
-    )
-    return problem.model_copy(update={"jobs": jobs})
+
+    def advanced(job: Job) -> Job:
+        first_free = free_from(job)
+        update = {"due": ends[job.id]} if first_free is None else {"due_from": min(ends[job.id], first_free)}
+        return job.model_copy(update=update)
+
+    return problem.model_copy(update={"jobs": tuple(advanced(job) if job.id in ends else job for job in problem.jobs)})
 
 
 def _may_advance(problem: Problem) -> dict[str, bool]:
-    """Tells for each job with a target whether its earliness is cheap enough to run it sooner."""
-    dated = [job for job in problem.jobs if job.due is not None]
+    """Tells for each dated job and each earlier step whether its earliness is cheap enough to run it sooner."""
+    dated = [job for job in problem.jobs if job.due is not None or job.buffer is not None]
     objective = problem.objective
     usual_late_cost = objective.tardiness * fmean([job.late_cost for job in dated if job.late_cost] or [0])
     return {job.id: objective.earliness * job.early_cost < _MAX_EARLINESS_SHARE * usual_late_cost for job in dated}

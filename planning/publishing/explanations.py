@@ -1,6 +1,7 @@
 """Says in plain words why a job is late, and what a machine that stands idle waits for."""
 
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -8,12 +9,15 @@ from datetime import datetime
 from dueline.config.durations import format_minutes
 from dueline.db.records.plans import OUTSIDE, Entry
 from dueline.optimizer.derived import free_from
+from dueline.planning.formatting import name_some
 from dueline.planning.inputs.calendar import Closure, to_minute, to_next_minute, to_time
 from dueline.planning.inputs.machine_status import MachineStatus
 from dueline.planning.inputs.outside_steps import list_id
 from dueline.planning.model.costs import Rates
+from dueline.planning.model.transfer import StepEnd, ready_after
 from dueline.planning.model.translation import Translation
 from dueline.planning.publishing.dispatch_lists import Lists
+from dueline.planning.publishing.resource_notes import ResourceNotes
 
 _CLOSURE_LABELS = {
     "repair": "the repair",
@@ -25,16 +29,9 @@ _CLOSURE_LABELS = {
 
 
 def explain(translation: Translation, lists: Lists) -> dict[str, tuple[Entry, ...]]:
-    """Adds to each line why it is late, and what its machine waits for before it."""
+    """Adds to each line what it needs, why it is late, and what its machine waits for before it."""
     explainer = _Explainer(translation, lists)
     return {machine: tuple(explainer.explain(translation.statuses[machine], row)) for machine, row in lists.items()}
-
-
-def name_some(names: Sequence[str], most: int = 5) -> str:
-    """Lists the first few names, and counts the rest."""
-    if len(names) > most:
-        return f"{', '.join(names[:most])} and {len(names) - most} more"
-    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
 
 
 @dataclass
@@ -47,6 +44,7 @@ class _Ahead:
     stop_minutes: int = 0
     setup_minutes: int = 0
     idle_minutes: int = 0
+    resource_waits: Counter[str] = field(default_factory=Counter)  # idle minutes, which `idle_minutes` leaves out
 
 
 class _Explainer:
@@ -56,6 +54,7 @@ class _Explainer:
         self._entries = {entry.job_id: entry for row in lists.values() for entry in row}
         self._free_from = {job.id: free_from(job) for job in translation.problem.jobs}
         self._successors = {other: name for name, job in translation.jobs.items() for other in job.after}
+        self._resources = ResourceNotes(translation, lists, lambda minute: self._clock(to_time(minute)))
 
     def explain(self, status: MachineStatus, entries: Sequence[Entry]) -> list[Entry]:
         working = status.working
@@ -70,9 +69,17 @@ class _Explainer:
             job = self._translation.jobs.get(entry.job_id or "")
             changeover = job.record.family if job and job.record.family != family else None
             family = changeover or family
+            entry = self._resources.with_needs(status, entry)
+            awaited = None
             if start > free and not entry.running:
-                entry = entry._replace(waits_for=self._waits_for(status, entry, free, start, changeover))
-            ahead.idle_minutes += working.between(free, start)
+                text = self._unavoidable_wait(status, entry, free, start)
+                if not text and (wait := self._resources.wait_of(status, entry)):
+                    awaited, text = wait
+                entry = entry._replace(waits_for=text or self._other_wait(status, entry, free, start, changeover))
+            if awaited:
+                ahead.resource_waits[awaited] += working.between(free, start)
+            else:
+                ahead.idle_minutes += working.between(free, start)
             setup = working.between(start, to_minute(entry.setup_end_at)) if entry.setup_end_at else 0
             ahead.setup_minutes += setup
             if entry.due_at and entry.end_at > entry.due_at:
@@ -120,6 +127,7 @@ class _Explainer:
                 (name_some(ahead.jobs), ahead.job_minutes),
                 (f"{ahead.stops} maintenance stop{'s' * (ahead.stops > 1)}", ahead.stop_minutes),
                 ("changeovers", ahead.setup_minutes),
+                *((f"waiting for {name}", minutes) for name, minutes in ahead.resource_waits.most_common(3)),
                 ("waiting", 0 if step else ahead.idle_minutes),
                 ("time off shift or down", closed - (ahead.stop_minutes if status.periodic else 0)),
             )
@@ -132,24 +140,29 @@ class _Explainer:
     def _critical_step(self, status: MachineStatus, entry: Entry) -> Entry | None:
         """Returns the first step of the critical chain, in which each starts as soon as the one before lets it."""
         holder = None
-        while step := self._last_predecessor(entry):
-            if self._starts_freely(status, entry, self._ready_after(step, entry)):
+        while step := self._last_predecessor(status, entry):
+            if self._starts_freely(status, entry, self._ready_after(status, step, entry)):
                 break
             holder = entry = step
             status = self._translation.statuses[step.machine_id]
         return holder
 
-    def _waits_for(self, status: MachineStatus, entry: Entry, free: int, start: int, changeover: str | None) -> str:
-        job = self._translation.jobs.get(entry.job_id or "")
+    def _unavoidable_wait(self, status: MachineStatus, entry: Entry, free: int, start: int) -> str | None:
+        """Names the closure, the release or the earlier step that the line could not start before."""
         if not status.working.between(free, start):
             return _describe_closure(status, free, start)
+        job = self._translation.jobs.get(entry.job_id or "")
+        if job and not self._starts_freely(status, entry, job.release):
+            return f"its release, {self._clock(to_time(job.release))}"
+        step = self._last_predecessor(status, entry)
+        if job and step and not self._starts_freely(status, entry, self._ready_after(status, step, entry)):
+            return ("enough pieces from " if job.transfer else "") + self._describe_step(step)
+        return None
+
+    def _other_wait(self, status: MachineStatus, entry: Entry, free: int, start: int, changeover: str | None) -> str:
+        job = self._translation.jobs.get(entry.job_id or "")
         if not job:
             return "enough time without a break" if entry.mode else "the time of the maintenance stop"
-        if not self._starts_freely(status, entry, job.release):
-            return f"its release, {self._clock(to_time(job.release))}"
-        step = self._last_predecessor(entry)
-        if step and not self._starts_freely(status, entry, self._ready_after(step, entry)):
-            return self._describe_step(step)
         if not job.record.due_at and (successor := self._successors.get(job.record.id)):
             return f"its next step {successor}, so that it does not lie waiting"
         target = self._free_from.get(job.record.id)
@@ -170,12 +183,15 @@ class _Explainer:
         plant = self._translation.cell.snapshot.plant
         return bool(plant.earliness_weight and Rates.of(job, plant).early and not job.pinned_at)
 
-    def _last_predecessor(self, entry: Entry) -> Entry | None:
+    def _last_predecessor(self, status: MachineStatus, entry: Entry) -> Entry | None:
         job = self._translation.jobs.get(entry.job_id or "")
-        return max((self._entries[name] for name in job.after), key=lambda e: e.end_at, default=None) if job else None
+        steps = (self._entries[name] for name in (job.after if job else ()))
+        return max(steps, key=lambda step: self._ready_after(status, step, entry), default=None)
 
-    def _ready_after(self, step: Entry, entry: Entry) -> int:
-        return to_next_minute(step.end_at) + self._translation.jobs[entry.job_id or ""].record.lag_minutes
+    def _ready_after(self, status: MachineStatus, step: Entry, entry: Entry) -> int:
+        record = status.snapshot.jobs[step.job_id or ""]
+        end = StepEnd(record, self._translation.statuses[step.machine_id], to_next_minute(step.end_at))
+        return ready_after(self._translation.jobs[entry.job_id or ""], status, end)
 
     def _starts_freely(self, status: MachineStatus, entry: Entry, ready: int) -> bool:
         return status.working.between(ready, to_minute(entry.start_at)) > 0

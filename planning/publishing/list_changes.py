@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dueline.config.durations import format_minutes
 from dueline.db.records.plans import OUTSIDE, Entry, Snapshot
-from dueline.planning.publishing.explanations import name_some
+from dueline.planning.formatting import name_some
 
 
 def describe_changes(snapshot: Snapshot, machine: str, entries: Sequence[Entry], saving: float) -> list[str]:
@@ -32,6 +32,8 @@ def describe_changes(snapshot: Snapshot, machine: str, entries: Sequence[Entry],
         lines.append(f"The sequence changed, {_why_reordered(snapshot, waiting, saving)}.")
     elif shift := max((abs(after[name].end_at - before[name].end_at) for name in both), default=None):
         lines.append(f"Times moved by up to {format_minutes(round(shift.total_seconds() / 60))}.")
+    warned = {entry.warning for entry in snapshot.lists.get(machine, ())}
+    lines += [entry.warning for entry in entries if entry.warning and entry.warning not in warned][:1]
     return lines + _machine_events(snapshot, machine)
 
 

@@ -114,11 +114,11 @@ class Publisher:
 
     def _new_jobs(self, translation: Translation, entries: Sequence[Entry]) -> Iterator[tuple[int, int]]:
         """Yields the working time and the target of each job that has a target and was on no list before."""
-        dues = {job.id: job.due for job in translation.problem.jobs if job.id not in self._listed_before}
         for entry in entries:
-            if entry.kind == "job" and (due := dues.get(entry.job_id or "")) is not None:
+            target = translation.targets.get(entry.job_id or "")
+            if entry.kind == "job" and target and entry.job_id not in self._listed_before:
                 working = translation.statuses[entry.machine_id].working
-                yield working.between(to_minute(entry.start_at), to_minute(entry.end_at)), translation.origin + due
+                yield working.between(to_minute(entry.start_at), to_minute(entry.end_at)), target.end
 
     def _keep_last_lists(self, session: Session, failed: Publication, gone: set[str]) -> dict[str, tuple[Entry, ...]]:
         """Returns the last good lists, less the jobs that have left them. Jobs on none are set aside."""

@@ -11,7 +11,7 @@ from dueline.optimizer import Block, Job, Machine, Objective, Problem, Schedule,
 from dueline.planning.inputs.calendar import to_minute
 from dueline.planning.inputs.cells import Cell, prepare
 from dueline.planning.inputs.outside_steps import planned_machine
-from dueline.planning.model.sequences import build_sequences
+from dueline.planning.model.sequences import build_sequences, timetable_of, with_times
 from dueline.planning.model.translation import Translation, translate
 from dueline.planning.policy.search import SearchLimits
 from dueline.planning.whatif.comparison import PlannedSnapshot
@@ -50,7 +50,7 @@ class DueDateFinder:
     def earliest(self, baseline: PlannedSnapshot, reporter: ProgressReporter) -> Completion:
         """Finds when the jobs can end, if no other loses any of its safety margin or gets later than it is."""
         problem = self._problem_with_deadlines(baseline)
-        return self._last_finish(self._solve(problem, reporter, _sequences_in(baseline, problem)))
+        return self._last_finish(self._solve(problem, reporter, _sequences_in(baseline, problem, self._origin)))
 
     def cheapest_alone(self, reporter: ProgressReporter) -> Completion | None:
         """Solves the model's `quote_due` for these jobs, with only those others that must come first."""
@@ -59,7 +59,9 @@ class DueDateFinder:
             kept |= set(job.after) if job.id in kept else set()
         free = {"early_cost": 0, "late_cost": 0, "tardy_cost": 0}
         jobs = [
-            job.model_copy(update={"due": None, "due_from": None} | ({} if job.id in self._names else free))
+            job.model_copy(
+                update={"due": None, "due_from": None, "buffer": None} | ({} if job.id in self._names else free)
+            )
             for job in self._problem.jobs
             if job.id in kept
         ]
@@ -67,7 +69,8 @@ class DueDateFinder:
         horizon = min(status.horizon for status in self._translation.statuses.values()) - self._origin
         objective = self._problem.objective
         machines = self._problem.machines
-        if any(machine.breaks or machine.downtime for machine in machines):
+        has_calendar = any(machine.breaks or machine.downtime for machine in machines)
+        if has_calendar or any(resource.changes for resource in self._problem.resources):
             machines = tuple(_closed_from(machine, horizon) for machine in machines)
             objective = objective.model_copy(update={"makespan": max(objective.makespan, _MAKESPAN_WEIGHT / 60)})
         update = {"jobs": tuple(jobs), "machines": machines, "objective": objective, "quote_due": True}
@@ -101,7 +104,7 @@ class DueDateFinder:
         reach = max(status.horizon for status in self._translation.statuses.values()) - self._origin
 
         def with_deadline(job: Job) -> Job:
-            update: dict[str, Any] = {"due": None, "due_from": None}
+            update: dict[str, Any] = {"due": None, "due_from": None, "buffer": None}
             if job.id not in self._names and job.due is not None and self._translation.jobs[job.id].record.due_at:
                 update |= {"due": max(job.due, ends.get(job.id, job.due)), "late_cost": reach}
             return job.model_copy(update=update)
@@ -165,11 +168,14 @@ def _check_plannable(names: Iterable[str], set_aside: dict[str, str]) -> None:
         raise ScenarioError("\n".join(faults))
 
 
-def _sequences_in(baseline: PlannedSnapshot, problem: Problem) -> dict[str, list[str]]:
+def _sequences_in(baseline: PlannedSnapshot, problem: Problem, origin: int) -> dict[str, list[str]]:
     """Returns the baseline's sequences with the new jobs last, where they delay no other."""
     lines = {entry.job_id or "": entry for entry in baseline.entries}
     rank = {job.id: to_minute(lines[job.id].start_at) if job.id in lines else math.inf for job in problem.jobs}
-    return build_sequences(problem, rank, {name: planned_machine(entry) for name, entry in lines.items()})
+    sequences = build_sequences(problem, rank, {name: planned_machine(entry) for name, entry in lines.items()})
+    last_end = max((to_minute(entry.end_at) - origin for entry in lines.values()), default=0)
+    behind_all = {machine: [Block(name, last_end, last_end) for name in row] for machine, row in sequences.items()}
+    return with_times(sequences, timetable_of(baseline.entries, origin), behind_all)
 
 
 def _with_free_stops(machine: Machine) -> Machine:

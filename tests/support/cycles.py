@@ -3,6 +3,8 @@
 from dueline.config.roles import Role
 from dueline.db.commands.permissions import Author
 from dueline.db.queries.plans import latest_run, read_lists, read_set_aside
+from dueline.db.tables.plant import FamilyRow
+from dueline.db.tables.resources import ResourceAbsence, ResourceRow
 from dueline.planning.cycle import run_cycle
 from dueline.planning.policy.search import SearchLimits
 from support import plants
@@ -42,6 +44,16 @@ class Shop:
         columns = {key: moment(value) if key.endswith("_at") else value for key, value in columns.items()}
         plants.add_job(self.database, name, minutes, **columns)
 
+    def resource(self, name, capacity=1, calendar=None, **columns):
+        plants.add_rows(self.database, ResourceRow(id=name, capacity=capacity, calendar_id=calendar, **columns))
+
+    def absence(self, name, start, end, units=1):
+        span = {"start_at": moment(start), "end_at": moment(end)}
+        plants.add_rows(self.database, ResourceAbsence(resource_id=name, units=units, **span))
+
+    def family(self, name, **columns):
+        plants.add_rows(self.database, FamilyRow(id=name, **columns))
+
     def sql(self, statement, **values):
         return plants.sql(self.database, statement, **values)
 
@@ -77,6 +89,11 @@ class Shop:
 
     def spans(self, machine="M1"):
         return [(entry.job_id or "stop", clock(entry.start_at), clock(entry.end_at)) for entry in self.entries(machine)]
+
+    def times(self, *jobs):
+        """The start and end of these jobs, earliest first."""
+        spans = sorted((entry.start_at, entry.end_at) for entry in map(self.entry, jobs))
+        return [(clock(start), clock(end)) for start, end in spans]
 
     def sequence(self, machine="M1"):
         return [name for name, _, _ in self.spans(machine)]
