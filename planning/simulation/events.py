@@ -83,6 +83,8 @@ def draw_order(
             },
             "family": family,
         }
+        if fixture := scenario.fixtures.get((family, place)):
+            values["needs"] = {fixture: 1}
         if len(route.steps) > 1:
             values |= {"id": f"{name}-{10 * number}", "order_id": name, "step": 10 * number}
         jobs.append(JobRecord.model_validate(values | (terms if number == len(route.steps) else {})))

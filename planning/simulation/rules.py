@@ -46,12 +46,16 @@ class EarliestDueDate:
         return (each.job_id for each in self._queues[station.machine.id])
 
     def call(self, station: SimulatedMachine) -> Dispatch | None:
-        """Returns the ready job that is due first, or a maintenance stop."""
+        """Returns the job that is due first of those that can start soonest, or a maintenance stop."""
         shop = self._shop
         modes = station.machine.modes
         now = station.shifts.next_open(shop.now)
+
+        def startable_from(job: _Queued) -> int:
+            return shop.staffed_from(station, Dispatch(max(job.held_until, now), job.job_id))
+
         ready = (each for each in self._queues[station.machine.id] if shop.is_ready(each.job_id))
-        first = min(ready, key=lambda each: max(each.held_until, now), default=None)
+        first = min(ready, key=startable_from, default=None)
         if first and not station.has_room_for(shop.waiting[first.job_id]):
             return Dispatch(now, mode=station.mode_needed)
         if modes and 2 * station.run >= modes[0].max_run_minutes:

@@ -44,6 +44,8 @@ class SimulationScenario:
     duration_grid: int = 1
     # How much longer a machine takes than the others of its group.
     slowness: Mapping[str, float] = field(default_factory=dict)
+    # The resource that a family's jobs need on a machine or a group.
+    fixtures: Mapping[tuple[str, str], str] = field(default_factory=dict)
     rush_share: float = 0.05
     cancelled_share: float = 0.03
     late_cost: tuple[float, float] = (5, 30)
@@ -72,13 +74,16 @@ def reference(seed: int) -> SimulationScenario:
 
 
 def sample(seed: int) -> SimulationScenario:
-    """Returns the demo's machine shop, with a group and routed orders. Most of it works around the clock."""
+    """Returns the demo's machine shop, with a group, routed orders, one fitter and a fixture that the mills share.
+
+    Most of it works around the clock.
+    """
     families = ("steel", "stainless", "aluminium", "brass")
     rng = Random(f"{seed} changeovers")
 
     def machine(name: str, *modes: tuple[str, str], changeover: int, **more: str) -> dict[str, Any]:
         setups = _changeovers(rng, families, changeover // 3, changeover)
-        return {"name": name, "maintenance": _modes(*modes), "setups": setups, **more}
+        return {"name": name, "maintenance": _modes(*modes) | {"needs": {"fitter": 1}}, "setups": setups, **more}
 
     machines = {
         "MILL-1": machine("Five-axis mill", ("8h", "30m"), ("12h", "50m"), changeover=45, group="mills"),
@@ -91,6 +96,7 @@ def sample(seed: int) -> SimulationScenario:
     plant = {
         "timezone": "UTC",
         "calendars": {"two-shift": {"mon-sun": ["06:00-14:00", "14:00-22:00"]}},
+        "resources": {"fitter": {}, "vacuum-fixture": {"kept_over_breaks": True}},
         "machines": {name: each | {"name": f"{each['name']} (sample data)"} for name, each in machines.items()},
     }
     saw = RouteStep("SAW", 45, 150)
@@ -118,6 +124,7 @@ def sample(seed: int) -> SimulationScenario:
         due_grid=60,
         duration_grid=5,
         slowness={"MILL-2": 1.2},
+        fixtures={(family, "mills"): "vacuum-fixture" for family in ("aluminium", "brass")},
         breakdown_every=160 * 60,
     )
 

@@ -70,3 +70,13 @@ def test_the_live_floor_carries_on_and_lets_the_visitor_have_their_way(built, da
         news += floor.step(now)
     assert {"Added", "Started", "Finished"} <= {line.split()[0] for line in news}
     assert not [line for line in news if held in line or line.endswith(broken)]
+
+
+def test_its_fitter_and_its_fixture_were_never_in_two_places(database):
+    stops = "SELECT * FROM activity WHERE kind = 'stop'"
+    on_fixture = "SELECT activity.* FROM activity JOIN job ON job.id = job_id WHERE needs = 'vacuum-fixture'"
+    for held in (stops, on_fixture):
+        assert query(database, f"SELECT count(DISTINCT machine_id) FROM ({held})")[0][0] >= 2
+        clashes = f"""SELECT count(*) FROM ({held}) a JOIN ({held}) b
+            ON a.id < b.id AND a.start_at < b.end_at AND b.start_at < a.end_at"""
+        assert query(database, clashes) == [(0,)]

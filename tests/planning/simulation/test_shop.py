@@ -1,9 +1,12 @@
 """The floor and the simple rules, on cases to follow by hand. Minute 0 is Monday 06:00, and the shift ends at 960."""
 
+from dataclasses import replace
+
 import pytest
 
 from dueline.db.records.jobs import JobRecord
 from dueline.db.records.plans import Entry
+from dueline.db.records.resources import ResourceRecord
 from dueline.planning.inputs.calendar import WEEK_MINUTES, to_minute, to_time
 from dueline.planning.simulation import shop as shop_module
 from dueline.planning.simulation.comparison import START
@@ -108,3 +111,15 @@ def test_an_overrun_past_the_limit_is_counted_apart(plant, overruns):
     overruns["A"] = 30
     shop, _ = play(plant, orders(job("A", 700)), EarliestDueDate)
     assert (shop.limits_broken, shop.overruns_past_limit) == (0, 1)
+
+
+def test_work_waits_for_a_resource_that_an_overrun_still_holds(plant, overruns):
+    overruns["A"] = 15
+    machine = plant.machines["M1"]
+    plant = replace(
+        plant,
+        machines={"M1": machine, "M2": machine.model_copy(update={"id": "M2"})},
+        resources={"jig": ResourceRecord(id="jig")},
+    )
+    other = job("B", 30, needs="jig").model_copy(update={"machine_id": "M2"})
+    assert play(plant, orders(job("A", 60, needs="jig"), other), EarliestDueDate)[1] == [("A", 75), ("B", 105)]
