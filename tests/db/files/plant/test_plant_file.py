@@ -23,7 +23,7 @@ def runs(database):
 
 
 def test_the_sample_sets_every_rule_of_a_machine_and_is_safe_to_repeat(database):
-    assert len(load_plant(database, SAMPLE, dry_run=True).added) == 9
+    assert len(load_plant(database, SAMPLE, dry_run=True).added) == 13
     assert read(database, read_machines) == {}
     load_plant(database, SAMPLE)
     machines = read(database, read_machines)
