@@ -4,6 +4,7 @@ import gc
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple
 
 from rich.console import Console
@@ -54,6 +55,8 @@ def run_import(
 ) -> list[str]:
     """Imports or previews a file, and returns the lines to print. Work centres are added only for a sound file."""
     lines = []
+    if new:
+        options = replace(options, sheet_cache={})
     with _progress(len(content) > _PROGRESS_BYTES) as on_progress, _garbage_collector_off():
         if new or dry_run:
             report = (survey_jobs if new else preview_jobs)(database, content, file_name, options, on_progress)

@@ -19,7 +19,7 @@ from dueline.db.records.plans import OUTSIDE, Entry
 _WIDTH = 2000
 _LONGEST_DESCRIPTION = 60
 # A list leaves out those of these columns that none of its lines fills.
-_DETAILS = ("Order", "Part", "Description", "Quantity")
+_DETAILS = ("Order", "Part", "Description", "Quantity", "Needs")
 
 
 def dispatch_table(session: Session, machine_id: str | None) -> str:
@@ -56,6 +56,7 @@ def _cells(entry: Entry, zone: tzinfo) -> dict[str, str]:
         "Part": entry.part or "",
         "Description": _shortened(" ".join((entry.description or "").split())),
         "Quantity": "" if entry.quantity is None else f"{entry.quantity:.12g}",
+        "Needs": entry.needs or "",
         "Start": _time(entry.start_at, zone),
         "End": _time(entry.end_at, zone),
         "Due": _time(entry.order_due_at or entry.due_at, zone),
@@ -68,7 +69,7 @@ def _remarks(entry: Entry) -> str:
     lateness = _lateness(entry.end_at, entry.due_at)
     if not lateness and entry.order_late:
         lateness = f"order {_lateness(entry.order_end_at, entry.order_due_at) or 'late'}"
-    return ", ".join(filter(None, [state, lateness]))
+    return ", ".join(filter(None, [state, lateness, entry.warning]))
 
 
 def _lateness(end: datetime | None, due: datetime | None) -> str:

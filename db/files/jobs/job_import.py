@@ -14,7 +14,7 @@ from dueline.db.files.jobs.contents import describe_holds, describe_work
 from dueline.db.files.jobs.mappings import read_mappings
 from dueline.db.files.jobs.merge import Merge, comparable, merge_job, merge_missing, stated_status
 from dueline.db.files.jobs.order_steps import keep_step_numbers, release_blocked_steps
-from dueline.db.files.jobs.parsing.job_file import describe_layouts, open_job_file, read_job_rows
+from dueline.db.files.jobs.parsing.job_file import SheetCache, describe_layouts, open_job_file, read_job_rows
 from dueline.db.files.jobs.parsing.parsed_row import ParsedRow
 from dueline.db.files.jobs.parsing.places import PlaceReader
 from dueline.db.files.jobs.routing_store import read_order_ids
@@ -44,7 +44,7 @@ class Options:
     """How to import a job file.
 
     `default_date_order` is the setting, and `force` passes the guard of `cancel_missing`. With `routings`, a sheet
-    that could hold jobs or routings is taken for routings.
+    that could hold jobs or routings is taken for routings. A `sheet_cache` saves unpacking one file twice.
     """
 
     mapping: ColumnMapping | None = None
@@ -54,6 +54,7 @@ class Options:
     force: bool = False
     overwrite: bool = False
     routings: bool = False
+    sheet_cache: SheetCache | None = None
 
 
 @dataclass
@@ -106,7 +107,9 @@ def parse_file(
     for machine in machines.values():
         families.update(machine.setup_times, *machine.setup_times.values())
     report = JobReport(file_name, known.zone, skips_bad_rows=options.skip_bad_rows)
-    sheets, mapping = open_job_file(content, options.mapping or ColumnMapping(), saved, report, on_progress)
+    sheets, mapping = open_job_file(
+        content, options.mapping or ColumnMapping(), saved, report, on_progress, options.sheet_cache
+    )
     cells = CellReader(known, mapping, options.default_date_order)
     layouts = choose_sheets(sheets, cells, orders, options.routings, report)
     describe_layouts(layouts, mapping, report)

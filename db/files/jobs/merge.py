@@ -48,12 +48,14 @@ class Merge:
 
 def comparable(value: Any) -> Any:
     """Returns a value as JSON holds it, and no finer than a job file does."""
+    if value is None or isinstance(value, int):
+        return value
+    if isinstance(value, str):
+        return trim(value)
     if isinstance(value, datetime):
         return int(value.timestamp())
     if isinstance(value, float):
         return float(f"{value:.12g}")
-    if isinstance(value, str):
-        return trim(value)
     return list(value) if isinstance(value, tuple) else value
 
 

@@ -32,6 +32,8 @@ _PIECE_WORDS = grammar_words("piece")
 _NEUTRAL_LABELS = grammar_words("remark")
 _STANDARD_FORMATS = meanings("standard_formats")
 _STANDARD_BASES = meanings("standard_bases")
+_NO_TEXT = re.compile("[\x00\ud800-\udfff]")
+_CUT_NUMBER = re.compile(r"[0-9][.,][0-9]+[eE]\+[0-9]+")
 _WEEK_WORDS = grammar_words("week")
 _WEEKS = (
     re.compile(r"(?P<word>[^\W\d_]+)\.? ?(?P<week>[0-9]{1,2})(?:[-/. ]|, )(?P<year>(?:20)?[0-9]{2})"),
@@ -104,9 +106,9 @@ class CellReader:
 
     def name(self, cell: str) -> str:
         """Reads text that names something."""
-        if _SPREADSHEET_ERROR.fullmatch(cell):
+        if cell[:1] == "#" and _SPREADSHEET_ERROR.fullmatch(cell):
             raise ValueError("is a spreadsheet's error; mend the formula")
-        if len(cell) > MAX_NAME_LENGTH or re.search("[\x00\ud800-\udfff]", cell):
+        if len(cell) > MAX_NAME_LENGTH or _NO_TEXT.search(cell):
             raise ValueError(f"is no name: it is over {MAX_NAME_LENGTH} characters long, or not text")
         return str(cell)
 
@@ -114,7 +116,7 @@ class CellReader:
         """Reads a job's id, in the spelling that the database has for it."""
         cell = cell if cell in self.known.jobs else self._untidy_ids.get(cell, cell)
         if cell not in self.known.jobs:
-            if re.fullmatch(r"[0-9][.,][0-9]+[eE]\+[0-9]+", cell):
+            if _CUT_NUMBER.fullmatch(cell):
                 raise ValueError("is a long number that a spreadsheet has cut short; export the column as text")
             if "\n" in cell:
                 raise ValueError("has a line break; an id takes one line")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from dueline.config.decoding import tidy
@@ -51,6 +51,10 @@ class Sheet:
     hidden: bool = False
     ends_in_mid_line: bool = False
     notes: list[str] = field(default_factory=list)
+
+    def copy(self) -> "Sheet":
+        """Returns a sheet whose cells can be changed without changing this one's."""
+        return replace(self, rows={number: row.copy() for number, row in self.rows.items()})
 
 
 @dataclass

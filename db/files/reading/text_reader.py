@@ -37,7 +37,7 @@ def read_text(
     counter = SizeCounter(file_name)
     lines = text.count("\n") + 1
     for number, cells in enumerate(_records(text, separator, file_name), start=1):
-        row = [_unescape(cell) if cell.startswith(("'", "=")) else cell for cell in map(trim, cells)]
+        row = [_unescape(cell) if cell[:1] in "'=" else cell for cell in map(trim, cells)]
         if any(row):
             counter.add_row(len(row))
             sheet.rows[number] = row

@@ -173,8 +173,11 @@ class _Workbook:
             place = cell.get("r")
             column = column_index_from_string(place.rstrip("0123456789")) if place else column + 1
             if text := self._read_cell(cell):
-                row += [""] * (column - len(row))
-                row[column - 1] = text
+                if column == len(row) + 1:
+                    row.append(text)
+                else:
+                    row += [""] * (column - len(row))
+                    row[column - 1] = text
         return row
 
     def _read_cell(self, cell: Element) -> str:

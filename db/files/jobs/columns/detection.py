@@ -75,6 +75,8 @@ def detect_columns(
         layout.columns.setdefault("due", []).append(candidates["due_clock"][0])
     if not layout.has(*PLACE_FIELDS) and "machine" not in named and layout.has("step", "duration"):
         _find_machine_by_values(free, layout, cells)
+    if "outside" in candidates and _marks_own_machines(candidates["outside"][0], layout, cells):
+        del layout.columns["outside"]
     return layout, candidates
 
 
@@ -244,6 +246,13 @@ def _status_columns(columns: list[Column], layout: Layout) -> list[Column]:
         return len({tuple(column.cell(row) for column in (*numbers, status)) for row in layout.body.values()})
 
     return sorted([columns[0], others[0]], key=variety, reverse=True)
+
+
+def _marks_own_machines(column: Column, layout: Layout, cells: CellReader) -> bool:
+    """Where its rows all run on the plant's machines, "External" says whose order it is, and not where it is made."""
+    marked = (row for row in layout.body.values() if TRUTH_OF.get(fold(column.cell(row))))
+    places = (next(filter(None, layout.cells(row, *PLACE_FIELDS)), "") for row in marked)
+    return "other" in column.header.also and all(map(cells.knows_place, places))
 
 
 def _find_machine_by_values(columns: list[Column], layout: Layout, cells: CellReader) -> None:

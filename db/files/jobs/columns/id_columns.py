@@ -91,8 +91,10 @@ def _make_id_from_order(layout: Layout, stored_ids: Collection[str]) -> None:
 
 
 def _may_be_position(layout: Layout) -> bool:
-    """A "Sequence" is as often a place in a machine's queue."""
-    return not {"position", "other"}.isdisjoint(layout.columns["step"][0].header.also)
+    """A "Sequence" is as often a place in a machine's queue, and "OP10" beside a unique job number just a label."""
+    column = layout.columns["step"][0]
+    is_label = column.header.rank > 0 and all(any(map(str.isalpha, value)) for value in layout.sample(column) or [""])
+    return is_label or not {"position", "other"}.isdisjoint(column.header.also)
 
 
 def _tells_more(layout: Layout, short: list[Column], long: list[Column], stored_ids: Collection[str]) -> bool:

@@ -68,7 +68,11 @@ class Layout:
 
     def cells(self, row: list[str], *names: str) -> list[str]:
         """Returns a row's cells in the columns of these fields."""
-        return [column.cell(row) for name in names for column in self.columns.get(name, ())]
+        cells = []  # A plain loop, since this runs several times for every row.
+        for name in names:
+            for position, _, _ in self.columns.get(name, ()):
+                cells.append(row[position] if position < len(row) else "")
+        return cells
 
     def sample(self, column: Column) -> list[str]:
         """Returns a column's first values."""

@@ -79,6 +79,9 @@ def _take_standard(layout: Layout, candidates: Candidates) -> None:
 def _place_duration(layout: Layout, column: Column, named: Named) -> None:
     """A column found as the duration may be the whole time, the run without the setup, or the time for a piece."""
     also = column.header.also
+    is_doubtful = all("other" in each.header.also for each in layout.columns_of(*PER_PIECE_FIELDS))
+    if is_doubtful and "logged_time" in also and layout.sample(column):  # A "Speed" may be anything.
+        _drop(layout, named, *PER_PIECE_FIELDS)
     if layout.has(*PER_PIECE_FIELDS) and (layout.has("quantity") or layout.content == "routings"):
         if "logged_time" in also or layout.content == "routings" or not layout.sample(column):
             del layout.columns["duration"]

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import time, tzinfo
-from functools import cache, partial
+from functools import partial
 from itertools import islice
 
 from dueline.config.errors import FileError
@@ -29,24 +29,34 @@ from dueline.db.files.reading.files import is_workbook, read_sheets
 from dueline.db.files.reading.sheets import PROGRESS_ROWS, OnProgress, Sheet
 from dueline.db.files.report import ColumnRead, Fault, JobReport, group_faults
 
+SheetCache = dict[str | None, list[Sheet]]
+"""The sheets of one file, by the encoding in which it was read."""
+
 _FIRST_ROWS = 5
 _NUMBER_FIELDS = [name for name, field in JOB_FIELDS.items() if field.kind in ("minutes", "money", "number")]
 _TIME_FIELDS = [name for name, field in JOB_FIELDS.items() if field.kind == "time"]
 
 
 def open_job_file(
-    content: bytes, given: ColumnMapping, saved: Mapping[str, ColumnMapping], report: JobReport, on_progress: OnProgress
+    content: bytes,
+    given: ColumnMapping,
+    saved: Mapping[str, ColumnMapping],
+    report: JobReport,
+    on_progress: OnProgress,
+    cache: SheetCache | None = None,
 ) -> tuple[list[Sheet], ColumnMapping]:
     """Returns the file's sheets and its mapping. One that names no columns is added to a saved one that fits."""
     saved = {} if given.columns.named() else saved
     titles = {title for mapping in (given, *saved.values()) for title in mapped_titles(mapping)}
 
-    @cache
-    def read(encoding: str | None) -> list[Sheet]:
-        return read_sheets(content, report.file_name, encoding, partial(header_score, mapped=titles), on_progress)
+    read = {} if cache is None else cache
 
     def sheets_under(mapping: ColumnMapping) -> list[Sheet]:
-        return read(None if is_workbook(content) else given.encoding or mapping.encoding)
+        encoding = None if is_workbook(content) else given.encoding or mapping.encoding
+        if encoding not in read:
+            score = partial(header_score, mapped=titles)
+            read[encoding] = read_sheets(content, report.file_name, encoding, score, on_progress)
+        return read[encoding] if cache is None else [sheet.copy() for sheet in read[encoding]]
 
     fitting = []
     for name, mapping in saved.items():

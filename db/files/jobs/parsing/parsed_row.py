@@ -73,14 +73,15 @@ class ParsedRow:
         columns = self.layout.columns.get(name)
         if not columns:
             return empty
-        kind = JOB_FIELDS[name].kind
-        cell = columns[0].cell(self.layout.sheet.rows[self.number])
-        if len(columns) > 1 and kind != "status":
-            cell = _join([cell for column in columns if (cell := column.cell(self.cells))], kind)
-        if not cell or (cell in NO_VALUE and kind not in _NAME_KINDS):
+        cells = self.layout.sheet.rows[self.number]
+        position = columns[0].position
+        cell = cells[position] if position < len(cells) else ""
+        if len(columns) > 1 and name != "status":
+            cell = _join([cell for column in columns if (cell := column.cell(cells))], JOB_FIELDS[name].kind)
+        if cell in NO_VALUE and not (cell and JOB_FIELDS[name].kind in _NAME_KINDS):
             return empty
         try:
-            return read(computed(cell))
+            return read(cell if type(cell) is str else computed(cell))
         except ValueError as error:
             (self.faults if faults is None else faults).append(self.fault(name, with_remedy(error)))
             return empty

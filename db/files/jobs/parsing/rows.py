@@ -59,7 +59,8 @@ class RowReader:
         has_time = any(time) or bool(row.faults)
         if not has_time and self._is_order(row):
             row.content = "orders"
-        if row.content == "jobs":
+        columns = self._layout.columns
+        if "assembly" in columns and row.content == "jobs":
             row.assembly = row.read("assembly", self._cells.step, 0)
         self._read_id(row)
         faults_so_far = len(row.faults)
@@ -68,9 +69,10 @@ class RowReader:
             time = self._read_place(row, time)
             self._set_time(row, time, has_time and faults_so_far > 0)
         self._read_due(row)
-        if "needs" in self._layout.columns:
+        if "needs" in columns:
             row.values["needs"] = self._needs.read(row)
-        row.send_ahead = row.read("send_ahead", self._quantity, 0, self._doubts)
+        if "send_ahead" in columns:
+            row.send_ahead = row.read("send_ahead", self._quantity, 0, self._doubts)
         return row
 
     def _header(self, name: str) -> Header:
@@ -116,7 +118,7 @@ class RowReader:
         faults: list[Fault] = []
         if all(parts):
             row.id = row.read(name, self._cells.job_id, "", faults)
-            if name == "id" and self._ends_in_step and row.id:
+            if name == "id" and self._ends_in_step and row.id and (row.assembly or not parts[-1].isdecimal()):
                 self._complete_step_id(row, parts[-1])
         elif self._operation and all(parts[:-1]):
             row.id = row.read(name, lambda order: self._cells.job_id(f"{order}-outside"), "", faults)
@@ -147,6 +149,8 @@ class RowReader:
     def _complete_status(self, row: ParsedRow) -> None:
         """A further column, such as the order's status, can only end a step or put it on hold."""
         values = row.values
+        if "status" not in values and "complete" not in self._layout.columns:
+            return
         if values.get("status") == "held":
             row.is_blocked = row.read("status", self._is_blocked)
         for cell in filter(None, self._layout.cells(row.cells, "status")[1:]):

@@ -22,6 +22,7 @@ STEPS = {
         "WO,Op,machine,duration\nW,OP20,SAW,30\nW,OP10,PRESS-1,40\n",
         {"W-OP20": ("W", 20), "W-OP10": ("W", 10)},
     ),
+    "a label beside unique jobs": ("Job,Op,machine,duration\nJ1,OP20,SAW,30\n", {"J1": (None, None)}),
     "steps with a name": (
         "WO,Operation,machine,duration\nW,20 - Cut,SAW,30\nW,10 - Bend,PRESS-1,40\n",
         {"W-20 - Cut": ("W", 20), "W-10 - Bend": ("W", 10)},
@@ -81,6 +82,7 @@ def test_letters_are_statuses_only_under_their_products_headers(empty_shop):
         ("Cantidad,T. preparación (min),T. ciclo (seg)", "100,30,60", (130, None)),
         ("Qté,Tps réglage (h),Tps unitaire (min)", "100,1,2", (260, None)),
         ("Qty,Setup (min),Run time (s)", "100,30,60", (130, None)),
+        ("Units,Speed,Total time", "4,1200,30", (30, None)),
         ("Qty Open,Minutes a piece", "40,2", (80, None)),
         ("Qty Ordered,Qty Remaining,Minutes a piece", "100,40,2", (200, 120)),
         ("Qty Ordered,Qty Remaining,Duration", "100,40,80", (80, None)),
@@ -110,3 +112,9 @@ def test_work_that_the_plan_may_lack_draws_a_warning(empty_shop, text, warning):
     report = preview(empty_shop, text)
     assert report.refusal is None
     assert [warning in each for each in report.warnings] == [True]
+
+
+def test_external_orders_on_the_plants_machines_are_no_outside_steps(empty_shop):
+    text = "id,machine,duration,External\nA,{},30,yes\n"
+    assert read(empty_shop, text.format("SAW"), "machine_id", "outside") == {"A": ("SAW", None)}
+    assert read(empty_shop, text.format("Plater"), "machine_id", "outside") == {"A": (None, True)}
