@@ -6,7 +6,7 @@ value is a list of words parted by commas. A word that several languages share s
 - `jobs`, `machines`, `changeovers`: that table's headers, as `field.tier`. Of two columns, the lower tier wins.
   The field `other` has headers that look like one of ours and are not.
 - `also`: headers of a job file that mean this field in some products. `other` is something that is not read,
-  `position` a place in a queue, and `run_time` a duration without the setup.
+  `position` a place in a queue, `run_time` a duration without the setup, and `hours` one that is often in hours.
 - `fallback`: headers that may be anything, and are taken for the order only where no other column names it.
 - `implied_units`: headers whose unit goes without saying.
 - `statuses`: `blocked` is a step that waits for its predecessor or else is held, and `unclear` has opposite meanings.

@@ -7,6 +7,8 @@ from dueline.db.files.reading.cells import step_number
 from dueline.db.files.reading.vocabulary import status_of
 
 _ORDER_FIELDS = [name for name, field in JOB_FIELDS.items() if field.of_order]
+_DESCRIPTIVE_ORDER_FIELDS = [name for name in _ORDER_FIELDS if JOB_FIELDS[name].descriptive]
+_DITTO_MARKS = {'"', "〃", "″", "”", '-"-', "ditto", "dito"}
 
 
 def fill_down(layout: Layout) -> None:
@@ -17,8 +19,13 @@ def fill_down(layout: Layout) -> None:
     shared = list(dict.fromkeys([key, *layout.columns_of(*_ORDER_FIELDS)]))
     above: list[str] = []
     filled = []
+    described = layout.columns_of(*_DESCRIPTIVE_ORDER_FIELDS) if layout.has("step") else []
     for number, row in layout.body.items():
-        if not key.cell(row) and key.cell(above) and _continues(layout, key, number, above):
+        if not _DITTO_MARKS.isdisjoint(row):
+            _replace_ditto_marks(row, layout.body.get(number - 1, []))
+        if described and key.cell(row) and key.cell(row) == key.cell(above):
+            _copy_if_all_empty([column for column in described if column != key], row, above)
+        elif not key.cell(row) and key.cell(above) and _continues(layout, key, number, above):
             row += [""] * (len(layout.titles) - len(row))
             for column in shared:
                 row[column.position] = column.cell(row) or column.cell(above)
@@ -29,6 +36,20 @@ def fill_down(layout: Layout) -> None:
         _fill_final_status(layout, filled)
         rows = f"row {filled[0]}" + (f" and {len(filled) - 1:,} more" if filled[1:] else "")
         layout.notes.append(f"An empty {key.title!r} is read as that of the row above, in {rows}.")
+
+
+def _replace_ditto_marks(row: list[str], above: list[str]) -> None:
+    for position, (cell, repeated) in enumerate(zip(row, above, strict=False)):
+        if cell in _DITTO_MARKS:
+            row[position] = repeated
+
+
+def _copy_if_all_empty(columns: list[Column], row: list[str], above: list[str]) -> None:
+    """Some reports repeat the order's number in each step's row, but not its part and quantity."""
+    if not any(column.cell(row) for column in columns):
+        for column in (column for column in columns if column.cell(above)):
+            row += [""] * (column.position + 1 - len(row))
+            row[column.position] = column.cell(above)
 
 
 def _fill_final_status(layout: Layout, filled: list[int]) -> None:

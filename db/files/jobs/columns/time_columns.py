@@ -43,6 +43,8 @@ def choose_time_columns(layout: Layout, candidates: Candidates, mapping: ColumnM
         _drop(layout, named, "setup")
     if not layout.has("cycle_time"):
         _drop(layout, named, "pieces_per_cycle")
+    elif "pieces_per_cycle" not in named and "cycle_time" not in named:
+        _check_batches(layout)
     if not layout.has("time_per_piece"):
         _drop(layout, named, "base_quantity")
     if layout.has("lead_time") and not (layout.has("outside") or _may_have_outside_steps(layout)):
@@ -65,6 +67,21 @@ def _may_have_outside_steps(layout: Layout) -> bool:
         if not (place and has_time) or fold(place) in OUTSIDE_WORDS:
             return True
     return False
+
+
+def _check_batches(layout: Layout) -> None:
+    """A "Batch size" counts the pieces of a "Batch time", but beside a "Cycle time" it may be the size of a lot."""
+    time = layout.columns["cycle_time"][0]
+    size = next(iter(layout.columns_of("pieces_per_cycle")), None)
+    is_for_batch = not grammar_words("batch").isdisjoint(split_words(time.title))
+    if size and "other" in size.header.also and not is_for_batch:
+        answers = (
+            Answer.of("For one piece", columns={"pieces_per_cycle": []}),
+            Answer.of(f"For {size.title!r} pieces", columns={"pieces_per_cycle": size.title}),
+        )
+        layout.questions.append(Question(f"For how many pieces is {time.title!r}?", answers))
+    elif is_for_batch and not size:
+        layout.warnings.append(f"{time.title!r} is read as the time a piece, since no column is 'pieces per cycle'.")
 
 
 def _take_standard(layout: Layout, candidates: Candidates) -> None:

@@ -110,6 +110,8 @@ def _doubt(name: str, column: Column, numbers: list[float], layout: Layout) -> s
     typical = median_low(numbers)
     if name == "rate":
         return "Its header does not say in what time that many pieces are made."
+    if name == "duration" and "hours" in column.header.also and max(numbers) <= _MOST_HOURS_A_JOB:
+        return "Such a column is often in hours."
     if name == "lead_time":
         return f"A value such as {typical:g} is too long for days." if typical > _MOST_LEAD_DAYS else None
     if name in ("time_per_piece", "cycle_time"):

@@ -22,6 +22,7 @@ def without_repeats(rows: list[ParsedRow], report: JobReport) -> list[ParsedRow]
     first: dict[tuple[str, str], ParsedRow] = {}
     visits: Counter[str] = Counter()
     kept: list[ParsedRow] = []
+    differing: dict[str, None] = {}
     for row in rows:
         earlier = first.setdefault((row.content, row.id), row) if row.id else row
         if earlier is not row and earlier.layout is row.layout:
@@ -32,10 +33,18 @@ def without_repeats(rows: list[ParsedRow], report: JobReport) -> list[ParsedRow]
                 visits[row.id] += 1
                 row.id = f"{row.id}-{visits[row.id] + 1}"
             elif _agree(earlier, row):
+                if not row.layout.has("component"):
+                    cells = zip(row.layout.titles, earlier.cells, row.cells, strict=False)
+                    differing |= dict.fromkeys(title for title, one, other in cells if one != other)
                 continue
         kept.append(row)
     if repeats := len(rows) - len(kept):
         report.notes.append(f"Rows that agree in all that is read are one job. Repeats passed over: {repeats:,}.")
+    if differing:
+        report.warnings.append(
+            f"Rows that differ only in {listed(list(differing))} are planned once. If each is work of its own, such as "
+            "a lot, give it its own id, or join that column to the order in a mapping."
+        )
     return kept
 
 

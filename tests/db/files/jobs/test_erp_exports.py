@@ -83,6 +83,9 @@ def test_letters_are_statuses_only_under_their_products_headers(empty_shop):
         ("Qté,Tps réglage (h),Tps unitaire (min)", "100,1,2", (260, None)),
         ("Qty,Setup (min),Run time (s)", "100,30,60", (130, None)),
         ("Units,Speed,Total time", "4,1200,30", (30, None)),
+        ("Qty,Batch size,Batch time (h)", "25,10,1", (180, None)),
+        ("Cases,Cases/hr", "600,300", (120, None)),
+        ("Menge (m),Geschwindigkeit (m/min)", "15000,150", (100, None)),
         ("Qty Open,Minutes a piece", "40,2", (80, None)),
         ("Qty Ordered,Qty Remaining,Minutes a piece", "100,40,2", (200, 120)),
         ("Qty Ordered,Qty Remaining,Duration", "100,40,80", (80, None)),
@@ -104,6 +107,8 @@ def test_a_week_is_on_time_from_monday_to_sunday(empty_shop, week):
     [
         ("id,machine,duration\nA,SAW,4\nB,SAW,8\nC,SAW,40\n", "If these are hours"),
         ("id,machine,duration,Move Time,Queue Hrs,Weight\nA,SAW,30,10,0,7\n", "The times in 'Move Time' are not read"),
+        ("id,machine,Qty,Batch time (h)\nA,SAW,25,1\n", "is read as the time a piece"),
+        ("Order,Lot,Op,machine,duration\nW,1,10,SAW,30\nW,2,10,SAW,30\n", "differ only in 'Lot'"),
         ("id,machine,duration,Machine 2,Duration 2\nA,SAW,30,PRESS-1,40\n", "'Machine 2' and its time are not read"),
         ("id,order,step,machine,duration\nA,W,1,SAW,30\nB,W,1,PRESS-1,40\n", "All steps have the same number"),
     ],
@@ -118,3 +123,30 @@ def test_external_orders_on_the_plants_machines_are_no_outside_steps(empty_shop)
     text = "id,machine,duration,External\nA,{},30,yes\n"
     assert read(empty_shop, text.format("SAW"), "machine_id", "outside") == {"A": ("SAW", None)}
     assert read(empty_shop, text.format("Plater"), "machine_id", "outside") == {"A": (None, True)}
+
+
+@pytest.mark.parametrize(
+    ("text", "answer", "minutes"),
+    [
+        ("id,machine,Carga\nA,SAW,17\n", "Hours", 1020),
+        ("id,machine,Qty,Batch size,Cycle time (min)\nA,SAW,25,10,2\n", "For one piece", 50),
+        ("id,machine,Qty,Batch size,Cycle time (min)\nA,SAW,25,10,2\n", "For 'Batch size' pieces", 6),
+    ],
+)
+def test_a_time_with_two_likely_readings_draws_a_question(empty_shop, text, answer, minutes):
+    (question,) = preview(empty_shop, text).questions
+    mapping = next(each.mapping for each in question.answers if each.label == answer)
+    assert preview(empty_shop, text, mapping).added["A"]["duration_minutes"] == minutes
+
+
+@pytest.mark.parametrize("second", ["W,,", '"""","""",""""'])
+def test_a_step_takes_its_orders_part_and_quantity_from_the_row_above(empty_shop, second):
+    text = f"Order,Part,Qty,Op,machine,Min/pc\nW,Lid,10,10,SAW,2\n{second},20,PRESS-1,3\n"
+    assert read(empty_shop, text, "part", "duration_minutes") == {"W-10": ("Lid", 20), "W-20": ("Lid", 30)}
+
+
+def test_a_new_duration_scales_a_list_of_machines(shop):
+    load(shop, "id,machine,duration,machine_durations\nA,SAW; PRESS-1,30,PRESS-1=60\nB,presses,30,PRESS-1=60\n")
+    jobs = stored(shop)
+    assert jobs["A"].durations_after(45) == {"SAW": 45, "PRESS-1": 90}
+    assert jobs["B"].durations_after(45) == {"PRESS-1": 60}

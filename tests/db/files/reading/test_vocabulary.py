@@ -30,7 +30,7 @@ def test_every_header_reads_as_its_field(table):
 def test_the_notes_on_headers_name_headers_and_fields_that_exist():
     assert [entry for entry in ENTRIES["also"] + ENTRIES["implied_units"] if not read_header(entry.word).field] == []
     fields = {entry.meaning for entry in ENTRIES["jobs"]}
-    assert {entry.meaning for entry in ENTRIES["also"]} <= fields | {"position", "run_time"}
+    assert {entry.meaning for entry in ENTRIES["also"]} <= fields | {"position", "run_time", "hours"}
 
 
 def test_no_unit_of_time_has_another_role():
