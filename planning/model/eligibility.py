@@ -1,7 +1,7 @@
 """Keeps each job off the machines on which it can never run, for want of a long enough shift or of a resource."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from datetime import timedelta
 from functools import cached_property
 from itertools import pairwise
@@ -66,11 +66,20 @@ class _MachineCheck:
         self._run = status.counters.run
         self._jobs = status.counters.jobs
         self._longest_setups: dict[str | None, int] = {None: 0}
+        self._longest_fitting: dict[Hashable, int] = {}
         self._far_profiles: dict[frozenset[str], ResourceProfiles] = {}
 
     def obstacle(self, job: OpenJob) -> str | None:
         """Returns why the job can never run here, if it cannot."""
-        return self._short_shifts(job) or (self._missing_resource(job) if self._profiles.steps else None)
+        record = job.record
+        minutes = job.minutes[self._machine.id]
+        kind = (record.family, record.may_pause, max(self._status.free_at, job.release), *record.needs.items())
+        if minutes <= self._longest_fitting.get(kind, 0):
+            return None
+        obstacle = self._short_shifts(job) or self._missing_resource(job)
+        if not obstacle:
+            self._longest_fitting[kind] = minutes
+        return obstacle
 
     @cached_property
     def stop_shortage(self) -> str | None:

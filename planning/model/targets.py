@@ -52,11 +52,14 @@ def earliest_ends(
     """Returns when each job could end if it and its predecessors ran first, and when each running job should."""
     ends = running_ends(statuses)
     for name, job in jobs.items():
-        options = []
-        for status in map(statuses.__getitem__, job.minutes):
-            ready = max([job.release, *(ready_after(job, status, ends[other]) for other in job.after)])
-            options.append(StepEnd(job.record, status, _end_if_first(job, status, profiles, ready)))
-        ends[name] = min(options, key=lambda option: option.minute)
+        for machine, minutes in job.minutes.items():
+            status = statuses[machine]
+            ready = max(status.free_at, job.release, *(ready_after(job, status, ends[other]) for other in job.after))
+            unhindered = status.working.after(ready, status.setup_minutes(job.record.family) + minutes)
+            if name not in ends or unhindered < ends[name].minute:
+                end = _end_if_first(job, status, profiles, ready)
+                if name not in ends or end < ends[name].minute:
+                    ends[name] = StepEnd(job.record, status, end)
     return {name: end.minute for name, end in ends.items()}
 
 
