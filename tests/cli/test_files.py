@@ -19,7 +19,7 @@ def plant(sqlite_url, tmp_path, monkeypatch):
     monkeypatch.setenv("DUELINE_DATABASE_URL", sqlite_url)
     for name in ("plant.toml", "jobs.csv", "mapping.toml", "erp-export.csv"):
         Path(name).write_bytes(read_sample(name))
-    assert "9 added" in run("import plant plant.toml").stdout
+    assert "13 added" in run("import plant plant.toml").stdout
 
 
 def run(command):

@@ -65,7 +65,8 @@ def test_refusals(text, complaint):
 
 
 def test_a_day_whose_midnight_is_skipped_still_has_its_whole_span():
-    santiago, day = ZoneInfo("America/Santiago"), date(2026, 9, 6)
+    santiago = ZoneInfo("America/Santiago")
+    day = date(2026, 9, 6)
     assert last_minute(day, santiago) - on_clock(day, santiago) == timedelta(hours=22, minutes=59)
 
 

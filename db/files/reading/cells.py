@@ -74,7 +74,7 @@ class CellReader:
         # Ids that another program stored with spaces around them, say, are still those jobs.
         self._untidy_ids = {tidied: job for job in self.known.jobs if job and (tidied := trim(job)) != job}
         self._suggestions: dict[str, str] = {}
-        self._statuses = {fold(word) or word: status for word, status in self.mapping.statuses.items()}
+        self._statuses: dict[str, str] = {fold(word) or word: status for word, status in self.mapping.statuses.items()}
         self._aliases = {alias.casefold(): machine for alias, machine in self.mapping.machines.items()}
         self._resources = {_place_key(name): name for name in self.known.resources}
         self._places: dict[str, set[tuple[str, str]]] = {}

@@ -60,7 +60,7 @@ def detect_columns(
     if "order" not in named and "order" not in candidates:
         _take_order_from_ids(candidates, layout)
     if not {"id", "order"} & {*named, *candidates}:
-        _take_order_from_steps(free, candidates)
+        _take_order_from_steps(free, candidates, layout)
     _drop_doubtful_order(candidates, layout)
     if not {"id", "order"} & named and "order" not in candidates:
         _take_fallback_order(free, candidates, layout)
@@ -192,12 +192,22 @@ def _take_order_from_ids(candidates: Candidates, layout: Layout) -> None:
             return
 
 
-def _take_order_from_steps(columns: list[Column], candidates: Candidates) -> None:
+def _take_order_from_steps(columns: list[Column], candidates: Candidates, layout: Layout) -> None:
     """An "OP" is an operation in English, but an order in Portuguese."""
-    if column := next((each for each in columns if each.header.field == "step" and "order" in each.header.also), None):
-        candidates["order"] = [column]
-        if steps := [other for other in candidates.pop("step", ()) if other != column]:
-            candidates["step"] = steps
+    column = next((each for each in columns if each.header.field == "step" and "order" in each.header.also), None)
+    if not column:
+        return
+    steps = [other for other in candidates.get("step", ()) if other != column]
+    if "part" in candidates and not steps and holds_steps(column, layout):
+        # A routing has no due date, and an order is for one part.
+        pairs = {(column.cell(row), candidates["part"][0].cell(row)) for row in layout.body.values()}
+        pairs = {pair for pair in pairs if all(pair)}
+        if candidates.keys().isdisjoint(("due", "quantity")) or len(dict(pairs)) < len(pairs):
+            return
+    candidates["order"] = [column]
+    candidates.pop("step", None)
+    if steps:
+        candidates["step"] = steps
 
 
 def _drop_doubtful_order(candidates: Candidates, layout: Layout) -> None:

@@ -53,7 +53,7 @@ def _pass_on_send_ahead(steps: Steps) -> None:
 
 
 def _warn_of_idle_transfers(rows: list[ParsedRow], chains: Iterable[Steps], report: JobReport) -> None:
-    misplaced = []
+    misplaced: list[str] = []
     for first, *later in (steps.values() for steps in chains):
         if later and not any(row.values.get("transfer_quantity") for step in later for row in step):
             misplaced += (

@@ -150,3 +150,9 @@ def test_a_new_duration_scales_a_list_of_machines(shop):
     jobs = stored(shop)
     assert jobs["A"].durations_after(45) == {"SAW": 45, "PRESS-1": 90}
     assert jobs["B"].durations_after(45) == {"PRESS-1": 60}
+
+
+def test_op_is_a_routings_step_but_the_order_of_a_portuguese_list(shop):
+    load(shop, "Item,Op,Work Center,Cycle (min)\nLid,10,SAW,1\nLid,20,PRESS-1,3\n", routings=True)
+    load(shop, "OP,Produto,Qtde,Entrega\n700,Lid,50,2027-03-18\n")
+    assert {job.id: job.duration_minutes for job in stored(shop).values()} == {"700-10": 50, "700-20": 150}

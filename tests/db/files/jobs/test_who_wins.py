@@ -35,7 +35,8 @@ def test_a_preview_shows_what_is_then_stored_and_a_second_import_changes_nothing
     load_plant(database)
     load(database, "id,machine,duration,after,machine_durations\nB-2,SAW,10,,SAW=12\nX,SAW,5,B-2,\n")
     text = PLAIN.replace("family", "family,after,machine_durations").replace("Blech", "Blech,0070,PRESS-2=9")
-    before, start = stored(database), version(database)
+    before = stored(database)
+    start = version(database)
     shown = preview(database, text)
     assert (stored(database), version(database)) == (before, start)
 

@@ -110,6 +110,11 @@ def test_the_plants_tables_have_their_own_words():
     machines = ["Maschine", "Work Center", "Nombre", "台数", "Takvim", "Efficiency (%)"]
     fields = ["machine", "group", "name", "count", "calendar", "efficiency"]
     assert [read_header(title, "machines").field for title in machines] == fields
+    code, line, press, efficiency = (
+        read_header(title, "machines") for title in ("Code", "Line", "Press", "Wirkungsgrad")
+    )
+    assert [code.field, line.field, press.field, efficiency.field] == ["machine", "machine", "machine", "efficiency"]
+    assert code.rank < line.rank
     changeovers = [read_header(title, "changeovers") for title in ("Von", "To", "Minutes", "Czas [h]")]
     expected = [("from", None), ("to", None), ("time", 1), ("time", 60)]
     assert [(header.field, header.unit) for header in changeovers] == expected

@@ -20,7 +20,8 @@ def with_column(number, *values):
 def add_sheet(title, rows, state="visible"):
     def edit(sheet):
         other = sheet.parent.create_sheet(title, 0)
-        other.sheet_state, sheet.parent.active = state, 1
+        other.sheet_state = state
+        sheet.parent.active = 1
         for row in rows:
             other.append(row)
 
