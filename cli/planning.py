@@ -15,11 +15,14 @@ commands = typer.Typer()
 @commands.command()
 def plan(now: Now = None) -> None:
     """Run one cycle: read, optimise, publish. Beside a live daemon, ask it for the cycle and wait."""
+    from sqlmodel import col
+
     from dueline.config.settings import load_settings
     from dueline.daemon.service.logs import printable, start_logging
     from dueline.daemon.service.once import plan_once
-    from dueline.db.queries.plans import latest_run, read_set_aside
+    from dueline.db.queries.plans import find_entries, latest_run, read_set_aside
     from dueline.db.queries.plant import read_plant
+    from dueline.db.tables.plans import DispatchEntry
 
     settings = load_settings()
     start_logging(settings, plain=True)
@@ -30,9 +33,11 @@ def plan(now: Now = None) -> None:
         with database.reading() as session:
             run = latest_run(session, good=True)
             set_aside = read_set_aside(session)
+            warned = find_entries(session, col(DispatchEntry.warning).is_not(None))
     assert run is not None
     warn_of_set_aside(set_aside)
-    for line in (run.error or "").splitlines():
+    warnings = dict.fromkeys(entry.warning for entry in warned if entry.warning)
+    for line in [*warnings, *(run.error or "").splitlines()]:
         warn(printable(line))
     print(
         f"Jobs planned: {run.jobs}; late: {run.tardy_jobs}; set aside: {len(set_aside)}. "

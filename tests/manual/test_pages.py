@@ -42,7 +42,7 @@ def test_every_column_for_an_erp_is_explained():
 
 def test_the_header_words_are_read():
     page = prose("job-files")
-    for line in page[page.index("| `id` |") : page.index("Titles, group headings")].strip().splitlines():
+    for line in page[page.index("| `id` |") :].partition("\n\n")[0].splitlines():
         _, headers, _, others, _ = line.split("|")
         fields = {read_header(header).field for header in re.findall("`(.*?)`", headers)}
         assert None not in fields

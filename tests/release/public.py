@@ -25,6 +25,7 @@ from dueline.optimizer.solving import DEFAULT_METHOD
 PIN = Path(__file__).with_name("public.txt")
 # The lines of every other table and view begin with "internal": a migration may change those.
 ERP_TABLES = {"machine", "maintenance_mode", "job", "job_duration", "job_predecessor", "dispatch_list", "set_aside"}
+ERP_TABLES |= {"resource", "resource_absence", "resource_extra_shift"}
 # A scenario's policy has the keys of a plant's, but refuses these.
 _REFUSED = {"scenario maintenance.run_so_far", "scenario maintenance.jobs_so_far"}
 _HEAD = "# Written by freeze.py. A line that a release has had stays for good, unless it begins with `internal`."
