@@ -64,7 +64,7 @@ def unplanned_notice(session: Session) -> Markup:
 def over_capacity_notice(warnings: Sequence[str]) -> Markup:
     """Returns a notice if work that the plan cannot move holds more of a resource than there is."""
     lines = html_join(html("<p>{}</p>", warning) for warning in warnings[:_MOST_LINES])
-    return notice("More is in use than there is", "warning wide", lines) if warnings else html("")
+    return notice("A resource is over its capacity", "warning wide", lines) if warnings else html("")
 
 
 def missing_routings_notice(session: Session) -> Markup:

@@ -107,7 +107,7 @@ def _reasons(job: JobRecord, planned: PlannedJobs) -> Iterator[Markup]:
     is_early = entry and not entry.running and planned.formatter.timing(entry) == "early"
     for headline, tone, text in (
         ("Why it is set aside", "warning", planned.fault(job)),
-        ("More is in use than there is", "warning", entry and entry.warning),
+        ("A resource is over its capacity", "warning", entry and entry.warning),
         ("Why it is late", "bad", entry and entry.why_late),
         ("Why it waits", "info", _wait(entry) if entry and (entry.waits_for or not is_early) else None),
         ("Why it is early", "info", _WORKS_AHEAD if is_early else None),

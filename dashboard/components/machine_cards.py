@@ -131,8 +131,10 @@ def dispatch_table(view: MachineView, entries: Sequence[Entry]) -> Markup:
         return timing_tag(entry, formatter) + tag("running") * entry.running + tag("changeover") * changes_over
 
     def needs(entry: Entry) -> Markup:
-        wait = entry.needs and entry.waits_for
-        return html("{}", entry.needs or "") + html("<small>Waits for {}</small>", wait) * bool(wait)
+        # A wait for a resource begins with its name. Who holds it would crowd a printed list.
+        awaited = (entry.waits_for or "").partition(", ")[0]
+        is_resource = bool(awaited and entry.needs and awaited in entry.needs)
+        return html("{}", entry.needs or "") + html("<small>Waits for {}</small>", awaited) * is_resource
 
     def row(entry: Entry) -> list[object]:
         job = view.snapshot.jobs[entry.job_id] if entry.job_id else None

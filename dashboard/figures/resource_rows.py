@@ -48,22 +48,27 @@ def resource_traces(timeline: Timeline) -> list[dict[str, Any]]:
             headline = f"{name}: {level.used:.3g} of {level.capacity:g} in use"
             period = formatter.period(level.start, level.end)
             trace["hovertext"].append(hover_text([headline, period, *_holders(level.holds)]))
-        for moment, units in [*use.capacity, (timeline.end, use.capacity[-1][1])]:
-            line["x"].append(timestamp(formatter, moment))
-            line["y"].append(bottom - units * per_unit)
-        line["x"].append(None)
-        line["y"].append(None)
+        for point in _capacity_outline(use, timeline.end):
+            line["x"].append(point and timestamp(formatter, point[0]))
+            line["y"].append(point and bottom - point[1] * per_unit)
     common = {"type": "bar", "orientation": "h", "hoverinfo": "text", "textposition": "none"}
     traces: list[dict[str, Any]] = [
         common | trace | {"name": name, "marker": {"color": colour, "line": {"width": 0}, "cornerradius": 0}}
         for (name, trace), colour in zip(bars.items(), (IN_USE, LATE), strict=True)
         if trace
     ]
-    style = {"color": TEXT_COLOUR, "width": 1.2, "shape": "hv"}
+    style = {"color": TEXT_COLOUR, "width": 1.2}
     return [
         *traces,
         {"type": "scatter", "mode": "lines", "name": "Capacity", "line": style, "hoverinfo": "skip"} | line,
     ]
+
+
+def _capacity_outline(use: ResourceUse, end: datetime) -> Iterator[tuple[datetime, float] | None]:
+    """Yields the corners of the capacity's line. None breaks it where there is no capacity, and at its end."""
+    for (first, units), (last, _) in pairwise([*use.capacity, (end, 0)]):
+        yield from ((first, units), (last, units)) if units else ((first, 0), None, (last, 0))
+    yield None
 
 
 def _levels(use: ResourceUse, end: datetime) -> Iterator[_Level]:

@@ -44,12 +44,12 @@ def test_the_machine_its_list_and_the_job_say_what_is_needed_and_awaited(shop):
     card = job_card(job, [job], shop.read(PlannedJobs.read, [job], formatter(shop)))
     for text, needs in [
         (operator_cards(view), f"Needs {SHOWN}"),
-        (dispatch_table(view, view.entries), f'data-header="Needs">{SHOWN}'),
         (card, f"<dt>Needs</dt><dd>{SHOWN}</dd>"),
     ]:
         assert needs in text
         assert f"aits for {SHOWN}, in use for A on M1" in text
-    assert "More is in use" not in shop.read(attention, formatter(shop))
+    assert f'"Needs">{SHOWN}<small>Waits for {SHOWN}</small>' in dispatch_table(view, view.entries)
+    assert "over its capacity" not in shop.read(attention, formatter(shop))
 
 
 def test_the_overview_says_once_that_the_floor_is_over_a_capacity(shop):
