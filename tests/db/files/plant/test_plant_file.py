@@ -43,7 +43,7 @@ def test_the_sample_sets_every_rule_of_a_machine_and_is_safe_to_repeat(database)
     assert read(database, read_families)["steel"].prep_minutes == 15
 
     version = read(database, data_version)
-    assert list(load_plant(database, SAMPLE).lines()) == ["plant.toml: 0 added, 0 changed, 9 unchanged."]
+    assert list(load_plant(database, SAMPLE).lines()) == ["plant.toml: 0 added, 0 changed, 13 unchanged."]
     assert (read(database, data_version), read(database, read_machines)) == (version, machines)
 
 
