@@ -13,7 +13,8 @@ from dueline.optimizer.shop.kernels.local_search.incremental_eval import HEADER
 from dueline.optimizer.shop.kernels.records import CRITICALITY, INDEX, RELOCATION, ShopData, Workspace
 from dueline.optimizer.shop.solution import ShopSolution
 
-_LEAST_STAGES = 8  # temperatures in one run
+_LEAST_STAGES = 10  # temperatures in one run
+_QUENCH_SHARE = 0.1  # of a run, at its end, in which only gains are taken
 _TIE_WEIGHT = 100  # tolerances
 _MAKESPAN_SHARE = 0.02  # of the operations, whose delay delays the makespan as much
 _MOST_TO_HOLD_BACK = 30  # operations; in a larger shop, waiting so as to leave a resource to another is rarely found
@@ -75,7 +76,8 @@ class Annealer:
         excess = 0.0
         while spent < (total := effort(spent)):
             step = int(min(EFFORT_PER_STEP, 1 + total / _LEAST_STAGES))
-            temperature = self._unit * first * (last / first) ** min(1, (spent + step / 2) / total) if first else 0.0
+            progress = (spent + step / 2) / (total * (1 - _QUENCH_SHARE))
+            temperature = self._unit * first * (last / first) ** progress if first and progress < 1 else 0.0
             tie_weight = _TIE_WEIGHT * data.tolerance
             excess, has_improved = anneal(
                 data, context.state, work, self._move_kinds, temperature, tie_weight, step, excess

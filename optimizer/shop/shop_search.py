@@ -50,8 +50,8 @@ class ShopSearch:
         if problem.quote_due:
             best = with_best_due(context, best)
             context.set_due(best.due)
-        self._warm_start = follow_sequences(context, routings, control.warm_start) if control.warm_start else None
-        self.best = min(self._warm_start or best, best)
+        self._warm_starts = follow_sequences(context, routings, control.warm_start) if control.warm_start else []
+        self.best = min([*self._warm_starts, best])
         self._shared = SharedKnowledge(routings, self.best, rule)
         self._workers: list[ShopWorker] = []
         self._improved_at = self._proof_steps = 0
@@ -76,7 +76,8 @@ class ShopSearch:
             seed = np.random.SeedSequence([self._control.seed % 2**64, self._number, len(self._workers)])
             context = ShopContext(self._encoding, seed)
             context.set_due(self.best.due)
-            self._workers.append(ShopWorker(context, self._shared, None if self._workers else self._warm_start))
+            warm_starts = self._warm_starts[::-1][len(self._workers) :]
+            self._workers.append(ShopWorker(context, self._shared, warm_starts[0] if warm_starts else None))
         for worker in self._workers:
             worker.begin_round()
 

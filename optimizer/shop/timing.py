@@ -45,7 +45,7 @@ def finish(context: ShopContext, solution: ShopSolution, *, in_haste: bool = Fal
 def time_sequences(problem: Problem, sequences: Order) -> MethodResult:
     """Times a shop whose sequences are all fixed."""
     context = ShopContext(ShopEncoding(problem), 0)
-    solution = follow_sequences(context, Routings(context.encoding), sequences)
+    [solution] = follow_sequences(context, Routings(context.encoding), sequences)
     if solution.due is not None:
         solution = with_best_due(context, solution)
     if solution.cost > 0:

@@ -17,8 +17,11 @@ from dueline.optimizer.shop.solution import ShopSolution
 _LEAD_FACTORS = (1, 1.5, 2.5, 4, 8)  # new orders are tried with these lead times, over their processing
 
 
-def follow_sequences(context: ShopContext, routings: Routings, sequences: Order) -> ShopSolution:
-    """Returns the best of a few timings of the sequences, with the new jobs put in where they are due."""
+def follow_sequences(context: ShopContext, routings: Routings, sequences: Order) -> list[ShopSolution]:
+    """Returns a good timing of the sequences with the new jobs at the end, and then one with them where they are due.
+
+    The second may cost more as it stands, since it delays all behind the new jobs, but it gains more from a repair.
+    """
     nodes, ranks = _listed(context, routings, sequences)
     variants = [(nodes, ranks)]
     if isinstance(sequences, TimedSequences):
@@ -26,14 +29,14 @@ def follow_sequences(context: ShopContext, routings: Routings, sequences: Order)
     best = min(context.without_earliness(context.build(*variant, context.due)) for variant in variants)
     is_new = ranks == INFINITY
     if not is_new.any():
-        return best
+        return [best]
     nodes = best.nodes.copy()
     nodes[is_new] = blank_nodes(1)
-    candidates = [best]
+    candidates = []
     for lead_factor in _LEAD_FACTORS:
         starts = _new_starts(routings, is_new, best, lead_factor)
         candidates.append(context.without_earliness(context.build(nodes, starts)))
-    return min(candidates)
+    return [best, min(candidates)]
 
 
 def _new_starts(routings: Routings, is_new: Array, solution: ShopSolution, lead_factor: float) -> Ints:

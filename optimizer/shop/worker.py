@@ -24,12 +24,13 @@ _SWEEPS_PER_TRIAL = 3
 _SWEEPS_PER_PLAN = 100
 _FOUNDER_NOISE = 2.5  # on the orders' priorities
 
-_LARGE = 300  # operations; a larger shop affords too few runs of annealing for a population
+_LARGE = 250  # operations; a larger shop affords too few runs of annealing for a population
 _SHORTEST_RUN = 1000  # effort for each operation
-_DEEP_RUN = 20_000  # the same, of a run that has the time to cool down from the highest temperature
-_HOTTEST = 4.0
-_COOLEST = 0.1
-_LEAST_PATIENCE = 800  # steps of tabu search, to which this share of all steps so far is added
+_DEEP_RUN = 100_000  # the same, of a run that has the time to cool down from the highest temperature
+_HOTTEST = 12.0
+_HOTTEST_WHEN_LARGE = 4.0  # its runs must keep most of what they start from
+_COOLEST = 0.07
+_LEAST_PATIENCE = 1000  # steps of tabu search, to which this share of all steps so far is added
 _PATIENCE_SHARE = 0.002
 
 
@@ -146,6 +147,6 @@ class ShopWorker:
             return left if 0 < left < 2 * planned else planned
 
         depth = effort(0) / (_DEEP_RUN * size) * (1 + _LARGE / size)
-        hottest = _HOTTEST * min(1, math.sqrt(depth))
-        first = 2 * _COOLEST if is_repair else max(2 * _COOLEST, hottest * context.rng.uniform(0.3, 1))
+        hottest = (_HOTTEST_WHEN_LARGE if size > _LARGE else _HOTTEST) * min(1, math.sqrt(depth))
+        first = _COOLEST if is_repair else max(2 * _COOLEST, hottest * context.rng.uniform(0.25, 1))
         return self._annealer.run(solution, first, _COOLEST, effort)
