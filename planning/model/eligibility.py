@@ -26,10 +26,10 @@ def eligible_jobs(
     reasons: dict[str, str],
 ) -> dict[str, OpenJob]:
     """Returns the jobs with only the machines that they can use. Those that are left with none get a reason."""
-    checks = {name: _MachineCheck(status, profiles) for name, status in statuses.items()}
+    checks = {name: _EligibilityCheck(status, profiles) for name, status in statuses.items()}
     eligible = set_aside(jobs, reasons)
 
-    def narrow(name: str, find_obstacle: Callable[[_MachineCheck, OpenJob], str | None]) -> None:
+    def narrow(name: str, find_obstacle: Callable[[_EligibilityCheck, OpenJob], str | None]) -> None:
         job = eligible[name]
         obstacles = {machine: found for machine in job.minutes if (found := find_obstacle(checks[machine], job))}
         if len(obstacles) == len(job.minutes):
@@ -40,11 +40,11 @@ def eligible_jobs(
             )
 
     for name in eligible:
-        narrow(name, _MachineCheck.obstacle)
+        narrow(name, _EligibilityCheck.obstacle)
     eligible = set_aside(eligible, reasons)
     if any(check.stop_shortage for check in checks.values()):
         for name in _by_urgency(eligible, next(iter(statuses.values()))):
-            narrow(name, _MachineCheck.take_from_last_run)
+            narrow(name, _EligibilityCheck.take_from_last_run)
     return set_aside(eligible, reasons)
 
 
@@ -56,7 +56,7 @@ def _by_urgency(jobs: Mapping[str, OpenJob], status: MachineStatus) -> list[str]
     return sorted(jobs, key=order_due)
 
 
-class _MachineCheck:
+class _EligibilityCheck:
     """Says what keeps a job off one machine. It assumes the longest changeover, so that any sequence can be run."""
 
     def __init__(self, status: MachineStatus, profiles: ResourceProfiles) -> None:

@@ -17,7 +17,7 @@ from dueline.planning.model.costs import Rates
 from dueline.planning.model.transfer import StepEnd, ready_after
 from dueline.planning.model.translation import Translation
 from dueline.planning.publishing.dispatch_lists import Lists
-from dueline.planning.publishing.resource_notes import ResourceNotes
+from dueline.planning.publishing.resource_notes import ResourceNotes, ResourceWait
 
 _CLOSURE_LABELS = {
     "repair": "the repair",
@@ -50,6 +50,7 @@ class _Ahead:
 class _Explainer:
     def __init__(self, translation: Translation, lists: Lists) -> None:
         self._translation = translation
+        self._lists = lists
         self._zone = translation.cell.snapshot.plant.zone
         self._entries = {entry.job_id: entry for row in lists.values() for entry in row}
         self._free_from = {job.id: free_from(job) for job in translation.problem.jobs}
@@ -73,7 +74,7 @@ class _Explainer:
             awaited = None
             if start > free and not entry.running:
                 text = self._unavoidable_wait(status, entry, free, start)
-                if not text and (wait := self._resources.wait_of(status, entry)):
+                if not text and (wait := self._resource_wait(entry)):
                     awaited, text = wait
                 entry = entry._replace(waits_for=text or self._other_wait(status, entry, free, start, changeover))
             if awaited:
@@ -114,6 +115,8 @@ class _Explainer:
             sentences.append(f"Even if it ran first, it would end {format_minutes(earliest - to_minute(due))} late.")
         if step := self._critical_step(status, entry):
             sentences.append(f"It is held up by {self._describe_step(step)}.")
+            if wait := self._resource_wait(step):
+                sentences.append(f"That step waits for {wait.text}.")
         elif (job := self._translation.jobs.get(name)) and job.release > status.now:
             sentences.append(f"It cannot start before {self._clock(to_time(job.release))}.")
         if repairs:
@@ -136,6 +139,13 @@ class _Explainer:
         if obstacles:
             sentences.append(f"In its way: {', '.join(obstacles)}.")
         return entry._replace(could_be_on_time=could_be_on_time, why_late=" ".join(sentences))
+
+    def _resource_wait(self, entry: Entry) -> ResourceWait | None:
+        """Finds the resource for which a line's machine stands idle before it."""
+        status = self._translation.statuses[entry.machine_id]
+        before = self._lists[entry.machine_id][entry.position - 2] if entry.position > 1 else None
+        free = to_minute(before.end_at) if before else status.now
+        return self._resources.wait_of(status, entry) if self._starts_freely(status, entry, free) else None
 
     def _critical_step(self, status: MachineStatus, entry: Entry) -> Entry | None:
         """Returns the first step of the critical chain, in which each starts as soon as the one before lets it."""

@@ -52,6 +52,15 @@ def test_the_lists_say_who_holds_what_a_machine_waits_for(shop):
     assert "In its way: waiting for T-4 (2h)." in shop.entry("B").why_late
 
 
+def test_a_late_order_names_the_resource_that_its_earlier_step_waits_for(shop):
+    with_mould(shop)
+    shop.absence("T-4", "mon 08:00", "mon 11:00")
+    shop.job("S1", family="lid", order_id="O", step=1)
+    shop.job("S2", machine_id="M2", order_id="O", step=2, due_at="mon 10:00")
+    shop.plan()
+    assert "That step waits for T-4, with none available until Mon 2 Mar 11:00." in shop.entry("S2").why_late
+
+
 def test_who_gets_a_resource_first_stays_as_it_was_published(shop):
     with_mould(shop)
     shop.job("A", 120, family="lid", release_at="mon 08:00", due_at="fri 16:00")
