@@ -41,7 +41,7 @@ def warm_up() -> None:
     context = ShopContext(ShopEncoding(problem), seed=0)
     routings = Routings(context.encoding)
     solution = run_to_completion(Dispatcher(context, routings).run(PriorityRule()))
-    context.postpone()
+    context.postponed(solution, for_buffers=False)
     run_to_completion(CapacityPlan(context, routings, solution).sweep())
     run_to_completion(Annealer(context).descend(solution, 10))
     run_to_completion(TabuSearch(context).run(solution, 1))

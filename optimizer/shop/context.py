@@ -8,7 +8,7 @@ from dueline.optimizer.shop.encoding import ShopEncoding
 from dueline.optimizer.shop.kernels.construction.builder import build
 from dueline.optimizer.shop.kernels.construction.postponing import postpone
 from dueline.optimizer.shop.kernels.records import NODE, NONE
-from dueline.optimizer.shop.solution import ShopSolution
+from dueline.optimizer.shop.solution import ShopSolution, copy_nodes
 
 # The kernels count their work in units of effort, each about one operation placed.
 EFFORT_PER_ITERATION = 16_000
@@ -60,25 +60,33 @@ class ShopContext:
 
     def load_exactly(self, solution: ShopSolution, due: int | None = None) -> ShopSolution:
         """Builds a solution again with all its times held, for its own due date or for another."""
-        nodes = solution.nodes.copy()
+        nodes = copy_nodes(solution.nodes)
         nodes["target_end"] = nodes["end"]
         nodes["stop_target"] = nodes["stop_start"] * (nodes["mode"] > 0)
         nodes["wanted_mode"] = nodes["mode"]
         return self.build(nodes, solution.ranks, solution.due if due is None else due)
 
-    def postpone(self, *, with_buffers: bool = False) -> tuple[float, float]:
-        """Moves the state's early operations later, as far as that delays no other. Gives the cost and tie-break."""
-        self.effort += EFFORT_PER_CALL + self.data.size
-        costs = postpone(self.data, self.state, with_buffers, self._by_machine)
-        self.state.activities[:] = np.argsort(self.state.nodes["start"][: self.data.size], kind="stable")
-        return costs
-
     def without_earliness(self, built: ShopSolution) -> ShopSolution:
-        """Returns the solution that has just been built, with its early operations postponed."""
-        if not self.data.has_earliness:
-            return built
-        self.postpone()
-        return self.snapshot()
+        """Returns the solution that is in the state, with its early operations postponed as far as that is free."""
+        return min(built, self.postponed(built, for_buffers=False)) if self.data.has_earliness else built
+
+    def postponed(self, built: ShopSolution, *, for_buffers: bool) -> ShopSolution:
+        """Postpones the early operations of the solution that is in the state, or its steps with a buffer."""
+        data = self.data
+        last_end = int(built.nodes["end"].max())
+        if not data.makespan_weight:
+            length = last_end - int(built.nodes["start"].min())
+            last_end = min(max(last_end, int(data.operations["due_from"].max())) + length, data.horizon)
+        cost, _ = postpone(data, self.state, for_buffers, last_end, self._by_machine)
+        self.effort += EFFORT_PER_CALL + (1 + 4 * data.has_resources) * data.size
+        nodes = copy_nodes(self.state.nodes[: data.size])
+        starts = nodes["start"].copy()
+        solution = self.build(nodes, starts)
+        if data.has_resources and solution.cost > cost + solution.tolerance:
+            # Stops that go back can take each other's turn at a resource.
+            nodes["stop_target"] = nodes["stop_start"] * (nodes["mode"] > 0)
+            solution = min(solution, self.build(nodes, starts))
+        return solution if solution.cost <= built.cost + solution.tolerance else built
 
     def snapshot(self) -> ShopSolution:
         """Returns the state as a solution."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from dueline.optimizer.primitives.arrays import Floats
 from dueline.optimizer.search.context import Steps
-from dueline.optimizer.shop.context import EFFORT_PER_CALL, EFFORT_PER_STEP, ShopContext
+from dueline.optimizer.shop.context import EFFORT_PER_CALL, EFFORT_PER_STEP, ShopContext, blank_nodes
 from dueline.optimizer.shop.kernels.construction.dispatcher import CANDIDATE, IndexTerms, Queues, dispatch
 from dueline.optimizer.shop.routings import Routings
 from dueline.optimizer.shop.solution import ShopSolution
@@ -82,10 +82,14 @@ class Dispatcher:
             placed, effort = dispatch(context.data, context.state, terms, self._queues, placed, EFFORT_PER_STEP)
             context.effort += effort + 2 * EFFORT_PER_CALL
             yield
-        if context.data.has_earliness:
-            context.postpone()
         context.effort += 2 * context.data.size
-        return context.snapshot()
+        return context.without_earliness(context.snapshot())
+
+    def by_due_date(self, lead_factor: float) -> ShopSolution:
+        """Lists the operations by when they are needed, and puts each where it ends first. Nothing waits."""
+        routings = self._routings
+        dues = routings.latest_starts(routings.dues, lead_factor) + routings.durations
+        return self._context.build(blank_nodes(len(dues)), np.argsort(dues, kind="stable").argsort())
 
     def _terms(self, rule: PriorityRule) -> IndexTerms:
         routings = self._routings

@@ -27,6 +27,7 @@ _MOVE_SHARES = {
     moves.RETIME: 1,
     moves.STOP: 1,
     moves.OVERTAKE: 4,
+    moves.MEET_DUE: 1,
 }
 
 

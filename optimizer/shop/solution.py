@@ -15,6 +15,11 @@ from dueline.optimizer.shop.encoding import ShopEncoding
 from dueline.optimizer.shop.kernels.records import INFINITY, ShopData
 
 
+def copy_nodes(nodes: Array) -> Array:
+    """Copies nodes as bytes, which numpy does many times faster than as records."""
+    return nodes.view(np.uint8).copy().view(nodes.dtype)
+
+
 @dataclass(frozen=True, eq=False)
 class ShopSolution:
     """The operations' nodes, and their activity list. `due` is the common due date, where one is to be quoted."""
@@ -29,8 +34,7 @@ class ShopSolution:
     @classmethod
     def of(cls, data: ShopData, nodes: Array, activities: Array, due: int | None) -> Self:
         """Copies a state's operations, and adds up their cost."""
-        # As bytes, which numpy copies many times faster than records.
-        nodes = nodes[: data.size].view(np.uint8).copy().view(nodes.dtype)
+        nodes = copy_nodes(nodes[: data.size])
         cost = float(nodes["cost"].sum()) + data.makespan_weight * int(nodes["end"].max())
         return cls(nodes, activities.copy(), cost, float(nodes["tie_break"].sum()), due, data.tolerance + 1e-12 * cost)
 

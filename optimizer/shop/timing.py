@@ -6,7 +6,7 @@ from dueline.optimizer.control import MethodResult
 from dueline.optimizer.problem import Problem
 from dueline.optimizer.schedule import Order
 from dueline.optimizer.search.context import run_to_completion
-from dueline.optimizer.shop.context import ShopContext, blank_nodes
+from dueline.optimizer.shop.context import ShopContext
 from dueline.optimizer.shop.dispatching import Dispatcher, PriorityRule
 from dueline.optimizer.shop.encoding import ShopEncoding
 from dueline.optimizer.shop.kernels.records import NO_BUFFER
@@ -36,9 +36,7 @@ def finish(context: ShopContext, solution: ShopSolution, *, in_haste: bool = Fal
     if data.has_earliness:
         solution = min(solution, context.without_earliness(context.load_exactly(solution)))
     if (data.operations["buffer"] != NO_BUFFER).any():
-        context.load_exactly(solution)
-        context.postpone(with_buffers=True)
-        solution = context.snapshot()
+        solution = context.postponed(context.load_exactly(solution), for_buffers=True)
     return decode(context.encoding, solution)
 
 
@@ -64,9 +62,7 @@ def dispatch_by_atcs(problem: Problem) -> MethodResult:
 def dispatch_by_due_date(problem: Problem) -> MethodResult:
     """Schedules a shop by when each operation is due or needed, each where it ends first and at once."""
     context = ShopContext(ShopEncoding(problem), 0)
-    routings = Routings(context.encoding)
-    dues = routings.latest_starts(routings.dues, 1) + routings.durations
-    solution = context.build(blank_nodes(context.data.size), np.argsort(dues, kind="stable").argsort())
+    solution = Dispatcher(context, Routings(context.encoding)).by_due_date(1)
     if solution.due is not None:
         solution = context.load_exactly(solution, int(np.median(solution.nodes["end"])))
     return decode(context.encoding, solution)

@@ -25,7 +25,7 @@ def follow_sequences(context: ShopContext, routings: Routings, sequences: Order)
     nodes, ranks = _listed(context, routings, sequences)
     variants = [(nodes, ranks)]
     if isinstance(sequences, TimedSequences):
-        variants += _as_timed(context, sequences, nodes, ranks)
+        variants[:0] = _as_timed(context, sequences, nodes, ranks)  # first, so that they win a tie
     best = min(context.without_earliness(context.build(*variant, context.due)) for variant in variants)
     is_new = ranks == INFINITY
     if not is_new.any():

@@ -19,6 +19,8 @@ from dueline.optimizer.shop.solution import ShopSolution
 # Rules are evolved for a number of trials that grows with the shop, but within a share of the limit.
 _RULE_TRIALS_PER_OPERATION = 1.5
 _RULE_SHARE = 0.25
+_OUTCLASSED = 0.5  # no rule catches up with a schedule that costs less than this share of the best one's
+_LEAD_FACTORS = (1.2, 1.7, 2.5, 3.5)
 _FEWEST_ORDERS_TO_PLAN = 30
 _SWEEPS_PER_TRIAL = 3
 _SWEEPS_PER_PLAN = 100
@@ -85,9 +87,13 @@ class ShopWorker:
         context = self.context
         routings = self._shared.routings
         is_planned = routings.has_due_dates and self._orders >= _FEWEST_ORDERS_TO_PLAN
+        # Where there is time to spare, keeping to the due dates beats any index.
+        for lead_factor in _LEAD_FACTORS if routings.has_due_dates else ():
+            context.without_earliness(self._dispatcher.by_due_date(lead_factor * context.rng.uniform(1, 1.3)))
+            yield
         plan = None
         for trial in range(0 if self._tabu_search else int(_RULE_TRIALS_PER_OPERATION * context.data.size)):
-            if self._shared.progress >= _RULE_SHARE:
+            if self._best.cost < _OUTCLASSED * self.rule.cost or self._shared.progress >= _RULE_SHARE:
                 break
             if is_planned and trial % 3 == 2:
                 if plan is None or plan.sweeps >= _SWEEPS_PER_PLAN:
@@ -132,6 +138,8 @@ class ShopWorker:
             if not self.context.data.has_resources:
                 return solution
         solution = yield from self._anneal(solution)
+        if self.context.data.has_earliness:
+            solution = min(solution, self.context.without_earliness(self.context.load(solution)))
         return solution if solution.due is None else with_best_due(self.context, solution)
 
     def _anneal(self, solution: ShopSolution, *, is_repair: bool = False) -> Steps[ShopSolution]:

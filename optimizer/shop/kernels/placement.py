@@ -12,7 +12,10 @@ from dueline.optimizer.shop.kernels.records import INFINITY, NONE, ShopData, Sho
 from dueline.optimizer.shop.kernels.resources import first_room
 
 # A stop weighs from 1 to 2. Setups and ends are counted in mean durations.
-_MACHINE_CHANGE, _SEQUENCE_CHANGE, _SETUP, _END = 8.0, 4.0, 1.0, 0.01
+_MACHINE_CHANGE = 8.0
+_SEQUENCE_CHANGE = 4.0
+_SETUP = 1.0
+_END = 0.01
 
 
 @inline

@@ -31,7 +31,7 @@ def _set_latest_ends(shop: ShopData, state: ShopState, work: Workspace, number: 
 
 @routine
 def find_critical(shop: ShopData, state: ShopState, work: Workspace) -> int:
-    """Sets each node's parent and flow. Lists the critical operations that wait for their machine, and counts them."""
+    """Sets each node's parent and flow. Lists and counts the operations off their due date, or critical and waiting."""
     last_end = makespan(shop, state)
     for node in range(len(state.nodes)):
         work.criticality[node].latest_end = last_end if shop.makespan_weight else INFINITY
@@ -58,12 +58,14 @@ def find_critical(shop: ShopData, state: ShopState, work: Workspace) -> int:
         elif node.end < operation.due_from:
             criticality.flow = max(0.0, criticality.flow - operation.early)
         if not criticality.flow:
+            work.critical[count] = number
+            count += node.end < operation.due_from and operation.early > 0
             continue
         start = working_start(shop, node)
+        is_listed = node.end > operation.due and operation.late + operation.tardy > 0
         if state.nodes[node.previous].free + stop_length(shop, node) == start:
             criticality.parent = node.previous
-            work.critical[count] = number
-            count += 1
+            is_listed = True
         else:
             for index in range(operation.first_predecessor, operation.first_successor):
                 link = shop.links[index]
@@ -71,8 +73,9 @@ def find_critical(shop: ShopData, state: ShopState, work: Workspace) -> int:
                     criticality.parent = link.operation
         if criticality.parent == NONE and shop.has_resources:
             criticality.parent = _freed_by(shop, state, position)
-            work.critical[count] = number
-            count += criticality.parent != NONE
+            is_listed |= criticality.parent != NONE
+        work.critical[count] = number
+        count += is_listed
         if criticality.parent != NONE:
             work.criticality[criticality.parent].flow += criticality.flow
     return count

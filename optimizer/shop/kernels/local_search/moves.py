@@ -3,6 +3,7 @@
 from dueline.optimizer.jit import inline
 from dueline.optimizer.primitives.rng import random_below, random_exponential
 from dueline.optimizer.shop.kernels.local_search.incremental_eval import last_before, relocate, touch
+from dueline.optimizer.shop.kernels.placement import timing_cost
 from dueline.optimizer.shop.kernels.records import ShopData, ShopState, Workspace
 
 MOST_RELOCATIONS = 48
@@ -10,7 +11,7 @@ MOST_RELOCATIONS = 48
 _HAIR = 1 / 64
 _FARTHEST = 12  # places along a machine in which a move looks for its partner
 
-SHIFT, REASSIGN, EXCHANGE, JOIN_FAMILY, SHIFT_ORDER, RETIME, STOP, OVERTAKE = range(8)
+SHIFT, REASSIGN, EXCHANGE, JOIN_FAMILY, SHIFT_ORDER, RETIME, STOP, OVERTAKE, MEET_DUE = range(9)
 
 
 @inline
@@ -235,6 +236,21 @@ def _overtake(shop: ShopData, state: ShopState, work: Workspace, number: int) ->
 
 
 @inline
+def _meet_due(shop: ShopData, state: ShopState, work: Workspace, number: int) -> int:
+    """Moves an operation that is early or late, however far, to about its due date on any of its machines."""
+    operation = shop.operations[number]
+    end = state.nodes[number].end
+    if not timing_cost(operation, end):
+        return 0
+    due = operation.due if end > operation.due else operation.due_from
+    option = _random_option(shop, work, number)
+    scale = random_below(work.rng, 3) ** 3
+    margin = abs(_random_offset(shop, work, 1.0 * scale)) - 1
+    start = max(operation.release, due - shop.options[option].duration - margin)
+    return _add(work, 0, number, option, start + 0.5, start)
+
+
+@inline
 def _retime(shop: ShopData, state: ShopState, work: Workspace, number: int) -> int:
     """Aims an operation at another time, at its place in the sequence."""
     node = state.nodes[number]
@@ -293,6 +309,8 @@ def draw_move(shop: ShopData, state: ShopState, work: Workspace, kind: int, numb
         return _shift_order(shop, state, work, number)
     if kind == OVERTAKE:
         return _overtake(shop, state, work, number)
+    if kind == MEET_DUE:
+        return _meet_due(shop, state, work, number)
     if kind == RETIME:
         return _retime(shop, state, work, number)
     return _change_stop(shop, state, work, number)
