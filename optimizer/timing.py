@@ -62,7 +62,7 @@ def _time_fixed(problem: Problem) -> MethodResult:
     if problem.quote_due:
         solution = run_to_completion(with_best_due(context, solution))
     solution = context.retimed(solution, LONG_CURVES)
-    if solution.cost > 0 and (context.data.is_routed or context.data.has_prep):
+    if solution.cost > 0 and context.data.has_prep:
         annealed = run_to_completion(
             context.anneal(solution, permutation, _TEMPERATURE, _ANNEALING_PER_JOB * len(permutation))
         )
@@ -75,7 +75,7 @@ def due_date_schedule(problem: Problem) -> MethodResult:
     if is_shop(problem):
         return dispatch_by_due_date(problem)
     context = SearchContext(encode(problem), seed=0)
-    permutation, genes, _ = earliest_due_date(due_dates(problem, context.data))
+    permutation, genes, _ = earliest_due_date(due_dates(problem))
     solution = context.build(permutation, genes, 0 if problem.quote_due else None)
     if problem.quote_due:
         solution = context.build(permutation, solution.genes, int(np.median(solution.genes["finish"])))

@@ -26,12 +26,9 @@ def _record(integers: str, floats: str = "", nodes: str = "") -> np.dtype[np.voi
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
-# A job. due_from and due are real ticks. ProblemData.links holds the job's predecessors from first_before, then its
-# successors from first_after, then its machines from first_option. `fixed` is its position among its machine's fixed
-# jobs, from 1, or 0.
-JOB = _record(
-    "due_from due family may_pause fixed lag first_before first_after first_option end_option", "early late tardy"
-)
+# A job. due_from and due are real ticks. ProblemData.options holds its machines from first_option to end_option.
+# `fixed` is its position among its machine's fixed jobs, from 1, or 0.
+JOB = _record("due_from due family may_pause fixed first_option end_option", "early late tardy")
 
 # A job on one machine. A duration of 0 means that it cannot run there. Ending from `window_start` to `window_end` is
 # free. `cost` is the job's machine cost there.
@@ -55,16 +52,15 @@ SEGMENT = _record("start end offset next_downtime period_end")
 # to wait for) are decisions, and the rest follows from them. `length` covers its stop, setup and processing; begin and
 # finish are real.
 ENTRY = _record(
-    "maintenance_before target_end end run count family prep_from segment mode length ready begin finish",
+    "maintenance_before target_end end run count family prep_from segment mode length begin finish",
     "cost surrogate_cost",
     "next previous machine",
 )
 
 # How the cost reacts when a job moves in time. It only steers the search, so it may be out of date. `delay_cost` is
 # what the jobs that follow without idle time, up to `block_end`, lose if it ends a tick later, and `advance_gain` what
-# they gain if it ends a tick sooner. `slack` is how much later the job could end at no cost, and `routing_slack` is the
-# same without regard to its machine's next job.
-SENSITIVITY = _record("block_end slack routing_slack rank", "delay_cost advance_gain")
+# they gain if it ends a tick sooner.
+SENSITIVITY = _record("block_end rank", "delay_cost advance_gain")
 
 # Consecutive jobs that a move keeps together. `maintenance_before` is that of the first job, and `latest_end` the end
 # that the last aims for.
@@ -90,7 +86,7 @@ class ProblemData(NamedTuple):
 
     jobs: Array
     assignments: Array  # by job and machine
-    links: Array
+    options: Array
     machines: Array
     modes: Array
     segments: Array
@@ -104,7 +100,6 @@ class ProblemData(NamedTuple):
     overrun_cost: float  # of a job that ends past the horizon
     tolerance: float
     mean_setup: float
-    delay_weight: float  # a guess at what a tick's delay of a successor costs
     surrogate_weight: float  # see placement.py
     congestion_threshold: float  # past this marginal cost, idle time near a job cannot pay
     has_calendar: bool
@@ -112,7 +107,6 @@ class ProblemData(NamedTuple):
     has_prep: bool
     has_earliness: bool  # some job costs something when early
     is_convex: bool  # the cost is convex in the jobs' ends, so idle_time.py is exact
-    is_routed: bool  # some job has a predecessor
 
 
 class SearchState(NamedTuple):

@@ -1,4 +1,4 @@
-"""The search of one cell.
+"""The search of one cell without routings or resources.
 
 Dispatching rules, H2, the warm start and the sequences that the bounds suggest seed a small population. Each thread's
 worker then crosses two members, gives the child its best stops and idle times, anneals it, and offers it to the
@@ -55,7 +55,7 @@ class CellSearch:
         began = time.monotonic()
         self._data = data = encode(problem)
         self._context = SearchContext(data, 0)
-        self._dues = due_dates(problem, data)
+        self._dues = due_dates(problem)
         self._population = Population[Solution]()
         self._workers: list[GAWorker] = []
         self._proof: Iterator[BoundUpdate] | None = prove(problem, lambda: self.best.cost)

@@ -70,7 +70,7 @@ class SearchContext:
         self._selector = OperatorSelector(data)
         self._effort = self.state.counters["effort"]
         self._best_total = self.state.counters["best_cost"]
-        self._scratch = np.zeros((3, len(self.state.entries)), np.int64)
+        self._scratch = np.zeros((2, len(self.state.entries)), np.int64)
 
     @property
     def effort(self) -> int:
@@ -107,7 +107,7 @@ class SearchContext:
     ) -> Solution:
         """Returns the best solution of a neighbourhood that includes this one. `beam` is in cost units."""
         table = self._table(layers, curve_length, beam)
-        for is_conservative in (False, True) if self.data.is_routed or self.data.has_prep else (False,):
+        for is_conservative in (False, True) if self.data.has_prep else (False,):
             rows = solution.by_machine.copy()
             genes = solution.genes.copy()
             self._load(solution)
@@ -115,9 +115,7 @@ class SearchContext:
             self.spend(2 * _EFFORT_PER_CALL + len(layers.sets))
             # Two sets of jobs could, against all odds, have the same key.
             if np.bincount(rows).max() == 1:
-                solution = min(
-                    self.build(solution.permutation if self.data.is_routed else rows, genes, solution.due), solution
-                )
+                solution = min(self.build(rows, genes, solution.due), solution)
         return solution
 
     def anneal(self, solution: Solution, candidates: Array, start_temperature: float, effort: int) -> Steps[Solution]:

@@ -5,8 +5,8 @@ of its jobs' keys. Any two sets in adjacent layers that differ by one job are jo
 exponentially many sequences. With one set a layer, this is the best timing of one sequence.
 
 It is exact for one machine while the curves fit the pool; past that it keeps the parts nearest to the current times.
-Tools are taken as in the current schedule, preparation that must overlap several jobs is approximated, and the other
-machines of a routing stay as they are. The caller therefore builds the result, and keeps it only if it is better.
+Tools are taken as in the current schedule, and preparation that must overlap several jobs is approximated. The caller
+therefore builds the result, and keeps it only if it is better.
 """
 
 import math
@@ -29,10 +29,9 @@ from dueline.optimizer.kernels.dynamic_programming.states import (
     merge_state,
     prune,
 )
-from dueline.optimizer.kernels.evaluation.placement import predecessors_end, setup_time
+from dueline.optimizer.kernels.evaluation.placement import setup_time
 from dueline.optimizer.kernels.records import INFINITY, NONE, ProblemData, SearchState
 from dueline.optimizer.primitives.arrays import Array, Row
-from dueline.optimizer.primitives.calendars import working_tick
 
 JOB_BITS = 20  # a key's low bits are its job's number
 _ROUNDING = 1e-13  # the share of a sum of costs that floating point may have lost
@@ -59,7 +58,7 @@ def optimize_sequences(
 ) -> None:
     """Overwrites `sequences`, the current jobs machine by machine, with the best ones, and writes their genes.
 
-    A conservative run delays no successor and leaves room for all preparation; the other kind ignores both.
+    A conservative run leaves room for all preparation; the other kind ignores it.
     """
     first = 0
     while first < len(sequences):
@@ -118,9 +117,7 @@ def _shortest_path(
                     pruning = _pruning_limits(
                         data, state, table, current_job, current_work, totals, row_budget // (2 * before.states + 2)
                     )
-                    transition = _transition(
-                        data, state, number, is_conservative, others_end if layer == last else INFINITY
-                    )
+                    transition = _transition(data, state, number, others_end if layer == last else INFINITY)
                     for index in range(before.states):
                         key, end = _append(
                             data,
@@ -216,23 +213,21 @@ def _begin(limits: Row, table: DPTable, side: int) -> int:
 
 
 @inline
-def _transition(
-    data: ProblemData, state: SearchState, number: int, is_conservative: bool, makespan_from: int
-) -> Transition:
+def _transition(data: ProblemData, state: SearchState, number: int, makespan_from: int) -> Transition:
     """Returns the transition that appends a job, as far as that does not depend on the machine's state."""
     job = data.jobs[number]
     machine = state.entries[number].machine
     assignment = data.assignments[number, machine]
-    limits = data.machines[machine]
-    release = assignment.release
-    deadline = limits.horizon
-    if data.is_routed:
-        release = max(release, working_tick(data.segments, limits.segment, predecessors_end(data, state.entries, job)))
-        for link in range(job.first_after, job.first_option if is_conservative else 0):
-            deadline = min(deadline, state.entries[data.links[link]].begin - data.jobs[data.links[link]].lag)
-    cost = assignment.cost
     return Transition(
-        assignment.duration, 0, release, job.may_pause, number, cost, deadline, makespan_from, data.makespan_weight
+        assignment.duration,
+        0,
+        assignment.release,
+        job.may_pause,
+        number,
+        assignment.cost,
+        data.machines[machine].horizon,
+        makespan_from,
+        data.makespan_weight,
     )
 
 

@@ -2,14 +2,14 @@
 
 Going backwards, the least cost of a machine's remaining jobs is a convex function of the time at which they may begin.
 A heap holds its breakpoints: each key is a tick, and each value the rise in slope there. A job's target end is the
-earliest end at which it and its followers are cheapest. This is exact without calendars, preparation, routings and
-tardy-job costs, and a good guess with them.
+earliest end at which it and its followers are cheapest. This is exact without calendars, preparation and tardy-job
+costs, and a good guess with them.
 """
 
 from dueline.optimizer.jit import routine
 from dueline.optimizer.kernels.evaluation.incremental_eval import enqueue, save_for_undo
 from dueline.optimizer.kernels.evaluation.placement import stop_length
-from dueline.optimizer.kernels.evaluation.slack import marginal_cost
+from dueline.optimizer.kernels.evaluation.sensitivities import marginal_cost
 from dueline.optimizer.kernels.records import INFINITY, ProblemData, SearchState
 from dueline.optimizer.primitives.heap import heap_pop, heap_push
 
@@ -58,9 +58,9 @@ def insert_idle_time(data: ProblemData, state: SearchState, around: int, reach: 
                 heap[0].value = heap[0].value - used_slope
                 if heap[0].value <= _EPSILON * job.early:
                     size = heap_pop(heap, size)
-        if entry.ready > 0:
-            # Until the job is ready, it makes no difference when its machine is.
-            ready_end = entry.ready + entry.length - stop_length(data, entry) + offset
+        if assignment.release > 0:
+            # Until the job is released, it makes no difference when its machine is.
+            ready_end = assignment.release + entry.length - stop_length(data, entry) + offset
             merged_slope = 0.0
             while size and heap[0].key < ready_end:
                 merged_slope += heap[0].value

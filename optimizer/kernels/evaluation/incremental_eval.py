@@ -9,9 +9,6 @@ from dueline.optimizer.jit import inline, routine
 from dueline.optimizer.kernels.evaluation.placement import machine_state_of, place_job
 from dueline.optimizer.kernels.records import ProblemData, SearchState
 
-# Only a cycle of jobs that wait for each other sends the scan back this often.
-_MAX_STEPS_BACK = 24
-
 
 @inline
 def save_for_undo(state: SearchState, node: int) -> None:
@@ -43,7 +40,6 @@ def retime_job(data: ProblemData, state: SearchState, job: int) -> bool:
     before = machine_state_of(state.entries[entry.previous])
     placement = place_job(
         data,
-        state.entries,
         state.mounted,
         entry.machine,
         before,
@@ -64,7 +60,6 @@ def retime_job(data: ProblemData, state: SearchState, job: int) -> bool:
     entry.end, entry.run, entry.count, entry.family, entry.prep_from, entry.segment = placement.machine_state
     entry.mode = placement.mode
     entry.length = placement.length
-    entry.ready = placement.ready
     entry.begin = placement.begin
     entry.finish = placement.finish
     entry.cost = placement.cost
@@ -76,51 +71,19 @@ def retime_job(data: ProblemData, state: SearchState, job: int) -> bool:
 
 
 @routine
-def propagate(data: ProblemData, state: SearchState) -> bool:
-    """Times the queued jobs and all that they affect. False if the change has made a cycle."""
+def propagate(data: ProblemData, state: SearchState) -> None:
+    """Times the queued jobs and all that they affect."""
     counters = state.counters[0]
-    entries = state.entries
     marks = state.marks
-    queued = counters.pending
+    for index in range(counters.pending):
+        job = state.pending[index]
+        while job < data.job_count and marks[job].dirty:
+            counters.effort += 2
+            has_changed = retime_job(data, state, job)
+            job = state.entries[job].next
+            if has_changed and job < data.job_count:
+                marks[job].dirty = 1
     counters.pending = 0
-    index = steps_back = 0
-    rank = data.job_count
-    if data.is_routed:
-        for waiting in range(queued):
-            rank = min(rank, state.sensitivities[state.pending[waiting]].rank)
-    job = data.job_count
-    while True:
-        # With routings the next job is the earliest dirty one. Without, it is enough to follow each machine.
-        if data.is_routed:
-            while rank < data.job_count and not marks[state.by_time[rank]].dirty:
-                rank += 1
-            if rank == data.job_count:
-                return steps_back <= _MAX_STEPS_BACK
-            job = state.by_time[rank]
-            if steps_back > _MAX_STEPS_BACK:
-                marks[job].dirty = 0
-                continue
-        else:
-            while job >= data.job_count or not marks[job].dirty:
-                if index == queued:
-                    return True
-                job = state.pending[index]
-                index += 1
-
-        finish = entries[job].finish
-        following = entries[job].next
-        scanned = rank
-        counters.effort += 2
-        has_changed = retime_job(data, state, job)
-        # Ranks are from before the move, so the scan may have passed a next job that was dirty already.
-        if following < data.job_count and (has_changed or marks[following].dirty):
-            marks[following].dirty = 1
-            rank = min(rank, state.sensitivities[following].rank)
-        if data.is_routed and entries[job].finish != finish:
-            for link in range(data.jobs[job].first_after, data.jobs[job].first_option):
-                marks[data.links[link]].dirty = 1
-        steps_back += data.is_routed and rank < scanned
-        job = following
 
 
 @inline
@@ -134,7 +97,7 @@ def makespan_cost(data: ProblemData, state: SearchState) -> float:
 
 
 @inline
-def commit_or_rollback(data: ProblemData, state: SearchState, is_valid: bool, threshold: float) -> float:
+def commit_or_rollback(data: ProblemData, state: SearchState, threshold: float) -> float:
     """Keeps a change if its cost and surrogate cost together rose by at most `threshold`, and otherwise undoes it.
 
     Returns that rise, or infinity after a rollback.
@@ -147,7 +110,7 @@ def commit_or_rollback(data: ProblemData, state: SearchState, is_valid: bool, th
         node = state.touched[index]
         change += state.entries[node].cost - state.saved[node].cost
         surrogate_cost += state.entries[node].surrogate_cost - state.saved[node].surrogate_cost
-    if is_valid and change + surrogate_cost <= threshold:
+    if change + surrogate_cost <= threshold:
         counters.cost = counters.cost + change
         counters.makespan = makespan
         return change + surrogate_cost  # type: ignore[no-any-return]

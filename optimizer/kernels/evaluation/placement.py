@@ -10,7 +10,7 @@ from typing import NamedTuple
 from dueline.optimizer.jit import inline
 from dueline.optimizer.kernels.records import INFINITY, MachineState, ProblemData
 from dueline.optimizer.primitives.arrays import Array, Row
-from dueline.optimizer.primitives.calendars import barrier, first_fit, segment_at, working_tick
+from dueline.optimizer.primitives.calendars import barrier, first_fit, segment_at
 
 
 class JobTiming(NamedTuple):
@@ -19,7 +19,6 @@ class JobTiming(NamedTuple):
     machine_state: MachineState
     mode: int
     length: int
-    ready: int
     begin: int
     finish: int
     cost: float
@@ -60,18 +59,8 @@ def setup_time(data: ProblemData, machine: int, old_family: int, family: int, mo
 
 
 @inline
-def predecessors_end(data: ProblemData, entries: Array, job: Row) -> int:
-    """Returns the real tick from which a job's predecessors let it start."""
-    ready = 0
-    for link in range(job.first_before, job.first_after):
-        ready = max(ready, entries[data.links[link]].finish + job.lag)
-    return ready
-
-
-@inline
 def place_job(
     data: ProblemData,
-    entries: Array,
     mounted: Array,
     machine: int,
     machine_state: MachineState,
@@ -109,10 +98,7 @@ def place_job(
             cost += stop.cost
         run += assignment.duration
 
-    ready = assignment.release
-    if data.is_routed:
-        ready = max(ready, working_tick(data.segments, segment, predecessors_end(data, entries, job)))
-    earliest = max(free, ready)
+    earliest = max(free, assignment.release)
     setup = 0
     changes_over = data.has_setups and job.family >= 0 and job.family != family
     if changes_over:
@@ -144,7 +130,7 @@ def place_job(
         prep_from = start + setup
     after = MachineState(start + work, run, count + (limits.max_jobs < INFINITY), family, prep_from, segment)
     surrogate_cost = data.surrogate_weight * (length + work) * (finish <= job.due)
-    return JobTiming(after, mode, length + work, ready, begin, finish, cost + job_cost(job, finish), surrogate_cost)
+    return JobTiming(after, mode, length + work, begin, finish, cost + job_cost(job, finish), surrogate_cost)
 
 
 @inline

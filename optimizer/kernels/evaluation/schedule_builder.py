@@ -4,7 +4,7 @@ from dueline.optimizer.jit import inline, kernel, routine
 from dueline.optimizer.kernels.evaluation.idle_time import insert_idle_time
 from dueline.optimizer.kernels.evaluation.incremental_eval import clear_undo_log, makespan_cost, propagate, retime_job
 from dueline.optimizer.kernels.evaluation.placement import machine_state_of, place_job, stop_length
-from dueline.optimizer.kernels.evaluation.slack import update_sensitivities
+from dueline.optimizer.kernels.evaluation.sensitivities import update_sensitivities
 from dueline.optimizer.kernels.records import INFINITY, NONE, ProblemData, SearchState
 from dueline.optimizer.primitives.arrays import Array, Row
 from dueline.optimizer.primitives.calendars import first_fit, segment_at
@@ -32,10 +32,10 @@ def copy_genes(entries: Array, genes: Array) -> None:
 def build_schedule(
     data: ProblemData, state: SearchState, permutation: Array, genes: Array, reset_idle_time: bool, scratch: Array
 ) -> float:
-    """Appends the jobs as `permutation` lists them, but for predecessors and fixed jobs, and returns the cost.
+    """Appends the jobs as `permutation` lists them, but fixed jobs first, and returns the cost.
 
     A job whose gene names no machine goes where it ends first. With `reset_idle_time`, the target ends are chosen
-    afresh. The genes are then overwritten with the result. `scratch` has a row for each job and machine.
+    afresh. The genes are then overwritten with the result. `scratch` has two rows of a cell for each node.
     """
     entries = state.entries
     counters = state.counters[0]
@@ -63,41 +63,24 @@ def build_schedule(
 def _append_all(data: ProblemData, state: SearchState, permutation: Array, genes: Array, scratch: Array) -> None:
     """Appends every job to its machine, lowest rank first.
 
-    The heap has the ranks of the jobs whose predecessors are placed. The `blocked` ones wait for fixed jobs.
+    The heap has the ranks of the jobs to try next. The `blocked` ones wait for fixed jobs.
     """
     heap = state.heap
-    count = data.job_count
-    unplaced_predecessors = scratch[0]
-    placed_fixed = scratch[1]
-    blocked = scratch[2]
+    placed_fixed = scratch[0]
+    blocked = scratch[1]
     for machine in range(len(data.machines)):
         _clear(data, state, machine)
         placed_fixed[machine] = 0
     ready = blocked_count = 0
-    for rank in range(count):
-        job = data.jobs[permutation[rank]]
+    for rank in range(data.job_count):
         state.sensitivities[permutation[rank]].rank = rank
-        unplaced_predecessors[permutation[rank]] = job.first_after - job.first_before
-        if job.first_after == job.first_before:
-            ready = heap_push(heap, ready, rank, 0.0)
+        ready = heap_push(heap, ready, rank, 0.0)
 
-    placed_count = 0
-    while placed_count < count:
-        is_stuck = ready == 0
-        if is_stuck:
-            # Fixed jobs wait for a job that was meant to go behind them, so it must take another machine.
-            index = 0
-            while _best_machine(data, state, blocked[index], placed_fixed) == NONE:
-                index += 1
-            number = blocked[index]
-            blocked_count -= 1
-            blocked[index] = blocked[blocked_count]
-        else:
-            number = permutation[heap[0].key]
-            ready = heap_pop(heap, ready)
-        job = data.jobs[number]
+    while ready:
+        number = permutation[heap[0].key]
+        ready = heap_pop(heap, ready)
         machine = genes[number].machine
-        if machine == NONE or is_stuck:
+        if machine == NONE:
             machine = _best_machine(data, state, number, placed_fixed)
         if machine == NONE or not _may_append(data, number, machine, placed_fixed):
             blocked[blocked_count] = number
@@ -105,14 +88,7 @@ def _append_all(data: ProblemData, state: SearchState, permutation: Array, genes
             continue
 
         _append(data, state, number, machine, genes[number])
-        state.by_time[placed_count] = number
-        placed_count += 1
-        for link in range(job.first_after, job.first_option):
-            after = data.links[link]
-            unplaced_predecessors[after] -= 1
-            if unplaced_predecessors[after] == 0:
-                ready = heap_push(heap, ready, state.sensitivities[after].rank, 0.0)
-        if job.fixed:
+        if data.jobs[number].fixed:
             placed_fixed[machine] += 1
             for index in range(blocked_count):
                 ready = heap_push(heap, ready, state.sensitivities[blocked[index]].rank, 0.0)
@@ -160,21 +136,12 @@ def _may_append(data: ProblemData, number: int, machine: int, placed_fixed: Arra
 def _best_machine(data: ProblemData, state: SearchState, number: int, placed_fixed: Array) -> int:
     best = NONE
     earliest = INFINITY
-    for link in range(data.jobs[number].first_option, data.jobs[number].end_option):
-        machine = data.links[link]
+    for option in range(data.jobs[number].first_option, data.jobs[number].end_option):
+        machine = data.options[option]
         if _may_append(data, number, machine, placed_fixed):
             last = state.entries[data.job_count + machine].previous
-            placement = place_job(
-                data,
-                state.entries,
-                state.mounted,
-                machine,
-                machine_state_of(state.entries[last]),
-                last,
-                number,
-                0,
-                -INFINITY,
-            )
+            before = machine_state_of(state.entries[last])
+            placement = place_job(data, state.mounted, machine, before, last, number, 0, -INFINITY)
             if placement.finish < earliest:
                 best = machine
                 earliest = placement.finish

@@ -17,7 +17,7 @@ from dueline.optimizer.kernels.evaluation.incremental_eval import (
     save_for_undo,
 )
 from dueline.optimizer.kernels.evaluation.schedule_builder import copy_genes
-from dueline.optimizer.kernels.evaluation.slack import update_sensitivities, update_slopes_near
+from dueline.optimizer.kernels.evaluation.sensitivities import update_sensitivities, update_slopes_near
 from dueline.optimizer.kernels.local_search.move_estimate import (
     chain_length,
     estimate,
@@ -35,7 +35,6 @@ _PROPOSAL_EFFORT = 6
 _TRIAL_EFFORT = 20
 _IDLE_TIME_REACH = 12  # jobs to either side of a new link whose idle time is chosen again
 _RETIMING_EFFORT_PER_JOB = 100  # between two passes that choose all idle time again
-_DRAWS_FOR_CRITICAL = 12
 _STALE_FACTOR = 8  # all sensitivities are updated after one accepted move for so many jobs
 # Shares of a cooling: the best solution is recorded from the first on, and it cools fast from the second.
 _BURN_IN = 0.2
@@ -90,7 +89,7 @@ def anneal(
         kind = operators[choice, 0]
         level = operators[choice, 1]
         distance = ((1 << level) + random_below(rng, 1 << level)) * (1 - 2 * random_below(rng, 2))
-        job = _choose_job(data, state, candidates)
+        job = candidates[random_below(rng, len(candidates))]
         counters.effort += _PROPOSAL_EFFORT
         change = _attempt(data, state, kind, job, distance, temperature)
         statistics[kind, level, 0] += 1
@@ -144,18 +143,6 @@ def _keep_best(state: SearchState, best: Array) -> None:
     counters.best_cost = counters.cost
     counters.since_best = counters.effort
     copy_genes(state.entries, best)
-
-
-@inline
-def _choose_job(data: ProblemData, state: SearchState, candidates: Array) -> int:
-    job: int = candidates[random_below(state.rng, len(candidates))]
-    if data.is_routed:
-        # Only a job without slack can bring a successor forward.
-        for _ in range(_DRAWS_FOR_CRITICAL):
-            if state.sensitivities[job].slack == 0:
-                break
-            job = candidates[random_below(state.rng, len(candidates))]
-    return job
 
 
 @inline
@@ -218,20 +205,20 @@ def make_move(data: ProblemData, state: SearchState, size: int, threshold: float
     counters.effort += _TRIAL_EFFORT
     if size:
         _relink(data, state, size)
-    is_valid = propagate(data, state)
+    propagate(data, state)
     # Where costs are not convex the new target ends are only a guess, so one move in four goes without.
-    if size and is_valid and data.has_earliness and (data.is_convex or random_below(state.rng, 4) > 0):
+    if size and data.has_earliness and (data.is_convex or random_below(state.rng, 4) > 0):
         for index in range(size - 1, -1, -1):
             job = subsequences[index].first
             if job < data.job_count and not state.marks[job].dirty and not is_congested(data, state, job):
                 insert_idle_time(data, state, job, _IDLE_TIME_REACH)
         if counters.pending:
-            is_valid = propagate(data, state)
+            propagate(data, state)
 
-    change = commit_or_rollback(data, state, is_valid, threshold)
+    change = commit_or_rollback(data, state, threshold)
     if change < math.inf:
         counters.stale += 1
-        if data.is_routed or size == 0 or _STALE_FACTOR * counters.stale > data.job_count:
+        if size == 0 or _STALE_FACTOR * counters.stale > data.job_count:
             update_sensitivities(data, state)
         else:
             for index in range(size - 1, -1, -1):

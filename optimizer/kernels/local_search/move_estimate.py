@@ -1,10 +1,8 @@
 """Estimates a move's cost from a few jobs at each new link, so that most moves are rejected without being made.
 
 Once the machine is back in its old state, the rest of a subsequence only shifts in time, and the slopes of the
-following jobs' cost (slack.py) price that shift. Where costs are convex this never overstates it.
+following jobs' cost (sensitivities.py) price that shift. Where costs are convex this never overstates it.
 """
-
-import math
 
 from dueline.optimizer.jit import inline
 from dueline.optimizer.kernels.evaluation.placement import machine_state_of, place_job
@@ -64,21 +62,6 @@ def new_target_end(data: ProblemData, state: SearchState, subsequence: Row, job:
 
 
 @inline
-def _makes_cycle(data: ProblemData, state: SearchState, previous: int, number: int) -> bool:
-    """Tells whether linking `previous` to this job may close a cycle through their routings."""
-    if previous >= data.job_count:
-        return False
-    for link in range(data.jobs[number].first_after, data.jobs[number].first_option):
-        after = data.links[link]
-        if after == previous or state.entries[after].finish <= state.entries[previous].begin:
-            return True
-    for link in range(data.jobs[previous].first_before, data.jobs[previous].first_after):
-        if state.entries[number].finish <= state.entries[data.links[link]].begin:
-            return True
-    return False
-
-
-@inline
 def estimate(data: ProblemData, state: SearchState, size: int) -> float:
     """Estimates by how much the proposed move would raise the cost and the surrogate cost."""
     entries = state.entries
@@ -86,7 +69,7 @@ def estimate(data: ProblemData, state: SearchState, size: int) -> float:
     subsequences = state.subsequences
     length = chain_length(size)
     change = 0.0
-    delay = makespan = placed_count = 0
+    makespan = placed_count = 0
     for head in range(0, size, length):
         previous = subsequences[head].last
         machine = entries[previous].machine
@@ -99,44 +82,36 @@ def estimate(data: ProblemData, state: SearchState, size: int) -> float:
             is_rest = index == head + length - 1
             if job >= data.job_count:
                 continue
-            if data.is_routed and _makes_cycle(data, state, previous, job):
-                return math.inf
             depth = 0
             while True:
                 entry = entries[job]
                 target_end = new_target_end(data, state, subsequence, job, machine)
                 placement = place_job(
-                    data, entries, state.mounted, machine, machine_state, previous, job, maintenance_before, target_end
+                    data, state.mounted, machine, machine_state, previous, job, maintenance_before, target_end
                 )
                 machine_state = placement.machine_state
                 finish = placement.finish
                 previous = job
                 depth += 1
                 change += placement.cost + placement.surrogate_cost - entry.cost - entry.surrogate_cost
-                if data.is_routed:
-                    slack = sensitivities[job].slack if is_rest else sensitivities[job].routing_slack
-                    delay = max(delay, finish - entry.finish - slack)
                 if job == subsequence.last:
                     break
-                # With routings, the slack of the rest says more than its slope, and the others are short.
-                may_skip = is_rest if data.is_routed else entry.machine == machine
                 is_as_before = (
                     machine_state.run == entry.run
                     and machine_state.family == entry.family
                     and depth > _PLACED_WHEN_MOVED * subsequence.is_moved
                 )
-                if may_skip and (is_as_before or depth >= _MAX_PLACED):
+                if entry.machine == machine and (is_as_before or depth >= _MAX_PLACED):
                     last = entries[subsequence.last]
                     shift = machine_state.end - entry.end
                     slope = sensitivities[job].delay_cost if shift > 0 else sensitivities[job].advance_gain
-                    if not data.is_routed:
-                        if sensitivities[job].block_end < last.end:
-                            change += shift * max(slope, 0.0)
-                            shift = 0
-                        else:
-                            beyond = sensitivities[subsequence.last]
-                            slope -= beyond.delay_cost if shift > 0 else beyond.advance_gain
-                            change += shift * (max(slope, 0.0) if is_rest else slope)
+                    if sensitivities[job].block_end < last.end:
+                        change += shift * max(slope, 0.0)
+                        shift = 0
+                    else:
+                        beyond = sensitivities[subsequence.last]
+                        slope -= beyond.delay_cost if shift > 0 else beyond.advance_gain
+                        change += shift * (max(slope, 0.0) if is_rest else slope)
                     end = max(last.end + shift, 0)
                     finish = last.finish + shift
                     previous = subsequence.last
@@ -150,8 +125,6 @@ def estimate(data: ProblemData, state: SearchState, size: int) -> float:
         makespan = max(makespan, finish)
 
     state.counters[0].effort += placed_count
-    if data.is_routed:
-        return change + data.delay_weight * delay
     if data.makespan_weight:
         for machine in range(len(data.machines)):
             if (

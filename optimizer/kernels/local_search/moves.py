@@ -52,7 +52,7 @@ def propose(data: ProblemData, state: SearchState, kind: int, job: int, distance
     machine = entries[job].machine
     options = data.jobs[job].end_option - data.jobs[job].first_option
     if options > 1 and (kind == SWAP_TAILS or random_below(rng, 3)):
-        machine = data.links[data.jobs[job].first_option + random_below(rng, options)]
+        machine = data.options[data.jobs[job].first_option + random_below(rng, options)]
     other = choose_partner(data, state, job, machine, distance)
 
     first = job

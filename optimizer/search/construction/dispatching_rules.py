@@ -31,22 +31,9 @@ def shortest_durations(data: ProblemData) -> Array:
     return np.where(data.assignments["duration"] > 0, data.assignments["duration"], INFINITY).min(axis=1)
 
 
-def due_dates(problem: Problem, data: ProblemData) -> Array:
-    """Returns each job's due date, or the time by which its successors need it, if that is sooner."""
-    dues = [INFINITY // 2 if job.due is None else job.due for job in problem.jobs]
-    if data.is_routed:
-        links = data.links.tolist()
-        jobs = data.jobs[["first_before", "first_after"]].tolist()
-        leads = (shortest_durations(data) + data.jobs["lag"]).tolist()
-        successors = (data.jobs["first_option"] - data.jobs["first_after"]).tolist()
-        settled = [job for job, count in enumerate(successors) if count == 0]
-        for job in settled:
-            for before in links[slice(*jobs[job])]:
-                dues[before] = min(dues[before], dues[job] - leads[job])
-                successors[before] -= 1
-                if successors[before] == 0:
-                    settled.append(before)
-    return np.array(dues)
+def due_dates(problem: Problem) -> Array:
+    """Returns each job's due date. A job without one is due after all others."""
+    return np.array([INFINITY // 2 if job.due is None else job.due for job in problem.jobs])
 
 
 def earliest_due_date(dues: Array) -> StartingPoint:
@@ -61,9 +48,9 @@ def other_dispatching_rules(data: ProblemData, dues: Array) -> list[StartingPoin
     permutations = []
     if jobs["tardy"].any():
         permutations.append(_moore_hodgson(data, dues, durations))
-    if jobs["late"].any() and not data.is_routed:
+    if jobs["late"].any():
         permutations.append(_wspt_among_due_jobs(data, dues, durations))
-    if (data.makespan_weight or data.machines["setup_cost"].any()) and not data.is_routed:
+    if data.makespan_weight or data.machines["setup_cost"].any():
         permutations.append(np.lexsort((-durations, jobs["family"], data.assignments["release"].min(axis=1))))
     starts = [StartingPoint(permutation, blank_genes(len(permutation))) for permutation in permutations]
     if data.assignments["cost"].any():
@@ -143,32 +130,21 @@ def from_sequences(problem: Problem, data: ProblemData, dues: Array, sequences: 
     """Keeps these sequences as far as they are still possible, and merges the other jobs in by due date."""
     numbers = {job.id: number for number, job in enumerate(problem.jobs)}
     genes = blank_genes(len(numbers))
-    first = data.jobs["first_after"].tolist()
-    last = data.jobs["first_option"].tolist()
-    links = data.links.tolist()
     keys = dues.tolist()
-    successors = [links[start:end] for start, end in zip(first, last, strict=True)]
-    waiting = (data.jobs["first_after"] - data.jobs["first_before"]).tolist()
+    kept = []
     for number, machine in enumerate(problem.machines):
         can_run = (data.assignments["duration"][:, number] > 0).tolist()
         known = [
             numbers.pop(name) for name in sequences.get(machine.id, ()) if name in numbers and can_run[numbers[name]]
         ]
         genes["machine"][known] = number
-        for earlier, later in pairwise(known):
-            successors[earlier].append(later)
-            waiting[later] += 1
+        kept.append(known)
         # A job that the sequence has put off must not hold back the more urgent ones behind it.
         for later, earlier in pairwise(known[::-1]):
             keys[earlier] = min(keys[earlier], keys[later])
 
-    ready = sorted((keys[job], job) for job, count in enumerate(waiting) if count == 0)
-    permutation = []
-    while ready:
-        permutation.append(heapq.heappop(ready)[1])
-        for job in successors[permutation[-1]]:
-            waiting[job] -= 1
-            if waiting[job] == 0:
-                heapq.heappush(ready, (keys[job], job))
-    permutation += sorted((job for job, count in enumerate(waiting) if count), key=keys.__getitem__)
+    def urgency(job: int) -> tuple[int, int]:
+        return keys[job], job
+
+    permutation = list(heapq.merge(*kept, sorted(numbers.values(), key=urgency), key=urgency))
     return StartingPoint(np.array(permutation), genes, trusted=True)

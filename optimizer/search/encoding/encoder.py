@@ -21,7 +21,7 @@ _CONGESTION_JOBS = 6  # with about so many late jobs right behind it, a job is t
 
 
 def encode(problem: Problem) -> ProblemData:
-    """Returns the arrays of a problem that has a job. With `quote_due`, they need `with_common_due` before use."""
+    """Returns the arrays of a problem with jobs that is no shop. With `quote_due`, they need `with_common_due`."""
     if len(problem.jobs) * len(problem.machines) > MAX_PAIRS:
         raise ProblemError(
             f"{len(problem.jobs):,} jobs on {len(problem.machines):,} connected machines "
@@ -29,8 +29,8 @@ def encode(problem: Problem) -> ProblemData:
         )
     setup_tables = SetupTables(problem)
     durations = _durations(problem)
-    jobs, links = _jobs(problem, durations, setup_tables)
-    horizon = _horizon(problem, durations, setup_tables)
+    jobs, options = _jobs(problem, durations, setup_tables)
+    horizon = schedule_horizon(problem, durations, setup_tables)
     calendars = [open_segments(machine, horizon) for machine in problem.machines]
 
     makespan = problem.objective.makespan
@@ -43,7 +43,6 @@ def encode(problem: Problem) -> ProblemData:
     least_weight = float(prices.min()) if len(prices) else 1.0
     most_per_job = max(stop_costs, default=0) + max(machine_costs, default=0)
     lateness = jobs["late"] + jobs["tardy"] / mean_duration
-    is_routed = any(job.after for job in problem.jobs)
     has_calendar = any(len(segments) > 1 for segments in calendars)
     has_prep = bool(setup_tables.preps.any())
 
@@ -56,7 +55,7 @@ def encode(problem: Problem) -> ProblemData:
     data = ProblemData(
         jobs=jobs,
         assignments=assignments,
-        links=links,
+        options=options,
         machines=_machines(problem, calendars, horizon, setup_tables),
         modes=_mode_rows(problem, _STOP_TIE_BREAK * least_weight),
         segments=np.concatenate(calendars),
@@ -70,7 +69,6 @@ def encode(problem: Problem) -> ProblemData:
         overrun_cost=float(weights.sum() * horizon + len(jobs) * (most_per_job + 1)),
         mean_setup=float(setup_tables.times.mean()),
         tolerance=_TOLERANCE * least_weight,
-        delay_weight=float(makespan + lateness.sum() / max(1, np.count_nonzero(lateness))),
         surrogate_weight=_SURROGATE_SHARE * (makespan / len(calendars) + float(jobs["tardy"].mean()) / mean_duration),
         congestion_threshold=_CONGESTION_JOBS
         * max(float(np.maximum(jobs["early"], lateness).mean()), makespan, least_weight / len(jobs)),
@@ -78,8 +76,7 @@ def encode(problem: Problem) -> ProblemData:
         has_setups=setup_tables.longest > 0 or has_prep,
         has_prep=has_prep,
         has_earliness=bool(jobs["early"].any()),
-        is_convex=not (has_calendar or has_prep or is_routed or makespan or jobs["tardy"].any()),
-        is_routed=is_routed,
+        is_convex=not (has_calendar or has_prep or makespan or jobs["tardy"].any()),
     )
     _set_windows(data)
     return data
@@ -126,24 +123,13 @@ def _durations(problem: Problem) -> Array:
 
 
 def _jobs(problem: Problem, durations: Array, setup_tables: SetupTables) -> tuple[Array, Array]:
-    numbers = {job.id: number for number, job in enumerate(problem.jobs)}
     turns = {name: turn for machine in problem.machines for turn, name in enumerate(machine.fixed, start=1)}
-    before = [[numbers[name] for name in dict.fromkeys(job.after)] for job in problem.jobs]
-    after: list[list[int]] = [[] for _ in problem.jobs]
-    for number, predecessors in enumerate(before):
-        for predecessor in predecessors:
-            after[predecessor].append(number)
-    options = np.nonzero(durations)[1].tolist()
     option_ends = [0, *np.count_nonzero(durations, axis=1).cumsum().tolist()]
 
     weights = problem.objective
     rows = []
-    links: list[int] = []
     for number, job in enumerate(problem.jobs):
-        offsets = [len(links)]
-        for part in (before[number], after[number], options[option_ends[number] : option_ends[number + 1]]):
-            links += part
-            offsets.append(len(links))
+        offsets = option_ends[number : number + 2]
         is_dated = job.due is not None or problem.quote_due
         early = is_dated * weights.earliness * job.early_cost
         late = is_dated * weights.tardiness * job.late_cost
@@ -152,11 +138,11 @@ def _jobs(problem: Problem, durations: Array, setup_tables: SetupTables) -> tupl
         due_from = free_from(job) or 0
         family = setup_tables.number(job.family)
         turn = turns.get(job.id, 0)
-        rows.append((due_from, due, family, job.may_pause, turn, job.lag, *offsets, early, late, tardy))
-    return np.array(rows, JOB), np.array(links, NODE)
+        rows.append((due_from, due, family, job.may_pause, turn, *offsets, early, late, tardy))
+    return np.array(rows, JOB), np.nonzero(durations)[1].astype(NODE)
 
 
-def _horizon(problem: Problem, durations: Array, setup_tables: SetupTables) -> int:
+def schedule_horizon(problem: Problem, durations: Array, setup_tables: SetupTables) -> int:
     """Returns a real tick by which any sequence of the jobs can end, with all the waiting that may pay."""
     events = [max(job.release, job.due or 0) for job in problem.jobs]
     longest_wait = 0
@@ -178,6 +164,9 @@ def _horizon(problem: Problem, durations: Array, setup_tables: SetupTables) -> i
             f"the schedule could reach tick {horizon:,}, and the limit is {MAX_HORIZON:,}: use a longer tick"
         )
     return horizon
+
+
+_horizon = schedule_horizon
 
 
 def _modes(machine: Machine) -> tuple[Mode, ...]:

@@ -67,7 +67,7 @@ class DPImprover:
         """Recombines the best sequence from all these solutions, then tries reinsertions where it has changed."""
         context = self._context
         count = self._count
-        if context.data.is_routed or not 2 < count <= _MAX_JOBS:
+        if not 2 < count <= _MAX_JOBS:
             return best
         if len(context.data.machines) == 1 and self._recombination_budget.has_credit():
             positions = self._around(int(self._rng.integers(count)), _RECOMBINATION_WINDOW)

@@ -31,7 +31,7 @@ def with_best_due(context: SearchContext, solution: Solution) -> Steps[Solution]
 
 
 def with_due_for_its_times(context: SearchContext, solution: Solution) -> Solution:
-    """Moves the due date alone. With routings `with_best_due` can miss this, as its idle times are only a guess."""
+    """Moves the due date alone. `with_best_due` can miss this where its idle times are only a guess."""
     if solution.due is None:
         return solution
     return min(solution, *(context.build(solution.permutation, solution.genes, due) for due in _some_ends(solution)))

@@ -54,9 +54,9 @@ def _useful_moves(data: ProblemData) -> Array:
     useful = np.ones((moves.KINDS, max(levels, _LOCAL_LEVELS)), bool)
     useful[: moves.SHIFT_TARGET_ENDS, levels:] = False
     useful[[moves.RELOCATE_GROUP, moves.SWAP_GROUPS]] = has_stops or data.has_setups
-    useful[moves.RELOCATE_SCANNED] = data.mean_setup > 0 and not data.is_routed
+    useful[moves.RELOCATE_SCANNED] = data.mean_setup > 0
     useful[moves.SWAP_BALANCED] = has_stops or data.has_calendar or has_choice
-    useful[moves.SWAP_TAILS] = has_choice and not data.is_routed
+    useful[moves.SWAP_TAILS] = has_choice
     useful[moves.CHANGE_STOP] = has_stops
     useful[moves.SHIFT_TARGET_ENDS] = data.has_earliness and not data.is_convex
     useful[[moves.SWAP_TAILS, moves.CHANGE_STOP], 1:] = False

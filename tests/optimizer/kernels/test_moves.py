@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from dueline.optimizer import validate
-from dueline.optimizer.kernels.evaluation.slack import update_sensitivities
+from dueline.optimizer.kernels.evaluation.sensitivities import update_sensitivities
 from dueline.optimizer.kernels.local_search import moves
 from dueline.optimizer.kernels.local_search.annealing import anneal, make_move
 from dueline.optimizer.kernels.local_search.move_estimate import estimate
@@ -54,23 +54,6 @@ def test_the_running_cost_equals_a_recount_after_every_move(kind):
             assert context.state.counters["cost"][0] == pytest.approx(recount.cost + recount.tie_break), f"seed {seed}"
             assert validate(problem, decode(problem, recounter, recount).machines).total == pytest.approx(recount.cost)
     assert kept > 5
-
-
-@pytest.mark.parametrize("rules", [{"routings"}, {"routings", "usage", "setups"}])
-def test_a_move_among_routings_leaves_no_job_at_its_old_time(rules):
-    kinds = (moves.RELOCATE, moves.RELOCATE_SEVERAL, moves.SWAP)
-    operators = np.array([[kind, level] for kind in kinds for level in range(3)])
-    statistics = np.zeros((moves.KINDS, 3, 3))
-    for seed in range(20):
-        context, solution = loaded(random_problem(seed, jobs=20, machines=2, rules=rules), seed)
-        recounter = SearchContext(context.data, 0)
-        genes = solution.genes.copy()
-        candidates = solution.permutation.astype(NODE)
-        for _ in range(150):
-            context.state.counters["best_cost"] = math.inf  # so that the genes follow every move
-            anneal(context.data, context.state, genes, operators, statistics, candidates, (50.0, 0.0, 0.0), 1)
-            recount = recounter.build(np.argsort(genes["begin"]), genes, None)
-            assert (recount.genes["begin"] == genes["begin"]).all(), f"seed {seed}"
 
 
 @numba.njit

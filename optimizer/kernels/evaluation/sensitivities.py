@@ -1,12 +1,11 @@
-"""Keeps each job's slack and marginal costs, from which a move's effect is estimated without timing it.
+"""Keeps each job's marginal costs, from which a move's effect is estimated without timing it.
 
 Jobs that follow each other without idle time shift together. So the slopes of their costs, summed from the back, tell
-what a tick's delay or advance of any job does to all behind it. With routings, a job's slack serves instead, as in the
-critical-path method.
+what a tick's delay or advance of any job does to all behind it.
 """
 
 from dueline.optimizer.jit import inline, routine
-from dueline.optimizer.kernels.records import INFINITY, ProblemData, SearchState
+from dueline.optimizer.kernels.records import ProblemData, SearchState
 from dueline.optimizer.primitives.arrays import Row
 
 _JOBS_BEFORE = 6  # slopes further from a move may stay out of date until `update_sensitivities`
@@ -36,27 +35,9 @@ def update_slopes(data: ProblemData, state: SearchState, node: int) -> None:
         sensitivity.block_end = entry.end
 
 
-@inline
-def _find_slack(data: ProblemData, state: SearchState, number: int, makespan: int) -> None:
-    entry = state.entries[number]
-    sensitivity = state.sensitivities[number]
-    job = data.jobs[number]
-    slack = makespan - entry.finish
-    for link in range(job.first_after, job.first_option):
-        after = data.links[link]
-        slack = min(
-            slack, state.entries[after].begin - data.jobs[after].lag - entry.finish + state.sensitivities[after].slack
-        )
-    sensitivity.routing_slack = slack
-    if entry.next < data.job_count:
-        following = state.entries[entry.next]
-        slack = min(slack, following.end - following.length - entry.end + state.sensitivities[entry.next].slack)
-    sensitivity.slack = min(slack, max(0, job.due - entry.finish))
-
-
 @routine
 def update_sensitivities(data: ProblemData, state: SearchState) -> None:
-    """Sorts the jobs by time again, and derives every job's slopes and slack."""
+    """Sorts the jobs by time again, and derives every job's slopes."""
     by_time = state.by_time
     entries = state.entries
     counters = state.counters[0]
@@ -67,13 +48,9 @@ def update_sensitivities(data: ProblemData, state: SearchState) -> None:
             by_time[position] = by_time[position - 1]
             position -= 1
         by_time[position] = job
-    makespan = round(counters.makespan / data.makespan_weight) if data.makespan_weight else INFINITY
     for rank in range(data.job_count - 1, -1, -1):
         state.sensitivities[by_time[rank]].rank = rank
-        if data.is_routed:
-            _find_slack(data, state, by_time[rank], makespan)
-        if data.has_earliness or not data.is_routed:
-            update_slopes(data, state, by_time[rank])
+        update_slopes(data, state, by_time[rank])
     for head in range(data.job_count, len(entries)):
         update_slopes(data, state, head)
     counters.stale = 0
