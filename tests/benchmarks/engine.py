@@ -17,7 +17,7 @@ from statistics import mean, median
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from benchmarks.recipes import esmaeili, mozaffariyan
+from benchmarks.recipes import esmaeili
 
 from dueline.optimizer import Problem, solve, warm_up
 from dueline.optimizer.search.construction.dispatching_rules import due_dates, earliest_due_date
@@ -48,7 +48,7 @@ def with_setups(jobs, seed):
 def annealed(problem, seconds, start_temperature, runs):
     """The best of so many coolings from due-date order that fill the time, each given its exact timing."""
     context = SearchContext(encode(problem), seed=1)
-    start = context.timed(*earliest_due_date(due_dates(problem, context.data))[:2], None)
+    start = context.timed(*earliest_due_date(due_dates(problem))[:2], None)
     began = time.monotonic()
     run_to_completion(context.anneal(start, start.permutation, start_temperature, 1_000_000))
     effort = int(1_000_000 / (time.monotonic() - began) * seconds / runs)
@@ -63,7 +63,6 @@ KINDS = {
     "weighted, 200 jobs": lambda seed: esmaeili(200, seed, "weighted"),
     "loose, 200 jobs": lambda seed: esmaeili(200, seed, "loose"),
     "setups, 60 jobs": lambda seed: with_setups(60, seed),
-    "stages, 30 parts": lambda seed: mozaffariyan(30, seed),
 }
 SETTINGS = ((0.1, 1), (1.2, 1), (0.4, 10))  # the start temperature, and the number of coolings
 
@@ -89,7 +88,7 @@ def _kernel_speed_up(problem):
 
     def cool():
         context = SearchContext(data, seed=1)
-        start = context.timed(*earliest_due_date(due_dates(problem, data))[:2], None)
+        start = context.timed(*earliest_due_date(due_dates(problem))[:2], None)
         run_to_completion(context.anneal(start, start.permutation, 0.5, 20_000_000))
 
     data = encode(problem)

@@ -11,10 +11,10 @@ from support.random_problems import RULES, random_problem
 RECORDS = [record for record in vars(optimizer).values() if hasattr(record, "model_fields")]
 FIELDS = {f"{record.__name__}.{name}" for record in RECORDS for name in record.model_fields}
 
-# Every method handles these, or they mean nothing without a field that has a rule.
+# Every method handles these, or they leave the cost alone, or they mean nothing without a field that has a rule.
 WITHOUT_A_RULE = {
     "Problem": "jobs objective families resources",
-    "Job": "id duration due early_cost late_cost tardy_cost family may_pause",
+    "Job": "id duration due early_cost late_cost tardy_cost family may_pause buffer",
     "Machine": "id maintenance setups",
     "Mode": "max_run duration",
     "UsageMaintenance": "modes jobs_so_far",

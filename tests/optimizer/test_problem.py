@@ -5,7 +5,8 @@ import pytest
 from dueline.optimizer import Problem, ProblemError
 from support.random_problems import RULES, random_problem
 
-MACHINE, JOB = {"id": "M"}, {"id": "A", "duration": 1}
+MACHINE = {"id": "M"}
+JOB = {"id": "A", "duration": 1}
 
 
 def test_a_problem_survives_the_round_trip():

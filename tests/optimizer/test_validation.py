@@ -26,7 +26,9 @@ PROBLEM = Problem.from_dict(
         ],
     }
 )
-A, STOP, B = Block("A", 1, 7), Stop(2, 7, 9), Block("B", 11, 15, setup=1)
+A = Block("A", 1, 7)
+STOP = Stop(2, 7, 9)
+B = Block("B", 11, 15, setup=1)
 
 
 def test_each_term_is_priced():

@@ -10,7 +10,7 @@ BASIC_RULES = frozenset(
 )
 COST_RULES = frozenset({"setup_costs", "machine_costs"})
 SHARING_RULES = frozenset({"resources", "transfer"})
-RULES = BASIC_RULES | COST_RULES | SHARING_RULES
+RULES = BASIC_RULES | COST_RULES | SHARING_RULES | {"buffers"}
 OBJECTIVES = [
     {"earliness": 1, "tardiness": 1},
     {"tardiness": 1},
@@ -30,7 +30,9 @@ def random_problem(seed, jobs=4, machines=1, rules=BASIC_RULES - {"quote_due"}, 
     """
     rng = random.Random(seed)
     extra = random.Random(f"extra {seed}")
-    used = {rule for rule in sorted(rules) if (rng if rule in BASIC_RULES else extra).random() < 0.5} | set(always)
+    buffers = random.Random(f"buffers {seed}")
+    sources = dict.fromkeys(BASIC_RULES, rng) | {"buffers": buffers}
+    used = {rule for rule in sorted(rules) if sources.get(rule, extra).random() < 0.5} | set(always)
     names = [f"M{number}" for number in range(1, machines + 1)]
     span = 4 + 5 * jobs // machines
     data = {
@@ -54,6 +56,10 @@ def random_problem(seed, jobs=4, machines=1, rules=BASIC_RULES - {"quote_due"}, 
                 job["transfer"] = extra.choice([0.1, 0.2, 0.25, 0.4, 0.5, 0.6, 0.75, 1])
     if "resources" in used:
         data["resources"] = [_resource(extra, f"R{number}", data, span) for number in range(extra.randint(1, 2))]
+    if "buffers" in used:
+        for job in data["jobs"]:
+            if buffers.random() < 0.7:
+                job["buffer"] = buffers.randint(0, 4)
     return Problem.from_dict(data)
 
 

@@ -21,7 +21,8 @@ def test_each_batch_is_filled_to_its_modes_run():
 
 def shift_blocks(jobs, ends):
     """The paper's idle-time rule, a tick at a time: from the last job back, a block moves while it gains."""
-    ends, rooms = list(ends), np.diff(ends)
+    rooms = np.diff(ends)
+    ends = list(ends)
     for first in reversed(range(len(jobs))):
         while True:
             last = first

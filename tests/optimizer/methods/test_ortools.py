@@ -5,7 +5,7 @@ from dueline.optimizer.errors import ProblemError
 from dueline.optimizer.methods.or_tools import solver
 from support.brute_force import optimum
 from support.methods import one_machine, periodic, run, usage
-from support.random_problems import BASIC_RULES, COST_RULES, random_problem
+from support.random_problems import BASIC_RULES, COST_RULES, SHARING_RULES, random_problem
 
 HANDLED = COST_RULES | BASIC_RULES - {"prep", "quote_due"}
 
@@ -20,6 +20,12 @@ def assert_proves_the_optimum(name, problem):
 def test_cp_sat_equals_brute_force_under_mixed_rules(seed):
     machines = 1 + seed % 2
     assert_proves_the_optimum("cp-sat", random_problem(seed, jobs=5 - machines, machines=machines, rules=HANDLED))
+
+
+@pytest.mark.parametrize("always", [{"resources", "setups"}, {"resources", "usage"}, {"routings", "transfer"}], ids=max)
+@pytest.mark.parametrize("seed", range(10))
+def test_cp_sat_equals_brute_force_with_resources_and_transfer(seed, always):
+    assert_proves_the_optimum("cp-sat", random_problem(seed, 4, 2, HANDLED | SHARING_RULES, always))
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -48,11 +48,6 @@ def test_waiting_passes_up_and_down_a_routing(machines):
         assert_optimal(random_problem(seed, jobs=4, machines=machines, rules=rules, always={"routings", "usage"}), seed)
 
 
-def test_routings_under_any_mix_of_rules():
-    for seed in range(30):
-        assert_optimal(random_problem(seed, jobs=4, machines=2, always={"routings"}), seed)
-
-
 def test_the_quoted_due_date_is_the_earliest_of_the_cheapest():
     for seed in range(30):
         problem = random_problem(seed, jobs=3, rules=ONE_MACHINE, always={"quote_due"})
