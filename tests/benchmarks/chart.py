@@ -19,7 +19,7 @@ BELOW = 44
 FIRST_SECOND = 0.001
 PERCENTS = (0, 1, 3, 10, 30, 100, 300)
 # Colours that the colour-blind can tell apart, each with a dash of its own.
-STYLES = {"Dueline": ("#0072b2", "none"), "the paper's best method": ("#d55e00", "7 4"), "CP-SAT": ("#333333", "2 3")}
+STYLES = {"Dueline": ("#0072b2", "none"), "the best other method": ("#d55e00", "7 4"), "CP-SAT": ("#333333", "2 3")}
 
 
 def svg(results):
@@ -57,8 +57,8 @@ def _panel(result):
     for power in range(round(math.log10(FIRST_SECOND)), math.floor(math.log10(last)) + 1):
         yield _line([(across(10**power), ABOVE), (across(10**power), bottom)], "#dddddd")
         yield _text(across(10**power), bottom + 18, f"{10**power:g} s")
-    papers = min((run for run in result.runs if run.method not in (OURS, CP_SAT)), key=lambda r: r.cost, default=None)
-    for style, run in zip(STYLES.values(), (result.by(OURS), papers, result.by(CP_SAT)), strict=True):
+    other = min((run for run in result.runs if run.method not in (OURS, CP_SAT)), key=lambda r: r.cost, default=None)
+    for style, run in zip(STYLES.values(), (result.by(OURS), other, result.by(CP_SAT)), strict=True):
         if run:
             points = []
             for seconds, cost in [*run.trace, (run.seconds, run.cost)]:

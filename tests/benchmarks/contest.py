@@ -1,5 +1,6 @@
 """The cases of `make bench`, who runs on each, and what is recorded."""
 
+import json
 from dataclasses import dataclass
 
 from benchmarks import recipes
@@ -7,9 +8,12 @@ from benchmarks import recipes
 from dueline.optimizer import Problem, solve
 from dueline.optimizer.methods import applicable
 from dueline.optimizer.schedule import TOLERANCE
+from support.random_shops import shop_of_size
 
 OURS = "hybrid-ga"
 CP_SAT = "cp-sat"
+ATCS = "atcs"
+SHOP_SIZES = (300, 1000, 3000)
 RACE_SIZES = (50, 200)
 ORLIB_CASES_PER_FILE = 3
 # Past this size a paper's integer model finds nothing in a second.
@@ -19,9 +23,10 @@ PAPERS = {
     "mashkani": ("h2", "branch-and-bound", "mip"),
     "bari": ("uet", "uet-ga", "jdet", "jdet-ga"),
     "ebrahimi-zade": ("dbf", "bbf", "ga-dynamic", "mip"),
-    "mozaffariyan": ("ga-stages", "mip"),
+    "mozaffariyan": ("ga-stages", "mip", ATCS),
 }
-SUITES = (*PAPERS, "race")
+SHOPS = {"shop-shifts": {"shifts": True, "releases": True, "earliness": 1}, "shop-crews": {"crews": True}}
+SUITES = (*PAPERS, *SHOPS, "race")
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,11 @@ class Case:
     name: str
     problem: Problem
     rivals: tuple[str, ...]
+
+    @property
+    def is_shop(self):
+        """Whether the case runs under the shops' limits, with ATCS as its baseline."""
+        return self.rivals == (ATCS,)
 
 
 @dataclass(frozen=True)
@@ -61,6 +71,29 @@ class Result:
 
 def paper_cases(suite, seed):
     return [Case(suite, name, problem, PAPERS[suite]) for name, problem in _draw(suite, seed).items()]
+
+
+def shop_cases(suite, seed):
+    return [Case(suite, f"{suite}-{size}", shop_of_size(seed, size, **SHOPS[suite]), (ATCS,)) for size in SHOP_SIZES]
+
+
+def file_cases(path):
+    """The cases of a JSON Lines file, each line an object with a `problem` and optionally a `name`."""
+    cases = []
+    for number, line in enumerate(path.read_bytes().splitlines(), start=1):
+        if not line.strip():
+            continue
+        try:
+            record = json.loads(line)
+            if not isinstance(record, dict) or "problem" not in record:
+                raise ValueError("it is not an object with a problem")
+            problem = Problem.from_dict(record["problem"])
+        except ValueError as error:
+            raise ValueError(f"{path}, line {number}: {error}") from error
+        cases.append(Case(path.name, str(record.get("name", f"{path.stem}-{number}")), problem, (ATCS,)))
+    if not cases:
+        raise ValueError(f"{path} holds no case")
+    return cases
 
 
 def race_cases(seed, per_size):
@@ -105,11 +138,13 @@ def _draw(suite, seed):
 def run_case(case, seconds, seed, threads):
     """In a race CP-SAT has `seconds`, and the others a tenth; ours also has a hundredth, on CP-SAT's threads.
 
-    Elsewhere all have `seconds`, and ours has one thread like the papers' methods.
+    Elsewhere all have `seconds`, and ours has one thread like the papers' methods, or `threads` on a shop.
     """
     if case.suite == "race":
         entries = [(OURS, seconds / 100, threads), (OURS, seconds / 10, threads)]
         entries += [(rival, seconds / 10, 1) for rival in case.rivals]
+    elif case.is_shop:
+        entries = [(OURS, seconds, threads), (ATCS, seconds, 1)]
     else:
         rivals = [rival for rival in case.rivals if rival != "mip" or len(case.problem.jobs) <= MIP_JOBS]
         entries = [(method, seconds, 1) for method in (OURS, *rivals)]

@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from benchmarks.contest import CP_SAT, OURS
+from benchmarks.contest import ATCS, CP_SAT, OURS
 
 from dueline.optimizer.schedule import TOLERANCE
 
@@ -17,7 +17,8 @@ def markdown(results, heading):
 def verdict(results):
     lines = []
     for label, is_rival in (
-        ("a paper's method", lambda method: method not in (OURS, CP_SAT)),
+        ("a paper's method", lambda method: method not in (OURS, ATCS, CP_SAT)),
+        ("ATCS", lambda method: method == ATCS),
         ("CP-SAT", lambda method: method == CP_SAT),
     ):
         contests = [(result, run) for result in results for run in _at_equal_time(result) if is_rival(run.method)]
@@ -56,7 +57,15 @@ def _is_in_a_hundredth(result):
 def _side_by_side(results):
     methods = sorted(dict.fromkeys(run.method for result in results for run in result.runs), key=CP_SAT.__eq__)
     rows = [[result.name, result.jobs, *(_cost(result.by(method)) for method in methods)] for result in results]
-    return _table(["case", "jobs", *methods], rows)
+    if ATCS not in methods:
+        return _table(["case", "jobs", *methods], rows)
+    rows = [[*row, _against_atcs(result)] for row, result in zip(rows, results, strict=True)]
+    return _table(["case", "jobs", *methods, "ours against ATCS"], rows)
+
+
+def _against_atcs(result):
+    baseline = result.by(ATCS).cost
+    return f"{result.by(OURS).cost / baseline - 1:+.1%}" if baseline else "–"
 
 
 def _race(results):

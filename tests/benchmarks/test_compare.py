@@ -2,8 +2,10 @@ import json
 from xml.etree import ElementTree
 
 import pytest
-from benchmarks import chart, compare, contest, orlib, recipes, table, tardy_design
-from benchmarks.contest import CP_SAT, OURS, Result, Run
+from benchmarks import chart, compare, contest, orlib, recipes, shop_scale, table, tardy_design
+from benchmarks.contest import ATCS, CP_SAT, OURS, Result, Run
+
+from support.random_shops import shop_of_size
 
 
 def finished(method, limit, *trace):
@@ -83,3 +85,36 @@ def test_the_command_writes_its_table_chart_and_figures(tmp_path, capsys, monkey
     assert {result["suite"] for result in results} == {"mashkani", "or-library", "race"}
     assert (tmp_path / "out" / "results.md").read_text(encoding="utf-8").strip() == capsys.readouterr().out.strip()
     assert ElementTree.parse(tmp_path / "out" / "cost-against-time.svg").findall(".//{*}polyline")
+
+
+def test_shops_are_measured_against_atcs_and_cp_sat(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(contest, "SHOP_SIZES", (10,))
+    (tmp_path / "own.jsonl").write_text(json.dumps({"name": "mine", "problem": shop_of_size(1, 10).to_dict()}) + "\n\n")
+    options = ["--cases", str(tmp_path / "own.jsonl"), "--shop-seconds", "0.05", "--output", str(tmp_path)]
+    compare.main(["--suite", *contest.SHOPS, *options])
+    results = json.loads((tmp_path / "results.json").read_text())
+    assert [result["name"] for result in results] == ["shop-shifts-10", "shop-crews-10", "mine"]
+    assert {tuple(run["method"] for run in result["runs"]) for result in results} == {(OURS, ATCS, CP_SAT)}
+    assert "At equal time against ATCS" in capsys.readouterr().out
+
+
+def test_a_shop_is_reported_as_a_gap_to_atcs():
+    runs = [finished(OURS, 1, (0.1, 75)), finished(ATCS, 1, (0.1, 100))]
+    assert "| small | 5 | 75 | 100 | -25.0% |" in table.markdown([Result("shop-crews", "small", 5, runs)], "")
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [("", "no case"), ("\n{", "line 2"), ("[]", "line 1: it is not"), ('{"problem": {}}', "line 1: .*machines")],
+)
+def test_a_faulty_case_file_is_named_with_its_fault(tmp_path, text, fault):
+    (tmp_path / "own.jsonl").write_text(text)
+    with pytest.raises(ValueError, match=f"(?s)own.jsonl.*{fault}"):
+        contest.file_cases(tmp_path / "own.jsonl")
+
+
+def test_the_repair_benchmark_takes_one_whole_order_out():
+    problem = shop_of_size(1, 50)
+    gone = {job.id for job in problem.jobs} - {job.id for job in shop_scale.without_one_order(problem).jobs}
+    (order,) = {name.partition("-")[0] for name in gone}
+    assert gone == {job.id for job in problem.jobs if job.id.startswith(f"{order}-")}

@@ -50,6 +50,11 @@ def random_shop(seed, orders=20, groups=4, *, shifts=False, releases=False, earl
     )
 
 
+def shop_of_size(seed, operations, **rules):
+    """A random shop of about so many operations, on about 14 machines at 300, 44 at 3,000, and 50 at most."""
+    return random_shop(seed, max(1, operations // 5), min(25, max(2, round(0.4 * operations**0.5))), **rules)
+
+
 def random_job_shop(seed, orders, machines, *, options=1, objective="makespan"):
     """A classical job shop, or with `options` above 1 a flexible one."""
     rng = random.Random(seed)
