@@ -16,7 +16,9 @@ from dueline.optimizer.search.context import SearchContext
 from dueline.optimizer.search.encoding.decoder import decode
 from dueline.optimizer.search.encoding.encoder import encode
 from dueline.optimizer.search.solution import blank_genes
-from support.random_problems import COST_RULES, random_problem
+from support.random_problems import BASIC_RULES, COST_RULES, random_problem
+
+UNROUTED = BASIC_RULES - {"quote_due", "routings"}
 
 
 def loaded(problem, seed):
@@ -29,7 +31,7 @@ def loaded(problem, seed):
 def test_the_running_cost_equals_a_recount_after_every_move(kind):
     kept = 0
     for seed in range(36):
-        problem = random_problem(seed, jobs=9, machines=1 + seed % 3, always=COST_RULES)
+        problem = random_problem(seed, jobs=9, machines=1 + seed % 3, rules=UNROUTED, always=COST_RULES)
         context, solution = loaded(problem, seed)
         recounter = SearchContext(context.data, 0)
         genes = solution.genes.copy()

@@ -24,13 +24,13 @@ FITS = [
     (PERIODIC, {"dbf", "bbf", "ga-dynamic", "mip"}),
     (STAGES, {"ga-stages", "mip"}),
 ]
-CASE = {name: problem for problem, names in reversed(FITS) for name in {*names, "edd", "cp-sat"}}
+CASE = {name: problem for problem, names in reversed(FITS) for name in {*names, "edd", "atcs", "cp-sat"}}
 EVOLVING = ["ga-bimodal", "pso", "uet-ga", "jdet-ga", "ga-dynamic", "ga-stages"]
 
 
 @pytest.mark.parametrize(("problem", "names"), FITS)
 def test_each_papers_problem_finds_its_methods(problem, names):
-    assert set(applicable(problem)) == {*names, "edd", "cp-sat"}
+    assert set(applicable(problem)) == {*names, "edd", "atcs", "cp-sat"}
 
 
 @pytest.mark.parametrize(
@@ -129,7 +129,7 @@ def test_nothing_is_left_to_compile_after_warming_up(name):
 
 def test_without_ortools_its_methods_say_how_to_install_it(monkeypatch):
     monkeypatch.setattr(method, "find_spec", lambda name: None)
-    assert applicable(BIMODAL) == ["edd", "ga-bimodal", "pso"]
+    assert applicable(BIMODAL) == ["edd", "atcs", "ga-bimodal", "pso"]
     with pytest.raises(ProblemError, match="pip install ortools"):
         METHODS["cp-sat"].warm_up()
 
