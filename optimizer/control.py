@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from dueline.optimizer.schedule import Block, Order, Progress, Stop
+from dueline.optimizer.schedule import Block, Progress, Sequences, Stop
 
 
 @dataclass(kw_only=True)
@@ -15,7 +15,7 @@ class Control:
     iterations: int | None = None
     seed: int = 0
     threads: int = 1
-    warm_start: Order | None = None
+    warm_start: Sequences | None = None
     on_progress: Callable[[Progress], None] | None = None
     cancelled: Callable[[], bool] | None = None
     began: float = field(default_factory=time.monotonic)

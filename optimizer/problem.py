@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from dueline.optimizer.errors import ProblemError
-from dueline.optimizer.reading import describe_faults, read_json
+from dueline.optimizer.problem_file import describe_faults, read_json
 
 MAX_JOBS = 100_000
 MAX_TICK = 10**11

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-Order = Mapping[str, Sequence[str]]
+Sequences = Mapping[str, Sequence[str]]
 """The ids of each machine's jobs, in running order."""
 
 TOLERANCE = 1e-7

@@ -10,7 +10,7 @@ from dueline.optimizer.errors import ProblemError
 from dueline.optimizer.feasibility import check_feasible
 from dueline.optimizer.methods import METHODS, applicable
 from dueline.optimizer.problem import Problem
-from dueline.optimizer.schedule import Order, Progress, Schedule
+from dueline.optimizer.schedule import Progress, Schedule, Sequences
 from dueline.optimizer.search import compiling
 from dueline.optimizer.search.rounds import search
 
@@ -27,7 +27,7 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     method: str = DEFAULT_METHOD,
-    warm_start: Order | None = None,
+    warm_start: Sequences | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> Schedule:

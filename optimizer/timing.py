@@ -11,7 +11,7 @@ from dueline.optimizer.control import MethodResult
 from dueline.optimizer.errors import ProblemError
 from dueline.optimizer.feasibility import check_feasible
 from dueline.optimizer.problem import Problem
-from dueline.optimizer.schedule import Order, Schedule
+from dueline.optimizer.schedule import Schedule, Sequences
 from dueline.optimizer.search.compiling import warm_up
 from dueline.optimizer.search.construction.dispatching_rules import due_dates, earliest_due_date
 from dueline.optimizer.search.context import LONG_CURVES, SearchContext, run_to_completion
@@ -26,7 +26,7 @@ _TEMPERATURE = 0.05
 _ANNEALING_PER_JOB = 3_000
 
 
-def time_order(problem: Problem, order: Order) -> Schedule:
+def time_order(problem: Problem, order: Sequences) -> Schedule:
     """Finds the best stops and idle times for exactly these sequences, which must hold each job once.
 
     With routings, resources, or preparation that overlaps several jobs, the timing is searched and may miss the best.

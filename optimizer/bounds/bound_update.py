@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from dueline.optimizer.schedule import Order
+from dueline.optimizer.schedule import Sequences
 
 
 @dataclass(frozen=True)
@@ -10,4 +10,4 @@ class BoundUpdate:
     """A cost that no schedule beats, and promising or optimal sequences where there are new ones."""
 
     bound: float
-    sequences: Order | None = None
+    sequences: Sequences | None = None

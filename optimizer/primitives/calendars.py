@@ -15,14 +15,6 @@ def segment_at(segments: Array, near: int, tick: int) -> int:
 
 
 @inline
-def working_tick(segments: Array, near: int, real_tick: int) -> int:
-    """Returns the first working tick at or after a real one, and not before the segment `near`."""
-    while real_tick >= segments[near].end + segments[near].offset:
-        near += 1
-    return max(segments[near].start, real_tick - segments[near].offset)  # type: ignore[no-any-return]
-
-
-@inline
 def barrier(segments: Array, segment: int, may_pause: int) -> int:
     """Returns the first tick that work begun in this segment may not span."""
     return segments[segment].next_downtime if may_pause else segments[segment].end  # type: ignore[no-any-return]
@@ -37,3 +29,37 @@ def first_fit(segments: Array, near: int, start: int, work: int, may_pause: int)
         if start + work <= limit:
             return start, near
         start = limit
+
+
+@inline
+def working_tick(segments: Array, first: int, near: int, real_tick: int) -> int:
+    """Returns the first working tick at or after a real one. `first` is the machine's first segment."""
+    while near > first and real_tick < segments[near].start + segments[near].offset:
+        near -= 1
+    while real_tick >= segments[near].end + segments[near].offset:
+        near += 1
+    return max(segments[near].start, real_tick - segments[near].offset)  # type: ignore[no-any-return]
+
+
+@inline
+def real_start(segments: Array, near: int, tick: int) -> int:
+    """Returns the real tick at which work starts at this working tick."""
+    return tick + segments[segment_at(segments, near, tick)].offset  # type: ignore[no-any-return]
+
+
+@inline
+def real_end(segments: Array, near: int, tick: int) -> int:
+    """Returns the real tick at which work ends at this working tick."""
+    return tick + segments[segment_at(segments, near, tick - 1)].offset  # type: ignore[no-any-return]
+
+
+@inline
+def last_fit(segments: Array, near: int, earliest: int, start: int, work: int, may_pause: int) -> int:
+    """Returns the last start up to `start` at which the work spans no barrier, or else `earliest`."""
+    while start > earliest:
+        near = segment_at(segments, near, start)
+        limit = barrier(segments, near, may_pause)
+        if start + work <= limit:
+            return start
+        start = limit - work
+    return earliest

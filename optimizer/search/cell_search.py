@@ -14,7 +14,7 @@ import numpy as np
 from dueline.optimizer.bounds import BoundUpdate, prove, quick_bound
 from dueline.optimizer.control import Control, MethodResult
 from dueline.optimizer.problem import Problem
-from dueline.optimizer.schedule import Order, meets_bound
+from dueline.optimizer.schedule import Sequences, meets_bound
 from dueline.optimizer.search.construction.dispatching_rules import (
     due_dates,
     earliest_due_date,
@@ -130,7 +130,7 @@ class CellSearch:
         )
         return replace(decode(self.problem, self._context, best), lower_bound=self.bound, iterations=self.iterations)
 
-    def _add_starting_point(self, sequences: Order) -> None:
+    def _add_starting_point(self, sequences: Sequences) -> None:
         """Times promising sequences at once, and puts them first among those that the workers are to improve."""
         start = from_sequences(self.problem, self._data, self._dues, sequences)
         self._starts.insert(0, start)

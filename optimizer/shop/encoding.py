@@ -7,9 +7,9 @@ import numpy as np
 from dueline.optimizer.derived import fixed_machines, free_from, transfer_ticks
 from dueline.optimizer.primitives.arrays import Array
 from dueline.optimizer.problem import Job, Machine, Mode, Needs, PeriodicMaintenance, Problem, UsageMaintenance
-from dueline.optimizer.schedule import Order
+from dueline.optimizer.schedule import Sequences
 from dueline.optimizer.search.encoding.calendars import open_segments
-from dueline.optimizer.search.encoding.encoder import _horizon
+from dueline.optimizer.search.encoding.encoder import schedule_horizon
 from dueline.optimizer.search.encoding.setups import SetupTables
 from dueline.optimizer.shop.kernels import records
 from dueline.optimizer.shop.kernels.records import INDEX, INFINITY, NO_BUFFER, NONE, ShopData, ShopState
@@ -20,16 +20,15 @@ _TOLERANCE = 1e-9  # of the least weight
 class ShopEncoding:
     """A problem as `ShopData`, and the empty states that fit it."""
 
-    def __init__(self, problem: Problem, warm_start: Order | None = None) -> None:
+    def __init__(self, problem: Problem, warm_start: Sequences | None = None) -> None:
         self.problem = problem
         self.numbers = {job.id: number for number, job in enumerate(problem.jobs)}
         self._setups = SetupTables(problem)
         self._needs = _NeedTable(problem)
         options, option_ends = self._options()
         durations = np.maximum.reduceat(options["duration"], option_ends[:-1])
-        horizon = _horizon(problem, durations[:, None], self._setups) + max(
-            [0, *(t for r in problem.resources for t, _ in r.changes)]
-        )
+        last_change = max((tick for resource in problem.resources for tick, _ in resource.changes), default=0)
+        horizon = schedule_horizon(problem, durations[:, None], self._setups) + last_change
         self.calendars = calendars = [_segments(machine, horizon) for machine in problem.machines]
         operations, links, shares = self._operations(options, option_ends)
         if warm_start:
@@ -176,7 +175,7 @@ class ShopEncoding:
         )
         return operations, links, np.array(shares, np.int64)
 
-    def _note_warm_start(self, operations: Array, warm_start: Order) -> None:
+    def _note_warm_start(self, operations: Array, warm_start: Sequences) -> None:
         for number, machine in enumerate(self.problem.machines):
             sequence = [self.numbers[name] for name in warm_start.get(machine.id, ()) if name in self.numbers]
             operations["warm_machine"][sequence] = number

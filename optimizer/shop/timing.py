@@ -4,7 +4,7 @@ import numpy as np
 
 from dueline.optimizer.control import MethodResult
 from dueline.optimizer.problem import Problem
-from dueline.optimizer.schedule import Order
+from dueline.optimizer.schedule import Sequences
 from dueline.optimizer.search.context import run_to_completion
 from dueline.optimizer.shop.context import ShopContext
 from dueline.optimizer.shop.dispatching import Dispatcher, PriorityRule
@@ -40,7 +40,7 @@ def finish(context: ShopContext, solution: ShopSolution, *, in_haste: bool = Fal
     return decode(context.encoding, solution)
 
 
-def time_sequences(problem: Problem, sequences: Order) -> MethodResult:
+def time_sequences(problem: Problem, sequences: Sequences) -> MethodResult:
     """Times a shop whose sequences are all fixed."""
     context = ShopContext(ShopEncoding(problem), 0)
     [solution] = follow_sequences(context, Routings(context.encoding), sequences)

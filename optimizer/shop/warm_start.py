@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from dueline.optimizer.primitives.arrays import Array, Ints
-from dueline.optimizer.schedule import Block, Order, Stop, TimedSequences
+from dueline.optimizer.schedule import Block, Sequences, Stop, TimedSequences
 from dueline.optimizer.search.encoding.calendars import working_ticks
 from dueline.optimizer.shop.context import ShopContext, blank_nodes
 from dueline.optimizer.shop.kernels.records import INFINITY
@@ -17,7 +17,7 @@ from dueline.optimizer.shop.solution import ShopSolution
 _LEAD_FACTORS = (1, 1.5, 2.5, 4, 8)  # new orders are tried with these lead times, over their processing
 
 
-def follow_sequences(context: ShopContext, routings: Routings, sequences: Order) -> list[ShopSolution]:
+def follow_sequences(context: ShopContext, routings: Routings, sequences: Sequences) -> list[ShopSolution]:
     """Returns a good timing of the sequences with the new jobs at the end, and then one with them where they are due.
 
     The second may cost more as it stands, since it delays all behind the new jobs, but it gains more from a repair.
@@ -49,7 +49,7 @@ def _new_starts(routings: Routings, is_new: Array, solution: ShopSolution, lead_
     return np.asarray(starts)
 
 
-def _listed(context: ShopContext, routings: Routings, sequences: Order) -> tuple[Array, Ints]:
+def _listed(context: ShopContext, routings: Routings, sequences: Sequences) -> tuple[Array, Ints]:
     """Returns nodes on the sequences' machines, and ranks that keep each sequence. New operations rank last."""
     encoding = context.encoding
     data = context.data

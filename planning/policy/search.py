@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from dueline.optimizer import InfeasibleError, Problem, Progress, Schedule, solve, time_order, warm_up
-from dueline.optimizer.schedule import TOLERANCE, Order
+from dueline.optimizer.schedule import TOLERANCE, Sequences
 from dueline.planning.policy.stability import StabilityPolicy
 
 # The search has stopped paying when it has found nothing for this long, and for as long as its last gain took.
@@ -39,7 +39,7 @@ class SearchTask:
     stability: StabilityPolicy
     effort: SearchLimits
     threads: int = 1
-    warm_start: Order | None = None
+    warm_start: Sequences | None = None
 
     @property
     def problem(self) -> Problem:
@@ -105,12 +105,12 @@ class _Search:
         seconds = self._task.effort.seconds
         return self._cancelled() or (seconds is not None and time.monotonic() - self._began > 1.1 * seconds)
 
-    def timed(self, sequences: Order) -> Schedule:
+    def timed(self, sequences: Sequences) -> Schedule:
         known = (schedule for schedule in self._timed if _same(schedule.order, sequences))
         self._timed.append(next(known, None) or time_order(self._task.problem, sequences))
         return self._timed[-1]
 
-    def run(self, problem: Problem, warm_start: Order | None, share: float) -> Schedule:
+    def run(self, problem: Problem, warm_start: Sequences | None, share: float) -> Schedule:
         effort = self._task.effort
         limits = replace(
             effort,
@@ -153,5 +153,5 @@ class _Search:
         return schedule
 
 
-def _same(one: Order, other: Order) -> bool:
+def _same(one: Sequences, other: Sequences) -> bool:
     return all(list(one.get(name, ())) == list(other.get(name, ())) for name in {*one, *other})

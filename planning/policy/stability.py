@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from dueline.optimizer import Block, Problem, Schedule
-from dueline.optimizer.schedule import Order
+from dueline.optimizer.schedule import Sequences
 from dueline.planning.model.sequences import Timetable, build_sequences, with_times
 
 # The jobs that an operator looks at, and gets ready for.
@@ -62,12 +62,12 @@ class StabilityPolicy:
         """Returns the schedule's cost, plus what it must save for the changes that it brings."""
         return self._cost_with_margin(schedule) + self.disruption_penalty(schedule.order) * self.min_saving
 
-    def disruption_penalty(self, sequences: Order) -> int:
+    def disruption_penalty(self, sequences: Sequences) -> int:
         """Returns the penalty for changed next jobs and reassigned jobs, in multiples of `min_saving`."""
         machines = sum(tuple(sequences.get(name, ())[: len(jobs)]) != jobs for name, jobs in self._next_jobs.items())
         return _NEXT_JOBS_PENALTY * machines + len(self.reassigned_jobs(sequences))
 
-    def reassigned_jobs(self, sequences: Order) -> list[str]:
+    def reassigned_jobs(self, sequences: Sequences) -> list[str]:
         """Returns the jobs that these sequences move to another machine."""
         return [
             name
@@ -158,7 +158,7 @@ class StabilityPolicy:
                 inversions += sum(later > factor for later in factors[position:])
         return inversions
 
-    def _only_listed(self, sequences: Order) -> dict[str, list[str]]:
+    def _only_listed(self, sequences: Sequences) -> dict[str, list[str]]:
         return {
             machine.id: [name for name in sequences.get(machine.id, ()) if name in self.listed]
             for machine in self.problem.machines

@@ -18,7 +18,7 @@ from dueline.optimizer.derived import free_from, longest_setup
 from dueline.optimizer.primitives.arrays import Flags, Floats, Ints
 from dueline.optimizer.primitives.working_time import WorkingTimeAxis
 from dueline.optimizer.problem import Machine, PeriodicMaintenance, Problem, UsageMaintenance
-from dueline.optimizer.schedule import Order
+from dueline.optimizer.schedule import Sequences
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ class Instance:
         cost: Floats = self.late * (ends - self.due).clip(0) + self.tardy * (ends > self.due)
         return cost
 
-    def sequences(self, times: Floats, machine_of: Ints | None = None) -> Order:
+    def sequences(self, times: Floats, machine_of: Ints | None = None) -> Sequences:
         """Sequences the jobs by time, on the machines that `machine_of` names, as far as `fixed` and `after` allow."""
         rank = times.argsort(kind="stable").argsort().astype(np.float64)
         for job, earlier in self.after.items():

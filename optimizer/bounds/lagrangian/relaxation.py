@@ -18,7 +18,7 @@ from dueline.optimizer.bounds.lagrangian.time_grid import JobCosts, TimeGrid
 from dueline.optimizer.bounds.lagrangian.volume import STEP_SIZE, VALUE, run_ascent, start_ascent
 from dueline.optimizer.bounds.rounding import Incumbent
 from dueline.optimizer.primitives.arrays import Floats
-from dueline.optimizer.schedule import Order
+from dueline.optimizer.schedule import Sequences
 
 _PATIENCE = 80  # rounds over which the gain is judged
 _FIRST_SEQUENCES = 40  # rounds before the jobs' mean times are worth turning into sequences
@@ -79,7 +79,7 @@ class Relaxation:
         run_ascent(self.grid, self.costs, self._tables, start_ascent(self.multipliers, self._ascent.weight, 1), 0.0, 1)
         return self._tables.to_go
 
-    def _sequences(self) -> Order:
+    def _sequences(self) -> Sequences:
         visits = self._ascent.visits.sum(axis=0)
         costs = self.costs
         times = np.divide(self._ascent.times, visits, out=costs.due.copy(), where=visits > 1e-3)

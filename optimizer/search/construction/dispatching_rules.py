@@ -11,7 +11,7 @@ from dueline.optimizer.kernels.records import INFINITY, NONE, ProblemData
 from dueline.optimizer.methods import METHODS
 from dueline.optimizer.primitives.arrays import Array
 from dueline.optimizer.problem import Problem
-from dueline.optimizer.schedule import Block, Order
+from dueline.optimizer.schedule import Block, Sequences
 from dueline.optimizer.search.solution import blank_genes
 
 SEEDING_METHOD = METHODS["h2"]
@@ -70,7 +70,7 @@ def _on_cheapest_machines(data: ProblemData) -> Array:
     return genes
 
 
-def h2_sequences(problem: Problem, control: Control) -> Order | None:
+def h2_sequences(problem: Problem, control: Control) -> Sequences | None:
     """Returns H2's sequences, where H2 applies. It packs the batches, which on many jobs is most of the gain."""
     if not problem.objective.tardy_jobs or SEEDING_METHOD.refusal(problem):
         return None
@@ -126,7 +126,7 @@ def _wspt_among_due_jobs(data: ProblemData, dues: Array, durations: Array) -> Ar
     return np.array(permutation)
 
 
-def from_sequences(problem: Problem, data: ProblemData, dues: Array, sequences: Order) -> StartingPoint:
+def from_sequences(problem: Problem, data: ProblemData, dues: Array, sequences: Sequences) -> StartingPoint:
     """Keeps these sequences as far as they are still possible, and merges the other jobs in by due date."""
     numbers = {job.id: number for number, job in enumerate(problem.jobs)}
     genes = blank_genes(len(numbers))

@@ -166,9 +166,6 @@ def schedule_horizon(problem: Problem, durations: Array, setup_tables: SetupTabl
     return horizon
 
 
-_horizon = schedule_horizon
-
-
 def _modes(machine: Machine) -> tuple[Mode, ...]:
     return machine.maintenance.modes if isinstance(machine.maintenance, UsageMaintenance) else ()
 

@@ -6,8 +6,7 @@ then by their stops, their setups, and how early work is done.
 
 from dueline.optimizer.jit import inline
 from dueline.optimizer.primitives.arrays import Row
-from dueline.optimizer.primitives.calendars import first_fit, segment_at
-from dueline.optimizer.shop.kernels.calendars import last_fit, real_end, real_start, working_tick
+from dueline.optimizer.primitives.calendars import first_fit, last_fit, real_end, real_start, segment_at, working_tick
 from dueline.optimizer.shop.kernels.records import INFINITY, NONE, ShopData, ShopState
 from dueline.optimizer.shop.kernels.resources import first_room
 

@@ -2,8 +2,7 @@
 
 from dueline.optimizer.jit import inline
 from dueline.optimizer.primitives.arrays import Row
-from dueline.optimizer.primitives.calendars import first_fit, segment_at
-from dueline.optimizer.shop.kernels.calendars import real_end, working_tick
+from dueline.optimizer.primitives.calendars import first_fit, real_end, segment_at, working_tick
 from dueline.optimizer.shop.kernels.records import INFINITY, ShopData, ShopState
 
 
@@ -26,7 +25,7 @@ def _step_at(shop: ShopData, state: ShopState, resource: int, tick: int) -> int:
     while state.usage[step].tick > tick:
         above = step
         step = max(step - stride, shop.resources[resource].first_step + 0)
-        stride += stride >> 2 or above + 8 < state.usage_ends[resource]
+        stride = 1 + ((state.usage_ends[resource] - step) >> 3)
     while step + 1 < above and state.usage[step + 1].tick <= tick:
         step += 1
     return step

@@ -135,7 +135,7 @@ def _try(shop: ShopData, state: ShopState, candidate: Array, machine: int) -> No
 def dispatch(
     shop: ShopData, state: ShopState, rule: IndexTerms, queues: Queues, placed: int, effort: int
 ) -> tuple[int, int]:
-    """Goes on from `placed` operations until all are placed or the effort is spent. Returns both."""
+    """Goes on from `placed` operations to the end, or until the effort is spent. Returns the count and effort."""
     if placed == 0:
         clear(shop, state)
         for machine in range(len(shop.machines)):

@@ -2,8 +2,7 @@
 
 from dueline.optimizer.jit import inline, kernel
 from dueline.optimizer.primitives.arrays import Ints, Row
-from dueline.optimizer.primitives.calendars import segment_at
-from dueline.optimizer.shop.kernels.calendars import last_fit, real_end, real_start
+from dueline.optimizer.primitives.calendars import last_fit, real_end, real_start, segment_at
 from dueline.optimizer.shop.kernels.construction.builder import total_cost
 from dueline.optimizer.shop.kernels.placement import stop_length, timing_cost, to_working, working_start
 from dueline.optimizer.shop.kernels.records import INFINITY, NO_BUFFER, ShopData, ShopState

@@ -6,7 +6,7 @@ had.
 
 from dueline.optimizer.jit import inline
 from dueline.optimizer.primitives.arrays import Row
-from dueline.optimizer.shop.kernels.calendars import real_start
+from dueline.optimizer.primitives.calendars import real_start
 from dueline.optimizer.shop.kernels.local_search.incremental_eval import HIGH, touch
 from dueline.optimizer.shop.kernels.placement import stop_length, to_working
 from dueline.optimizer.shop.kernels.records import INFINITY, ShopData, ShopState, Workspace

@@ -150,11 +150,9 @@ def _restore_usage(shop: ShopData, state: ShopState, work: Workspace, low: int) 
     reach = first_use = INFINITY
     for position in range(shop.size - 1, low - 1, -1):
         number = state.activities[position]
-        reach = (
-            min(reach, work.saved.nodes[state.nodes[number].previous].end)
-            if work.positions[state.nodes[number].previous] < low
-            else reach
-        )
+        previous = state.nodes[number].previous
+        if work.positions[previous] < low:
+            reach = min(reach, work.saved.nodes[previous].end)
         first_use = min(first_use, _first_use(shop, work.saved, number))
         work.first_uses[position] = first_use
     clear_usage(shop, state)
@@ -239,11 +237,9 @@ def evaluate(
         is_bounded = position >= restructured_until and timed > _ALWAYS_TIMED
         least = promised
         if shop.has_resources:
-            least = (
-                shop.makespan_weight * (node.end - work.criticality[number].latest_end)
-                if node.end > work.criticality[number].latest_end
-                else -math.inf
-            )
+            # Flows know nothing of resources, but the sequences and routings still bound the makespan.
+            overdue = node.end - work.criticality[number].latest_end
+            least = shop.makespan_weight * overdue if overdue > 0 else -math.inf
         if is_bounded and cost + least + tie_weight * tie_break > limit:
             for rest in range(position + 1, high + 1):
                 work.pending[rest] = 0
