@@ -3,7 +3,8 @@
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from dueline.optimizer.problem import Job, Problem, UsageMaintenance
+from dueline.optimizer.derived import usage_modes
+from dueline.optimizer.problem import Job, Problem
 
 Name = TypeVar("Name", bound=Hashable)
 
@@ -57,8 +58,7 @@ def is_shop(problem: Problem) -> bool:
 def _needs_of_machines(problem: Problem) -> Iterator[tuple[str, str]]:
     """Yields each machine with each resource that it, its setups or its stops need."""
     for machine in problem.machines:
-        modes = machine.maintenance.modes if isinstance(machine.maintenance, UsageMaintenance) else ()
-        for needs in (machine.needs, machine.setups.needs, *(mode.needs for mode in modes)):
+        for needs in (machine.needs, machine.setups.needs, *(mode.needs for mode in usage_modes(machine))):
             yield from ((machine.id, resource) for resource in needs)
 
 

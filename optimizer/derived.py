@@ -4,7 +4,16 @@ import math
 from fractions import Fraction
 from functools import lru_cache
 
-from dueline.optimizer.problem import Job, Machine, PeriodicMaintenance, Problem, Resource, Setups
+from dueline.optimizer.problem import (
+    Job,
+    Machine,
+    Mode,
+    PeriodicMaintenance,
+    Problem,
+    Resource,
+    Setups,
+    UsageMaintenance,
+)
 
 
 def free_from(job: Job) -> int | None:
@@ -27,6 +36,11 @@ def capacity_steps(resource: Resource) -> list[tuple[int, float, int]]:
     """Each span in which a resource's capacity is constant, as its start, end and capacity. The last has no end."""
     starts = {0: resource.capacity, **dict(resource.changes)}
     return list(zip(starts, [*list(starts)[1:], math.inf], starts.values(), strict=True))
+
+
+def usage_modes(machine: Machine) -> tuple[Mode, ...]:
+    """The modes of a machine that is maintained by usage, and none for any other."""
+    return machine.maintenance.modes if isinstance(machine.maintenance, UsageMaintenance) else ()
 
 
 def matrix_time(setups: Setups, old: str | None, new: str) -> int:

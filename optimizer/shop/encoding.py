@@ -4,7 +4,8 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from dueline.optimizer.derived import fixed_machines, free_from, transfer_ticks
+from dueline.optimizer.cells import connected_components
+from dueline.optimizer.derived import fixed_machines, free_from, transfer_ticks, usage_modes
 from dueline.optimizer.primitives.arrays import Array
 from dueline.optimizer.problem import Job, Machine, Mode, Needs, PeriodicMaintenance, Problem, UsageMaintenance
 from dueline.optimizer.schedule import Sequences
@@ -165,7 +166,7 @@ class ShopEncoding:
             end_successor=bounds[2::2],
             first_option=option_ends[:-1],
             end_option=option_ends[1:],
-            order=_orders(predecessors, successors),
+            order=_orders(predecessors),
             next_fixed=[self.numbers[next_fixed[job.id]] if job.id in next_fixed else NONE for job in jobs],
             warm_machine=NONE,
             warm_previous=NONE,
@@ -182,7 +183,7 @@ class ShopEncoding:
             operations["warm_previous"][sequence] = [len(operations) + number, *sequence][:-1]
 
     def _modes(self) -> Array:
-        modes = [mode for machine in self.problem.machines for mode in _modes(machine)]
+        modes = [mode for machine in self.problem.machines for mode in usage_modes(machine)]
         longest = max((mode.duration for mode in modes), default=1)
         needs = [self._needs.of_stop(mode) for mode in modes]
         return _rows(
@@ -198,7 +199,7 @@ class ShopEncoding:
     def _machines(self, calendars: list[Array]) -> Array:
         machines = self.problem.machines
         efficient = [
-            min(_modes(each), key=lambda mode: mode.duration / mode.max_run, default=None) for each in machines
+            min(usage_modes(each), key=lambda mode: mode.duration / mode.max_run, default=None) for each in machines
         ]
         fixed_ends = [0, *accumulate(len(machine.fixed) for machine in machines)]
         return _rows(
@@ -208,8 +209,8 @@ class ShopEncoding:
             efficient_run=[mode.max_run if mode else INFINITY for mode in efficient],
             tool_change=[machine.setups.tool_change for machine in machines],
             setup_cost=[machine.setups.cost for machine in machines],
-            first_mode=[0, *accumulate(len(_modes(machine)) for machine in machines)][:-1],
-            mode_count=[len(_modes(machine)) for machine in machines],
+            first_mode=[0, *accumulate(len(usage_modes(machine)) for machine in machines)][:-1],
+            mode_count=[len(usage_modes(machine)) for machine in machines],
             first_segment=[0, *accumulate(map(len, calendars))][:-1],
             first_fixed=fixed_ends[:-1],
             end_fixed=fixed_ends[1:],
@@ -292,12 +293,8 @@ def _segments(machine: Machine, horizon: int) -> Array:
     return segments
 
 
-def _modes(machine: Machine) -> tuple[Mode, ...]:
-    return machine.maintenance.modes if isinstance(machine.maintenance, UsageMaintenance) else ()
-
-
 def _longest_run(machine: Machine) -> int:
-    modes = _modes(machine)
+    modes = usage_modes(machine)
     return modes[-1].max_run if modes else INFINITY
 
 
@@ -305,18 +302,10 @@ def _share(job: Job, duration: int) -> int:
     return transfer_ticks(job.transfer, duration) if job.transfer else 0
 
 
-def _orders(predecessors: list[list[int]], successors: list[list[int]]) -> list[int]:
+def _orders(predecessors: list[list[int]]) -> Array:
     """Numbers the connected parts of the routings."""
-    orders = [-1] * len(predecessors)
-    count = 0
-    for first in range(len(orders)):
-        if orders[first] < 0:
-            orders[first] = count
-            reached = [first]
-            for number in reached:
-                for other in (*predecessors[number], *successors[number]):
-                    if orders[other] < 0:
-                        orders[other] = count
-                        reached.append(other)
-            count += 1
+    orders = np.empty(len(predecessors), np.int64)
+    links = ([number, *earlier] for number, earlier in enumerate(predecessors))
+    for order, members in enumerate(connected_components(range(len(predecessors)), links)):
+        orders[members] = order
     return orders

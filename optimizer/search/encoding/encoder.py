@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from dueline.optimizer.derived import fixed_machines, free_from, period_length
+from dueline.optimizer.derived import fixed_machines, free_from, period_length, usage_modes
 from dueline.optimizer.errors import ProblemError
 from dueline.optimizer.kernels.records import ASSIGNMENT, INFINITY, JOB, MACHINE, MODE, NODE, ProblemData
 from dueline.optimizer.primitives.arrays import Array
-from dueline.optimizer.problem import Machine, Mode, PeriodicMaintenance, Problem, UsageMaintenance
+from dueline.optimizer.problem import PeriodicMaintenance, Problem, UsageMaintenance
 from dueline.optimizer.search.encoding.calendars import open_segments, working_ticks
 from dueline.optimizer.search.encoding.setups import SetupTables
 
@@ -35,7 +35,7 @@ def encode(problem: Problem) -> ProblemData:
 
     makespan = problem.objective.makespan
     mean_duration = float(durations[durations > 0].mean())
-    stop_costs = [mode.cost for machine in problem.machines for mode in _modes(machine)]
+    stop_costs = [mode.cost for machine in problem.machines for mode in usage_modes(machine)]
     setup_costs = [machine.setups.cost for machine in problem.machines if machine.setups.cost]
     machine_costs = [cost for job in problem.jobs for cost in job.machine_costs.values() if cost]
     weights = np.concatenate([jobs["early"], jobs["late"], jobs["tardy"], [makespan], stop_costs, setup_costs])
@@ -118,7 +118,7 @@ def _durations(problem: Problem) -> Array:
                 durations[row, numbers[name]] = ticks
         else:
             durations[row] = job.duration
-    longest_runs = [modes[-1].max_run if (modes := _modes(machine)) else INFINITY for machine in problem.machines]
+    longest_runs = [modes[-1].max_run if (modes := usage_modes(machine)) else INFINITY for machine in problem.machines]
     return np.where(durations <= np.array(longest_runs), durations, 0)
 
 
@@ -166,12 +166,8 @@ def schedule_horizon(problem: Problem, durations: Array, setup_tables: SetupTabl
     return horizon
 
 
-def _modes(machine: Machine) -> tuple[Mode, ...]:
-    return machine.maintenance.modes if isinstance(machine.maintenance, UsageMaintenance) else ()
-
-
 def _mode_rows(problem: Problem, tie_break: float) -> Array:
-    modes = [mode for machine in problem.machines for mode in _modes(machine)]
+    modes = [mode for machine in problem.machines for mode in usage_modes(machine)]
     longest = max((mode.duration for mode in modes), default=1)
     rows = np.array(
         [(mode.max_run, mode.duration, mode.cost, tie_break * (1 + mode.duration / longest)) for mode in modes], MODE
@@ -185,7 +181,7 @@ def _machines(problem: Problem, calendars: list[Array], horizon: int, setup_tabl
     first_mode = first_segment = 0
     for row, machine, segments in zip(machines, problem.machines, calendars, strict=True):
         policy = machine.maintenance
-        modes = _modes(machine)
+        modes = usage_modes(machine)
         row["first_mode"] = first_mode
         row["mode_count"] = len(modes)
         row["segment"] = first_segment
